@@ -1,0 +1,29 @@
+namespace KoopmanNet;
+
+/// <summary>What the columns of a data set are called.</summary>
+public sealed record ColumnNames
+{
+    /// <summary>The measured channels. Left empty, they become x0, x1 and so on.</summary>
+    public IReadOnlyList<string> States { get; init; } = [];
+
+    /// <summary>The control inputs. Left empty, they become u0, u1 and so on.</summary>
+    public IReadOnlyList<string> Inputs { get; init; } = [];
+
+    /// <summary>The index column, if the data has one.</summary>
+    public string? Time { get; init; }
+
+    /// <summary>The unit of the index and of dt, where it is known.</summary>
+    public string? TimeUnit { get; init; }
+
+    /// <summary>The column that tells runs apart, if the data has one.</summary>
+    public string? Trajectory { get; init; }
+
+    /// <summary>A copy with a name for every column.</summary>
+    internal ColumnNames Complete(int states, int inputs) =>
+        this with { States = Names(States, states, "x", "state"), Inputs = Names(Inputs, inputs, "u", "input") };
+
+    private static IReadOnlyList<string> Names(IReadOnlyList<string> given, int count, string prefix, string kind) =>
+        given.Count == 0 ? [.. Enumerable.Range(0, count).Select(i => prefix + i)]
+        : given.Count == count ? [.. given]
+        : throw new KoopmanException($"There are {given.Count} {kind} names for {count} {kind} columns. Give one name for each column.");
+}

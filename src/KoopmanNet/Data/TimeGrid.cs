@@ -1,0 +1,173 @@
+using KoopmanNet.Numerics;
+
+namespace KoopmanNet;
+
+/// <summary>Finds the step of a data set, and the stretches of rows that are that far apart.</summary>
+internal sealed class TimeGrid
+{
+    // A logger's clock may wander this much of a step without making a gap.
+    private const double Jitter = 0.02;
+
+    // With fewer equal gaps than this share, the spacing is irregular rather than even with holes.
+    private const double DominantShare = 0.3;
+
+    public TimeGrid(IReadOnlyList<Trajectory> data, double? given)
+    {
+        var common = CommonGap(data);
+        Dt = given ?? common?.Dt ?? throw Irregular(data);
+        Tolerance = common is { } c && Math.Abs(c.Dt - Dt) <= Jitter * Dt ? c.Tolerance : Jitter * Dt;
+        var runs = new List<Run>();
+        long skipped = 0, total = 0, even = 0;
+        double worst = 0, sum = 0;
+        string? firstSkipped = null;
+        for (int source = 0; source < data.Count; source++)
+        {
+            var run = data[source];
+            long before = skipped;
+            total += run.Length - 1;
+            for (int i = 1; run.T is { } t && i < t.Length; i++)
+            {
+                double off = t[i] - t[i - 1] - Dt;
+                if (Math.Abs(off) <= Tolerance)
+                    (worst, sum, even) = (Math.Max(worst, Math.Abs(off)), sum + off, even + 1);
+                else if (skipped++ == 0)
+                    firstSkipped = $"{t[i] - t[i - 1]:G6} before {run.Locate(i)}";
+            }
+            if (skipped == before)
+                runs.Add(new(run.X, run.U, run.TimeOf(0, Dt), source));
+            else
+                runs.AddRange(Chains(run, source));
+        }
+        Runs = [.. runs];
+        long pairs = runs.Sum(run => run.X.Rows - 1L);
+        if (pairs == 0 && skipped > 0)
+            throw new KoopmanException($"No two rows are dt = {Dt:G6} apart: the first gap is {firstSkipped}. Set dt to the data's spacing, or for irregular times use the optimized solver.") { Setting = "data.dt" };
+        List<string> warnings = [];
+        if (skipped > 0)
+            warnings.Add($"{skipped} of {total} gaps between rows are not dt = {Dt:G6} (the first is {firstSkipped}). Only the {pairs} pairs of rows that are dt apart are used.");
+        if (worst > 0.01 * Dt || Math.Abs(sum) > 0.001 * Dt * even)
+            warnings.Add($"Gaps between rows differ from dt = {Dt:G6} by up to {100 * worst / Dt:G2}%. That is taken as rounding of the time stamps, and the rows as evenly spaced.");
+        Warnings = warnings;
+    }
+
+    public double Dt { get; }
+
+    /// <summary>How far a gap may be from <see cref="Dt"/> and still count as one step.</summary>
+    public double Tolerance { get; }
+
+    public Run[] Runs { get; }
+
+    public IReadOnlyList<string> Warnings { get; }
+
+    /// <summary>The most common gap, or null where none is common enough.</summary>
+    public static (double Dt, double Tolerance)? CommonGap(IReadOnlyList<Trajectory> data)
+    {
+        double[][] axes = [.. data.Select(run => run.T).OfType<double[]>().Where(t => t.Length > 1)];
+        if (axes.Length == 0)
+            return (1, Jitter);
+        long stride = 1 + (axes.Sum(t => t.Length - 1L) / 20_000), seen = 0;
+        var gaps = new List<double>();
+        var rng = new Rng(0);
+        foreach (var t in axes)
+        {
+            // A random pick from each stride, since a fixed one could fall in step with a pattern of gaps.
+            for (; seen < t.Length - 1; seen += stride)
+            {
+                long at = Math.Min(seen + rng.Below((int)stride), t.Length - 2);
+                gaps.Add(t[at + 1] - t[at]);
+            }
+            seen -= t.Length - 1;
+        }
+        gaps.Sort();
+        int best = 0, count = 0;
+        for (int low = 0, high = 0; low < gaps.Count; low++)
+        {
+            while (high < gaps.Count && gaps[high] <= gaps[low] * (1 + (2 * Jitter)))
+                high++;
+            if (high - low > count)
+                (best, count) = (low, high - low);
+        }
+        if (count < DominantShare * gaps.Count || (count == 1 && gaps.Count > 1))
+            return null;
+        double middle = gaps[best + (count / 2)], quantum = Quantum(axes, middle);
+        if (quantum > Jitter * middle && Refine(axes, middle, 1.01 * quantum) is var rounded && rounded.Drift <= 1.05 * quantum)
+            return (rounded.Dt, 1.01 * quantum);
+        return (Refine(axes, Refine(axes, middle, 2 * Jitter * middle).Dt, Jitter * middle).Dt is var dt && dt > 0 ? dt : middle, Jitter * middle);
+    }
+
+    /// <summary>The last decimal place of the time stamps, if it is fine enough that they could be an even grid, rounded.</summary>
+    private static double Quantum(double[][] axes, double gap)
+    {
+        double quantum = Math.Pow(10, Math.Floor(Math.Log10(gap / 2.9)));
+        return axes.Take(100).All(t => t.Take(1000).All(x => Math.Abs(((x - t[0]) / quantum) - Math.Round((x - t[0]) / quantum)) < 1e-3)) ? quantum : 0;
+    }
+
+    /// <summary>The mean of the gaps near a guess, in as few digits as they support, and how far rows stray from that grid.</summary>
+    private static (double Dt, double Drift) Refine(double[][] axes, double guess, double tolerance)
+    {
+        var stretches = new List<(double[] T, int First, int Last)>();
+        foreach (var t in axes)
+        {
+            for (int first = 0, i = 1; i <= t.Length; i++)
+            {
+                if (i < t.Length && Math.Abs(t[i] - t[i - 1] - guess) <= tolerance)
+                    continue;
+                if (i - 1 > first)
+                    stretches.Add((t, first, i - 1));
+                first = i;
+            }
+        }
+        long steps = stretches.Sum(s => (long)s.Last - s.First);
+        double mean = stretches.Sum(s => s.T[s.Last] - s.T[s.First]) / steps, drift = 0;
+        foreach (var (t, first, last) in stretches)
+        {
+            for (int i = first; i <= last; i++)
+                drift = Math.Max(drift, Math.Abs(t[i] - t[first] - ((i - first) * mean)));
+        }
+        double doubt = (drift * stretches.Count / steps) + (1e-13 * mean);
+        for (int digits = 1; digits < 13; digits++)
+        {
+            double shorter = double.Parse(mean.ToString("G" + digits, System.Globalization.CultureInfo.InvariantCulture), System.Globalization.CultureInfo.InvariantCulture);
+            if (Math.Abs(shorter - mean) <= doubt / 2)
+                return (shorter, drift);
+        }
+        return (mean, drift);
+    }
+
+    private static KoopmanException Irregular(IReadOnlyList<Trajectory> data)
+    {
+        var gaps = data.Where(run => run.T is not null).SelectMany(run => Enumerable.Range(1, run.Length - 1).Select(row => (Run: run, Row: row, Size: run.T![row] - run.T[row - 1])));
+        double first = gaps.First().Size;
+        var odd = gaps.First(gap => Math.Abs(gap.Size - first) > Jitter * first);
+        return new($"The rows are unevenly spaced: the gap before {odd.Run.Locate(odd.Row)} (index {odd.Run.T![odd.Row]}) is {odd.Size:G6}, the first is {first:G6}, and no gap is common. " +
+            "Use the optimized solver, which takes irregular times, or set dt to use only the pairs of rows that far apart.");
+    }
+
+    /// <summary>Links each row to the one a step later, which need not be the next. Inputs hold only up to the next row.</summary>
+    private IEnumerable<Run> Chains(Trajectory run, int source)
+    {
+        double[] t = run.T!;
+        int[] next = new int[t.Length];
+        bool[] linked = new bool[t.Length];
+        for (int i = 0, j = 1; i < t.Length - 1; i++)
+        {
+            for (j = Math.Max(j, i + 1); run.U.Cols == 0 && j + 1 < t.Length && Math.Abs(t[j + 1] - t[i] - Dt) < Math.Abs(t[j] - t[i] - Dt);)
+                j++;
+            if (!linked[j] && Math.Abs(t[j] - t[i] - Dt) <= Tolerance)
+                (next[i], linked[j]) = (j, true);
+        }
+        var rows = new List<int>();
+        for (int first = 0; first < t.Length; first++)
+        {
+            if (linked[first] || next[first] == 0)
+                continue;
+            rows.Clear();
+            for (int i = first; rows.Count == 0 || i != 0; i = next[i])
+                rows.Add(i);
+            yield return new(Pick(run.X), Pick(run.U), t[first], source);
+        }
+
+        Mat<double> Pick(Mat<double> values) =>
+            rows[^1] - rows[0] == rows.Count - 1 ? values.RowRange(rows[0], rows.Count) : Mat.Build(rows.Count, values.Cols, (i, j) => values[rows[i], j]);
+    }
+}

@@ -1,0 +1,69 @@
+using KoopmanNet.Numerics;
+
+namespace KoopmanNet;
+
+/// <summary>Numbers every place in some runs where a delayed state has <c>span</c> more rows after it. None crosses a run.</summary>
+internal sealed class Windows
+{
+    private readonly long[] starts;
+    private readonly int stride;
+
+    public Windows(IEnumerable<Run> runs, int delays, int span, int stride = 1)
+    {
+        (Delays, Span, this.stride) = (delays, span, stride);
+        Runs = [.. runs.Where(run => run.X.Rows > (long)delays + span)];
+        starts = new long[Runs.Length + 1];
+        for (int i = 0; i < Runs.Length; i++)
+            starts[i + 1] = starts[i] + ((Runs[i].X.Rows - delays - span - 1) / stride) + 1;
+    }
+
+    public Run[] Runs { get; }
+
+    public int Delays { get; }
+
+    public int Span { get; }
+
+    public long Count => starts[^1];
+
+    /// <summary>The run of a window, and the oldest row of its first state.</summary>
+    public (int Run, int Row) this[long index]
+    {
+        get
+        {
+            int run = Array.BinarySearch(starts, index);
+            run = run < 0 ? ~run - 1 : run;
+            return (run, (int)(index - starts[run]) * stride);
+        }
+    }
+
+    /// <summary>Refuses runs that hold no window, with the rows needed and found.</summary>
+    public static void Require(IReadOnlyList<Run> runs, int delays, int span, string what, string setting)
+    {
+        int longest = runs.Count == 0 ? 0 : runs.Max(run => run.X.Rows);
+        long needed = (long)delays + span + 1;
+        if (longest >= needed)
+            return;
+        string[] causes = [.. span > 1 ? [$"a horizon of {span}"] : Array.Empty<string>(), .. delays > 0 ? [$"{delays} delays"] : Array.Empty<string>()];
+        throw new KoopmanException($"Too little {what} data: {(causes.Length > 0 ? "with " + string.Join(" and ", causes) + " " : "")}a run needs {needed} evenly spaced rows, and the longest has {longest}. " +
+            $"Give longer runs{(span > 1 ? ", or a shorter horizon" : "")}{(delays > 0 ? ", or fewer delays" : "")}.")
+        { Setting = span > 1 ? setting : delays > 0 ? "model.delays" : null };
+    }
+
+    /// <summary>Writes, a column for each window from <paramref name="first"/>, the delayed state <paramref name="step"/> rows in.</summary>
+    public void States(long first, int step, Mat<double> block) => Gather(first, block, run => run.Stacked(Delays), step);
+
+    /// <summary>Writes, a column for each window, the input that acts on its first state.</summary>
+    public void Inputs(long first, Mat<double> block) => Gather(first, block, run => run.U, Delays);
+
+    private void Gather(long first, Mat<double> block, Func<Run, Mat<double>> values, int skip)
+    {
+        var (run, row) = this[first];
+        for (int done = 0; done < block.Cols && block.Rows > 0; run++, row = 0)
+        {
+            int count = (int)Math.Min(block.Cols - done, starts[run + 1] - first - done);
+            var all = values(Runs[run]);
+            Blas.Transpose(new(all.Data, all.Offset + ((row + skip) * all.Stride), count, all.Cols, all.Stride * stride), block.ColRange(done, count));
+            done += count;
+        }
+    }
+}

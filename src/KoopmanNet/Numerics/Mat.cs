@@ -1,0 +1,152 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+
+namespace KoopmanNet.Numerics;
+
+/// <summary>A row-major view of part of an array. The constructor checks the bounds that the kernels rely on.</summary>
+internal readonly struct Mat<T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    public Mat(int rows, int cols)
+        : this(new T[checked(rows * cols)], 0, rows, cols, cols)
+    {
+    }
+
+    public Mat(T[] data, int rows, int cols)
+        : this(data, 0, rows, cols, cols)
+    {
+    }
+
+    public Mat(T[] data, int offset, int rows, int cols, int stride)
+    {
+        if ((offset | rows | cols | stride) < 0 || (rows > 0 && cols > 0 && offset + ((long)(rows - 1) * stride) + cols > data.Length))
+            throw new ArgumentException("The view does not fit its array.");
+        (Data, Offset, Rows, Cols, Stride) = (data, offset, rows, cols, stride);
+    }
+
+    public T[] Data { get; }
+
+    public int Offset { get; }
+
+    public int Rows { get; }
+
+    public int Cols { get; }
+
+    public int Stride { get; }
+
+    public ref T this[int row, int col] => ref Data[Offset + (row * Stride) + col];
+
+    public Span<T> Row(int row) => Cols == 0 ? default : Data.AsSpan(Offset + (row * Stride), Cols);
+
+    /// <summary>Consecutive rows as one span, which needs a view with no padding.</summary>
+    public Span<T> Flat(int row, int count) =>
+        Stride == Cols ? Data.AsSpan(Offset + (row * Stride), count * Cols) : throw new InvalidOperationException("The rows are not contiguous.");
+
+    public Mat<T> Block(int row, int rows, int col, int cols) =>
+        row < 0 || col < 0 || row + rows > Rows || col + cols > Cols
+            ? throw new ArgumentException("The block is outside the matrix.")
+            : new(Data, Offset + (row * Stride) + col, rows, cols, Stride);
+
+    public Mat<T> RowRange(int row, int rows) => Block(row, rows, 0, Cols);
+
+    public Mat<T> ColRange(int col, int cols) => Block(0, Rows, col, cols);
+
+    public void Fill(T value)
+    {
+        for (int i = 0; i < Rows; i++)
+            Row(i).Fill(value);
+    }
+
+    public void CopyTo(Mat<T> target)
+    {
+        for (int i = 0; i < Rows; i++)
+            Row(i).CopyTo(target.Row(i));
+    }
+
+    public Mat<T> Copy()
+    {
+        var copy = new Mat<T>(Rows, Cols);
+        CopyTo(copy);
+        return copy;
+    }
+
+    public Mat<T> Transposed()
+    {
+        var result = new Mat<T>(Cols, Rows);
+        Blas.Transpose(this, result);
+        return result;
+    }
+
+    public Mat<TOther> As<TOther>()
+        where TOther : unmanaged, IFloatingPointIeee754<TOther>
+    {
+        var result = new Mat<TOther>(Rows, Cols);
+        for (int i = 0; i < Rows; i++)
+        {
+            for (int j = 0; j < Cols; j++)
+                result[i, j] = TOther.CreateTruncating(this[i, j]);
+        }
+        return result;
+    }
+
+    public T[,] ToArray()
+    {
+        var result = new T[Rows, Cols];
+        var flat = Blas.Flatten<T>(result);
+        for (int i = 0; i < Rows; i++)
+            Row(i).CopyTo(flat[(i * Cols)..]);
+        return result;
+    }
+
+    public bool IsFinite()
+    {
+        for (int i = 0; i < Rows; i++)
+        {
+            if (Blas.IndexOfNonFinite<T>(Row(i)) >= 0)
+                return false;
+        }
+        return true;
+    }
+
+    internal ref T First => ref System.Runtime.CompilerServices.Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(Data), Offset);
+
+    public static Mat<T> operator *(Mat<T> a, Mat<T> b)
+    {
+        var c = new Mat<T>(a.Rows, b.Cols);
+        Blas.MultiplyOnAllCores(a, b, c);
+        return c;
+    }
+}
+
+/// <summary>Ways to make a <see cref="Mat{T}"/>.</summary>
+internal static class Mat
+{
+    public static Mat<double> From(double[,] values) =>
+        new(Blas.Flatten<double>(values).ToArray(), values.GetLength(0), values.GetLength(1));
+
+    public static Mat<double> Build(int rows, int cols, Func<int, int, double> value)
+    {
+        var result = new Mat<double>(rows, cols);
+        for (int i = 0; i < rows; i++)
+        {
+            for (int j = 0; j < cols; j++)
+                result[i, j] = value(i, j);
+        }
+        return result;
+    }
+
+    public static Mat<double> Identity(int size) => Build(size, size, (i, j) => i == j ? 1 : 0);
+
+    public static Mat<double> Column(ReadOnlySpan<double> values) => new(values.ToArray(), values.Length, 1);
+
+    public static Mat<double> Row(ReadOnlySpan<double> values) => new(values.ToArray(), 1, values.Length);
+
+    /// <summary>A zeroed matrix whose rows start on cache lines, for the hot loops.</summary>
+    public static Mat<T> Aligned<T>(int rows, int cols)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        int stride = Alignment.Stride<T>(cols);
+        var (data, offset) = Alignment.Allocate<T>(checked(rows * stride));
+        return new(data, offset, rows, cols, stride);
+    }
+}
