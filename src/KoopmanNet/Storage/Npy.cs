@@ -1,0 +1,55 @@
+using System.Runtime.InteropServices;
+using System.Text;
+using KoopmanNet.Numerics;
+
+namespace KoopmanNet.Storage;
+
+/// <summary>NumPy's .npy format, for the arrays of a model.</summary>
+internal static class Npy
+{
+    public static void Write(Stream stream, Mat<double> values)
+    {
+        WriteHeader(stream, $"({values.Rows}, {values.Cols})");
+        for (int i = 0; i < values.Rows; i++)
+            stream.Write(MemoryMarshal.AsBytes(values.Row(i)));
+    }
+
+    public static void Write(Stream stream, ReadOnlySpan<double> values)
+    {
+        WriteHeader(stream, $"({values.Length},)");
+        stream.Write(MemoryMarshal.AsBytes(values));
+    }
+
+    /// <summary>Starts an array of float64 in row order, whose numbers the caller then writes. The shape is a Python tuple.</summary>
+    public static void WriteHeader(Stream stream, string shape)
+    {
+        string text = $"{{'descr': '{(BitConverter.IsLittleEndian ? '<' : '>')}f8', 'fortran_order': False, 'shape': {shape}, }}";
+        int size = ((10 + text.Length + 64) / 64 * 64) - 10;
+        stream.Write([.. NpyHeader.Magic, 1, 0, (byte)size, (byte)(size >> 8), .. Encoding.ASCII.GetBytes(text.PadRight(size - 1) + "\n")]);
+    }
+
+    /// <summary>Reads a real array of up to two axes. One of a single axis becomes one row.</summary>
+    /// <param name="stream">At the start of the array. It need not seek.</param>
+    /// <param name="length">The bytes of the whole array, which bound what is allocated.</param>
+    /// <param name="name">What messages call the array.</param>
+    public static Mat<double> ReadMatrix(Stream stream, long length, string name)
+    {
+        try
+        {
+            var header = NpyHeader.Read(stream, length, name);
+            var type = header.RequireNumbers(name);
+            if (header.Shape.Length > 2 || type.Parts != 1)
+                throw NpyHeader.Damaged(name, "a real matrix was expected");
+            long rows = header.Shape.Length == 2 ? header.Shape[0] : 1, cols = header.Shape.Length == 0 ? 1 : header.Shape[^1];
+            if (Math.Max(rows, cols) > Limits.Values || rows * cols > Limits.Values)
+                throw new KoopmanException($"{name} has {rows} × {cols} numbers, and the limit for one array is {Limits.Values}. Use a smaller one.");
+            Mat<double> stored = header.FortranOrder ? new((int)cols, (int)rows) : new((int)rows, (int)cols);
+            type.Read(stream, stored.Data);
+            return header.FortranOrder ? stored.Transposed() : stored;
+        }
+        catch (Exception e) when (e is EndOfStreamException or InvalidDataException)
+        {
+            throw NpyHeader.Damaged(name, "its numbers are cut short or damaged");
+        }
+    }
+}
