@@ -1,0 +1,55 @@
+using System.ComponentModel;
+
+namespace KoopmanNet.Training;
+
+/// <summary>How the channels are scaled before the networks see them.</summary>
+public enum ChannelScaling
+{
+    /// <summary>One scale if there are more than 16 channels and neighbours vary about equally, and else one for each.</summary>
+    Auto,
+
+    /// <summary>Each channel by its own deviation, for channels that are different quantities.</summary>
+    PerChannel,
+
+    /// <summary>One scale for all, for channels that sample one field.</summary>
+    Shared,
+}
+
+/// <summary>The shape of a Koopman autoencoder.</summary>
+public sealed record AutoencoderOptions
+{
+    /// <summary>The number of learned coordinates, not counting the constant one.</summary>
+    [Description("The number of learned coordinates, not counting the constant one.")]
+    public int Latent { get; init; } = 8;
+
+    /// <summary>The widths of the encoder's hidden layers, which the decoder mirrors. The default is two layers that suit the sizes.</summary>
+    [Description("The widths of the encoder's hidden layers, which the decoder mirrors. The default is two layers that suit the sizes.")]
+    public IReadOnlyList<int>? Hidden { get; init; }
+
+    /// <summary>The function between the layers.</summary>
+    [Description("The function between the layers.")]
+    public Activation Activation { get; init; }
+
+    /// <summary>How many earlier rows are added to the state.</summary>
+    [Description("How many earlier rows are added to the state.")]
+    public int Delays { get; init; }
+
+    /// <summary>Keeps every eigenvalue on or inside the unit circle, at every step of training.</summary>
+    [Description("Keeps every eigenvalue on or inside the unit circle, at every step of training.")]
+    public bool Stable { get; init; }
+
+    /// <summary>Whether each channel has a scale of its own, or all share one.</summary>
+    [Description("Whether each channel has a scale of its own, or all share one.")]
+    public ChannelScaling Scaling { get; init; }
+
+    internal void Validate()
+    {
+        const int MostLatent = 1024, MostLayers = 16, Widest = 4096;
+        KoopmanException.Require(Latent is >= 1 and <= MostLatent, "model.latent", $"latent is {Latent}, but must be from 1 to {MostLatent}.");
+        KoopmanException.Require(Hidden is null || (Hidden.Count is >= 1 and <= MostLayers && Hidden.All(width => width is >= 1 and <= Widest)), "model.hidden",
+            $"hidden is [{string.Join(", ", Hidden ?? [])}], but must list 1 to {MostLayers} widths, each from 1 to {Widest}.");
+        KoopmanException.Require(Delays is >= 0 and <= Limits.Delays, "model.delays", $"delays is {Delays}, but must be from 0 to {Limits.Delays}.");
+        TrainingOptions.RequireDefined(Activation, "model.activation");
+        TrainingOptions.RequireDefined(Scaling, "model.scaling");
+    }
+}

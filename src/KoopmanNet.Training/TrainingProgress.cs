@@ -1,0 +1,24 @@
+namespace KoopmanNet.Training;
+
+/// <summary>The three mean squared errors of an autoencoder, unweighted, on centred and scaled data.</summary>
+/// <param name="Reconstruction">The decoded encoding of a state against the state.</param>
+/// <param name="Linearity">The latent forecast against the encoding of the true state.</param>
+/// <param name="Prediction">The decoded forecast against the true state.</param>
+public readonly record struct Losses(double Reconstruction, double Linearity, double Prediction);
+
+/// <summary>The model at one validation: a row of the history.</summary>
+/// <param name="Step">The number of steps taken. Step 0 is the linear model.</param>
+/// <param name="Seconds">The training time so far, with that of any run that this one resumes.</param>
+/// <param name="LearningRate">The rate of the last step.</param>
+/// <param name="Train">The losses on a fixed sample of the training data.</param>
+/// <param name="Validation">The losses on a fixed sample of the validation data, if there is any.</param>
+/// <param name="Mse">What the best step is chosen on: the forecast's error in the data's units, on the validation data or else the training data.</param>
+public sealed record HistoryEntry(int Step, double Seconds, double LearningRate, Losses Train, Losses? Validation, double Mse);
+
+/// <summary>Where a training stands. It is reported at the start, after each validation, and a few times a second between.</summary>
+/// <param name="Step">The number of steps taken.</param>
+/// <param name="Steps">The number of steps planned.</param>
+/// <param name="Engine">The engine at work, never <see cref="TrainingEngine.Auto"/>.</param>
+/// <param name="Latest">The last validation, which is new if its step is <paramref name="Step"/>.</param>
+/// <param name="Best">The best validation so far.</param>
+public sealed record TrainingProgress(int Step, int Steps, TrainingEngine Engine, HistoryEntry Latest, HistoryEntry Best);
