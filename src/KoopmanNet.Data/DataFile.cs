@@ -1,0 +1,88 @@
+using System.IO.Compression;
+
+namespace KoopmanNet.Data;
+
+/// <summary>A file that can be opened more than once. What comes down a pipe is held in memory for that.</summary>
+internal sealed class DataFile
+{
+    private readonly byte[]? piped;
+    private readonly bool gzip;
+
+    public DataFile(string path)
+    {
+        Name = path;
+        if (!File.Exists(path))
+            throw FilePatterns.Missing(path);
+        using (var stream = OpenStored())
+        {
+            piped = stream.CanSeek ? null : Drain(stream, ReadLimits.Numbers, path);
+            Length = piped?.Length ?? stream.Length;
+        }
+        gzip = Start(3) is [0x1F, 0x8B, 8];
+    }
+
+    /// <summary>The path, as messages give it.</summary>
+    public string Name { get; }
+
+    /// <summary>The bytes as they are stored.</summary>
+    public long Length { get; }
+
+    public bool IsCompressed => gzip;
+
+    /// <summary>Turns what the system or a format's library throws into a refusal that names the file.</summary>
+    public static T Guard<T>(string name, Func<T> read)
+    {
+        try
+        {
+            return read();
+        }
+        catch (OutOfMemoryException)
+        {
+            throw ReadLimits.TooLarge(name, $"needs more than the {ReadLimits.Size(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes)} of memory that this process may use");
+        }
+        catch (Exception e) when (e is EndOfStreamException or InvalidDataException)
+        {
+            throw new KoopmanException($"{name} is cut short or damaged: {e.Message.TrimEnd('.')}. Copy or save it again.", e);
+        }
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException)
+        {
+            throw new KoopmanException($"Cannot read {name}: {e.Message.TrimEnd('.')}. Check that you may read it, and that no other program has locked it.", e);
+        }
+    }
+
+    /// <summary>Guards each step of a lazy sequence.</summary>
+    public static IEnumerable<T> GuardEach<T>(string name, IEnumerable<T> items)
+    {
+        using var each = items.GetEnumerator();
+        while (Guard(name, each.MoveNext))
+            yield return each.Current;
+    }
+
+    /// <summary>The rest of a stream, which is refused as soon as it passes a size.</summary>
+    public static byte[] Drain(Stream stream, int most, string name)
+    {
+        var all = new MemoryStream();
+        byte[] buffer = new byte[1 << 16];
+        for (int count; (count = stream.Read(buffer)) > 0; all.Write(buffer, 0, count))
+        {
+            if (all.Length + count > most)
+                throw new KoopmanException($"{name} is larger than {ReadLimits.Size(most)}, the limit for a file of its kind. Check that it is the file that you mean.");
+        }
+        return all.ToArray();
+    }
+
+    /// <summary>The content. It can seek unless <see cref="IsCompressed"/>.</summary>
+    public Stream Open() => gzip ? new GZipStream(OpenStored(), CompressionMode.Decompress) : OpenStored();
+
+    /// <summary>The first bytes of the content, or all if there are fewer.</summary>
+    public byte[] Start(int count)
+    {
+        using var stream = Open();
+        byte[] bytes = new byte[count];
+        return bytes[..stream.ReadAtLeast(bytes, count, throwOnEndOfStream: false)];
+    }
+
+    // Excel and loggers keep their files open for writing.
+    private Stream OpenStored() =>
+        piped is null ? new FileStream(Name, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete) : new MemoryStream(piped, writable: false);
+}

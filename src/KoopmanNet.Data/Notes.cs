@@ -1,0 +1,16 @@
+namespace KoopmanNet.Data;
+
+/// <summary>The warnings of one reading. Each kind is worded once, with a count, however many rows and files it is found in.</summary>
+internal sealed class Notes
+{
+    private readonly OrderedDictionary<string, (Func<long, string> Word, long Count)> kinds = [];
+
+    public IReadOnlyList<string> Messages => [.. kinds.Values.Select(note => note.Word(note.Count))];
+
+    /// <summary>Adds a remark about a file. Later files that earn the same kind of remark are counted.</summary>
+    public void Add(string kind, string message) => Count(kind, count => count == 1 ? message : $"{message} The like holds for {Wording.Count(count - 1, "other file or array", "other files or arrays")}.");
+
+    /// <summary>Counts a finding. The first one's wording is kept, and is given the total.</summary>
+    public void Count(string kind, Func<long, string> word, long count = 1) =>
+        kinds[kind] = kinds.TryGetValue(kind, out var note) ? (note.Word, note.Count + count) : (word, count);
+}

@@ -1,0 +1,52 @@
+namespace KoopmanNet.Data;
+
+/// <summary>Which of a file's numbers are what. Names match whatever their case, spaces and accents; columns with no name are x0, x1 and so on.</summary>
+public sealed record ReadOptions
+{
+    /// <summary>The index column: time, angle, anything. Without it, rows are <see cref="Dt"/> apart from 0.</summary>
+    public string? Time { get; init; }
+
+    /// <summary>The step between the rows that are kept. The default is the most common gap, or 1 without an index column.</summary>
+    public double? Dt { get; init; }
+
+    /// <summary>The column that tells runs apart. Separate files are separate runs too.</summary>
+    public string? Trajectory { get; init; }
+
+    /// <summary>The measured channels. The default is every other numeric column.</summary>
+    public IReadOnlyList<string>? States { get; init; }
+
+    /// <summary>The control inputs. A row's input acts between that row and the next.</summary>
+    public IReadOnlyList<string>? Inputs { get; init; }
+
+    /// <summary>The array to read from a .npz, .mat or HDF5 file. With * in it, each array that matches is a run.</summary>
+    public string? Variable { get; init; }
+
+    /// <summary>The sheet to read from a workbook. With * in it, each sheet that matches is a run.</summary>
+    public string? Sheet { get; init; }
+
+    /// <summary>Whether time runs along the columns, as is usual for DMD. Left unset, rows are time, with a warning where that looks wrong.</summary>
+    public bool? SnapshotsAreColumns { get; init; }
+
+    /// <summary>Keeps the first row of each run and every this many after it.</summary>
+    public int Every { get; init; } = 1;
+
+    /// <summary>The rows in each run, for a file of stacked runs with no column to tell them apart.</summary>
+    public int? RunLength { get; init; }
+
+    /// <summary>How to read a date such as 01/02/2024, where no date in the file settles it.</summary>
+    public DateOrder? DateOrder { get; init; }
+
+    /// <summary>The columns of the model that the file is read for, if it is.</summary>
+    internal ColumnNames? Model { get; init; }
+
+    /// <summary>Every column that is asked for by name.</summary>
+    internal IEnumerable<string> Named => new[] { Time, Trajectory }.OfType<string>().Concat(States ?? []).Concat(Inputs ?? []);
+
+    internal void Validate()
+    {
+        KoopmanException.Require(Dt is null || (Dt > 0 && double.IsFinite(Dt.Value)), "data.dt", $"dt is {Dt}, but must be a positive number.");
+        KoopmanException.Require(Every >= 1, "data.every", $"every is {Every}, but must be 1 or more.");
+        KoopmanException.Require(RunLength is null or >= 1, "data.run_length", $"run_length is {RunLength}, but must be 1 or more.");
+        KoopmanException.Require(RunLength is null || Trajectory is null || Model is not null, "data.run_length", "Both trajectory and run_length say where runs end. Keep one of them.");
+    }
+}

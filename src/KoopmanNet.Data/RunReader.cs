@@ -1,0 +1,88 @@
+namespace KoopmanNet.Data;
+
+/// <summary>Rows of one run, one after another, with no missing value.</summary>
+/// <param name="Rows">The rows. Their times are null only where they start at 0 and are dt apart.</param>
+/// <param name="Run">The number of the run, unique across the files.</param>
+/// <param name="Continues">Whether the first row comes straight after the last row of the latest piece of the same run.</param>
+internal readonly record struct RunPiece(Trajectory Rows, long Run, bool Continues);
+
+/// <summary>One reading of some files: their tables, the roles of the columns, and the runs in the rows.</summary>
+internal sealed class RunReader(IReadOnlyList<string> paths, ReadOptions options)
+{
+    private readonly Notes notes = new();
+    private int? shared;
+
+    /// <summary>False lets a file that is read for a model leave out the inputs.</summary>
+    public bool NeedsInputs { get; init; } = true;
+
+    /// <summary>The "states" are the inputs of a forecast, in which no row may be left out.</summary>
+    public bool ReadsInputs { get; init; }
+
+    /// <summary>Known once the first piece has been read.</summary>
+    public ColumnNames? Columns { get; private set; }
+
+    /// <summary>Complete once the last piece has been read.</summary>
+    public IReadOnlyList<string> Warnings => notes.Messages;
+
+    public Trajectories ReadAll()
+    {
+        Trajectory[] runs = [.. Pieces(whole: true).Select(piece => piece.Rows)];
+        return new(runs, options.Dt, Columns) { Warnings = Warnings };
+    }
+
+    /// <summary>
+    /// Reads files of any size, holding one block of rows at a time: about 0.5 MB, or up to 32 MB of an array stored by columns.
+    /// Text, .npy and Parquet (a row group at a time) stream; the other formats load one array at a time.
+    /// <para>
+    /// Pieces come in the order of the files and of their rows, and own their arrays. A run that spans blocks comes as several
+    /// pieces with the same <see cref="RunPiece.Run"/>, each but the first marked <see cref="RunPiece.Continues"/>; pieces of
+    /// interleaved runs alternate. A piece may have a single row. After a missing value the next piece does not continue. Gaps in
+    /// the index are not looked at. Nothing is sorted, so an index that goes back within a run is refused. Otherwise the rows,
+    /// times and warnings are those of <see cref="ReadAll"/>. For a second pass, make a new reader.
+    /// </para>
+    /// </summary>
+    public IEnumerable<RunPiece> Stream() => Pieces(whole: false);
+
+    private IEnumerable<RunPiece> Pieces(bool whole)
+    {
+        options.Validate();
+        if (paths.Count == 0)
+            throw new KoopmanException("No data file is given. Name at least one.") { Setting = "data.train" };
+        var chooser = new ColumnChooser(options, notes) { NeedsInputs = NeedsInputs, Kind = ReadsInputs ? "input" : "state" };
+        long runs = 0;
+        return paths.SelectMany(path => DataFile.GuardEach(path, Read(path)));
+
+        IEnumerable<RunPiece> Read(string path)
+        {
+            bool any = false;
+            string? firstMissing = null;
+            foreach (var table in Formats.Open(path, options, notes))
+            {
+                var roles = chooser.Choose(table);
+                Columns ??= chooser.Names;
+                string?[] name = [paths.Count > 1 ? ShortName(path) : null, table.RunName];
+                var cutter = new RunCutter(table, roles, options, notes) { Prefix = string.Join(':', name.OfType<string>()), FirstRun = runs, RefusesMissing = ReadsInputs };
+                foreach (var piece in whole ? cutter.CutWhole() : cutter.CutBlocks())
+                {
+                    any = true;
+                    yield return piece;
+                }
+                runs += cutter.RunCount;
+                firstMissing ??= cutter.FirstMissing;
+            }
+            if (!any)
+            {
+                throw new KoopmanException(firstMissing is null
+                    ? $"{path} has no rows of numbers. Check that it is the file that you mean."
+                    : $"Every row of {path} has an empty or NaN cell, the first {firstMissing}. Fill the cells in, or leave that column out with data.states.");
+            }
+        }
+    }
+
+    /// <summary>The path from the folder that all the files are under.</summary>
+    private string ShortName(string path)
+    {
+        shared ??= paths[0].AsSpan(0, paths.Min(other => other.AsSpan().CommonPrefixLength(paths[0]))).LastIndexOfAny('/', '\\') + 1;
+        return path[shared.Value..];
+    }
+}

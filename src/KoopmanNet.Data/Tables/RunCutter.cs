@@ -1,0 +1,299 @@
+using System.Globalization;
+using System.Runtime.InteropServices;
+using KoopmanNet.Numerics;
+
+namespace KoopmanNet.Data;
+
+/// <summary>Turns the rows of one table into runs: groups them, sorts them, thins them, and splits them at missing values.</summary>
+internal sealed class RunCutter(Table table, Roles roles, ReadOptions options, Notes notes)
+{
+    private readonly RunLabels labels = new();
+    private readonly Func<long, string> locate = table.Locator();
+    private readonly List<Progress> runs = [];
+    private readonly int? runLength = roles.Run is null && table.RunName is null ? options.RunLength : null;
+    private int every = options.Every, lastRun;
+    private long rowsSeen;
+
+    /// <summary>What the names of the runs start with.</summary>
+    public required string Prefix { get; init; }
+
+    public required long FirstRun { get; init; }
+
+    public bool RefusesMissing { get; init; }
+
+    public int RunCount => runs.Count;
+
+    /// <summary>Where the first missing value is.</summary>
+    public string? FirstMissing { get; private set; }
+
+    public IEnumerable<RunPiece> CutWhole()
+    {
+        // The blocks, the runs copied out of them, and the order of the rows.
+        double bytesPerRow = (16.0 * (roles.Values.Length + (roles.Time is null ? 0 : 1))) + (roles.Run is null ? 4 : 8);
+        ReadLimits.RequireMemory(table.ExpectedRows * bytesPerRow, table.Name);
+        var blocks = new List<RowBlock>();
+        foreach (var block in table.Read(roles, labels))
+        {
+            long rows = block.First + block.Count;
+            if (Math.Max(rows, table.ExpectedRows) > ReadLimits.Numbers)
+                throw ReadLimits.TooLarge(table.Name, $"has more than {ReadLimits.Numbers} rows");
+            if (rows > table.ExpectedRows)
+                ReadLimits.RequireMemory(rows * bytesPerRow / 2, table.Name);
+            blocks.Add(block);
+        }
+        var pieces = blocks.Count == 0 ? [] : Cut(new(blocks), whole: true);
+        Finish();
+        return pieces;
+    }
+
+    public IEnumerable<RunPiece> CutBlocks()
+    {
+        foreach (var piece in table.Read(roles, labels).SelectMany(block => Cut(new([block]), whole: false)))
+            yield return piece;
+        Finish();
+    }
+
+    private void Finish()
+    {
+        if (runLength is { } length && rowsSeen % length != 0 && (options.Model is null || rowsSeen > length))
+            throw new KoopmanException($"{table.Name} has {rowsSeen} rows, which is not a whole number of runs of {length}. Set run_length to the rows of one run, its first included.") { Setting = "data.run_length" };
+        if (every > 1 && roles.Time is null)
+            notes.Count("every", _ => $"One row in {every} is kept, and dt = {options.Dt ?? 1:G6} is taken as the step between the rows that are kept.");
+    }
+
+    private List<RunPiece> Cut(RowStore rows, bool whole)
+    {
+        rowsSeen += rows.Count;
+        var (order, groups, disordered) = Group(rows);
+        foreach (ref var group in CollectionsMarshal.AsSpan(groups))
+        {
+            if (roles.Time is null)
+                break;
+            var members = order.AsSpan(group.Start, group.Count);
+            disordered |= whole && Sort(rows, members);
+            group.Count = DropRepeats(rows, members, runs[group.Run], whole);
+        }
+        // The order of a shuffled file means nothing, and would change which runs are held out.
+        if (whole && disordered && roles.Run is not null && options.Model is null)
+            groups = [.. groups.OrderBy(group => Label(group.Run) ?? "", NaturalOrder.Comparer)];
+        // A file for a model that was trained on thinned rows may be at the model's step already.
+        if (options.Model is not null && roles.Time is not null && groups.Find(group => group.Count > 1) is { Count: > 1 } longer)
+            every = rows.Time(order[longer.Start + 1]) - rows.Time(order[longer.Start]) > 0.75 * options.Dt ? 1 : every;
+        var pieces = new List<RunPiece>();
+        foreach (var (run, start, count) in groups)
+            Split(rows, order.AsSpan(start, count), run, pieces, keepGaps: whole && options.Model is not null);
+        return pieces;
+    }
+
+    /// <summary>A counting sort of the rows by run, which keeps the file's order within each.</summary>
+    private (int[] Order, List<(int Run, int Start, int Count)> Groups, bool Interleaved) Group(RowStore rows)
+    {
+        List<(int Run, int Start, int Count)> groups = [];
+        int before = lastRun, changes = 0;
+        for (int row = 0, previous = -1; row < rows.Count; row++, previous = lastRun)
+        {
+            lastRun = RunOf(rows, row);
+            while (runs.Count <= lastRun)
+                runs.Add(new());
+            changes += lastRun == previous ? 0 : 1;
+            if (runs[lastRun].Cursor++ == 0)
+                groups.Add((lastRun, 0, 0));
+        }
+        for (int i = 0, start = 0; i < groups.Count; start += groups[i++].Count)
+        {
+            var run = runs[groups[i].Run];
+            (groups[i], run.Cursor) = ((groups[i].Run, start, run.Cursor), start);
+        }
+        int[] order = new int[rows.Count];
+        lastRun = before;
+        for (int row = 0; row < rows.Count; row++)
+            order[runs[lastRun = RunOf(rows, row)].Cursor++] = row;
+        groups.ForEach(group => runs[group.Run].Cursor = 0);
+        return (order, groups, changes > groups.Count);
+    }
+
+    /// <summary>A row with no run id counts as a missing row of the run before it.</summary>
+    private int RunOf(RowStore rows, int row) =>
+        runLength is { } length ? (int)((rows.First + row) / length) : roles.Run is null ? 0 : rows.Run(row) is >= 0 and var run ? run : lastRun;
+
+    private double TimeOf(RowStore rows, int row) => roles.Run is not null && rows.Run(row) == RunLabels.Missing ? double.NaN : rows.Time(row);
+
+    private bool Sort(RowStore rows, Span<int> members)
+    {
+        double latest = double.NegativeInfinity;
+        int back = 0;
+        for (; back < members.Length && TimeOf(rows, members[back]) is var time && !(time < latest); back++)
+            latest = time > latest ? time : latest;
+        if (back == members.Length)
+            return false;
+        long place = rows.First + members[back];
+        notes.Count("sorted", count => $"The index goes back at {locate(place)}, so the rows of {Wording.Count(count, "run")} were sorted by it. If a new run starts there, set data.trajectory or data.run_length.");
+        double[] keys = new double[members.Length];
+        for (int i = 0; i < keys.Length; i++)
+            keys[i] = TimeOf(rows, members[i]) is var time && !double.IsNaN(time) ? time : i == 0 ? double.MinValue : Math.BitIncrement(keys[i - 1]);
+        keys.AsSpan().Sort(members);
+        return true;
+    }
+
+    /// <summary>Leaves out a row that is written twice, refuses two different rows at one index, and gives the number that remain.</summary>
+    private int DropRepeats(RowStore rows, Span<int> members, Progress run, bool whole)
+    {
+        int kept = 0;
+        foreach (int row in members)
+        {
+            double time = TimeOf(rows, row);
+            if (time <= run.LastTime)
+            {
+                RefuseUnlessCopy(rows, row, time, run);
+                continue;
+            }
+            if (!double.IsNaN(time))
+                (run.LastTime, run.LastRow) = (time, rows.First + row);
+            members[kept++] = row;
+        }
+        // The next block may start with a copy of this one's last row.
+        if (!whole && run.LastRow >= rows.First)
+            run.LastValues = rows.Values((int)(run.LastRow - rows.First)).ToArray();
+        return kept;
+    }
+
+    private void RefuseUnlessCopy(RowStore rows, int row, double time, Progress run)
+    {
+        long earlier = Math.Min(run.LastRow, rows.First + row), later = Math.Max(run.LastRow, rows.First + row);
+        if (time < run.LastTime)
+            throw new KoopmanException($"The index goes back at {locate(later)}, and a file that is read block by block cannot be sorted. Sort its rows, or if a new run starts there, set data.trajectory or data.run_length.") { Setting = "data.time" };
+        if (rows.Values(row).SequenceEqual(run.LastRow >= rows.First ? rows.Values((int)(run.LastRow - rows.First)) : run.LastValues))
+        {
+            notes.Count("copies", count => $"{Wording.Count(count, "row repeats", "rows repeat")} another exactly and {(count == 1 ? "is" : "are")} left out, the first at {locate(later)}.");
+            return;
+        }
+        string mend = roles.Run is not null ? "Remove one of the rows, or give each run an id of its own."
+            : options.Model is not null ? $"Remove one of the rows, or tell the runs apart with {(options.Trajectory is { } name ? $"a column {Wording.Quote(name)}" : "a file for each")}."
+            : LookAlikes.Run(table, Enumerable.Range(0, table.Header.Width).Where(column => column != roles.Time)) is { } column
+                ? $"If the file holds several runs, set data.trajectory to {Wording.Quote(table.Header.Names[column])}; if not, remove one of the rows."
+                : "If the file holds several runs, set data.trajectory or data.run_length; if not, remove one of the rows.";
+        throw new KoopmanException($"The index {time.ToString(CultureInfo.InvariantCulture)} is repeated with other values: at {locate(earlier)} and at {locate(later)}. {mend}") { Setting = "data.time" };
+    }
+
+    /// <summary>A row that lacks only inputs can still end a piece, since the input of a last row acts on nothing.</summary>
+    private void Split(RowStore rows, Span<int> members, int number, List<RunPiece> pieces, bool keepGaps)
+    {
+        var run = runs[number];
+        int start = 0, end = 0;
+        long firstStep = 0;
+        List<long>? steps = keepGaps && roles.Time is null ? [] : null;
+        for (int i = 0; i < members.Length; i++)
+        {
+            if (run.Seen++ % every != 0)
+                continue;
+            int row = members[i];
+            if (run.LacksInput is { } earlier)
+                CountMissing(earlier.Row, earlier.Column);
+            run.LacksInput = null;
+            int missing = MissingColumn(rows, row, out bool onlyInputs);
+            if (missing < 0 || (onlyInputs && (!keepGaps || i + every >= members.Length)))
+            {
+                firstStep = start == end ? (run.Seen - 1) / every : firstStep;
+                steps?.Add((run.Seen - 1) / every);
+                members[end++] = row;
+            }
+            if (missing < 0)
+                continue;
+            if (onlyInputs)
+                run.LacksInput = (rows.First + row, missing);
+            else
+                CountMissing(rows.First + row, missing);
+            if (keepGaps)
+                continue;
+            Emit(members[start..end]);
+            (start, run.Open) = (end, false);
+        }
+        Emit(members[start..end]);
+
+        void Emit(ReadOnlySpan<int> kept)
+        {
+            if (kept.IsEmpty)
+                return;
+            run.Parts += run.Open ? 0 : 1;
+            string name = string.Join(':', new[] { Prefix, Label(number) }.Where(part => !string.IsNullOrEmpty(part)));
+            name = run.Parts > 1 ? $"{name} (part {run.Parts})".TrimStart() : name;
+            pieces.Add(new(Copy(rows, kept, firstStep, steps, name.Length == 0 ? null : name), FirstRun + number, run.Open));
+            run.Open = true;
+        }
+    }
+
+    private int MissingColumn(RowStore rows, int row, out bool onlyInputs)
+    {
+        onlyInputs = false;
+        if (roles.Run is { } run && rows.Run(row) == RunLabels.Missing)
+            return run;
+        if (roles.Time is { } time && !double.IsFinite(rows.Time(row)))
+            return double.IsNaN(rows.Time(row)) ? time : throw Infinite(rows.First + row, time);
+        var values = rows.Values(row);
+        int first = -1;
+        for (int i = values.Length - 1; i >= 0; i--)
+        {
+            if (!double.IsFinite(values[i]))
+                first = double.IsNaN(values[i]) ? i : throw Infinite(rows.First + row, roles.Values[i]);
+        }
+        onlyInputs = first >= roles.States.Length;
+        return first < 0 ? -1 : roles.Values[first];
+    }
+
+    private KoopmanException Infinite(long row, int column) =>
+        new($"The number at {locate(row)}, {table.Header.Describe(column)}, is infinite. Correct it, or make it empty or NaN to split the run there.");
+
+    private void CountMissing(long row, int column)
+    {
+        string place = FirstMissing ??= $"at {locate(row)}, {table.Header.Describe(column)}";
+        if (RefusesMissing)
+            throw new KoopmanException($"The cell {place}, is empty or NaN. Give every input a value at every step.");
+        notes.Count("missing", count => $"{Wording.Count(count, "row has", "rows have")} an empty or NaN cell, the first {place}. Runs are split there, and no rows are paired across a split.");
+    }
+
+    private Trajectory Copy(RowStore rows, ReadOnlySpan<int> kept, long firstStep, List<long>? steps, string? name)
+    {
+        int states = roles.States.Length, inputs = roles.Inputs.Length;
+        Mat<double> x = new(ReadLimits.Allocate((double)kept.Length * states, table.Name), kept.Length, states);
+        Mat<double> u = new(inputs == 0 ? [] : ReadLimits.Allocate((double)kept.Length * inputs, table.Name), kept.Length, inputs);
+        double[]? times = roles.Time is not null || firstStep > 0 || steps?[^1] >= kept.Length ? new double[kept.Length] : null;
+        int stride = kept.Length > 1 ? kept[1] - kept[0] : 0;
+        bool even = true;
+        for (int i = 0; i < kept.Length; i++)
+        {
+            var values = rows.Values(kept[i]);
+            values[..states].CopyTo(x.Row(i));
+            for (int j = 0; j < inputs; j++)
+                u[i, j] = double.IsNaN(values[states + j]) ? 0 : values[states + j];
+            times?[i] = roles.Time is not null ? rows.Time(kept[i]) : (steps?[i] ?? firstStep + i) * (options.Dt ?? 1);
+            even &= kept[i] == kept[0] + ((long)i * stride);
+        }
+        return new(x, times, u, name, even ? Locate(locate, rows.First + kept[0], stride, null) : Locate(locate, rows.First, 0, kept.ToArray()));
+    }
+
+    private static Func<int, string> Locate(Func<long, string> locate, long first, long stride, int[]? rows) => i => locate(first + (rows?[i] ?? i * stride));
+
+    private string? Label(int run) => roles.Run is not null ? labels.Find(run) : runLength is null ? null : run.ToString(CultureInfo.InvariantCulture);
+
+    /// <summary>What is carried from one block of a run to the next.</summary>
+    private sealed class Progress
+    {
+        public int Cursor { get; set; }
+
+        public long Seen { get; set; }
+
+        public int Parts { get; set; }
+
+        /// <summary>Whether the next row continues the last piece.</summary>
+        public bool Open { get; set; }
+
+        public double LastTime { get; set; } = double.NaN;
+
+        public long LastRow { get; set; } = -1;
+
+        public double[]? LastValues { get; set; }
+
+        /// <summary>Counted as missing only if another row follows.</summary>
+        public (long Row, int Column)? LacksInput { get; set; }
+    }
+}

@@ -1,0 +1,33 @@
+using System.Globalization;
+
+namespace KoopmanNet.Data;
+
+/// <summary>Numbers the values of a run column in the order in which they appear.</summary>
+internal sealed class RunLabels
+{
+    /// <summary>The number of an empty cell.</summary>
+    public const int Missing = -1;
+
+    private readonly Dictionary<string, int> numbers = [];
+    private readonly List<string> labels = [];
+    private int last = Missing;
+
+    public string? Find(int number) => labels.ElementAtOrDefault(number);
+
+    public int Number(ReadOnlySpan<char> label)
+    {
+        if (label.IsEmpty || label is "NaN" or "nan")
+            return Missing;
+        if ((last >= 0 && label.SequenceEqual(labels[last])) || numbers.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(label, out last))
+            return last;
+        labels.Add(label.ToString());
+        return last = numbers[labels[^1]] = labels.Count - 1;
+    }
+
+    public int Number(double label)
+    {
+        Span<char> text = stackalloc char[32];
+        label.TryFormat(text, out int length, provider: CultureInfo.InvariantCulture);
+        return Number(text[..length]);
+    }
+}
