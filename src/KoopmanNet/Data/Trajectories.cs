@@ -9,6 +9,7 @@ public sealed class Trajectories : IReadOnlyList<Trajectory>
 {
     private readonly Trajectory[] items;
     private readonly Lazy<TimeGrid> grid;
+    private readonly Lazy<bool> hasCommonGap;
 
     /// <summary>Gathers runs.</summary>
     /// <param name="runs">One or more, of any lengths.</param>
@@ -26,6 +27,7 @@ public sealed class Trajectories : IReadOnlyList<Trajectory>
         Columns = (columns ?? new()).Complete(states, inputs);
         GivenDt = dt;
         grid = new(() => new(items, dt));
+        hasCommonGap = new(() => TimeGrid.CommonGap(items) is not null);
     }
 
     /// <summary>The names of the columns.</summary>
@@ -42,6 +44,8 @@ public sealed class Trajectories : IReadOnlyList<Trajectory>
     public int Count => items.Length;
 
     internal double? GivenDt { get; }
+
+    internal bool HasCommonGap => hasCommonGap.Value;
 
     /// <summary>The evenly spaced stretches, found on first use: single states and irregular runs never need them.</summary>
     internal TimeGrid Grid => grid.Value;
@@ -65,5 +69,5 @@ public sealed class Trajectories : IReadOnlyList<Trajectory>
 
     /// <summary>The same rows, paired at a model's step.</summary>
     internal Trajectories AtStep(double dt) =>
-        GivenDt == dt || (grid.IsValueCreated && Grid.Dt == dt) ? this : new(items, dt, Columns) { Warnings = Warnings };
+        GivenDt == dt || (GivenDt is null && HasCommonGap && Grid.Dt == dt) ? this : new(items, dt, Columns) { Warnings = Warnings };
 }

@@ -55,6 +55,24 @@ internal sealed class Windows
     /// <summary>Writes, a column for each window, the input that acts on its first state.</summary>
     public void Inputs(long first, Mat<double> block) => Gather(first, block, run => run.U, Delays);
 
+    /// <summary>Adds up a matrix over blocks of windows, on all cores and in a fixed order. The body adds one block to the total it is given.</summary>
+    public Mat<double> Sum(int blockSize, int rows, int cols, Action<long, int, Mat<double>> add) =>
+        Fold(blockSize, rows, cols, add).Aggregate((a, b) => a.Plus(b));
+
+    /// <summary>Like <see cref="Sum"/>, but returns the matrix of each piece of the work, in order.</summary>
+    public Mat<double>[] Fold(int blockSize, int rows, int cols, Action<long, int, Mat<double>> add)
+    {
+        long blocks = (Count + blockSize - 1) / blockSize;
+        var totals = new Mat<double>[Math.Clamp(Math.Min(blocks / 4, 16_000_000 / ((long)rows * cols)), 1, 16)];
+        Cores.For(totals.Length, piece =>
+        {
+            totals[piece] = new(rows, cols);
+            for (long b = blocks * piece / totals.Length; b < blocks * (piece + 1) / totals.Length; b++)
+                add(b * blockSize, (int)Math.Min(blockSize, Count - (b * blockSize)), totals[piece]);
+        });
+        return totals;
+    }
+
     private void Gather(long first, Mat<double> block, Func<Run, Mat<double>> values, int skip)
     {
         var (run, row) = this[first];

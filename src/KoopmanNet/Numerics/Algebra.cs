@@ -53,11 +53,20 @@ internal static class Algebra
         return c;
     }
 
+    /// <summary>Rows that span A's, up to its numerical rank. They are orthonormal to its condition number times the rounding error.</summary>
+    public static Mat<double> OrthonormalRows(this Mat<double> a)
+    {
+        if (a.Rows == 0)
+            return a;
+        var svd = Svd.Of(TallQr.OfRows(a));
+        return Mat.Build(svd.NumericalRank(a.Cols), a.Rows, (i, j) => svd.V[j, i] / svd.Values[i]) * a;
+    }
+
     /// <summary>The G with G · Aᵀ = I whose rows lie in the span of A's. A's rows may be long.</summary>
     public static Mat<double> DualRows(this Mat<double> a)
     {
         // The first pass makes the rows nearly orthonormal, which keeps the second from squaring the condition number.
-        var nearlyOrthonormal = Svd.Of(TallQr.OfRows(a)).PseudoInverse().Transposed() * a;
+        var nearlyOrthonormal = a.OrthonormalRows();
         return Svd.Of(nearlyOrthonormal.TimesTransposed(a)).PseudoInverse() * nearlyOrthonormal;
     }
 }

@@ -16,9 +16,11 @@ internal sealed record Svd(Mat<double> U, double[] Values, Mat<double> V)
         return new(Mat.Build(a.Rows, k, (i, j) => svd.U[i, j]), svd.S.ToArray(), Mat.Build(a.Cols, k, (i, j) => svd.VT[j, i]));
     }
 
+    /// <summary>The rounding error of a factorisation, relative to the largest value.</summary>
+    public static double Tolerance(int side, long samples) => Epsilon * Math.Max(side, 10 * Math.Sqrt(samples));
+
     /// <summary>How many values stand clear of the rounding error in factoring this many samples.</summary>
-    public int NumericalRank(long samples = 1) =>
-        Values.Count(s => s > Values[0] * Epsilon * Math.Max(Values.Length, 10 * Math.Sqrt(samples)));
+    public int NumericalRank(long samples = 1) => Values.Count(s => s > Values[0] * Tolerance(Values.Length, samples));
 
     /// <summary>V · Σ⁻¹ · Uᵀ over the leading values.</summary>
     public Mat<double> Inverse(int rank) => Mat.Build(V.Rows, rank, (i, j) => V[i, j] / Values[j]) * U.ColRange(0, rank).Transposed();

@@ -51,6 +51,15 @@ internal sealed class TallQr(int pivots, int columns)
     public static Mat<double> OfRows(Mat<double> wide) =>
         Of(wide.Rows, wide.Rows, wide.Cols, (at, block) => wide.ColRange((int)at, block.Cols).CopyTo(block)).R;
 
+    /// <summary>The R of two tall matrices, one above the other, from the R of each.</summary>
+    public static Mat<double> Merge(Mat<double> first, Mat<double> second)
+    {
+        var qr = new TallQr(first.Rows, first.Cols);
+        Blas.Transpose(first, qr.rt);
+        qr.Absorb(second.Transposed());
+        return qr.R;
+    }
+
     /// <summary>Takes in the rows that another factorisation has seen.</summary>
     public void Merge(TallQr other) => Absorb(other.rt.Copy());
 

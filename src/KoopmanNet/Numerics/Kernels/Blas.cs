@@ -22,6 +22,14 @@ internal static class Blas
         Blocked(a, a.Stride, 1, b, c, add);
     }
 
+    /// <summary>y = A·x.</summary>
+    public static void Apply<T>(in Mat<T> a, ReadOnlySpan<T> x, Span<T> y)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        for (int i = 0; i < a.Rows; i++)
+            y[i] = Dot<T>(a.Row(i), x);
+    }
+
     /// <summary>C = Aᵀ·B, or C += Aᵀ·B.</summary>
     public static void TransposeMultiply<T>(in Mat<T> a, in Mat<T> b, in Mat<T> c, bool add = false)
         where T : unmanaged, IFloatingPointIeee754<T>

@@ -1,0 +1,47 @@
+using KoopmanNet.Numerics;
+
+namespace KoopmanNet;
+
+/// <summary>Extended DMD: a linear map between the values of a fixed dictionary of observables, and a least-squares decoder.</summary>
+public static class Edmd
+{
+    /// <summary>Fits a model on polynomials, radial basis functions or random Fourier features of the scaled data.</summary>
+    public static KoopmanModel Fit(Trajectories data, DictionaryOptions dictionary, DmdOptions? options = null, CancellationToken cancellation = default) =>
+        Fit(PairSource.Of(data, options?.Delays ?? 0), dictionary, options ?? new(), cancellation);
+
+    /// <summary>Fits a model on your own observables. It forecasts like any other, but cannot be saved or exported.</summary>
+    public static KoopmanModel Fit(Trajectories data, IObservables observables, DmdOptions? options = null, CancellationToken cancellation = default)
+    {
+        if (observables.Count is < 1 or > Limits.Features)
+            throw new KoopmanException($"{observables.GetType().Name} has {observables.Count} observables, but must have from 1 to {Limits.Features}.");
+        var source = PairSource.Of(data, options?.Delays ?? 0);
+        return Fit(source, ObservableKind.Custom, new(source.StateSize, new CustomLayer(source.StateSize, observables)), [], options ?? new(), cancellation);
+    }
+
+    internal static KoopmanModel Fit(PairSource source, DictionaryOptions dictionary, DmdOptions options, CancellationToken cancellation)
+    {
+        List<string> notes = [];
+        return Fit(source, dictionary.Kind, dictionary.Build(source, notes, cancellation), notes, options, cancellation);
+    }
+
+    private static KoopmanModel Fit(PairSource source, ObservableKind kind, Pipeline lift, List<string> notes, DmdOptions options, CancellationToken cancellation)
+    {
+        var pairs = PairFactor.Of(source, lift, options.Solver, withStates: true, cancellation);
+        if (pairs.Count < lift.Outputs)
+            notes.Add($"There are {lift.Outputs} observables but only {pairs.Count} pairs of rows, so the fit is under-determined. Use fewer observables or more data.");
+        var solve = LinearFit.Prepare(pairs, options, lift.Outputs);
+        return options.Ridge.Fit(ridge =>
+        {
+            cancellation.ThrowIfCancellationRequested();
+            var fit = solve(ridge);
+            int rank = fit.K.Rows;
+            var reduced = fit.Basis is { } basis ? pairs.X * basis : pairs.X;
+            // Truncation may cut into the constant, and a large mean would magnify that, so the decoder gets an offset of its own.
+            bool offset = pairs.HasConstant && fit.Basis is not null && options.Rank != Rank.Auto;
+            var weights = LeastSquares.Solve(reduced.Beside(pairs.X.ColRange(0, offset ? 1 : 0)), pairs.States, pairs.Count).X;
+            var decoder = new Dense(weights.RowRange(0, rank).Transposed(), offset ? weights.Row(rank).ToArray() : null);
+            return Dmd.Model(source, kind, fit with { Warnings = [.. notes, .. fit.Warnings] },
+                fit.Basis is null ? lift : lift.Then(new Dense(fit.Basis.Value.Transposed())), new(rank, decoder));
+        });
+    }
+}

@@ -1,0 +1,151 @@
+using KoopmanNet.Numerics;
+
+namespace KoopmanNet;
+
+/// <summary>Scores a model's forecasts against data.</summary>
+public static class Evaluator
+{
+    private const int UsualHorizon = 50;
+
+    /// <summary>Scores a model. The data's columns must be in the model's order.</summary>
+    public static Scores Score(KoopmanModel model, Trajectories data, EvaluationOptions? options = null)
+    {
+        options ??= new();
+        RequireColumns(model.Columns, data);
+        KoopmanException.Require(options.Horizon is null or > 0, "evaluation.horizon", $"The horizon is {options.Horizon}, but must be 1 or more.");
+        KoopmanException.Require(options.ReencodeEvery >= 0, "evaluation.reencode_every", $"Re-encoding every {options.ReencodeEvery} steps has no meaning. Give a positive number, or 0 for never.");
+        if (options.Mode == EvaluationMode.States)
+            return SingleStates(model, data, options);
+        return model.Delays + model.Parts.B.Cols + options.ReencodeEvery == 0 && IsIrregular(data, model.Dt) ? Irregular(model, data, options) : Even(model, data.AtStep(model.Dt), options);
+    }
+
+    /// <summary>The default horizon: 50 steps, or as many as the longest run of every data set holds.</summary>
+    internal static int FittingHorizon(int delays, params IEnumerable<Trajectories?> sets) => Math.Clamp(
+        sets.OfType<Trajectories>()
+            .Select(data => IsIrregular(data, data.GivenDt) ? data.Max(run => run.Length) : data.Grid.Runs.Max(run => run.X.Rows))
+            .DefaultIfEmpty(int.MaxValue).Min() - delays - 1,
+        1, UsualHorizon);
+
+    /// <summary>Whether no gap between rows is common. Data that was given this step is taken at its word.</summary>
+    internal static bool IsIrregular(Trajectories data, double? dt) => (dt is null || data.GivenDt != dt) && !data.HasCommonGap;
+
+    internal static void RequireColumns(ColumnNames model, Trajectories data)
+    {
+        if (data.Columns.States.Count != model.States.Count || data.Columns.Inputs.Count != model.Inputs.Count)
+        {
+            throw new KoopmanException($"The data has {data.Columns.States.Count} states and {data.Columns.Inputs.Count} inputs, " +
+                $"but the model has {model.States.Count} and {model.Inputs.Count}. Give it the columns that it was trained on.");
+        }
+        foreach (var (given, wanted) in new[] { (data.Columns.States, model.States), (data.Columns.Inputs, model.Inputs) })
+        {
+            if (!given.SequenceEqual(wanted) && given.ToHashSet().SetEquals(wanted))
+                throw new KoopmanException($"The data has the model's columns in another order. Put them in this one: {string.Join(", ", wanted.Take(20))}.");
+        }
+    }
+
+    private static Scores Even(KoopmanModel model, Trajectories data, EvaluationOptions options)
+    {
+        var parts = model.Parts;
+        int delays = model.Delays, history = Math.Max(delays, options.History), horizon = options.Horizon ?? FittingHorizon(history, data);
+        var runs = data.Grid.Runs;
+        Windows.Require(runs, history, horizon, "held-out", "evaluation.horizon");
+        var windows = new Windows(runs, history, horizon, stride: horizon);
+        int size = parts.Encoder.Inputs, channels = parts.Decoder.Outputs, controls = parts.B.Cols;
+        int batch = (int)Math.Clamp(4_000_000 / ((long)horizon * channels), 1, Rollout.BatchSize(parts));
+        var tallies = new Tally[(windows.Count + batch - 1) / batch];
+        Cores.ForRanges(checked((int)windows.Count), batch, (first, count) =>
+        {
+            using var scratch = Scratch.Open();
+            Span<double> starts = scratch.Take(1, count * size).Row(0), inputs = scratch.Take(1, count * horizon * controls).Row(0);
+            var forecast = scratch.Take(1, count * horizon * channels).Row(0);
+            for (int b = 0; b < count; b++)
+            {
+                var (run, row) = windows[first + b];
+                windows.Runs[run].X.Flat(row + history - delays, delays + 1).CopyTo(starts[(b * size)..]);
+                if (controls > 0)
+                    windows.Runs[run].U.Flat(row + history, horizon).CopyTo(inputs[(b * horizon * controls)..]);
+            }
+            Rollout.Run(parts, starts, inputs, count, horizon, options.ReencodeEvery, forecast);
+            var tally = tallies[first / batch] = new(horizon, channels);
+            for (int b = 0; b < count; b++)
+            {
+                var (run, row) = windows[first + b];
+                tally.Add(forecast[(b * horizon * channels)..], windows.Runs[run].X.Flat(row + history + 1, horizon));
+            }
+        });
+        int left = runs.Length - windows.Runs.Length;
+        return Tally.Total(tallies, [.. data.Grid.Warnings, .. left == 0 ? Array.Empty<string>() : [$"{left} of {runs.Length} held-out runs are shorter than the horizon of {horizon} steps, and are not scored."]]);
+    }
+
+    private static Scores Irregular(KoopmanModel model, Trajectories data, EvaluationOptions options)
+    {
+        int horizon = options.Horizon ?? FittingHorizon(0, data), channels = model.Columns.States.Count;
+        Run[] runs = [.. data.Select((run, i) => new Run(run.X, run.U, 0, i))];
+        Windows.Require(runs, 0, horizon, "held-out", "evaluation.horizon");
+        var tally = new Tally(horizon, channels);
+        double[] forecast = new double[horizon * channels];
+        foreach (var run in data)
+        {
+            for (int row = 0; row + horizon < run.Length; row += horizon)
+            {
+                double[] steps = [.. Enumerable.Range(row + 1, horizon).Select(i => Forecaster.StepsBetween(run.TimeOf(row, model.Dt), run.TimeOf(i, model.Dt), model.Dt))];
+                Forecaster.Jump(model, run.X.Row(row), steps, forecast);
+                tally.Add(forecast, run.X.Flat(row + 1, horizon));
+            }
+        }
+        return Tally.Total([tally], [$"The rows are unevenly spaced, so a window is {horizon} rows, each forecast at its own index."]);
+    }
+
+    private static Scores SingleStates(KoopmanModel model, Trajectories data, EvaluationOptions options)
+    {
+        KoopmanException.Require(model.Parts.B.Cols == 0, "evaluation.mode", "Single states cannot be scored under control inputs, which are unknown between them. Use the mode 'trajectories'.");
+        KoopmanException.Require(data.All(run => run.T is not null), "data.time", "Single states need an index each. Name the column that holds it.");
+        double[] times = [.. data.SelectMany(run => run.T!)], truth = [.. data.SelectMany(run => run.X.Flat(0, run.Length).ToArray())];
+        var forecast = model.Predict(model.Parts.FirstState, times, new() { StartTime = model.FirstTime, ReencodeEvery = options.ReencodeEvery });
+        var tally = new Tally(times.Length, model.Columns.States.Count);
+        tally.Add(Blas.Flatten<double>(forecast.States), truth);
+        return Tally.Total([tally], [.. forecast.Warnings.Except(model.Warnings)]);
+    }
+
+    /// <summary>Sums over windows. Each piece of the work has its own, and they are added in order.</summary>
+    private sealed class Tally(int steps, int channels)
+    {
+        private readonly double[] squares = new double[steps];
+        private double truthSquares, ratios;
+        private long windows, nonZero;
+
+        private int Channels => channels;
+
+        public static Scores Total(Tally[] parts, string[] warnings)
+        {
+            long windows = parts.Sum(part => part.windows);
+            double[] squares = [.. parts[0].squares.Select((_, step) => parts.Sum(part => part.squares[step]))];
+            double perStep = (double)windows * parts[0].Channels;
+            return new()
+            {
+                Mse = squares.Average() / perStep,
+                RelativeL2 = Math.Sqrt(squares.Sum() / parts.Sum(part => part.truthSquares)),
+                Anae = 100 * parts.Sum(part => part.ratios) / parts.Sum(part => part.nonZero),
+                MseByStep = [.. squares.Select(sum => sum / perStep)],
+                Windows = windows,
+                Warnings = warnings,
+            };
+        }
+
+        public void Add(ReadOnlySpan<double> forecast, ReadOnlySpan<double> truth)
+        {
+            windows++;
+            truthSquares += Blas.Dot(truth, truth);
+            for (int step = 0, i = 0; step < steps; step++)
+            {
+                for (int end = i + channels; i < end; i++)
+                {
+                    double error = forecast[i] - truth[i];
+                    squares[step] += error * error;
+                    if (truth[i] != 0)
+                        (ratios, nonZero) = (ratios + Math.Abs(error / truth[i]), nonZero + 1);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,29 @@
+namespace KoopmanNet;
+
+/// <summary>What a model expects.</summary>
+public sealed class Forecast
+{
+    internal Forecast(double[] times, double[,] states, IReadOnlyList<string> warnings) => (Times, States, Warnings) = (times, states, warnings);
+
+    /// <summary>The index of each row.</summary>
+    public IReadOnlyList<double> Times { get; }
+
+    /// <summary>A row for each index, and a column for each channel.</summary>
+    public double[,] States { get; }
+
+    /// <summary>Reasons to doubt this forecast.</summary>
+    public IReadOnlyList<string> Warnings { get; }
+}
+
+/// <summary>Where a forecast starts, and what drives it.</summary>
+public sealed record ForecastOptions
+{
+    /// <summary>The index of the starting state's newest row.</summary>
+    public double StartTime { get; init; }
+
+    /// <summary>For a model with inputs: the rows that act on steps 1, 2 and so on. Rows beyond the last step are ignored.</summary>
+    public double[,]? Inputs { get; init; }
+
+    /// <summary>Decodes and encodes again after this many steps; 0 never does.</summary>
+    public int ReencodeEvery { get; init; }
+}
