@@ -1,4 +1,5 @@
 using KoopmanNet.Numerics;
+using KoopmanNet.Storage;
 
 namespace KoopmanNet;
 
@@ -52,6 +53,22 @@ public sealed class KoopmanModel
     internal ModelParts Parts { get; }
 
     internal MatrixPower Power => power.Value;
+
+    /// <summary>Reads a model file.</summary>
+    /// <exception cref="KoopmanException">The file is missing, damaged or from a newer release.</exception>
+    public static KoopmanModel Load(string path) => new(ModelReader.Read(path));
+
+    /// <summary>Reads a model file from the stream's position to its end, and leaves the stream open.</summary>
+    /// <exception cref="KoopmanException">The file is damaged or from a newer release.</exception>
+    public static KoopmanModel Load(Stream stream) => new(ModelReader.Read(stream, "The stream"));
+
+    /// <summary>Writes a model file. If that fails, any earlier file stays whole.</summary>
+    /// <exception cref="KoopmanException">The model has a dictionary of your own, or the file cannot be written.</exception>
+    public void Save(string path) => AtomicFile.Write(path, new ModelWriter(Parts).Write);
+
+    /// <summary>Writes a model file to a stream, and leaves the stream open.</summary>
+    /// <exception cref="KoopmanException">The model has a dictionary of your own.</exception>
+    public void Save(Stream stream) => new ModelWriter(Parts).Write(stream);
 
     /// <summary>A copy of K in y' = K · y + B · u.</summary>
     public double[,] GetK() => Parts.K.ToArray();
