@@ -58,11 +58,11 @@ public sealed record TrainingOptions
 
     /// <summary>The learning rate at its peak, after the warm-up.</summary>
     [Description("The learning rate at its peak, after the warm-up.")]
-    public double LearningRate { get; init; } = 3e-3;
+    public double LearningRate { get; init; } = 6e-3;
 
     /// <summary>The number of windows in each step.</summary>
     [Description("The number of windows in each step.")]
-    public int BatchSize { get; init; } = 64;
+    public int BatchSize { get; init; } = 128;
 
     /// <summary>The number of steps in a training window. The default is the evaluation's.</summary>
     [Description("The number of steps in a training window. The default is the evaluation's.")]
@@ -70,7 +70,7 @@ public sealed record TrainingOptions
 
     /// <summary>How many of a window's later steps enter the losses. They are drawn afresh for each batch.</summary>
     [Description("How many of a window's later steps enter the losses. They are drawn afresh for each batch.")]
-    public int HorizonSamples { get; init; } = 8;
+    public int HorizonSamples { get; init; } = 4;
 
     /// <summary>Shrinks the networks' weights by this times the learning rate in each step.</summary>
     [Description("Shrinks the networks' weights by this times the learning rate in each step.")]
@@ -90,7 +90,7 @@ public sealed record TrainingOptions
 
     /// <summary>The weight of the error in decoding an encoded state.</summary>
     [Description("The weight of the error in decoding an encoded state.")]
-    public double ReconstructionWeight { get; init; } = 1;
+    public double ReconstructionWeight { get; init; } = 0.1;
 
     /// <summary>The weight of the error in the latent forecast.</summary>
     [Description("The weight of the error in the latent forecast.")]
@@ -107,6 +107,8 @@ public sealed record TrainingOptions
     /// <summary>The most threads that a step may use. The default depends on the size of the work.</summary>
     [Description("The most threads that a step may use. The default depends on the size of the work.")]
     public int? Threads { get; init; }
+
+    internal Losses Weights => new(ReconstructionWeight, LinearityWeight, PredictionWeight);
 
     internal static void RequireDefined<T>(T value, string setting)
         where T : struct, Enum =>

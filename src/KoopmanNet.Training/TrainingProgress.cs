@@ -4,7 +4,13 @@ namespace KoopmanNet.Training;
 /// <param name="Reconstruction">The decoded encoding of a state against the state.</param>
 /// <param name="Linearity">The latent forecast against the encoding of the true state.</param>
 /// <param name="Prediction">The decoded forecast against the true state.</param>
-public readonly record struct Losses(double Reconstruction, double Linearity, double Prediction);
+public readonly record struct Losses(double Reconstruction, double Linearity, double Prediction)
+{
+    internal double Sum => Reconstruction + Linearity + Prediction;
+
+    internal Losses Plus(Losses other, double factor = 1) =>
+        new(Reconstruction + (factor * other.Reconstruction), Linearity + (factor * other.Linearity), Prediction + (factor * other.Prediction));
+}
 
 /// <summary>The model at one validation: a row of the history.</summary>
 /// <param name="Step">The number of steps taken. Step 0 is the linear model.</param>

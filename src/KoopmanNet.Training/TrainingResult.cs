@@ -23,6 +23,9 @@ public sealed class TrainingResult
     {
     }
 
+    /// <summary>The model of the best step.</summary>
+    public KoopmanModel Model { get; internal init; } = null!;
+
     /// <summary>Every validation, from step 0.</summary>
     public IReadOnlyList<HistoryEntry> History { get; internal init; } = [];
 
@@ -38,6 +41,6 @@ public sealed class TrainingResult
     /// <summary>Why it ended.</summary>
     public StopReason StopReason { get; internal init; }
 
-    /// <summary>What the training noticed.</summary>
+    /// <summary>What the training noticed. The model's own warnings include these.</summary>
     public IReadOnlyList<string> Warnings { get; internal init; } = [];
 }

@@ -127,6 +127,10 @@ internal static class Blas
     public static void Times<T>(Span<T> target, ReadOnlySpan<T> x, ReadOnlySpan<T> y)
         where T : unmanaged, IFloatingPointIeee754<T> => Lanes.Map(default(Product<T>), target, x, y);
 
+    /// <inheritdoc cref="Times{T}(Span{T}, ReadOnlySpan{T}, ReadOnlySpan{T})"/>
+    public static void Times<T>(in Mat<T> target, in Mat<T> x, in Mat<T> y)
+        where T : unmanaged, IFloatingPointIeee754<T> => Lanes.Map(default(Product<T>), target, x, y);
+
     public static int IndexOfNonFinite<T>(ReadOnlySpan<T> values)
         where T : unmanaged, IFloatingPointIeee754<T>
     {

@@ -1,0 +1,22 @@
+namespace KoopmanNet.Training;
+
+/// <summary>
+/// A perceptron with a linear path around it. Each layer is one matrix, inputs × outputs, with its bias as a row: a
+/// hidden layer reads [x; 1], and the last layer reads [the network's input; 1; the last hidden layer].
+/// </summary>
+/// <param name="Inputs">The width going in.</param>
+/// <param name="Hidden">The widths between.</param>
+/// <param name="Outputs">The width coming out.</param>
+/// <param name="First">The number of its first matrix among the parameters.</param>
+internal sealed record NetworkShape(int Inputs, int[] Hidden, int Outputs, int First)
+{
+    /// <summary>The number of its last matrix among the parameters.</summary>
+    public int Last => First + Hidden.Length;
+
+    public IEnumerable<(int Rows, int Cols)> Shapes => Hidden.Select((width, i) => (WidthBefore(i) + 1, width)).Append((Inputs + 1 + Hidden[^1], Outputs));
+
+    /// <summary>For each matrix, the rows that weight decay shrinks: not the bias, and not the linear path.</summary>
+    public IEnumerable<(int Matrix, int Row, int Rows)> Decayed => Hidden.Select((_, i) => (First + i, 0, WidthBefore(i))).Append((Last, Inputs + 1, Hidden[^1]));
+
+    public int WidthBefore(int layer) => layer == 0 ? Inputs : Hidden[layer - 1];
+}
