@@ -29,7 +29,7 @@ internal sealed class DataFile
 
     public bool IsCompressed => gzip;
 
-    /// <summary>Turns what the system or a format's library throws into a refusal that names the file.</summary>
+    /// <summary>Turns what the system throws into a refusal that names the file.</summary>
     public static T Guard<T>(string name, Func<T> read)
     {
         try
@@ -47,6 +47,19 @@ internal sealed class DataFile
         catch (Exception e) when (e is IOException or UnauthorizedAccessException)
         {
             throw new KoopmanException($"Cannot read {name}: {e.Message.TrimEnd('.')}. Check that you may read it, and that no other program has locked it.", e);
+        }
+    }
+
+    /// <summary>Calls another project's parser, which may answer a damaged file with an exception of any type.</summary>
+    public static T Library<T>(string name, string format, Func<T> read)
+    {
+        try
+        {
+            return read();
+        }
+        catch (Exception e) when (e is not (KoopmanException or OutOfMemoryException))
+        {
+            throw new KoopmanException($"{name} is damaged, or uses a part of {format} that is not read here: {e.Message.TrimEnd('.')}. Save it again with the default settings, or in another format.", e);
         }
     }
 
@@ -72,7 +85,7 @@ internal sealed class DataFile
     }
 
     /// <summary>The content. It can seek unless <see cref="IsCompressed"/>.</summary>
-    public Stream Open() => gzip ? new GZipStream(OpenStored(), CompressionMode.Decompress) : OpenStored();
+    public Stream Open() => gzip ? new RewindingStream(() => new GZipStream(OpenStored(), CompressionMode.Decompress)) { AtEnd = RequireWhole } : OpenStored();
 
     /// <summary>The first bytes of the content, or all if there are fewer.</summary>
     public byte[] Start(int count)
@@ -80,6 +93,15 @@ internal sealed class DataFile
         using var stream = Open();
         byte[] bytes = new byte[count];
         return bytes[..stream.ReadAtLeast(bytes, count, throwOnEndOfStream: false)];
+    }
+
+    /// <summary>GZipStream says nothing of a file that is cut short, but a whole one ends with the length of its content.</summary>
+    private void RequireWhole(long length)
+    {
+        using var reader = new BinaryReader(OpenStored());
+        reader.BaseStream.Position = Math.Max(0, Length - 4);
+        if (reader.ReadUInt32() != (uint)length)
+            throw new KoopmanException($"{Name} is cut short, or is several gzip files joined. Copy it again, or unpack it first.");
     }
 
     // Excel and loggers keep their files open for writing.

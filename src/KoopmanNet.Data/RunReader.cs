@@ -32,7 +32,8 @@ internal sealed class RunReader(IReadOnlyList<string> paths, ReadOptions options
 
     /// <summary>
     /// Reads files of any size, holding one block of rows at a time: about 0.5 MB, or up to 32 MB of an array stored by columns.
-    /// Text, .npy and Parquet (a row group at a time) stream; the other formats load one array at a time.
+    /// Text and .npy stream, and so does Parquet, a row group at a time. A compressed or HDF5 array whose time axis is stored
+    /// fastest comes as one block, and a 3-D array in Fortran order and text with snapshots in columns are loaded whole.
     /// <para>
     /// Pieces come in the order of the files and of their rows, and own their arrays. A run that spans blocks comes as several
     /// pieces with the same <see cref="RunPiece.Run"/>, each but the first marked <see cref="RunPiece.Continues"/>; pieces of

@@ -16,6 +16,8 @@ internal static partial class LookAlikes
 
     public static bool IsTimeName(string name) => TimeName().IsMatch(NameIndex.Bare(name));
 
+    public static bool IsInputName(string name) => InputName().IsMatch(NameIndex.Bare(name));
+
     private static int TimeRank(Table table, int column)
     {
         var kind = table.Header.Kinds[column];
@@ -46,6 +48,9 @@ internal static partial class LookAlikes
 
     [GeneratedRegex("^(t|(elapsed|sim)?time(stamp|step)?(s|ms|us|sec|seconds|min|h)?|date(time)?|step|seconds|secs?|elapsed|zeit|temps|tiempo|tempo)$")]
     private static partial Regex TimeName();
+
+    [GeneratedRegex("^(u|(input|control|action|torque|force|command|cmd|setpoint|throttle)[0-9]*)$")]
+    private static partial Regex InputName();
 
     [GeneratedRegex("^((run|traj|trajectory|episode|trial|experiment|case|series|sequence|track|sim|simulation|batch|subject)(id|no|nr|num|number|name|index)?|id)$")]
     private static partial Regex RunName();

@@ -17,8 +17,8 @@ internal sealed class CellTable : Table
     private CellTable(CellSource source, TableHead head, ReadOptions options, Notes notes)
     {
         (this.source, this.head, this.options, this.notes) = (source, head, options, notes);
-        mark = source.Separator == 0 ? '.' : NumberText.ProvenMark(head.Data.SelectMany(row => row.Where((_, column) => Header.Kinds.ElementAtOrDefault(column) != ColumnKind.Text)));
-        mark ??= source.Separator == ',' ? '.' : null;
+        mark = NumberText.ProvenMark(head.Data.SelectMany(row => row.Where((_, column) => Header.Kinds.ElementAtOrDefault(column) != ColumnKind.Text)));
+        mark ??= source.Separator is ',' or '\0' ? '.' : null;
     }
 
     public override Header Header => head.Header;
@@ -28,7 +28,9 @@ internal sealed class CellTable : Table
     public static Table Open(CellSource source, ReadOptions options, Notes notes)
     {
         var table = new CellTable(source, new(source, options, notes), options, notes) { Name = source.Name, RunName = source.RunName };
-        return table;
+        // A file for a model that has the model's names in its header was not saved the way the training data was.
+        bool named = options.Model is { } model && table.Header.HasNames && table.Header.Find(model.States[0]).Count > 0;
+        return options.SnapshotsAreColumns == true && !named ? table.Transposed() : table;
     }
 
     public override double[] Sample(int column) =>
@@ -66,6 +68,21 @@ internal sealed class CellTable : Table
         }
         if (block.Count > 0)
             yield return block;
+    }
+
+    /// <summary>Each row is a channel, and a first column of text names them.</summary>
+    private ArrayTable Transposed()
+    {
+        bool named = Header.Kinds[0] is ColumnKind.Text or ColumnKind.RowLabel && !NumberText.IsNumber(head.Data[0][0]);
+        int[] snapshots = [.. Enumerable.Range(0, Header.Width).Where(column => Header.Kinds[column] != ColumnKind.RowLabel && (column > 0 || !named))];
+        ReadLimits.RequireMemory(24.0 * ExpectedRows * snapshots.Length, Name);
+        var labels = new RunLabels();
+        List<RowBlock> blocks = [.. Read(new(null, named ? 0 : null, snapshots, []), labels)];
+        var rows = new RowStore(blocks);
+        ReadLimits.RequireChannels(rows.Count, Name);
+        string[] names = [.. Enumerable.Range(0, rows.Count).Select(row => (named ? labels.Find(rows.Run(row)) : null) ?? "x" + row)];
+        var numbers = new Numbers((offset, target) => rows.Values((int)(offset / snapshots.Length)).Slice((int)(offset % snapshots.Length), target.Length).CopyTo(target));
+        return new([new(numbers, 0, snapshots.Length, rows.Count, 1, snapshots.Length)], new(names, new ColumnKind[names.Length], named)) { Name = Name, RunName = RunName, RowWord = "snapshot" };
     }
 
     private static Func<long, string> Locator(List<(long Row, long Line)> jumps, string word, string name) => row =>

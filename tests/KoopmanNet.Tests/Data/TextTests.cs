@@ -62,11 +62,12 @@ public class TextTests : DataFolder
     }
 
     [Fact]
-    public void Gzip_is_unpacked()
+    public void Gzip_is_unpacked_if_it_is_whole()
     {
         using (var zip = new GZipStream(File.Create(PathOf("data.csv.gz")), CompressionLevel.Fastest))
             zip.Write(Encoding.UTF8.GetBytes(Clean));
         Assert.Equal(Expected, Show(TrajectoryFile.Read(PathOf("data.csv.gz"), Timed)));
+        Assert.Contains("cut short", Refusal(() => TrajectoryFile.Read(Save(File.ReadAllBytes(PathOf("data.csv.gz"))[..^11], "short.csv.gz"))));
     }
 
     [Fact]
