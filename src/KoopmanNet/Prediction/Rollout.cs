@@ -20,6 +20,12 @@ internal static class Rollout
             throw new KoopmanException($"The starting value of '{model.Columns.States[at % channels]}' is {starts[at]}. Give finite numbers.");
     }
 
+    public static void RequireReencoding(int reencodeEvery)
+    {
+        if (reencodeEvery < 0)
+            throw new KoopmanException($"Re-encoding every {reencodeEvery} steps has no meaning. Give a positive number, or 0 for never.");
+    }
+
     public static void Require(ModelParts model, ReadOnlySpan<double> starts, ReadOnlySpan<double> inputs, int batch, int steps, int reencodeEvery)
     {
         RequireStates(model, starts, batch);
@@ -27,8 +33,7 @@ internal static class Rollout
             throw new KoopmanException($"The number of steps is {steps}, but must be 1 or more.");
         if ((double)batch * steps * model.Decoder.Outputs > Limits.Values)
             throw new KoopmanException($"The forecast would hold {(double)batch * steps * model.Decoder.Outputs:N0} numbers, and the limit is {Limits.Values:N0}. Ask for fewer steps, or for single indexes.");
-        if (reencodeEvery < 0)
-            throw new KoopmanException($"Re-encoding every {reencodeEvery} steps has no meaning. Give a positive number, or 0 for never.");
+        RequireReencoding(reencodeEvery);
         if (inputs.Length != (long)batch * steps * model.B.Cols)
         {
             throw new KoopmanException(model.B.Cols == 0 ? "The model has no control inputs, but some were given. Leave them out, or train with inputs."

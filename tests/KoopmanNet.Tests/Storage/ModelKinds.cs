@@ -63,6 +63,10 @@ internal static class ModelKinds
 
     public static KoopmanModel Custom() => Edmd.Fit(Pendulum(), new SineDictionary());
 
+    /// <summary>A damped rotation, seen through 100,000 channels.</summary>
+    public static KoopmanModel Wide() =>
+        Dmd.Fit(new([new(Mat.Build(20, 100_000, (t, c) => Math.Pow(0.95, t) * Math.Cos((0.3 * t) + c)).ToArray())]), new() { Rank = 2 });
+
     private static KoopmanModel Neural(Activation activation, int[] hidden, int inputs = 0, int delays = 0)
     {
         const int Side = 5;

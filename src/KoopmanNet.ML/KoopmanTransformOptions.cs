@@ -1,0 +1,29 @@
+namespace KoopmanNet.ML;
+
+/// <summary>Which columns a model reads and adds in an ML.NET pipeline. Each row is forecast on its own.</summary>
+public sealed record KoopmanTransformOptions
+{
+    /// <summary>How many steps to forecast.</summary>
+    public int Steps { get; init; } = 1;
+
+    /// <summary>Decodes and encodes again after this many steps; 0 never does.</summary>
+    public int ReencodeEvery { get; init; }
+
+    /// <summary>
+    /// A vector column with the whole state: delays + 1 rows, oldest first. By default each channel comes from the column of its
+    /// own name, which with delays is a vector of its delays + 1 latest values, oldest first.
+    /// </summary>
+    public string? StateColumn { get; init; }
+
+    /// <summary>
+    /// A vector column with a row of control inputs for each step. By default each input comes from the column of its own name,
+    /// which has a value for each step.
+    /// </summary>
+    public string? InputsColumn { get; init; }
+
+    /// <summary>The added column of observables, a float32 vector.</summary>
+    public string EncodedColumn { get; init; } = "Encoded";
+
+    /// <summary>The added column with the rows of steps 1, 2 and so on, one after another, as a float32 vector.</summary>
+    public string ForecastColumn { get; init; } = "Forecast";
+}
