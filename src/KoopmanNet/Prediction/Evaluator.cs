@@ -12,19 +12,25 @@ public static class Evaluator
     {
         options ??= new();
         RequireColumns(model.Columns, data);
-        KoopmanException.Require(options.Horizon is null or > 0, "evaluation.horizon", $"The horizon is {options.Horizon}, but must be 1 or more.");
-        KoopmanException.Require(options.ReencodeEvery >= 0, "evaluation.reencode_every", $"Re-encoding every {options.ReencodeEvery} steps has no meaning. Give a positive number, or 0 for never.");
+        options.Validate();
         if (options.Mode == EvaluationMode.States)
             return SingleStates(model, data, options);
         return model.Delays + model.Parts.B.Cols + options.ReencodeEvery == 0 && IsIrregular(data, model.Dt) ? Irregular(model, data, options) : Even(model, data.AtStep(model.Dt), options);
     }
 
     /// <summary>The default horizon: 50 steps, or as many as the longest run of every data set holds.</summary>
-    internal static int FittingHorizon(int delays, params IEnumerable<Trajectories?> sets) => Math.Clamp(
-        sets.OfType<Trajectories>()
-            .Select(data => IsIrregular(data, data.GivenDt) ? data.Max(run => run.Length) : data.Grid.Runs.Max(run => run.X.Rows))
-            .DefaultIfEmpty(int.MaxValue).Min() - delays - 1,
-        1, UsualHorizon);
+    internal static int FittingHorizon(int delays, params IEnumerable<Trajectories?> sets) =>
+        Math.Clamp(sets.OfType<Trajectories>().Select(data => MostSteps(data, delays)).DefaultIfEmpty(UsualHorizon).Min(), 1, UsualHorizon);
+
+    /// <summary>The longest horizon that the data holds.</summary>
+    internal static int MostSteps(Trajectories data, int delays) =>
+        (IsIrregular(data, data.GivenDt) ? data.Max(run => run.Length) : data.Grid.Runs.Max(run => run.X.Rows)) - delays - 1;
+
+    internal static void RequireSingleStates(Trajectories data)
+    {
+        KoopmanException.Require(data.Columns.Inputs.Count == 0, "evaluation.mode", "Single states cannot be scored under control inputs, which are unknown between them. Use the mode 'trajectories'.");
+        KoopmanException.Require(data.All(run => run.T is not null), "data.time", "Single states need an index each. Name the column that holds it.");
+    }
 
     /// <summary>Whether no gap between rows is common. Data that was given this step is taken at its word.</summary>
     internal static bool IsIrregular(Trajectories data, double? dt) => (dt is null || data.GivenDt != dt) && !data.HasCommonGap;
@@ -98,8 +104,7 @@ public static class Evaluator
 
     private static Scores SingleStates(KoopmanModel model, Trajectories data, EvaluationOptions options)
     {
-        KoopmanException.Require(model.Parts.B.Cols == 0, "evaluation.mode", "Single states cannot be scored under control inputs, which are unknown between them. Use the mode 'trajectories'.");
-        KoopmanException.Require(data.All(run => run.T is not null), "data.time", "Single states need an index each. Name the column that holds it.");
+        RequireSingleStates(data);
         double[] times = [.. data.SelectMany(run => run.T!)], truth = [.. data.SelectMany(run => run.X.Flat(0, run.Length).ToArray())];
         var forecast = model.Predict(model.Parts.FirstState, times, new() { StartTime = model.FirstTime, ReencodeEvery = options.ReencodeEvery });
         var tally = new Tally(times.Length, model.Columns.States.Count);

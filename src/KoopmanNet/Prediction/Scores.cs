@@ -50,4 +50,10 @@ public sealed record EvaluationOptions
 
     /// <summary>The rows before a run's first window, if more than the model's delays: models are compared on the same windows.</summary>
     internal int History { get; init; }
+
+    internal void Validate()
+    {
+        KoopmanException.Require(Horizon is null or > 0, "evaluation.horizon", $"The horizon is {Horizon}, but must be 1 or more.");
+        KoopmanException.Require(ReencodeEvery >= 0, "evaluation.reencode_every", $"Re-encoding every {ReencodeEvery} steps has no meaning. Give a positive number, or 0 for never.");
+    }
 }

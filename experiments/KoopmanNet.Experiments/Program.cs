@@ -1,0 +1,8 @@
+using System.CommandLine;
+using KoopmanNet.Cli.Output;
+
+var terminal = new Terminal(Console.Out, Console.Error);
+var root = new RootCommand("The benchmarks behind the figures in docs/. Run them with nothing else running.")
+{
+};
+return root.Parse(args).Invoke(new() { ProcessTerminationTimeout = null });

@@ -1,0 +1,70 @@
+using System.CommandLine;
+using System.Globalization;
+using KoopmanNet.Cli.Output;
+using KoopmanNet.Cli.Runs;
+using KoopmanNet.Data;
+
+namespace KoopmanNet.Cli.Commands;
+
+/// <summary>`koopman predict`.</summary>
+internal static class PredictCommand
+{
+    public static Command Create(Terminal terminal)
+    {
+        var (path, reencode, layout) = (Arguments.Model(), Arguments.Reencode(), Arguments.Layout());
+        var from = new Option<string?>("--from") { Description = "Each run in this file goes on from its last row. The default is the first training sample.", HelpName = "FILE" };
+        var steps = Arguments.Count("--steps", "N", "Forecasts steps 1 to N.");
+        var at = new Option<string?>("--at") { Description = "Forecasts at these indexes of the data's own axis.", HelpName = "T,T,..." };
+        var inputs = new Option<string?>("--inputs") { Description = "The control inputs, whose rows act on steps 1, 2 and so on.", HelpName = "FILE" };
+        var command = new Command("predict", "Forecast with a model, as CSV.") { path, from, steps, at, inputs, reencode, layout };
+        command.SetAction(args =>
+        {
+            int? count = args.GetValue(steps);
+            double[]? times = args.GetValue(at)?.Split(',').Select(Index).ToArray();
+            if (count is null == times is null)
+                throw new KoopmanException("Say what to forecast with one of --steps N and --at T,T,...");
+            var model = Arguments.LoadModel(args.GetRequiredValue(path));
+            var data = args.GetValue(from) is { } file ? ModelSettings.Read(model, file, args.GetValue(layout) ?? [], forScoring: false) : null;
+            terminal.Warn(data?.Warnings ?? []);
+            var starts = ForecastStart.Of(model, data, args.GetValue(inputs), terminal);
+            if ((double)starts.Count * (count ?? times!.Length) * model.Columns.States.Count > Limits.Values)
+                throw new KoopmanException($"The forecasts would hold more than {Limits.Values:N0} numbers, which is the limit. Ask for fewer steps or runs, or for single indexes with --at.");
+
+            // Every forecast is made before any is printed, so that a refusal leaves no half of a table.
+            var forecasts = starts.Select(start =>
+            {
+                var options = new ForecastOptions { StartTime = start.Time, Inputs = start.Inputs, ReencodeEvery = args.GetValue(reencode) ?? 0 };
+                return (start.Run, Forecast: times is null ? model.Predict(start.State, count!.Value, options) : model.Predict(start.State, times, options));
+            }).ToList();
+            terminal.Warn(forecasts.SelectMany(item => item.Forecast.Warnings).Distinct().Take(10));
+            string? runColumn = data?.Columns.Trajectory ?? (starts.Count > 1 ? Unused("run", model) : null);
+            Print(new(terminal.Out), runColumn, model.Columns.Time ?? data?.Columns.Time ?? Unused("t", model), model, forecasts);
+        });
+        return command;
+    }
+
+    private static double Index(string text) => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)
+        ? value
+        : throw new KoopmanException($"--at has {Wording.Quote(text)}, which is not a finite number. Write the indexes as in --at 0.5,2.25,-1.");
+
+    private static string Unused(string name, KoopmanModel model) => model.Columns.States.Contains(name, StringComparer.OrdinalIgnoreCase) ? Unused(name + "_index", model) : name;
+
+    private static void Print(CsvOutput csv, string? runColumn, string timeColumn, KoopmanModel model, List<(string Run, Forecast Forecast)> forecasts)
+    {
+        foreach (string name in new[] { runColumn, timeColumn }.OfType<string>().Concat(model.Columns.States))
+            csv.Text(name);
+        csv.EndRow();
+        foreach (var (run, forecast) in forecasts)
+        {
+            for (int row = 0; row < forecast.Times.Count; row++)
+            {
+                if (runColumn is not null)
+                    csv.Text(run);
+                csv.Number(forecast.Times[row]);
+                for (int channel = 0; channel < model.Columns.States.Count; channel++)
+                    csv.Number(forecast.States[row, channel]);
+                csv.EndRow();
+            }
+        }
+    }
+}

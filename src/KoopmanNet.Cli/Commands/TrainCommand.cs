@@ -1,0 +1,89 @@
+using System.CommandLine;
+using KoopmanNet.Cli.Config;
+using KoopmanNet.Cli.Output;
+using KoopmanNet.Cli.Runs;
+using KoopmanNet.Data;
+using KoopmanNet.Training;
+
+namespace KoopmanNet.Cli.Commands;
+
+/// <summary>`koopman train`.</summary>
+internal static class TrainCommand
+{
+    public static Command Create(Terminal terminal, Interruption interruption)
+    {
+        var (config, output, set, force) = (Arguments.Config(), Arguments.Folder(), Arguments.Set(), Arguments.Force());
+        var resume = new Option<bool>("--resume") { Description = "Goes on from the folder's checkpoint, or starts afresh if there is none." };
+        var command = new Command("train", "Fit a model from a config, score it and save it.") { config, output, set, resume, force };
+        command.SetAction(args =>
+        {
+            var file = ConfigFile.Load(args.GetRequiredValue(config), args.GetValue(set));
+            using var folder = RunFolder.Open(args.GetValue(output), file.Path, args.GetValue(force), args.GetValue(resume));
+            return file.Locating(() => Run(file.Config, folder, args.GetValue(resume), terminal, interruption));
+        });
+        return command;
+    }
+
+    private static int Run(RunConfig config, RunFolder folder, bool resume, Terminal terminal, Interruption interruption)
+    {
+        terminal.Warn(config.Model.IdleKeys());
+        var data = DataLoader.Load(config.Data, config.Model.Delays);
+        terminal.Warn(data.Warnings);
+        config = Fitter.Resolve(config, data);
+        terminal.Say(Describe(data));
+        if (resume)
+            RequireSameRun(config, folder);
+        else
+            File.Delete(folder[RunFolder.Checkpoint]);
+
+        var context = new FitContext(interruption.Defer()) { Checkpoint = folder[RunFolder.Checkpoint], Resume = resume };
+        var fit = config.Model.Observables == ObservableKind.Neural
+            ? TrainingDisplay.Show(terminal, progress => Fitter.Fit(config, data, context with { Progress = progress }))
+            : Fitter.Fit(config, data, context);
+        fit = fit with { Test = fit.Score(data.Test) };
+        terminal.Warn([.. fit.Training?.Warnings ?? [], .. fit.Model.Warnings, .. fit.Validation?.Warnings ?? [], .. fit.Test?.Warnings ?? []]);
+        if (fit.Diverged)
+            terminal.Warn("The held-out forecasts overflow. Try model.stable: true, a lower rank or degree, or a ridge.");
+        RunFiles.Write(folder.Path, fit, terminal.Warnings);
+        Print(fit, data, folder, terminal);
+        if (fit.Training?.StopReason == StopReason.Cancelled)
+            terminal.Say($"Interrupted at step {fit.Training.Steps}. The best model so far is saved; to go on, repeat the command with --out {folder.Path} --resume.");
+        return fit.Training?.StopReason switch
+        {
+            StopReason.Cancelled => ExitCode.Interrupted,
+            StopReason.Diverged => ExitCode.Failed,
+            _ => ExitCode.Done,
+        };
+    }
+
+    private static string Describe(DataSplit data) =>
+        $"Data: {Wording.Count(data.Train.Columns.States.Count, "state")}; " + string.Join("; ",
+            from part in new[] { (Name: "training", Runs: data.Train), (Name: "validation", Runs: data.Validation), (Name: "test", Runs: data.Test) }
+            where part.Runs is not null
+            select $"{part.Name} {Wording.Count(part.Runs.Sum(run => (long)run.Length), "row")} in {Wording.Count(part.Runs.Count, "run")}") + ".";
+
+    /// <summary>A checkpoint checks its own settings. A finished run without one must not be replaced under other settings either.</summary>
+    private static void RequireSameRun(RunConfig config, RunFolder folder)
+    {
+        if (!File.Exists(folder[RunFolder.Config]) || (File.Exists(folder[RunFolder.Checkpoint]) && config.Model.Observables == ObservableKind.Neural))
+            return;
+        string[] earlier = File.ReadAllLines(folder[RunFolder.Config]), now = ConfigWriter.ToYaml(config).Split('\n', StringSplitOptions.RemoveEmptyEntries);
+        string[] changed = [.. now.Except(earlier).Concat(earlier.Except(now)).Select(line => line.Split(':')[0].Trim()).Distinct()];
+        if (changed.Length > 0)
+            throw new KoopmanException($"The run in {folder.Path} had other settings: {Wording.List(changed)}. Put them back to resume it, or replace it with --force.");
+    }
+
+    private static void Print(Fit fit, DataSplit data, RunFolder folder, Terminal terminal)
+    {
+        terminal.PrintShape(fit.Model);
+        terminal.Out.WriteLine(fit.Training is { } training
+            ? $"Trained {training.Steps} steps in {fit.Seconds:F1} s on the {ValueFormat.Word(training.Engine)} engine; the best was step {training.BestStep}.\n"
+            : $"Fitted in {fit.Seconds:F2} s.\n");
+        bool heldOut = (fit.Validation ?? fit.Test) is not null;
+        terminal.PrintScores(("validation", fit.Validation), ("test", fit.Test),
+            ("training (nothing held out)", heldOut ? null : Evaluator.Score(fit.Model, data.Train, fit.Config.Evaluation.ToOptions() with { Mode = EvaluationMode.Trajectories })));
+        terminal.Out.WriteLine();
+        terminal.PrintSpectrum(fit.Model, most: 20);
+        terminal.Out.WriteLine($"\nSaved {folder[RunFolder.Model]}");
+    }
+}

@@ -1,0 +1,35 @@
+using System.ComponentModel;
+using KoopmanNet.Training;
+
+namespace KoopmanNet.Cli.Config;
+
+/// <summary>A whole config.</summary>
+internal sealed record RunConfig
+{
+    [Description("Where the measurements come from, and which columns are what.")]
+    public DataConfig Data { get; init; } = new();
+
+    [Description("The observables, and how the operator is fitted.")]
+    public ModelConfig Model { get; init; } = new();
+
+    [Description("How a neural model is trained.")]
+    public TrainingOptions Training { get; init; } = new();
+
+    [Description("How forecasts are scored.")]
+    public EvaluationConfig Evaluation { get; init; } = new();
+}
+
+/// <summary>The `evaluation` section.</summary>
+internal sealed record EvaluationConfig
+{
+    [Description("The steps that are scored, and trained on unless training.horizon is set. The default is 50, or as many as the data holds.")]
+    public int? Horizon { get; init; }
+
+    [Description("trajectories: held-out runs are forecast from their own first state. states: held-out rows are single states of the one training trajectory.")]
+    public EvaluationMode Mode { get; init; }
+
+    [Description("Decodes and encodes again after this many steps; 0 never does.")]
+    public int ReencodeEvery { get; init; }
+
+    public EvaluationOptions ToOptions() => new() { Horizon = Horizon, Mode = Mode, ReencodeEvery = ReencodeEvery };
+}

@@ -1,0 +1,43 @@
+using KoopmanNet.Cli.Config;
+using KoopmanNet.Data;
+
+namespace KoopmanNet.Cli.Output;
+
+/// <summary>Models and scores as text for people.</summary>
+internal static class ModelText
+{
+    /// <summary>An error, such as 1.23e-05.</summary>
+    public static string Error(double value) => double.IsFinite(value) ? $"{value:0.00e+00}" : "diverged";
+
+    public static void PrintScores(this Terminal terminal, params IEnumerable<(string Name, Scores? Scores)> splits) => terminal.Table([
+        ["", "mse", "relative L2", "ANAE", "forecasts", "steps"],
+        .. from split in splits
+           let s = split.Scores
+           where s is not null
+           select new[] { split.Name, Error(s.Mse), Ratio(s, s.RelativeL2, Error(s.RelativeL2)), Ratio(s, s.Anae, $"{s.Anae:G3}%"), $"{s.Windows}", $"{s.MseByStep.Count}" }]);
+
+    public static void PrintShape(this Terminal terminal, KoopmanModel model)
+    {
+        var columns = model.Columns;
+        terminal.Out.WriteLine($"Model: {Wording.Count(model.Latent, $"{ValueFormat.Word(model.Observables)} observable")}{(model.Observables == ObservableKind.Neural ? " and a constant" : "")}, " +
+            $"dt {model.Dt}{(columns.TimeUnit is null ? "" : " " + columns.TimeUnit)}{(model.Delays > 0 ? ", " + Wording.Count(model.Delays, "delay") : "")}, {(model.Spectrum.IsStable ? "stable" : "unstable")}");
+        terminal.Out.WriteLine($"States: {Wording.List(columns.States, 8)}{(columns.Inputs.Count > 0 ? $"; inputs: {Wording.List(columns.Inputs, 8)}" : "")}");
+    }
+
+    public static void PrintSpectrum(this Terminal terminal, KoopmanModel model, int most = int.MaxValue)
+    {
+        var all = model.Spectrum.Eigenvalues;
+        terminal.Table([
+            ["eigenvalue", "modulus", "growth rate", "frequency"],
+            .. all.Take(most).Select(e => new[]
+            {
+                $"{e.Value.Real,9:F6}{(e.Value.Imaginary == 0 ? "" : $" {(e.Value.Imaginary < 0 ? '-' : '+')} {Math.Abs(e.Value.Imaginary):F6}i")}",
+                $"{e.Modulus:F6}", $"{e.GrowthRate:G6}", $"{e.Frequency:G6}",
+            })]);
+        if (all.Count > most)
+            terminal.Out.WriteLine($"and {all.Count - most} more, which koopman inspect lists");
+    }
+
+    // A ratio to a truth that is all zeros has no value, though nothing diverged.
+    private static string Ratio(Scores scores, double value, string text) => double.IsFinite(value) ? text : double.IsFinite(scores.Mse) ? "-" : "diverged";
+}

@@ -1,0 +1,76 @@
+using System.Diagnostics;
+using KoopmanNet.Cli.Config;
+using KoopmanNet.Training;
+
+namespace KoopmanNet.Cli.Runs;
+
+/// <summary>A fitted model and how it came about.</summary>
+/// <param name="Model">It carries the config.</param>
+/// <param name="Config">The settings, resolved.</param>
+/// <param name="Seconds">The time of the fit alone.</param>
+/// <param name="Training">The history of a neural model.</param>
+internal sealed record Fit(KoopmanModel Model, RunConfig Config, double Seconds, TrainingResult? Training)
+{
+    public Scores? Validation { get; init; }
+
+    public Scores? Test { get; init; }
+
+    /// <summary>Whether a held-out forecast overflowed.</summary>
+    public bool Diverged => new[] { Validation, Test }.Any(scores => scores is not null && !double.IsFinite(scores.Mse));
+
+    public Scores? Score(Trajectories? data) => data is null ? null : Evaluator.Score(Model, data, Config.Evaluation.ToOptions());
+}
+
+/// <summary>What a fit is told besides its settings.</summary>
+internal sealed record FitContext(CancellationToken Cancellation)
+{
+    public IProgress<TrainingProgress>? Progress { get; init; }
+
+    public string? Checkpoint { get; init; }
+
+    public bool Resume { get; init; }
+}
+
+/// <summary>Fits whichever kind of model a config asks for.</summary>
+internal static class Fitter
+{
+    /// <summary>Fills in the horizon, and refuses held-out data that could not be scored, so that no training is wasted.</summary>
+    public static RunConfig Resolve(RunConfig config, DataSplit data)
+    {
+        var (evaluation, delays) = (config.Evaluation, config.Model.Delays);
+        PairSource.RequireDelays(delays, data.Train.Columns.States.Count);
+        evaluation.ToOptions().Validate();
+        Trajectories[] heldOut = [.. new[] { data.Validation, data.Test }.OfType<Trajectories>()];
+        if (evaluation.Mode == EvaluationMode.States)
+        {
+            KoopmanException.Require(data.Train.Count == 1, "evaluation.mode", $"The mode 'states' needs one training trajectory, and there are {data.Train.Count}. Use the mode 'trajectories'.");
+            Array.ForEach(heldOut, Evaluator.RequireSingleStates);
+            return config;
+        }
+        bool trainsOnWindows = config is { Model.Observables: ObservableKind.Neural, Training.Horizon: null };
+        Trajectories[] scored = trainsOnWindows || heldOut.Length == 0 ? [data.Train, .. heldOut] : heldOut;
+        int horizon = evaluation.Horizon ?? Evaluator.FittingHorizon(delays, scored);
+        foreach (var part in scored.Where(part => !Evaluator.IsIrregular(part, part.GivenDt)))
+            Windows.Require(part.Grid.Runs, delays, horizon, part == data.Train ? "training" : part == data.Validation ? "validation" : "test", "evaluation.horizon");
+        return config with { Evaluation = evaluation with { Horizon = horizon } };
+    }
+
+    /// <summary>Fits a resolved config, and scores it on validation. The test data is left for the caller.</summary>
+    public static Fit Fit(RunConfig config, DataSplit data, FitContext context)
+    {
+        var clock = Stopwatch.StartNew();
+        var training = config.Model.Observables != ObservableKind.Neural ? null : AutoencoderTrainer.Train(
+            data, config.Model.ToAutoencoder(), config.Training, config.Evaluation.ToOptions(), context.Progress, context.Checkpoint, context.Resume, context.Cancellation);
+        var model = training?.Model ?? Classical(config, data, context.Cancellation);
+        var fit = new Fit(ModelSettings.Attach(model, config), config, clock.Elapsed.TotalSeconds, training);
+        return fit with { Validation = fit.Score(data.Validation) };
+    }
+
+    private static KoopmanModel Classical(RunConfig config, DataSplit data, CancellationToken cancellation)
+    {
+        KoopmanException.Require(config.Model.Ridge.Weight is not null || data.Validation is not null, "model.ridge",
+            "ridge: auto chooses on validation data, and there is none. Hold some out, or give the ridge as a number.");
+        var options = config.Model.ToDmd(config.Model.Ridge.Weight ?? Ridge.ChosenOn(data.Validation!, config.Evaluation.ToOptions()));
+        return config.Model.ToDictionary(config.Training.Seed) is { } dictionary ? Edmd.Fit(data.Train, dictionary, options, cancellation) : Dmd.Fit(data.Train, options, cancellation);
+    }
+}

@@ -1,0 +1,57 @@
+using System.CommandLine;
+using KoopmanNet.Cli.Commands;
+using KoopmanNet.Cli.Output;
+
+namespace KoopmanNet.Cli;
+
+/// <summary>How the process ends.</summary>
+internal static class ExitCode
+{
+    public const int Done = 0, Failed = 1, BadInput = 2, Interrupted = 130;
+}
+
+/// <summary>The `koopman` command: parses the arguments, runs a subcommand, and turns what goes wrong into a message and an exit code.</summary>
+internal static class Tool
+{
+    public static int Run(string[] args, Terminal terminal, Interruption interruption)
+    {
+        var root = new Command("koopman", "Linear models of nonlinear systems, from measurements.")
+        {
+            new System.CommandLine.Help.HelpOption(),
+            new VersionOption(),
+            TrainCommand.Create(terminal, interruption),
+            PredictCommand.Create(terminal),
+            EvaluateCommand.Create(terminal),
+            InspectCommand.Create(terminal),
+            SimulateCommand.Create(terminal),
+        };
+        try
+        {
+            var parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new() { ResponseFileTokenReplacer = null });
+            if (parsed.Errors.Count > 0)
+            {
+                string command = parsed.CommandResult.Command == root ? "" : parsed.CommandResult.Command.Name + " ";
+                throw new KoopmanException($"{string.Join(" ", parsed.Errors.Select(error => error.Message))} See: koopman {command}--help");
+            }
+            int code = parsed.Invoke(new() { Output = terminal.Out, Error = terminal.Error, EnableDefaultExceptionHandler = false });
+            terminal.Out.Flush();
+            return args.Length == 0 ? ExitCode.BadInput : code;
+        }
+        catch (Exception e)
+        {
+            var (code, message) = Explain(e);
+            terminal.Say(message);
+            return code;
+        }
+    }
+
+    /// <summary>The exit code and the message for a failure. Only a fault of ours shows its stack.</summary>
+    public static (int Code, string Message) Explain(Exception e) => e switch
+    {
+        KoopmanException => (ExitCode.BadInput, $"error: {e.Message}"),
+        OperationCanceledException => (ExitCode.Interrupted, "Interrupted."),
+        OutOfMemoryException => (ExitCode.Failed, "error: There is not enough memory. Use less data or a smaller model."),
+        ArithmeticException or IOException or UnauthorizedAccessException or DllNotFoundException => (ExitCode.Failed, $"error: {e.Message}"),
+        _ => (ExitCode.Failed, $"error: KoopmanNet failed in a way that it should not. Please report this:\n{e}"),
+    };
+}
