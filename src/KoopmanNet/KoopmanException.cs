@@ -17,4 +17,8 @@ public sealed class KoopmanException : Exception
         if (!holds)
             throw new KoopmanException(message) { Setting = setting };
     }
+
+    internal static void RequireDefined<T>(T value, string setting)
+        where T : struct, Enum =>
+        Require(Enum.IsDefined(value), setting, $"{value} is not a {typeof(T).Name}. Choose one of: {string.Join(", ", Enum.GetNames<T>())}.");
 }

@@ -98,8 +98,9 @@ internal sealed class TimeGrid
     /// <summary>The last decimal place of the time stamps, if it is fine enough that they could be an even grid, rounded.</summary>
     private static double Quantum(double[][] axes, double gap)
     {
-        double quantum = Math.Pow(10, Math.Floor(Math.Log10(gap / 2.9)));
-        return axes.Take(100).All(t => t.Take(1000).All(x => Math.Abs(((x - t[0]) / quantum) - Math.Round((x - t[0]) / quantum)) < 1e-3)) ? quantum : 0;
+        double coarsest = Math.Pow(10, Math.Floor(Math.Log10(gap / 2.9)));
+        return new[] { coarsest, coarsest / 10 }.FirstOrDefault(quantum =>
+            axes.Take(100).All(t => t.Take(1000).All(x => Math.Abs(((x - t[0]) / quantum) - Math.Round((x - t[0]) / quantum)) < 1e-3)));
     }
 
     /// <summary>The mean of the gaps near a guess, in as few digits as they support, and how far rows stray from that grid.</summary>

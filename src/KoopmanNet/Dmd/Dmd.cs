@@ -14,7 +14,10 @@ public static class Dmd
 
     internal static KoopmanModel Fit(PairSource source, DmdOptions options, CancellationToken cancellation)
     {
+        options.Check();
         var (pairs, restore, notes) = Compress(source, options, cancellation);
+        if (restore is null && options.Rank == Rank.Auto)
+            pairs = pairs.InCommonUnits();
         var solve = LinearFit.Prepare(pairs, options, source.StateSize);
         int size = source.StateSize, channels = source.Channels;
         return options.Ridge.Fit(ridge =>
@@ -30,8 +33,9 @@ public static class Dmd
             if (options.Rank == Rank.Auto && pairs.Count >= size && source.Delays == 0)
                 fit = fit with { Warnings = [.. fit.Warnings, $"The training data spans only {rank} of its {size} dimensions. A start outside that span is projected onto it."] };
             var rows = restore?.Invoke(decoder) ?? decoder.Transposed();
+            var encoder = pairs.Units is null ? rows.DualRows() : pairs.TimesUnits(rows.DualRows().Transposed(), -1).Transposed();
             return Model(source, ObservableKind.Linear, fit with { Warnings = [.. fit.Warnings, .. notes] },
-                new(size, new Dense(rows.DualRows())), new(rank, new Dense(rows.ColRange(size - channels, channels).Transposed())));
+                new(size, new Dense(encoder)), new(rank, new Dense(pairs.TimesUnits(rows.Transposed(), 1).RowRange(size - channels, channels))));
         });
     }
 

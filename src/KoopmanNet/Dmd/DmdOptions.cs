@@ -38,9 +38,15 @@ public sealed record DmdOptions
     /// <summary>How many earlier rows join the state.</summary>
     public int Delays { get; init; }
 
-    /// <summary>Whether eigenvalues outside the unit circle are pulled onto it.</summary>
+    /// <summary>Whether eigenvalues outside the unit circle are pulled in.</summary>
     public bool Stable { get; init; }
 
     /// <summary>A penalty on the size of K and B.</summary>
     public Ridge Ridge { get; init; }
+
+    internal void Check()
+    {
+        KoopmanException.RequireDefined(Solver, "model.solver");
+        KoopmanException.RequireDefined(Modes, "model.modes");
+    }
 }

@@ -26,22 +26,25 @@ public static class Edmd
 
     private static KoopmanModel Fit(PairSource source, ObservableKind kind, Pipeline lift, List<string> notes, DmdOptions options, CancellationToken cancellation)
     {
+        options.Check();
         var pairs = PairFactor.Of(source, lift, options.Solver, withStates: true, cancellation);
         if (pairs.Count < lift.Outputs)
             notes.Add($"There are {lift.Outputs} observables but only {pairs.Count} pairs of rows, so the fit is under-determined. Use fewer observables or more data.");
-        var solve = LinearFit.Prepare(pairs, options, lift.Outputs);
+        var scaled = kind == ObservableKind.Custom && options.Rank == Rank.Auto ? pairs.InCommonUnits() : pairs;
+        var solve = LinearFit.Prepare(scaled, options, lift.Outputs);
         return options.Ridge.Fit(ridge =>
         {
             cancellation.ThrowIfCancellationRequested();
             var fit = solve(ridge);
             int rank = fit.K.Rows;
-            var reduced = fit.Basis is { } basis ? pairs.X * basis : pairs.X;
+            Mat<double>? basis = fit.Basis is null ? null : scaled.TimesUnits(fit.Basis.Value, -1);
+            var reduced = basis is null ? pairs.X : pairs.X * basis.Value;
             // Truncation may cut into the constant, and a large mean would magnify that, so the decoder gets an offset of its own.
             bool offset = pairs.HasConstant && fit.Basis is not null && options.Rank != Rank.Auto;
             var weights = LeastSquares.Solve(reduced.Beside(pairs.X.ColRange(0, offset ? 1 : 0)), pairs.States, pairs.Count).X;
             var decoder = new Dense(weights.RowRange(0, rank).Transposed(), offset ? weights.Row(rank).ToArray() : null);
             return Dmd.Model(source, kind, fit with { Warnings = [.. notes, .. fit.Warnings] },
-                fit.Basis is null ? lift : lift.Then(new Dense(fit.Basis.Value.Transposed())), new(rank, decoder));
+                basis is null ? lift : lift.Then(new Dense(basis.Value.Transposed())), new(rank, decoder));
         });
     }
 }

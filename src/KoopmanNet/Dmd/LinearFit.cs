@@ -55,6 +55,8 @@ internal sealed record LinearFit(Mat<double> K, Mat<double> B, Mat<double>? Basi
         if (changed is not null)
             b = LeastSquares.Solve(pairs.U, next.Minus(now.TimesTransposed(k)), pairs.Count).X.Transposed();
         KeepConstant(b, 0);
+        if (basis is null)
+            (k, b) = (pairs.TimesUnits(pairs.TimesUnits(k.Transposed(), -1).Transposed(), 1), pairs.TimesUnits(b, 1));
         return new(k, b, basis, basis is null ? default : full.Minus(basis.Value * both), warnings);
 
         void KeepConstant(Mat<double> matrix, double first)

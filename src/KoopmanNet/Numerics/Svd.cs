@@ -9,11 +9,9 @@ internal sealed record Svd(Mat<double> U, double[] Values, Mat<double> V)
     {
         if (!a.IsFinite())
             throw new ArithmeticException("A matrix overflowed before its singular value decomposition.");
-        int k = Math.Min(a.Rows, a.Cols);
-        if (k == 0)
+        if (a.Rows == 0 || a.Cols == 0)
             return new(new(a.Rows, 0), [], new(a.Cols, 0));
-        var svd = a.ToMathNet().Svd();
-        return new(Mat.Build(a.Rows, k, (i, j) => svd.U[i, j]), svd.S.ToArray(), Mat.Build(a.Cols, k, (i, j) => svd.VT[j, i]));
+        return GolubKahan.Of(a);
     }
 
     /// <summary>The rounding error of a factorisation, relative to the largest value.</summary>

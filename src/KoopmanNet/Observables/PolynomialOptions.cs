@@ -33,6 +33,7 @@ public sealed record PolynomialOptions : DictionaryOptions
     private protected override string CheckSettings()
     {
         KoopmanException.Require(Degree >= 1, "model.degree", $"The degree is {Degree}, but must be 1 or more.");
+        KoopmanException.RequireDefined(Basis, "model.basis");
         return "model.degree";
     }
 

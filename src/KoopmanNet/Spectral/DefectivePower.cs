@@ -23,10 +23,9 @@ internal sealed class DefectivePower
         roots = new(() => Roots(core.Value.T));
     }
 
-    public void Apply(double s, ReadOnlySpan<double> y, Span<double> result)
+    public void Apply(double s, Span<double> result)
     {
         double whole = Math.Floor(s);
-        y.CopyTo(result);
         if (whole != 0)
             (whole > 0 ? forward : backward.Value).Apply(Math.Abs(whole), result);
         if (s != whole)
@@ -52,8 +51,8 @@ internal sealed class DefectivePower
             Complex[] column = new Complex[n];
             for (int j = 0; j < n; j++)
             {
-                // Rounding splits a repeated negative eigenvalue across the branch cut; both halves need the same branch.
-                double phase = t[j][j].Phase < 1e-4 - Math.PI ? t[j][j].Phase + Math.Tau : t[j][j].Phase;
+                // Both halves of a split negative eigenvalue need the same branch.
+                double phase = t[j][j].Phase < 0 && MatrixPower.IsNegative(t[j][j]) ? t[j][j].Phase + Math.Tau : t[j][j].Phase;
                 root[j][j] = Complex.FromPolarCoordinates(Math.Sqrt(t[j][j].Magnitude), phase / 2);
                 for (int i = j - 1; i >= 0; i--)
                     column[i] = root[i][j] = (t[i][j] - Dot(root[i].AsSpan((i + 1)..j), column.AsSpan((i + 1)..j))) / (root[i][i] + root[j][j]);

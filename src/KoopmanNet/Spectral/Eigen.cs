@@ -1,6 +1,5 @@
 using System.Numerics;
 using KoopmanNet.Numerics;
-using MathNet.Numerics.LinearAlgebra;
 
 namespace KoopmanNet;
 
@@ -20,18 +19,19 @@ internal sealed class Eigen
         if (!a.IsFinite())
             throw new ArithmeticException("K is not finite, so it has no eigenvalues.");
         int n = a.Rows;
-        // MathNet does not balance. Rows such as the constant's go last, where their eigenvalue comes out exactly.
+        // Rows such as the constant's go last, where their eigenvalue comes out exactly.
         int[] place = [.. Enumerable.Range(0, n).OrderBy(i => Enumerable.Range(0, n).All(j => j == i || a[i, j] == 0))];
         var balanced = Mat.Build(n, n, (i, j) => a[place[i], place[j]]);
         double[] scale = Balance(balanced);
-        var evd = balanced.ToMathNet().Evd(Symmetricity.Asymmetric);
-        Complex[] values = [.. evd.EigenValues];
+        var schur = new RealSchur(balanced);
+        Complex[] values = schur.Values;
         int[] order = [.. Enumerable.Range(0, n).Where(i => values[i].Imaginary >= 0)
             .OrderByDescending(i => values[i].Magnitude).ThenByDescending(i => values[i].Real)
             .SelectMany(i => values[i].Imaginary > 0 ? new[] { i, i + 1 } : [i])];
         Values = [.. order.Select(i => values[i])];
 
-        var vectors = Mat.Build(n, n, (j, i) => evd.EigenVectors[i, order[j]]);
+        var unsorted = schur.Eigenvectors();
+        var vectors = Mat.Build(n, n, (j, i) => unsorted[order[j], i]);
         foreach (var (at, width) in Blocks())
             vectors.RowRange(at, width).Times(1 / vectors.RowRange(at, width).Norm()).CopyTo(vectors.RowRange(at, width));
         var basis = vectors.Transposed();
@@ -45,7 +45,9 @@ internal sealed class Eigen
                 left = Svd.Of(basis).PseudoInverse();
             return (Mat.Build(n, n, (i, j) => left[i, home[j]] / scale[home[j]]), good);
         });
-        ZeroBelow = 1e-7 * Math.Min(1, balanced.Norm());
+        Scale = [.. home.Select(i => scale[i])];
+        double size = Math.Min(1, balanced.Norm());
+        ZeroBelow = Math.Max(1e-7 * size, 4 * Scatter(0, size));
     }
 
     public Complex[] Values { get; }
@@ -60,6 +62,21 @@ internal sealed class Eigen
 
     /// <summary>The modulus up to which an eigenvalue counts as zero. Rounding moves a double zero by about 1e-8.</summary>
     public double ZeroBelow { get; }
+
+    /// <summary>The diagonal D for which D⁻¹ · A · D is balanced.</summary>
+    public double[] Scale { get; }
+
+    /// <summary>
+    /// How far rounding has scattered a defective eigenvalue at <paramref name="centre"/>, or 0 if there is none. One of
+    /// multiplicity m moves by the m-th root of the rounding error, but the power sums of its parts stay that small.
+    /// </summary>
+    public double Scatter(double centre, double size = 1)
+    {
+        Complex[] nearest = [.. Values.Select(value => (value - centre) / size).OrderBy(offset => offset.Magnitude).Take(8)];
+        int parts = Enumerable.Range(1, nearest.Length).LastOrDefault(m => nearest[m - 1].Magnitude < 0.02
+            && Enumerable.Range(1, m).All(power => nearest.Take(m).Aggregate(Complex.Zero, (sum, offset) => sum + Complex.Pow(offset, power)).Magnitude < 1e-12));
+        return parts > 1 && !IsGoodBasis ? size * nearest[parts - 1].Magnitude : 0;
+    }
 
     /// <summary>The start and width of each real eigenvalue and each conjugate pair.</summary>
     public IEnumerable<(int At, int Width)> Blocks() =>

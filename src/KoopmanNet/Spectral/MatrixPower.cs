@@ -17,7 +17,7 @@ internal sealed class MatrixPower
     public MatrixPower(Mat<double> k)
     {
         Eigen = new(k);
-        defective = new(() => new(k, Eigen.ZeroBelow));
+        defective = new(() => new(Mat.Build(k.Rows, k.Cols, (i, j) => k[i, j] * Eigen.Scale[j] / Eigen.Scale[i]), Eigen.ZeroBelow));
     }
 
     public Eigen Eigen { get; }
@@ -32,7 +32,10 @@ internal sealed class MatrixPower
         }
         if (!Eigen.IsGoodBasis)
         {
-            defective.Value.Apply(s, y, result);
+            for (int i = 0; i < y.Length; i++)
+                result[i] = y[i] / Eigen.Scale[i];
+            defective.Value.Apply(s, result);
+            Blas.Times<double>(result, result, Eigen.Scale);
             return;
         }
         using var scratch = Scratch.Open();
@@ -43,7 +46,7 @@ internal sealed class MatrixPower
         {
             var value = Eigen.Values[i];
             double size = !forward && value.Magnitude <= Eigen.ZeroBelow ? 0 : Math.Pow(value.Magnitude, s);
-            if (value.Imaginary == 0)
+            if (value.Imaginary == 0 || (IsNegative(value) && !double.IsInteger(s)))
             {
                 modal[i] *= value.Real < 0 ? size * double.CosPi(s) : size;
                 continue;
@@ -71,9 +74,12 @@ internal sealed class MatrixPower
         Complex[] kept = [.. Eigen.Values.Where(value => value.Magnitude > Eigen.ZeroBelow)];
         if (kept.Length < Eigen.Values.Length && (fractional || back > 0))
             yield return $"{Eigen.Values.Length - kept.Length} eigenvalues are zero. Their modes vanish in one step, so they are left out at past and fractional indexes.";
-        if (fractional && kept.FirstOrDefault(value => value is { Imaginary: 0, Real: < 0 }) is { Real: < 0 } negative)
+        if (fractional && kept.FirstOrDefault(IsNegative) is { Real: < 0 } negative)
             yield return $"The eigenvalue {negative.Real:G4} is negative: its mode changes sign at every step, and is taken to follow a cosine between steps. Sample faster to resolve it.";
         if (back > 0 && kept.Length > 0 && back * Math.Log10(Math.Max(1, kept[0].Magnitude) / kept[^1].Magnitude) is var digits && digits > Math.Log10(IllConditioned))
             yield return $"Prediction {back:G6} steps into the past is ill-conditioned: the eigenvalue of modulus {kept[^1].Magnitude:G4} magnifies errors about 1e{digits:F0} times. Go less far back, or fit at a lower rank.";
     }
+
+    /// <summary>Rounding may split a repeated negative eigenvalue into a conjugate pair, whose sense of rotation means nothing.</summary>
+    public static bool IsNegative(Complex value) => Math.Abs(value.Imaginary) < -1e-4 * value.Real;
 }

@@ -20,6 +20,8 @@ public sealed class Spectrum
     {
         (this.model, this.eigen) = (model, eigen);
         Eigenvalues = [.. eigen.Values.Select(value => new Eigenvalue(WithoutRounding(value), model.Dt))];
+        double scatter = eigen.Scatter(1);
+        Growing = eigen.Values.Count(value => value.Magnitude > UnstableAbove && (value - 1).Magnitude > scatter);
         decoded = new(DecodeEigenvectors);
     }
 
@@ -27,7 +29,7 @@ public sealed class Spectrum
     public IReadOnlyList<Eigenvalue> Eigenvalues { get; }
 
     /// <summary>Whether no eigenvalue lies outside the unit circle.</summary>
-    public bool IsStable => Eigenvalues[0].Modulus <= UnstableAbove;
+    public bool IsStable => Growing == 0;
 
     /// <summary>False where eigenvectors are nearly parallel. Forecasts are still right, but amplitudes are large and cancel.</summary>
     public bool HasEigenbasis => eigen.IsGoodBasis;
@@ -35,8 +37,10 @@ public sealed class Spectrum
     /// <summary>True for a nonlinear decoder: the modes then hold only near the first training state.</summary>
     public bool ModesAreLocal => !model.Decoder.IsAffine;
 
+    private int Growing { get; }
+
     internal string? Instability => IsStable ? null
-        : $"The model is unstable: {Eigenvalues.Count(e => e.Modulus > UnstableAbove)} of {Eigenvalues.Count} eigenvalues lie outside the unit circle. " +
+        : $"The model is unstable: {Growing} of {Eigenvalues.Count} eigenvalues lie outside the unit circle. " +
           $"The largest, of modulus {Eigenvalues[0].Modulus:G8}, doubles its mode every {Math.Log(2) / Math.Log(Eigenvalues[0].Modulus):#,0.#} steps. If the system does not grow, fit with 'stable'.";
 
     /// <summary>

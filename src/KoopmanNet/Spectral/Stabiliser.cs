@@ -2,7 +2,10 @@ using KoopmanNet.Numerics;
 
 namespace KoopmanNet;
 
-/// <summary>Pulls the eigenvalues outside the unit circle onto it. The others keep their values, and all keep their angles.</summary>
+/// <summary>
+/// Pulls the eigenvalues outside the unit circle onto it. One that would meet another there is mirrored to 1 / |λ|
+/// instead, since a repeated eigenvalue on the circle still grows. The others keep their values, and all keep their angles.
+/// </summary>
 internal static class Stabiliser
 {
     /// <summary>How far past 1 rounding alone may put a modulus.</summary>
@@ -35,7 +38,9 @@ internal static class Stabiliser
                 Blas.Scale(row, row, 1 / length);
             }
             var q = basis.RowRange(at, width);
-            var change = (q * k).TimesTransposed(q).Times((radius / eigen.Values[at].Magnitude) - 1);
+            double modulus = eigen.Values[at].Magnitude;
+            bool meets = eigen.Values.Count(other => ((other / Math.Max(1, other.Magnitude)) - (eigen.Values[at] / modulus)).Magnitude < Math.Min(modulus - 1, 0.01)) > 1;
+            var change = (q * k).TimesTransposed(q).Times((radius / (meets ? modulus * modulus : modulus)) - 1);
             Blas.TransposeMultiply(q, change * q, result, add: true);
         }
         return result;
