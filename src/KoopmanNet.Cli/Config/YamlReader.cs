@@ -28,9 +28,11 @@ internal sealed class YamlReader
         catch (Exception e) when (e is YamlException or InvalidOperationException or ArgumentException)
         {
             long line = (e as YamlException)?.Start.Line ?? reader.parser.Current?.End.Line ?? 1;
-            bool tabs = text.Split('\n').Any(row => row.TrimStart(' ').StartsWith('\t'));
+            int tabbed = Array.FindIndex(text.Split('\n'), row => row.TrimStart(' ').StartsWith('\t') && row.Trim().Length > 0);
+            if (tabbed >= 0)
+                throw new KoopmanException($"{place(tabbed + 1)}: this is not valid YAML. Indent with spaces, not tabs.", e);
             throw new KoopmanException($"{place(line)}: this is not valid YAML{(e is YamlException ? $" ({e.Message.TrimEnd('.')})" : "")}. " +
-                (tabs ? "Indent with spaces, not tabs." : "Check the indentation, brackets and quotes here and just above; put a value with : # * or \\ in 'single quotes'."), e);
+                "Check the indentation, brackets and quotes here and just above; put a value with : # * or \\ in 'single quotes'.", e);
         }
     }
 

@@ -1,0 +1,61 @@
+"""Times one peer's classical fit of FILE.npy, and prints the best of three times and the moduli of the eigenvalues."""
+import json
+import sys
+import time
+from typing import Callable
+
+import numpy as np
+
+Fit = Callable[[], np.ndarray]
+
+
+def numpy_dmd(rows: np.ndarray, rank: int) -> Fit:
+    snapshots = rows.T
+
+    def fit() -> np.ndarray:
+        u, s, vt = np.linalg.svd(snapshots[:, :-1], full_matrices=False)
+        image = snapshots[:, 1:] @ (vt[:rank].T / s[:rank])
+        values, vectors = np.linalg.eig(u[:, :rank].T @ image)
+        image @ vectors  # The exact modes are part of the work.
+        return values
+
+    return fit
+
+
+def pydmd_dmd(rows: np.ndarray, rank: int) -> Fit:
+    from pydmd import DMD
+
+    return lambda: DMD(svd_rank=rank, exact=True).fit(rows.T).eigs
+
+
+def pykoop_edmd(runs: np.ndarray, degree: int, joined: bool) -> Fit:
+    import pykoop
+
+    rows = runs.reshape(-1, runs.shape[2])
+    if not joined:
+        rows = np.column_stack([np.repeat(np.arange(len(runs)), runs.shape[1]), rows])
+
+    def fit() -> np.ndarray:
+        lift = [("polynomial", pykoop.PolynomialLiftingFn(order=degree)), ("constant", pykoop.ConstantLiftingFn())]
+        model = pykoop.KoopmanPipeline(lifting_functions=lift, regressor=pykoop.Edmd()).fit(rows, episode_feature=not joined)
+        return np.linalg.eigvals(model.regressor_.coef_)
+
+    return fit
+
+
+def main(peer: str, path: str, size: int) -> None:
+    data = np.load(path)
+    if peer in ("numpy", "pydmd"):
+        fit = (numpy_dmd if peer == "numpy" else pydmd_dmd)(data, size)
+    else:
+        fit = pykoop_edmd(data, size, joined=peer == "pykoop-joined")
+    times = []
+    for _ in range(3):
+        start = time.perf_counter()
+        values = fit()
+        times.append(time.perf_counter() - start)
+    print(json.dumps({"seconds": min(times), "moduli": sorted(np.abs(values).tolist(), reverse=True)}))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1], sys.argv[2], int(sys.argv[3]))
