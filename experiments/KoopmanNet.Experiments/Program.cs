@@ -1,8 +1,11 @@
 using System.CommandLine;
 using KoopmanNet.Cli.Output;
+using KoopmanNet.Experiments;
 
 var terminal = new Terminal(Console.Out, Console.Error);
 var root = new RootCommand("The benchmarks behind the figures in docs/. Run them with nothing else running.")
 {
+    ClassicalBenchmark.Create(terminal),
+    DlKoopmanBenchmark.Create(terminal),
 };
 return root.Parse(args).Invoke(new() { ProcessTerminationTimeout = null });
