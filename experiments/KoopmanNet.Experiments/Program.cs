@@ -7,5 +7,6 @@ var root = new RootCommand("The benchmarks behind the figures in docs/. Run them
 {
     ClassicalBenchmark.Create(terminal),
     DlKoopmanBenchmark.Create(terminal),
+    KoopmanNet.Experiments.Inference.Create(terminal),
 };
 return root.Parse(args).Invoke(new() { ProcessTerminationTimeout = null });

@@ -23,6 +23,7 @@ internal static class Tool
             PredictCommand.Create(terminal),
             EvaluateCommand.Create(terminal),
             InspectCommand.Create(terminal),
+            ExportCommand.Create(terminal),
             SimulateCommand.Create(terminal),
         };
         try
