@@ -52,8 +52,8 @@ internal sealed class Windows
     /// <summary>Writes, a column for each window from <paramref name="first"/>, the delayed state <paramref name="step"/> rows in.</summary>
     public void States(long first, int step, Mat<double> block) => Gather(first, block, run => run.Stacked(Delays), step);
 
-    /// <summary>Writes, a column for each window, the input that acts on its first state.</summary>
-    public void Inputs(long first, Mat<double> block) => Gather(first, block, run => run.U, Delays);
+    /// <summary>Writes, a column for each window, the input that acts on its first state, or the one <paramref name="back"/> rows before that.</summary>
+    public void Inputs(long first, Mat<double> block, int back = 0) => Gather(first, block, run => run.U, Delays - back);
 
     /// <summary>Adds up a matrix over blocks of windows, on all cores and in a fixed order. The body adds one block to the total it is given.</summary>
     public Mat<double> Sum(int blockSize, int rows, int cols, Action<long, int, Mat<double>> add) =>

@@ -10,7 +10,11 @@ public static class Dmd
 
     /// <summary>Fits a model.</summary>
     public static KoopmanModel Fit(Trajectories data, DmdOptions? options = null, CancellationToken cancellation = default) =>
-        Fit(PairSource.Of(data, options?.Delays ?? 0), options ?? new(), cancellation);
+        Fit(data, options ?? new(), (source, settings) => Fit(source, settings, cancellation), cancellation);
+
+    /// <summary>Runs a fit to pairs of rows, alone or as the start of the optimized solver.</summary>
+    internal static KoopmanModel Fit(Trajectories data, DmdOptions options, Func<PairSource, DmdOptions, KoopmanModel> fit, CancellationToken cancellation) =>
+        options.Solver == DmdSolver.Optimized ? OptimizedDmd.Fit(data, options, fit, cancellation) : fit(PairSource.Of(data, options.Delays), options);
 
     internal static KoopmanModel Fit(PairSource source, DmdOptions options, CancellationToken cancellation)
     {
@@ -49,6 +53,7 @@ public static class Dmd
         Encoder = encoder,
         K = fit.K,
         B = fit.B,
+        Method = fit.Method,
         Decoder = decoder,
         FirstState = source.First.State,
         FirstTime = source.First.Time,

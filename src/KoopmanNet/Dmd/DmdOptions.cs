@@ -21,6 +21,9 @@ public enum DmdSolver
 
     /// <summary>The geometric mean of the forward fit and the inverse of the backward fit, whose biases cancel.</summary>
     ForwardBackward,
+
+    /// <summary>Optimised DMD, which fits whole runs and so takes irregular times. It suits noisy measurements and up to about 30 observables.</summary>
+    Optimized,
 }
 
 /// <summary>The settings of a classical fit.</summary>
@@ -44,9 +47,11 @@ public sealed record DmdOptions
     /// <summary>A penalty on the size of K and B.</summary>
     public Ridge Ridge { get; init; }
 
+    /// <summary>Refuses what a fit to pairs of rows cannot do.</summary>
     internal void Check()
     {
         KoopmanException.RequireDefined(Solver, "model.solver");
         KoopmanException.RequireDefined(Modes, "model.modes");
+        KoopmanException.Require(Solver != DmdSolver.Optimized, "model.solver", "The optimized solver follows whole runs, so it needs all the data in the memory of one process. Use total-least-squares.");
     }
 }

@@ -7,15 +7,15 @@ public static class Edmd
 {
     /// <summary>Fits a model on polynomials, radial basis functions or random Fourier features of the scaled data.</summary>
     public static KoopmanModel Fit(Trajectories data, DictionaryOptions dictionary, DmdOptions? options = null, CancellationToken cancellation = default) =>
-        Fit(PairSource.Of(data, options?.Delays ?? 0), dictionary, options ?? new(), cancellation);
+        Dmd.Fit(data, options ?? new(), (source, settings) => Fit(source, dictionary, settings, cancellation), cancellation);
 
     /// <summary>Fits a model on your own observables. It forecasts like any other, but cannot be saved or exported.</summary>
     public static KoopmanModel Fit(Trajectories data, IObservables observables, DmdOptions? options = null, CancellationToken cancellation = default)
     {
         if (observables.Count is < 1 or > Limits.Features)
             throw new KoopmanException($"{observables.GetType().Name} has {observables.Count} observables, but must have from 1 to {Limits.Features}.");
-        var source = PairSource.Of(data, options?.Delays ?? 0);
-        return Fit(source, ObservableKind.Custom, new(source.StateSize, new CustomLayer(source.StateSize, observables)), [], options ?? new(), cancellation);
+        return Dmd.Fit(data, options ?? new(), (source, settings) =>
+            Fit(source, ObservableKind.Custom, new(source.StateSize, new CustomLayer(source.StateSize, observables)), [], settings, cancellation), cancellation);
     }
 
     internal static KoopmanModel Fit(PairSource source, DictionaryOptions dictionary, DmdOptions options, CancellationToken cancellation)

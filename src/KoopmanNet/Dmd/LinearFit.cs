@@ -7,8 +7,9 @@ namespace KoopmanNet;
 /// <param name="B">The effect of the inputs.</param>
 /// <param name="Basis">The leading POD modes of the observables, or null at full rank.</param>
 /// <param name="Outside">What the fit of the next observables on [y, u] has outside the basis.</param>
+/// <param name="Method">How it was found.</param>
 /// <param name="Warnings">What the fit noticed.</param>
-internal sealed record LinearFit(Mat<double> K, Mat<double> B, Mat<double>? Basis, Mat<double> Outside, IReadOnlyList<string> Warnings)
+internal sealed record LinearFit(Mat<double> K, Mat<double> B, Mat<double>? Basis, Mat<double> Outside, FitMethod Method, IReadOnlyList<string> Warnings)
 {
     /// <summary>Chooses the rank once, and returns the fit at any ridge. <paramref name="features"/> is their number before any change of coordinates.</summary>
     public static Func<double, LinearFit> Prepare(PairFactor pairs, DmdOptions options, long features)
@@ -57,7 +58,7 @@ internal sealed record LinearFit(Mat<double> K, Mat<double> B, Mat<double>? Basi
         KeepConstant(b, 0);
         if (basis is null)
             (k, b) = (pairs.TimesUnits(pairs.TimesUnits(k.Transposed(), -1).Transposed(), 1), pairs.TimesUnits(b, 1));
-        return new(k, b, basis, basis is null ? default : full.Minus(basis.Value * both), warnings);
+        return new(k, b, basis, basis is null ? default : full.Minus(basis.Value * both), new(options.Solver, ridge, options.Stable), warnings);
 
         void KeepConstant(Mat<double> matrix, double first)
         {

@@ -14,6 +14,9 @@ namespace KoopmanNet;
 /// <param name="HasConstant">Whether the first observable is 1.</param>
 internal sealed record PairFactor(Mat<double> X, Mat<double> U, Mat<double> Y, Mat<double> States, long Count, bool HasConstant)
 {
+    /// <summary>Sizes in a smaller ratio than this are taken to be in different units.</summary>
+    public const double FarApart = 1e-7;
+
     /// <summary>What the columns of X and Y were divided by, if anything.</summary>
     public double[]? Units { get; private init; }
 
@@ -22,7 +25,7 @@ internal sealed record PairFactor(Mat<double> X, Mat<double> U, Mat<double> Y, M
     {
         double[] lengths = [.. Enumerable.Range(0, X.Cols).Select(j => X.ColRange(j, 1).Norm())];
         double longest = lengths.Max();
-        if (!lengths.Any(length => length > 0 && length < 1e-7 * longest))
+        if (!lengths.Any(length => length > 0 && length < FarApart * longest))
             return this;
         double[] units = [.. lengths.Select(length => length > 0 ? Math.ScaleB(1, Math.ILogB(length)) : 1)];
         return this with { X = Scaled(X), Y = Scaled(Y), Units = units };
@@ -34,21 +37,39 @@ internal sealed record PairFactor(Mat<double> X, Mat<double> U, Mat<double> Y, M
     public Mat<double> TimesUnits(Mat<double> rows, int power) =>
         Units is null ? rows : Mat.Build(rows.Rows, rows.Cols, (i, j) => rows[i, j] * Math.Pow(Units[i], power));
 
-    /// <summary>Factors the pairs. Least squares needs Y only within the span of X and U; the other solvers need all of it.</summary>
+    public static bool StartsWithConstant(Pipeline lift) => lift.Layers is [.., PolynomialLayer or RbfLayer or FourierLayer];
+
     public static PairFactor Of(PairSource source, Pipeline lift, DmdSolver solver, bool withStates, CancellationToken cancellation = default)
     {
-        int features = lift.Outputs, inputs = source.Columns.Inputs.Count, channels = withStates ? source.Channels : 0, lifted = (2 * features) + inputs;
-        var (count, r) = source.Factor(solver == DmdSolver.LeastSquares ? features + inputs : lifted, lifted + channels, (pairs, first, block) =>
+        var shape = new Shape(lift, source.Columns.Inputs.Count, withStates ? source.Channels : 0, solver);
+        var (count, r) = source.Factor(shape.Pivots, shape.Columns, shape.Fill, cancellation);
+        return shape.Split(r, count);
+    }
+
+    /// <summary>The columns of the QR: X, U, Y and the states.</summary>
+    internal sealed record Shape(Pipeline Lift, int Inputs, int Channels, DmdSolver Solver)
+    {
+        /// <summary>Least squares needs Y only within the span of X and U; the other solvers need all of it.</summary>
+        public int Pivots => Solver == DmdSolver.LeastSquares ? Features + Inputs : Lifted;
+
+        public int Columns => Lifted + Channels;
+
+        private int Features => Lift.Outputs;
+
+        private int Lifted => (2 * Features) + Inputs;
+
+        public void Fill(Windows pairs, long first, Mat<double> block)
         {
             using var scratch = Scratch.Open();
-            var state = scratch.Take(lift.Inputs, block.Cols);
+            var state = scratch.Take(Lift.Inputs, block.Cols);
             pairs.States(first, 0, state);
-            lift.Apply(state, block.RowRange(0, features));
-            state.RowRange(state.Rows - channels, channels).CopyTo(block.RowRange(lifted, channels));
-            pairs.Inputs(first, block.RowRange(features, inputs));
-            lift.Apply(pairs, first, 1, block.RowRange(features + inputs, features));
-        }, cancellation);
-        return new(r.ColRange(0, features), r.ColRange(features, inputs), r.ColRange(features + inputs, features), r.ColRange(lifted, channels), count,
-            HasConstant: lift.Layers is [.., PolynomialLayer or RbfLayer or FourierLayer]);
+            Lift.Apply(state, block.RowRange(0, Features));
+            state.RowRange(state.Rows - Channels, Channels).CopyTo(block.RowRange(Lifted, Channels));
+            pairs.Inputs(first, block.RowRange(Features, Inputs));
+            Lift.Apply(pairs, first, 1, block.RowRange(Features + Inputs, Features));
+        }
+
+        public PairFactor Split(Mat<double> r, long count) =>
+            new(r.ColRange(0, Features), r.ColRange(Features, Inputs), r.ColRange(Features + Inputs, Features), r.ColRange(Lifted, Channels), count, StartsWithConstant(Lift));
     }
 }

@@ -31,7 +31,14 @@ internal abstract class PairSource
     /// <summary>The numbers in a delayed state.</summary>
     public int StateSize => Channels * (Delays + 1);
 
-    public static PairSource Of(Trajectories data, int delays) => new InMemory(data, delays);
+    public static PairSource Of(Trajectories data, int delays) => Of(data.Grid.Runs, delays, data.Columns, data.Dt, data.Grid.Warnings);
+
+    public static PairSource Of(Run[] runs, int delays, ColumnNames columns, double dt, IReadOnlyList<string> warnings)
+    {
+        RequireDelays(delays, columns.States.Count);
+        Windows.Require(runs, delays, 1, "training", "model.delays");
+        return new InMemory(new(runs, delays, 1), columns, dt, warnings);
+    }
 
     public static void RequireDelays(int delays, int channels) => KoopmanException.Require(
         delays is >= 0 and <= Limits.Delays && (delays + 1L) * channels <= Limits.Channels, "model.delays",
@@ -52,28 +59,21 @@ internal abstract class PairSource
     public static Mat<double> RequireFinite(Mat<double> values) => values.IsFinite() ? values
         : throw new KoopmanException("The observables of the training data are not finite, or their squares overflow. Rescale the data, or use a smaller dictionary that is finite on it.");
 
-    private sealed class InMemory : PairSource
+    private sealed class InMemory(Windows pairs, ColumnNames columns, double dt, IReadOnlyList<string> warnings) : PairSource
     {
-        private readonly Trajectories data;
+        private readonly Lazy<string[]> noticed = new(() => [.. warnings, .. InputHistory.Warnings(pairs)]);
 
-        public InMemory(Trajectories data, int delays)
-        {
-            RequireDelays(delays, data.Columns.States.Count);
-            Windows.Require(data.Grid.Runs, delays, 1, "training", "model.delays");
-            (this.data, All) = (data, new(data.Grid.Runs, delays, 1));
-        }
+        public override Windows All => pairs;
 
-        public override Windows All { get; }
+        public override ColumnNames Columns => columns;
 
-        public override ColumnNames Columns => data.Columns;
-
-        public override double Dt => data.Dt;
+        public override double Dt => dt;
 
         public override int Delays => All.Delays;
 
         public override (double[] State, double Time) First => (All.Runs[0].X.Flat(0, Delays + 1).ToArray(), All.Runs[0].Start + (Delays * Dt));
 
-        public override IReadOnlyList<string> Warnings => data.Grid.Warnings;
+        public override IReadOnlyList<string> Warnings => noticed.Value;
 
         public override Summary Reduce(Func<Windows, Mat<double>> summarise, Func<Summary, Summary, Mat<double>> merge) => new(All.Count, summarise(All));
     }

@@ -11,6 +11,7 @@ public sealed class KoopmanModel
 {
     private readonly Lazy<MatrixPower> power;
     private readonly Lazy<Spectrum> spectrum;
+    private readonly Lazy<KoopmanModel[]> members;
 
     internal KoopmanModel(ModelParts parts)
     {
@@ -23,7 +24,8 @@ public sealed class KoopmanModel
         }
         Parts = parts;
         power = new(() => new(parts.K));
-        spectrum = new(() => new(parts, Power.Eigen));
+        members = new(() => parts.Ensemble?.Members(parts) ?? []);
+        spectrum = new(() => new(parts, Power, members.Value));
     }
 
     /// <summary>How the model lifts a state.</summary>
@@ -50,7 +52,13 @@ public sealed class KoopmanModel
     /// <summary>What the fit noticed, and whether the model is unstable.</summary>
     public IReadOnlyList<string> Warnings => Spectrum.Instability is { } warning ? [.. Parts.Warnings, warning] : Parts.Warnings;
 
+    /// <summary>The level of the intervals that <see cref="Bagging.Add"/> gave the model, such as 0.95, or null if it has none.</summary>
+    public double? IntervalLevel => Parts.Ensemble?.Level;
+
     internal ModelParts Parts { get; }
+
+    /// <summary>A model for each bag.</summary>
+    internal KoopmanModel[] Members => members.Value;
 
     internal MatrixPower Power => power.Value;
 
@@ -92,11 +100,14 @@ public sealed class KoopmanModel
         : throw new KoopmanException($"There are {observables.Length} observables, but the model has {Parts.K.Rows}. Give what Encode returns.");
 
     /// <summary>Forecasts steps 1 to <paramref name="steps"/> from a state.</summary>
-    public Forecast Predict(ReadOnlySpan<double> start, int steps, ForecastOptions? options = null) => Forecaster.Steps(this, start, steps, options ?? new());
+    public Forecast Predict(ReadOnlySpan<double> start, int steps, ForecastOptions? options = null) =>
+        options?.Intervals is true ? Forecaster.Bounded(this, start.ToArray(), (model, state) => Forecaster.Steps(model, state, steps, options, warn: model == this))
+            : Forecaster.Steps(this, start, steps, options ?? new());
 
     /// <summary>Forecasts at any real indexes, in the order given: between steps, in the past or far ahead.</summary>
     public Forecast Predict(ReadOnlySpan<double> start, IReadOnlyList<double> times, ForecastOptions? options = null) =>
-        Forecaster.At(this, start, times, options ?? new());
+        options?.Intervals is true ? Forecaster.Bounded(this, start.ToArray(), (model, state) => Forecaster.At(model, state, times, options))
+            : Forecaster.At(this, start, times, options ?? new());
 
     /// <summary>Forecasts from many states, on all cores.</summary>
     /// <param name="starts">A row for each state.</param>

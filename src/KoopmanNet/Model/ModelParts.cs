@@ -2,6 +2,9 @@ using KoopmanNet.Numerics;
 
 namespace KoopmanNet;
 
+/// <summary>What bagging needs to know of a fit, to repeat it.</summary>
+internal readonly record struct FitMethod(DmdSolver Solver, double Ridge, bool Stable);
+
 /// <summary>All that a model is: y = Encoder(x), y' = K · y + B · u, x = Decoder(y). Nothing in it may change once it is made.</summary>
 internal sealed record ModelParts
 {
@@ -32,6 +35,12 @@ internal sealed record ModelParts
 
     /// <summary>The index of the newest row of <see cref="FirstState"/>.</summary>
     public required double FirstTime { get; init; }
+
+    /// <summary>It is not saved.</summary>
+    public FitMethod Method { get; init; }
+
+    /// <summary>What bagging added.</summary>
+    public Ensemble? Ensemble { get; init; }
 
     public IReadOnlyList<string> Warnings { get; init; } = [];
 

@@ -35,7 +35,8 @@ internal static class LeastSquares
 
     public static int Rank(Mat<double> a, long samples) => Solve(a, new(a.Rows, 0), samples).Rank;
 
-    private static Mat<double> BackSubstitute(Mat<double> r, Mat<double> b)
+    /// <summary>R⁻¹ · B, for an upper triangular R.</summary>
+    public static Mat<double> BackSubstitute(Mat<double> r, Mat<double> b)
     {
         var x = new Mat<double>(b.Rows, b.Cols);
         for (int i = r.Rows - 1; i >= 0; i--)

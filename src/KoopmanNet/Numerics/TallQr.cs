@@ -63,6 +63,9 @@ internal sealed class TallQr(int pivots, int columns)
     /// <summary>Takes in the rows that another factorisation has seen.</summary>
     public void Merge(TallQr other) => Absorb(other.rt.Copy());
 
+    /// <summary>Clears R's first rows, so that the leading columns stand for new unknowns in the blocks to come.</summary>
+    public void Forget(int leading) => rt.ColRange(0, leading).Fill(0);
+
     /// <summary>Takes in a block, and overwrites it.</summary>
     public void Absorb(Mat<double> block)
     {

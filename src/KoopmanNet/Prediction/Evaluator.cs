@@ -24,7 +24,7 @@ public static class Evaluator
 
     /// <summary>The longest horizon that the data holds.</summary>
     internal static int MostSteps(Trajectories data, int delays) =>
-        (IsIrregular(data, data.GivenDt) ? data.Max(run => run.Length) : data.Grid.Runs.Max(run => run.X.Rows)) - delays - 1;
+        (IsIrregular(data, data.GivenDt) && (delays == 0 || data.GivenDt is null) ? data.Max(run => run.Length) : data.Grid.Runs.Max(run => run.X.Rows)) - delays - 1;
 
     internal static void RequireSingleStates(Trajectories data)
     {
@@ -32,8 +32,8 @@ public static class Evaluator
         KoopmanException.Require(data.All(run => run.T is not null), "data.time", "Single states need an index each. Name the column that holds it.");
     }
 
-    /// <summary>Whether no gap between rows is common. Data that was given this step is taken at its word.</summary>
-    internal static bool IsIrregular(Trajectories data, double? dt) => (dt is null || data.GivenDt != dt) && !data.HasCommonGap;
+    /// <summary>Whether no gap between rows is common. Data with inputs that was given this step can only be stepped through.</summary>
+    internal static bool IsIrregular(Trajectories data, double? dt) => (dt is null || data.GivenDt != dt || data.Columns.Inputs.Count == 0) && !data.HasCommonGap;
 
     internal static void RequireColumns(ColumnNames model, Trajectories data)
     {

@@ -11,6 +11,12 @@ public sealed class Forecast
     /// <summary>A row for each index, and a column for each channel.</summary>
     public double[,] States { get; }
 
+    /// <summary>The lower end of each state's interval, if <see cref="ForecastOptions.Intervals"/> asked for it.</summary>
+    public double[,]? Lower { get; internal init; }
+
+    /// <summary>The upper end of each state's interval, if <see cref="ForecastOptions.Intervals"/> asked for it.</summary>
+    public double[,]? Upper { get; internal init; }
+
     /// <summary>Reasons to doubt this forecast.</summary>
     public IReadOnlyList<string> Warnings { get; }
 }
@@ -26,4 +32,7 @@ public sealed record ForecastOptions
 
     /// <summary>Decodes and encodes again after this many steps; 0 never does.</summary>
     public int ReencodeEvery { get; init; }
+
+    /// <summary>Also gives the range of the forecasts of the model's bags. See <see cref="Bagging.Add"/>.</summary>
+    public bool Intervals { get; init; }
 }

@@ -5,11 +5,11 @@ namespace KoopmanNet;
 /// <summary>Turns a request for a forecast into steps or powers of K, and says what is doubtful about the answer.</summary>
 internal static class Forecaster
 {
-    public static Forecast Steps(KoopmanModel model, ReadOnlySpan<double> start, int steps, ForecastOptions options)
+    public static Forecast Steps(KoopmanModel model, ReadOnlySpan<double> start, int steps, ForecastOptions options, bool warn = true)
     {
         var states = Stepwise(model.Parts, start, steps, options);
         double[] times = [.. Enumerable.Range(1, steps).Select(step => TimeOf(options.StartTime, step, model.Dt))];
-        return new(times, states, Warnings(model, [steps], times, states));
+        return new(times, states, warn ? Warnings(model, [steps], times, states) : []);
     }
 
     public static Forecast At(KoopmanModel model, ReadOnlySpan<double> start, IReadOnlyList<double> times, ForecastOptions options)
@@ -44,6 +44,11 @@ internal static class Forecaster
         }
         return new([.. times], states, Warnings(model, steps, times, states));
     }
+
+    /// <summary>A forecast with the intervals that the same request gives among the model's bags.</summary>
+    public static Forecast Bounded(KoopmanModel model, double[] start, Func<KoopmanModel, double[], Forecast> predict) => model.Parts.Ensemble is { } ensemble
+        ? ensemble.Bound(predict(model, start), model.Members, member => predict(member, start).States)
+        : throw new KoopmanException("The model has no intervals. Train it with model.bags: 100, or call Bagging.Add.");
 
     public static double[,,] Batch(ModelParts model, double[,] starts, int steps, double[,,]? inputs, int reencodeEvery)
     {

@@ -6,8 +6,9 @@ namespace KoopmanNet;
 public sealed class Eigenvalue
 {
     private readonly double dt;
+    private readonly Func<(Interval Modulus, Interval Phase)>? intervals;
 
-    internal Eigenvalue(Complex value, double dt) => (Value, this.dt) = (value, dt);
+    internal Eigenvalue(Complex value, double dt, Func<(Interval Modulus, Interval Phase)>? intervals) => (Value, this.dt, this.intervals) = (value, dt, intervals);
 
     /// <summary>λ, the factor of one step.</summary>
     public Complex Value { get; }
@@ -23,6 +24,15 @@ public sealed class Eigenvalue
 
     /// <summary>The continuous eigenvalue ω = ln λ / dt.</summary>
     public Complex Continuous => new(GrowthRate, Value.Phase / dt);
+
+    /// <summary>The interval of <see cref="Modulus"/>, or null for a model without <see cref="Bagging"/>.</summary>
+    public Interval? ModulusInterval => intervals?.Invoke().Modulus;
+
+    /// <summary>The interval of <see cref="GrowthRate"/>, or null for a model without <see cref="Bagging"/>.</summary>
+    public Interval? GrowthRateInterval => ModulusInterval is var (lower, upper) ? new(Math.Log(lower) / dt, Math.Log(upper) / dt) : null;
+
+    /// <summary>The interval of <see cref="Frequency"/>, or null for a model without <see cref="Bagging"/>.</summary>
+    public Interval? FrequencyInterval => intervals?.Invoke().Phase is var (lower, upper) ? new(lower / (Math.Tau * dt), upper / (Math.Tau * dt)) : null;
 
     /// <inheritdoc/>
     public override string ToString() => Value.ToString(System.Globalization.CultureInfo.CurrentCulture);

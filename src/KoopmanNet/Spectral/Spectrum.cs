@@ -13,13 +13,16 @@ public sealed class Spectrum
     private const double UnstableAbove = 1 + 1e-7;
 
     private readonly ModelParts model;
+    private readonly MatrixPower power;
     private readonly Eigen eigen;
     private readonly Lazy<(Mat<double> Images, Complex[] Sizes)> decoded;
 
-    internal Spectrum(ModelParts model, Eigen eigen)
+    internal Spectrum(ModelParts model, MatrixPower power, KoopmanModel[] members)
     {
-        (this.model, this.eigen) = (model, eigen);
-        Eigenvalues = [.. eigen.Values.Select(value => new Eigenvalue(WithoutRounding(value), model.Dt))];
+        (this.model, this.power, eigen) = (model, power, power.Eigen);
+        Complex[] values = [.. eigen.Values.Select(WithoutRounding)];
+        Lazy<(Interval, Interval)[]>? intervals = model.Ensemble is { } ensemble ? new(() => ensemble.Eigenvalues(values, members)) : null;
+        Eigenvalues = [.. values.Select((value, i) => new Eigenvalue(value, model.Dt, intervals is null ? null : () => intervals.Value[i]))];
         double scatter = eigen.Scatter(1);
         Growing = eigen.Values.Count(value => value.Magnitude > UnstableAbove && (value - 1).Magnitude > scatter);
         decoded = new(DecodeEigenvectors);
@@ -86,11 +89,13 @@ public sealed class Spectrum
     /// <summary>
     /// Each eigenpair's residual on data, |φ(x') − λ · φ(x)| / |φ(x)| over all pairs of rows, with the effect of inputs
     /// taken off (ResDMD: Colbrook, Ayton and Szőke, arXiv:2205.09779). It is near 0 for an eigenpair of the system itself.
+    /// At irregular times, λ is raised to each pair's own number of steps.
     /// </summary>
     public double[] Residuals(Trajectories heldOut)
     {
         Evaluator.RequireColumns(model.Columns, heldOut);
-        var runs = heldOut.AtStep(model.Dt).Grid.Runs;
+        bool irregular = model.Delays + model.B.Cols == 0 && Evaluator.IsIrregular(heldOut, model.Dt);
+        var runs = irregular ? [.. heldOut.Select((run, i) => new Run(run.X, run.U, 0, i))] : heldOut.AtStep(model.Dt).Grid.Runs;
         Windows.Require(runs, model.Delays, 1, "held-out", "model.delays");
         int side = model.K.Rows;
         var pairs = new Windows(runs, model.Delays, 1);
@@ -103,6 +108,13 @@ public sealed class Spectrum
             pairs.Inputs(first, u);
             Blas.Multiply(model.K, now, work);
             Blas.Multiply(model.B, u, work, add: true);
+            for (int k = 0; irregular && k < count; k++)
+            {
+                var (index, row) = pairs[first + k];
+                var (run, later) = (heldOut[pairs.Runs[index].Source], new Mat<double>(side, 1));
+                power.Apply(Forecaster.StepsBetween(run.TimeOf(row, model.Dt), run.TimeOf(row + 1, model.Dt), model.Dt), now.ColRange(k, 1).Copy().Data, later.Data);
+                later.CopyTo(work.ColRange(k, 1));
+            }
             Blas.Combine(miss, 1, miss, -1, work);
             for (int part = 0; part < 2; part++)
             {

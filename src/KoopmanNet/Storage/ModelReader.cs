@@ -101,6 +101,9 @@ internal sealed class ModelReader(ModelArchive archive)
             Decoder = decoder,
             FirstState = first,
             FirstTime = manifest["first_time"].Number(),
+            Ensemble = manifest["bags"].IsAbsent ? null : new(
+                archive.Matrix("bags", side * manifest["bags"].Integer(10, BaggingOptions.MostBags), side + columns.Inputs.Count),
+                manifest["interval_level"].Number() is var level and >= 0.5 and < 1 ? level : throw manifest["interval_level"].Wrong("from 0.5 to below 1")),
             Warnings = manifest["warnings"].Texts(int.MaxValue),
             Config = manifest["config"].Json(),
         };

@@ -75,6 +75,12 @@ internal sealed class ModelWriter
         Add("K", model.K);
         Add("B", model.B);
         Add("first_state", model.FirstState);
+        if (model.Ensemble is { } ensemble)
+        {
+            json.WriteNumber("bags", ensemble.Operators.Rows / model.K.Rows);
+            json.WriteNumber("interval_level", ensemble.Level);
+            Add("bags", ensemble.Operators);
+        }
         WriteTexts(json, "warnings", model.Warnings);
         json.WritePropertyName("config");
         json.WriteRawValue(model.Config?.Trim() ?? "null");
