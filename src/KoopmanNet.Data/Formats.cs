@@ -71,7 +71,7 @@ internal static class Formats
             [0x80, >= 2 and <= 5, ..] => throw new KoopmanException($"{file.Name} is a Python pickle, and pickles are never loaded, since they can run code. Save the data with numpy.save or as CSV."),
             _ when start.StartsWith("version https://git-lfs"u8) => throw new KoopmanException($"{file.Name} is a Git LFS pointer, not the data. Run git lfs pull."),
             // MATLAB's -ascii and Octave write text under this ending, with no words outside comments.
-            _ when extension == ".mat" && start is not [(byte)'#' or (byte)'%', ..] && start.ContainsAnyExcept(NumberBytes) =>
+            _ when extension == ".mat" && (start is [(byte)'#' or (byte)'%', ..] ? start.Contains((byte)0) : start.ContainsAnyExcept(NumberBytes)) =>
                 throw new KoopmanException($"{file.Name} is not a whole MATLAB file of version 5 or later. Save it again with -v7 or -v7.3."),
             _ when extension is ".npy" or ".npz" or ".h5" or ".hdf5" or ".parquet" => throw new InvalidDataException($"it does not start as a {extension} file does"),
             _ => Format.Text,

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace KoopmanNet.Data;
 
 /// <summary>The rows of one run within a stored array. Offsets and strides count elements.</summary>
@@ -15,10 +17,11 @@ internal sealed record ArraySlice(Numbers Numbers, long Offset, long Rows, int C
     /// <param name="count">The number of rows.</param>
     /// <param name="wanted">In rising order of channel. Row i goes to Target[Start + i × Stride].</param>
     /// <param name="scratch">Room for a row at least.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Read(long first, int count, ReadOnlySpan<(int Channel, double[] Target, int Start, int Stride)> wanted, Span<double> scratch)
     {
-        int parts = IsComplex ? 2 : 1, stretch = IsStoredByRows ? scratch.Length / Columns : RowStride == 1 ? scratch.Length : 1;
-        for (int part = 0; part < parts; part++)
+        int shift = IsComplex ? 1 : 0, stretch = IsStoredByRows ? scratch.Length / Columns : RowStride == 1 ? scratch.Length : 1;
+        for (int part = 0; part <= shift; part++)
         {
             var read = part == 0 ? Numbers.Real : Numbers.Imaginary!;
             for (int done = 0; IsStoredByRows && done < count; done += stretch)
@@ -27,16 +30,16 @@ internal sealed record ArraySlice(Numbers Numbers, long Offset, long Rows, int C
                 read(Offset + ((first + done) * RowStride), scratch[..(rows * Columns)]);
                 foreach (var (channel, target, start, stride) in wanted)
                 {
-                    for (int i = 0, column = channel / parts; i < rows && channel % parts == part; i++)
+                    for (int i = 0, column = channel >> shift; i < rows && (channel & shift) == part; i++)
                         target[start + ((done + i) * stride)] = scratch[(i * Columns) + column];
                 }
             }
             foreach (var (channel, target, start, stride) in IsStoredByRows ? [] : wanted)
             {
-                for (int done = 0; done < count && channel % parts == part; done += stretch)
+                for (int done = 0; done < count && (channel & shift) == part; done += stretch)
                 {
                     var column = scratch[..Math.Min(stretch, count - done)];
-                    read(Offset + ((first + done) * RowStride) + (channel / parts * ColumnStride), column);
+                    read(Offset + ((first + done) * RowStride) + ((channel >> shift) * ColumnStride), column);
                     for (int i = 0; i < column.Length; i++)
                         target[start + ((done + i) * stride)] = column[i];
                 }

@@ -100,6 +100,7 @@ internal sealed class Hdf5File(DataFile file, NativeFile root, Catalogue catalog
     private sealed class Slabs(NativeDataset dataset, NpyType type, int parts, string name)
     {
         private double[] values = [];
+        private byte[] bytes = [];
         private long first, count;
 
         public void Read(long offset, Span<double> target, int part)
@@ -123,7 +124,8 @@ internal sealed class Hdf5File(DataFile file, NativeFile root, Catalogue catalog
             ReadLimits.RequireMemory(size * (8.0 + type.Size), name);
             if (size * type.Size > ReadLimits.Numbers)
                 throw ReadLimits.TooLarge(name, "has more than 2 GB in one slice of its first axis");
-            byte[] bytes = dataset.Read<byte[]>(shape.Length == 0 ? null : new HyperslabSelection(shape.Length, starts, block));
+            bytes = bytes.Length == size * type.Size ? bytes : new byte[size * type.Size];
+            dataset.Read(bytes, shape.Length == 0 ? null : new HyperslabSelection(shape.Length, starts, block));
             values = values.Length >= size ? values : new double[size];
             type.Decode(bytes, values);
             first = slice * (long)starts.FirstOrDefault();

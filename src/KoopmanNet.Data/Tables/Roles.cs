@@ -6,6 +6,6 @@ internal sealed record Roles(int? Time, int? Run, int[] States, int[] Inputs)
     /// <summary>The states, then the inputs.</summary>
     public int[] Values { get; } = [.. States, .. Inputs];
 
-    /// <summary>The rows of a block of about half a megabyte.</summary>
-    public int BlockRows => Math.Max(1, (1 << 16) / (Values.Length + 1));
+    /// <summary>The rows of a block. The default makes it about half a megabyte.</summary>
+    public int BlockRows { get; init; } = Math.Max(1, (1 << 16) / (States.Length + Inputs.Length + 1));
 }

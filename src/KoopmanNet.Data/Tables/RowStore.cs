@@ -11,6 +11,9 @@ internal sealed class RowStore(List<RowBlock> blocks)
 
     public int Count { get; } = blocks.Sum(block => block.Count);
 
+    /// <summary>The one block, where there is just one and it is full.</summary>
+    public RowBlock? Only => blocks is [var block] && block.Count == block.Values.Rows ? block : null;
+
     public Span<double> Values(int row) => Seek(ref row).Values.Row(row);
 
     public double Time(int row) => Seek(ref row).Times![row];

@@ -28,11 +28,12 @@ internal sealed class RunCutter(Table table, Roles roles, ReadOptions options, N
 
     public IEnumerable<RunPiece> CutWhole()
     {
-        // The blocks, the runs copied out of them, and the order of the rows.
-        double bytesPerRow = (16.0 * (roles.Values.Length + (roles.Time is null ? 0 : 1))) + (roles.Run is null ? 4 : 8);
+        // An array that is one run is read straight into place. Else memory holds the blocks, and the runs copied out of them.
+        bool inPlace = table is ArrayTable && roles is { Run: null, Inputs: [] } && runLength is null && every == 1 && table.ExpectedRows <= ReadLimits.Numbers / roles.States.Length;
+        double bytesPerRow = ((inPlace ? 8.0 : 16.0) * (roles.Values.Length + (roles.Time is null ? 0 : 1))) + (roles.Run is null ? 4 : 8);
         ReadLimits.RequireMemory(table.ExpectedRows * bytesPerRow, table.Name);
         var blocks = new List<RowBlock>();
-        foreach (var block in table.Read(roles, labels))
+        foreach (var block in table.Read(inPlace ? roles with { BlockRows = (int)table.ExpectedRows } : roles, labels))
         {
             long rows = block.First + block.Count;
             if (Math.Max(rows, table.ExpectedRows) > ReadLimits.Numbers)
@@ -230,6 +231,8 @@ internal sealed class RunCutter(Table table, Roles roles, ReadOptions options, N
         if (roles.Time is { } time && !double.IsFinite(rows.Time(row)))
             return double.IsNaN(rows.Time(row)) ? time : throw Infinite(rows.First + row, time);
         var values = rows.Values(row);
+        if (values.Length > 16 && Blas.IndexOfNonFinite<double>(values) < 0)
+            return -1;
         int first = -1;
         for (int i = values.Length - 1; i >= 0; i--)
         {
@@ -254,11 +257,16 @@ internal sealed class RunCutter(Table table, Roles roles, ReadOptions options, N
     private Trajectory Copy(RowStore rows, ReadOnlySpan<int> kept, long firstStep, List<long>? steps, string? name)
     {
         int states = roles.States.Length, inputs = roles.Inputs.Length;
+        int stride = kept.Length > 1 ? kept[1] - kept[0] : 1;
+        bool even = true;
+        for (int i = 0; i < kept.Length && even; i++)
+            even = kept[i] == kept[0] + ((long)i * stride);
+        var place = even ? Locate(locate, rows.First + kept[0], stride, null) : Locate(locate, rows.First, 0, kept.ToArray());
+        if (rows.Only is { } block && block.Count == kept.Length && even && stride == 1 && inputs == 0 && (firstStep == 0 || roles.Time is not null))
+            return new(block.Values, block.Times, null, name, place);
         Mat<double> x = new(ReadLimits.Allocate((double)kept.Length * states, table.Name), kept.Length, states);
         Mat<double> u = new(inputs == 0 ? [] : ReadLimits.Allocate((double)kept.Length * inputs, table.Name), kept.Length, inputs);
         double[]? times = roles.Time is not null || firstStep > 0 || steps?[^1] >= kept.Length ? new double[kept.Length] : null;
-        int stride = kept.Length > 1 ? kept[1] - kept[0] : 0;
-        bool even = true;
         for (int i = 0; i < kept.Length; i++)
         {
             var values = rows.Values(kept[i]);
@@ -266,9 +274,8 @@ internal sealed class RunCutter(Table table, Roles roles, ReadOptions options, N
             for (int j = 0; j < inputs; j++)
                 u[i, j] = double.IsNaN(values[states + j]) ? 0 : values[states + j];
             times?[i] = roles.Time is not null ? rows.Time(kept[i]) : (steps?[i] ?? firstStep + i) * (options.Dt ?? 1);
-            even &= kept[i] == kept[0] + ((long)i * stride);
         }
-        return new(x, times, u, name, even ? Locate(locate, rows.First + kept[0], stride, null) : Locate(locate, rows.First, 0, kept.ToArray()));
+        return new(x, times, u, name, place);
     }
 
     private static Func<int, string> Locate(Func<long, string> locate, long first, long stride, int[]? rows) => i => locate(first + (rows?[i] ?? i * stride));

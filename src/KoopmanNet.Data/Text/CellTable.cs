@@ -105,7 +105,7 @@ internal sealed class CellTable : Table
             bool isNumber = probe < cells.Count && cells[probe] is [.., >= '0' and <= '9'] and [<= '9', ..];
             if (cells.IsMarked && !(isNumber && Header.Kinds[0] == ColumnKind.Text && cells.Count >= Header.Width))
                 continue;
-            switch (isNumber ? RowKind.Data : Classify(cells))
+            switch (cells.Count > 1 && TableHead.IsSummary(cells[0]) && !cells[0].SequenceEqual(head.NameCells.FirstOrDefault()) ? RowKind.Words : isNumber ? RowKind.Data : Classify(cells))
             {
                 case RowKind.Empty:
                     (firstEmpty, empty) = (empty == 0 ? cells.Line : firstEmpty, empty + 1);
@@ -120,7 +120,7 @@ internal sealed class CellTable : Table
                     continue;
             }
             if (remark is { } words)
-                throw new KoopmanException($"{Wording.Quote(words.Text)} at {source.RowWord} {words.Line} of {Name}, {Header.Describe(0)}, starts a row with no numbers in the middle of the data. Correct the row, or start it with #.");
+                throw new KoopmanException($"{Wording.Quote(words.Text)} at {source.RowWord} {words.Line} of {Name}, {Header.Describe(0)}, starts a row of text or sums in the middle of the data. Correct the row, or start it with #.");
             if (empty > 0 && roles is { Time: null, Run: null } && options.RunLength is null)
                 Note("empty", firstEmpty, empty, "empty row", "The rows on each side are taken as one step apart. For a missing sample write NaN, and for a new run set data.trajectory.");
             empty = 0;
@@ -185,7 +185,7 @@ internal sealed class CellTable : Table
         }
         if (bool.TryParse(cell, out bool truth))
             return truth ? 1 : 0;
-        throw new KoopmanException($"{Place(cells, column)} is not a number{(NumberText.IsNumber(cell) ? $" with the decimal mark '{mark}' of the rest of the file" : "")}. Correct it, or leave the cell empty to split the run there.");
+        throw new KoopmanException($"{Place(cells, column)} is not a number{(NumberText.IsNumber(cell) ? $" with the decimal mark '{mark}' of the rest of the file" : "")}. Correct it, or leave the cell empty to split the run there; data.states can leave the column out.");
     }
 
     private double Date(CellReader cells, int column, DateAxis axis) =>

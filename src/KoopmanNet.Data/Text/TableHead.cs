@@ -56,6 +56,9 @@ internal sealed partial class TableHead
 
     public static bool IsValue(ReadOnlySpan<char> cell) => NumberText.IsNumber(cell) || Stamp.Parse(cell) is not null;
 
+    /// <summary>Whether a first cell announces the sums under a spreadsheet.</summary>
+    public static bool IsSummary(ReadOnlySpan<char> cell) => cell is [> '9', _, _, ..] && Summary().IsMatch(cell);
+
     private bool Load()
     {
         using var reader = source.Open();
@@ -67,13 +70,13 @@ internal sealed partial class TableHead
             int filled = Array.FindLastIndex(row, cell => cell.Length > 0) + 1;
             if (filled == 0 || (reader.Line == 1 && DelimitedText.Declaration().IsMatch(reader.Text)))
                 continue;
-            rows.Add(new(row[..filled], reader.Line, reader.IsMarked, row.Any(cell => IsValue(cell)), reader.Text.IsEmpty ? null : reader.Text.ToString()));
+            rows.Add(new(row[..filled], reader.Line, reader.IsMarked, !IsSummary(row[0]) && row.Any(cell => IsValue(cell)), reader.Text.IsEmpty ? null : reader.Text.ToString()));
             (withValues, cells) = (withValues + (rows[^1] is { Marked: false, HasValue: true } ? 1 : 0), cells + filled);
         }
         return false;
     }
 
-    private static ColumnKind KindOf(Row[] body, int column)
+    private static ColumnKind KindOf(Row[] body, int column, int textsPerValue = 1)
     {
         int numbers = 0, dates = 0, texts = 0;
         foreach (var row in body)
@@ -85,7 +88,7 @@ internal sealed partial class TableHead
             else if (!NumberText.IsMissing(row[column]))
                 texts++;
         }
-        return numbers + dates + texts == 0 ? ColumnKind.Empty : texts > numbers + dates ? ColumnKind.Text : dates > numbers ? ColumnKind.Date : ColumnKind.Number;
+        return numbers + dates + texts == 0 ? ColumnKind.Empty : texts > textsPerValue * (numbers + dates) ? ColumnKind.Text : dates > numbers ? ColumnKind.Date : ColumnKind.Number;
     }
 
     private int Values(Row row) => valueColumns.Count(column => IsValue(row[column]));
@@ -182,7 +185,8 @@ internal sealed partial class TableHead
         for (int column = 0; column < count; column++)
         {
             string name = CsvOutput.Unguard(names?.ElementAtOrDefault(column)).ToString().ReplaceLineEndings(" ");
-            kinds[column] = KindOf(data, column);
+            // A column with a fair share of numbers is refused at its first bad cell, rather than left out.
+            kinds[column] = KindOf(data, column, textsPerValue: 9);
             bool unnamed = name.Length == 0 || name.StartsWith("Unnamed: ", StringComparison.Ordinal), leading = kinds.AsSpan(0, unnamed ? Math.Min(column, 50) : 0).IndexOfAnyExcept(ColumnKind.RowLabel) < 0;
             if (unnamed && (kinds[column] == ColumnKind.Empty || (names is not null && leading && kinds[column] != ColumnKind.Date)))
                 kinds[column] = ColumnKind.RowLabel;
@@ -192,6 +196,9 @@ internal sealed partial class TableHead
         }
         return new(all, kinds, names is not null) { Units = units ?? [] };
     }
+
+    [GeneratedRegex("^(([Gg]rand )?[Tt]otals?|TOTALS?|[Ss]um|SUM|Summe|Gesamt|Average):?$")]
+    private static partial Regex Summary();
 
     [GeneratedRegex(@"\s{2,}|\t")]
     private static partial Regex WideGap();

@@ -1,5 +1,4 @@
 using System.Text;
-using System.Text.Unicode;
 
 namespace KoopmanNet.Data;
 
@@ -42,7 +41,9 @@ internal static class TextFile
         if (control + start.TrimEnd((byte)0).Count((byte)0) > start.Length / 50)
             throw new KoopmanException($"{name} is not text, nor in a format that is read here. Data may be CSV or other text, .npy, .npz, .mat, HDF5, Parquet or Excel; a config is YAML or JSON.");
         // A sample may end within a character.
-        return Utf8.IsValid(start.Length == SampleBytes ? start[..(start.LastIndexOfAnyInRange((byte)0, (byte)127) + 1)] : start) ? Encoding.UTF8 : Windows;
+        string text = Encoding.UTF8.GetString(start.Length == SampleBytes ? start[..(start.LastIndexOfAnyInRange((byte)0, (byte)127) + 1)] : start);
+        // A stray byte among sound UTF-8 does not make a code page.
+        return 2 * text.AsSpan().Count('\uFFFD') > text.Count(c => !char.IsAscii(c)) ? Windows : Encoding.UTF8;
     }
 
     public static bool IsGuess(Encoding encoding) => encoding == Windows;

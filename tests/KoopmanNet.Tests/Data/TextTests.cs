@@ -35,6 +35,7 @@ public class TextTests : DataFolder
     [InlineData("Pendulum log, rig 2\nRate,100\n\nt,x,y\ns,m,m/s\n0,1.5,-2\n0.5,2.5,1000.25\n1,3.5,0.004\nEnd of data\n")]
     [InlineData("Export,,\n,,\nt,x,y\n[s],[m],\n0,1.5,-2\n0.5,2.5,1000.25\nt,x,y\n1,3.5,0.004\n")]
     [InlineData("t,x,note,y\n0,1.5,5\" pipe,-2\n0.5,2.5,\"two,\nlines\",1000.25\n1,3.5,6\" pipe,0.004\n")]
+    [InlineData(Clean + "Total,7.5,998.254\n")]
     [InlineData("t,x,y\n1,3.5,0.004\n0,1.5,-2\n0.5,2.5,1000.25\n0,1.5,-2\n")]
     public void Text_as_people_save_it_reads_as_the_clean_file(string text)
     {
@@ -110,7 +111,8 @@ public class TextTests : DataFolder
     [InlineData("t,x,y\n0,1,2\n#DIV/0!,2,3\n2,3,4\n", "line 3 of", "not a number")]
     [InlineData("t,x,y\n0,1,2\n1,2\n2,3,4\n", "2 cells at line 3", "3 columns")]
     [InlineData("t,x,y\n0,1,2\n1,2,5,3\n2,3,4\n3,4,5\n", "4 cells at line 3", "3 columns")]
-    [InlineData("t,x,y\n0,1,2\npaused\n2,3,4\n", "'paused' at line 3", "no numbers")]
+    [InlineData("t,x,y\n0,1,2\npaused\n2,3,4\n", "'paused' at line 3", "middle of the data")]
+    [InlineData("t,x,y\n0,1,0\n1,2,(3)\n2,3,(4)\n", "'(3)' at line 3", "not a number")]
     [InlineData("t,x,y\n0,1,2\n1,\"2,3\n2,3,4\n", "line 3", "quote")]
     [InlineData("t;x\n0;1,5\n1;2,5\n2;3.5\n", "line 4", "decimal mark ','")]
     [InlineData("t,x\n0,1\n1,2\n1,3\n", "line 3", "line 4")]
