@@ -8,5 +8,6 @@ var root = new RootCommand("The benchmarks behind the figures in docs/. Run them
     ClassicalBenchmark.Create(terminal),
     DlKoopmanBenchmark.Create(terminal),
     KoopmanNet.Experiments.Inference.Create(terminal),
+    ReadingBenchmark.Create(terminal),
 };
 return root.Parse(args).Invoke(new() { ProcessTerminationTimeout = null });

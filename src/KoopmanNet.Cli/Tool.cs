@@ -19,6 +19,7 @@ internal static class Tool
         {
             new System.CommandLine.Help.HelpOption(),
             new VersionOption(),
+            InitCommand.Create(terminal),
             TrainCommand.Create(terminal, interruption),
             PredictCommand.Create(terminal),
             EvaluateCommand.Create(terminal),

@@ -3,14 +3,15 @@ namespace KoopmanNet.Data;
 /// <summary>Works out how a file is laid out, for <c>koopman init</c>. Unlike the readers it guesses, and it says what it guessed.</summary>
 internal sealed class FileSurvey
 {
-    private readonly string path;
+    private readonly string[] paths;
     private readonly List<string> findings = [];
 
-    /// <summary>Reads the file, with guesses for what the options leave open.</summary>
-    public FileSurvey(string path, ReadOptions given)
+    /// <summary>Reads the files, with guesses from the first for what the options leave open.</summary>
+    public FileSurvey(IReadOnlyList<string> paths, ReadOptions given)
     {
-        var (name, part) = FilePatterns.Split(path);
-        (this.path, Options) = (name, given);
+        var (name, part) = FilePatterns.Split(paths[0]);
+        (this.paths, Options) = ([.. paths.Select(path => FilePatterns.Split(path).File)], given);
+        given.Validate();
         Data = DataFile.Guard(name, () =>
         {
             var file = new DataFile(name);
@@ -56,7 +57,7 @@ internal sealed class FileSurvey
         bool guess = (rows <= 16 && columns > 4 * rows) || (main.Arrays is [{ ColumnMajor: true, Shape.Length: 2 }] && columns >= 10 && (columns >= 50 || rows <= 50 * columns));
         Options = Options with { SnapshotsAreColumns = proven ? !byRows : guess };
         if (!proven)
-            findings.Add($"The array is {string.Join(" × ", main.Arrays[0].Shape)}. That time runs along its {(guess ? "columns" : "rows")} is a guess from that shape: check data.snapshots.");
+            findings.Add($"The array is {string.Join(" × ", main.Arrays[0].Shape)}. That time runs along its {(guess ? "columns" : "rows")} is a guess from that shape: check data.snapshots_are_columns.");
     }
 
     private static string RunPattern(string name)
@@ -83,7 +84,7 @@ internal sealed class FileSurvey
 
     private void ChooseColumns()
     {
-        using var tables = Formats.Open(path, Options, new()).GetEnumerator();
+        using var tables = Formats.Open(paths[0], Options, new()).GetEnumerator();
         if (!tables.MoveNext())
             return;
         var (table, names) = (tables.Current, tables.Current.Header.Names);
@@ -118,12 +119,12 @@ internal sealed class FileSurvey
     {
         try
         {
-            return TrajectoryFile.Read(path, Options);
+            return TrajectoryFile.Read(paths, Options);
         }
         catch (KoopmanException e) when (e.Setting == "data.date_order")
         {
-            var best = Enum.GetValues<DateOrder>().Select(order => (Order: order, Data: TrajectoryFile.Read(path, Options with { DateOrder = order })))
-                .MinBy(reading => reading.Data.Sum(run => run.T![^1] - run.T[0]));
+            var best = Enum.GetValues<DateOrder>().Select(order => (Order: order, Data: TrajectoryFile.Read(paths, Options with { DateOrder = order })))
+                .MinBy(reading => reading.Data.Sum(run => run.T![^1] - run.T[0]) * (reading.Data.Columns.TimeUnit == "month" ? 30 * 86400 : 1));
             Options = Options with { DateOrder = best.Order };
             findings.Add("The dates could have the day or the month first. The order that puts them closer together is a guess: check data.date_order.");
             return best.Data;

@@ -35,9 +35,9 @@ internal static class ReadLimits
     {
         if (channels > Limits.Channels)
         {
-            throw new KoopmanException($"{name} has {channels} channels, and the limit is {Limits.Channels}. If time runs along its columns, set data.snapshots to columns.")
+            throw new KoopmanException($"{name} has {channels} channels, and the limit is {Limits.Channels}. If time runs along its columns, set data.snapshots_are_columns to true.")
             {
-                Setting = "data.snapshots",
+                Setting = "data.snapshots_are_columns",
             };
         }
     }

@@ -1,5 +1,3 @@
-using KoopmanNet.Numerics;
-
 namespace KoopmanNet.Data;
 
 /// <summary>Reads trajectories from CSV and other text, NumPy, MATLAB, HDF5, Parquet and Excel files.</summary>
@@ -33,15 +31,9 @@ public static class TrajectoryFile
     internal static Trajectories ReadFor(IEnumerable<string> paths, ColumnNames modelColumns, double dt, ReadOptions? layout = null, bool needInputs = true) =>
         new RunReader([.. paths], For(modelColumns, layout) with { Dt = dt }) { NeedsInputs = needInputs }.ReadAll();
 
-    /// <summary>Reads the inputs of a forecast as the states of one trajectory, or of one for each run where the file has the run column.</summary>
+    /// <summary>Reads the inputs of a forecast as the states of one trajectory, or of one for each run where the file has the run column. None may be missing.</summary>
     internal static Trajectories ReadInputRuns(string path, ColumnNames modelColumns) =>
         new RunReader([path], For(modelColumns with { States = modelColumns.Inputs, Inputs = [] }, null)) { ReadsInputs = true }.ReadAll();
-
-    /// <summary>Reads the inputs of a forecast: a row for each step, and the model's inputs as columns. No value may be missing.</summary>
-    internal static Mat<double> ReadInputs(string path, ColumnNames modelColumns) =>
-        ReadInputRuns(path, modelColumns) is var runs && runs.Count == 1
-            ? runs[0].X
-            : throw new KoopmanException($"{path} holds the inputs of {runs.Count} runs. Give one sequence of inputs, with a row for each step.");
 
     private static ReadOptions For(ColumnNames model, ReadOptions? layout) => (layout ?? new()) with
     {

@@ -30,8 +30,6 @@ internal static class ModelSettings
         bool alike = trained.Train?.Any(file => Path.GetExtension(file).Equals(Path.GetExtension(FilePatterns.Split(path).File), StringComparison.OrdinalIgnoreCase)) ?? false;
         var layout = alike ? trained : new() { DateOrder = trained.DateOrder };
         var given = ConfigFile.Override(new MapNode([], "--set"), overrides);
-        if (((MapNode)given).Entries.FirstOrDefault(entry => ConfigNode.Fold(entry.Key) != "data") is { } other)
-            throw new KoopmanException($"{other.Place}: only the data keys that describe a file can be set here, as in --set data.sheet=Run2.");
         var files = FilePatterns.Expand([path], "");
 
         // An index column shows for itself whether the file is as fine as the training files were before rows were skipped.
@@ -46,7 +44,16 @@ internal static class ModelSettings
         return data;
 
         Trajectories With(DataConfig config) => DataLoader.ReadFor(
-            files, model.Columns, model.Dt, (given.Find("data") is { } keys ? SectionFormat.Bind(keys, "data", config) : config).ToOptions(), needInputs: forScoring);
+            files, model.Columns, model.Dt, Layout(overrides, config).ToOptions(), needInputs: forScoring);
+    }
+
+    /// <summary>Applies `data` keys, given as KEY=VALUE, and refuses any others.</summary>
+    public static DataConfig Layout(IEnumerable<string> overrides, DataConfig config)
+    {
+        var given = ConfigFile.Override(new MapNode([], "--set"), overrides);
+        if (((MapNode)given).Entries.FirstOrDefault(entry => ConfigNode.Fold(entry.Key) != "data") is { } other)
+            throw new KoopmanException($"{other.Place}: only the data keys that describe a file can be set here, as in --set data.sheet=Run2.");
+        return given.Find("data") is { } keys ? SectionFormat.Bind(keys, "data", config) : config;
     }
 
     /// <summary>Keys that a later release added are passed over.</summary>

@@ -20,7 +20,7 @@ internal static class ArrayJoin
             if (Array.FindIndex(parts, part => part.Rows != parts[lead].Rows) is >= 0 and var odd)
             {
                 throw new KoopmanException($"{name} has {parts[lead].Rows} samples, but {Wording.Quote(variables[odd].Name)} has {parts[odd].Rows}. " +
-                    "Give each variable a value for every sample; if time runs along the columns, set data.snapshots to columns.");
+                    "Give each variable a value for every sample; if time runs along the columns, set data.snapshots_are_columns to true.");
             }
             if (header is null || !layout.SequenceEqual(parts.Select(part => (part.Columns, part.IsComplex))))
                 (header, layout) = (HeaderOf(variables, parts, name), [.. parts.Select(part => (part.Columns, part.IsComplex))]);
@@ -46,7 +46,7 @@ internal static class ArrayJoin
             return true;
         }
         if (samples is null && channels is null && (columns > rows || columns >= 10))
-            notes.Add("snapshots", $"{name}, and is read as {Wording.Count(rows, "snapshot")} of {columns} channels. Set data.snapshots to columns if time runs along the columns, or to rows if this is right.");
+            notes.Add("snapshots", $"{name}, and is read as {Wording.Count(rows, "snapshot")} of {columns} channels. Set data.snapshots_are_columns to true if time runs along the columns, or to false if this is right.");
         return false;
     }
 

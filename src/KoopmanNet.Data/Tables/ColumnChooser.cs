@@ -73,7 +73,7 @@ internal sealed class ColumnChooser(ReadOptions options, Notes notes)
             return found;
         }
         if (table.Header.Width != earlier.Header.Width)
-            throw new KoopmanException($"{table.Name} has {table.Header.Width} columns, but {earlier.Name} has {earlier.Header.Width}. Give every run the same columns; if time runs along the columns, set data.snapshots to columns.");
+            throw new KoopmanException($"{table.Name} has {table.Header.Width} columns, but {earlier.Name} has {earlier.Header.Width}. Give every run the same columns; if time runs along the columns, set data.snapshots_are_columns to true.");
         if (table.Header.HasNames != earlier.Header.HasNames)
             notes.Add("position", $"Only one of {earlier.Name} and {table.Name} names its columns, so they are matched by position.");
         return roles;

@@ -84,7 +84,7 @@ public class FormatTests(PythonFiles files) : DataFolder, IClassFixture<PythonFi
         Assert.Equal(One, Show(TrajectoryFile.Read(files["columns.npy"], columns)));
         Assert.Equal(One, Show(TrajectoryFile.Read(files["columns.csv"], columns)));
         Assert.Equal(Timed, Show(TrajectoryFile.Read(files["pandas-columns.csv"], columns with { Time = "t" })));
-        Warns(TrajectoryFile.Read(files["columns.npy"]), "data.snapshots");
+        Warns(TrajectoryFile.Read(files["columns.npy"]), "data.snapshots_are_columns");
         var model = new ColumnNames { States = ["a", "b"] };
         Assert.Equal(One, Show(TrajectoryFile.ReadFor(files["columns.npy"], model, 1)));
         Assert.Equal(One, Show(TrajectoryFile.ReadFor(files["pandas.csv"], model, 1, columns)));

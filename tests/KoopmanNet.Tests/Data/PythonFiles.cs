@@ -1,4 +1,4 @@
-using System.Diagnostics;
+using KoopmanNet.Tests.Storage;
 
 namespace KoopmanNet.Tests.Data;
 
@@ -6,31 +6,16 @@ namespace KoopmanNet.Tests.Data;
 public sealed class PythonFiles : IDisposable
 {
     private readonly string folder = Directory.CreateTempSubdirectory("koopman-python-").FullName;
-    private readonly string? absent, failure;
+    private readonly Lazy<string> written;
 
-    public PythonFiles()
-    {
-        string python = File.Exists("/usr/bin/python3") ? "/usr/bin/python3" : "python3";
-        try
-        {
-            using var process = Process.Start(new ProcessStartInfo(python, [Path.Combine(AppContext.BaseDirectory, "Data", "write_files.py"), folder]) { RedirectStandardError = true })!;
-            string errors = process.StandardError.ReadToEnd();
-            process.WaitForExit();
-            if (process.ExitCode != 0)
-                (absent, failure) = errors.Contains("ModuleNotFoundError", StringComparison.Ordinal) ? (errors.Trim().Split('\n')[^1], null) : ((string?)null, errors);
-        }
-        catch (System.ComponentModel.Win32Exception)
-        {
-            absent = "python3 is not installed";
-        }
-    }
+    public PythonFiles() => written = new(() => PythonScript.Run(File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "Data", "write_files.py")), folder));
 
+    /// <summary>Skips the test where Python or one of the modules is missing.</summary>
     public string this[string name]
     {
         get
         {
-            Skip.If(absent is not null, $"Needs Python with NumPy, SciPy, h5py, pandas and openpyxl: {absent}");
-            Assert.True(failure is null, failure);
+            _ = written.Value;
             return Path.Combine(folder, name);
         }
     }

@@ -73,9 +73,9 @@ public class RunTests : DataFolder
     {
         Assert.Contains("columns 'y', 'u'", Refusal(() => TrajectoryFile.ReadFor(Save("x,z\n1,2\n"), Model, 1)));
         Assert.Contains("needs 3", Refusal(() => TrajectoryFile.ReadFor(Save("1,2\n"), Model, 1)));
-        Assert.Equal([5, 6], TrajectoryFile.ReadInputs(Save("t,x,u\n0,1,5\n1,,6\n"), Model).Data);
-        Assert.Equal([5, 6], TrajectoryFile.ReadInputs(Save("5\n6\n"), Model).Data);
-        Assert.Contains("line 3", Refusal(() => TrajectoryFile.ReadInputs(Save("u\n5\nnan\n6\n"), Model)));
+        Assert.Equal([5, 6], TrajectoryFile.ReadInputRuns(Save("t,x,u\n0,1,5\n1,,6\n"), Model)[0].X.Data);
+        Assert.Equal([5, 6], TrajectoryFile.ReadInputRuns(Save("5\n6\n"), Model)[0].X.Data);
+        Assert.Contains("line 3", Refusal(() => TrajectoryFile.ReadInputRuns(Save("u\n5\nnan\n6\n"), Model)));
     }
 
     [Theory]
