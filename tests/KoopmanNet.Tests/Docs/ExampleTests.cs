@@ -1,0 +1,81 @@
+using System.Diagnostics;
+using System.Globalization;
+using System.Text.RegularExpressions;
+using KoopmanNet.Tests.Cli;
+using KoopmanNet.Tests.Storage;
+using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp;
+
+namespace KoopmanNet.Tests.Docs;
+
+/// <summary>Compiles the examples as they are printed, against the public API alone, and runs each as a program.</summary>
+public sealed class ExampleTests : ToolFolder
+{
+    // The pendulum's angle one second after its release from 1 radian: 2 · asin(k · cd(1, k)) with k = sin ½.
+    private const double Angle = 0.600085;
+
+    private static readonly MetadataReference[] References =
+    [
+        .. ((string)AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES")!).Split(Path.PathSeparator).Select(path => MetadataReference.CreateFromFile(path)),
+    ];
+
+    [Theory]
+    [InlineData("README.md")]
+    [InlineData("docs/export.md")]
+    [InlineData("docs/inference.md")]
+    public async Task The_first_CSharp_example_forecasts_the_pendulum(string page)
+    {
+        string printed = await Run(Blocks(page, "csharp")[0]);
+        Assert.Equal(Angle, double.Parse(printed.Split("theta at t = 1 is ")[1], CultureInfo.InvariantCulture), 0.02);
+    }
+
+    [Fact]
+    public async Task The_ML_NET_example_forecasts_ten_rows() => Assert.Equal(20, (await Run(Blocks("docs/inference.md", "csharp")[1])).Split(", ").Length);
+
+    [SkippableFact]
+    public void The_NumPy_example_opens_a_model() =>
+        Assert.StartsWith("['theta', 'omega']", PythonScript.Run("import os, sys; os.chdir(sys.argv[1])\n" + Blocks("docs/model-file.md", "python")[0], Repository));
+
+    [Theory]
+    [InlineData("docs/export.md")]
+    [InlineData("models/README.md")]
+    public void The_commands_run_as_printed(string page) => Assert.All(
+        Blocks(page, "sh").SelectMany(block => block.Split('\n', StringSplitOptions.RemoveEmptyEntries)),
+        line => Succeeds([.. line.Split(' ')[1..].Select(word => Path.GetExtension(word) switch { ".koopman" => Path.Combine(Repository, word), ".onnx" => PathOf(word), _ => word })]));
+
+    private static string[] Blocks(string page, string language)
+    {
+        string[] blocks = [.. Regex.Matches(File.ReadAllText(Path.Combine(Repository, page)), $"```{language}\n(.*?)```", RegexOptions.Singleline).Select(match => match.Groups[1].Value)];
+        Assert.NotEmpty(blocks);
+        return blocks;
+    }
+
+    private async Task<string> Run(string source)
+    {
+        Succeeds("simulate", "pendulum", "--trajectories", "500", "--out", "@runs.csv");
+        Save(File.ReadAllBytes(Path.Combine(Repository, "models/pendulum.koopman")), "models/pendulum.koopman");
+        // The program stands beside the tests, and borrows their libraries.
+        string name = $"Example{Guid.NewGuid():N}", program = Path.Combine(AppContext.BaseDirectory, name + ".dll"), tests = typeof(ExampleTests).Assembly.Location;
+        SyntaxTree[] trees = [CSharpSyntaxTree.ParseText(source), CSharpSyntaxTree.ParseText("global using System; global using System.Linq;")];
+        try
+        {
+            Assert.Empty(CSharpCompilation.Create(name, trees, References).Emit(program).Diagnostics.Where(found => found.Severity == DiagnosticSeverity.Error).Select(error => error.ToString()));
+            string[] arguments = ["exec", "--runtimeconfig", Path.ChangeExtension(tests, "runtimeconfig.json"), "--depsfile", Path.ChangeExtension(tests, "deps.json"), program];
+            using var process = Process.Start(new ProcessStartInfo("dotnet", arguments)
+            {
+                WorkingDirectory = Folder,
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+                Environment = { ["DOTNET_SYSTEM_GLOBALIZATION_INVARIANT"] = "1" },
+            })!;
+            string[] printed = await Task.WhenAll(process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
+            await process.WaitForExitAsync();
+            Assert.True(process.ExitCode == 0, printed[1]);
+            return printed[0];
+        }
+        finally
+        {
+            File.Delete(program);
+        }
+    }
+}

@@ -1,0 +1,23 @@
+using KoopmanNet.Data;
+using KoopmanNet.Tests.Cli;
+using KoopmanNet.Tests.Onnx;
+using Microsoft.ML.OnnxRuntime;
+
+namespace KoopmanNet.Tests.Docs;
+
+public sealed class ShippedModelTests : ToolFolder
+{
+    [Theory]
+    [InlineData("pendulum", 1e-5)]
+    [InlineData("forced-pendulum", 1e-5)]
+    [InlineData("slow-manifold", 1e-20)]
+    public void A_shipped_model_forecasts_new_runs_and_its_export_agrees(string system, double mse)
+    {
+        string path = Path.Combine(Repository, "models", system + ".koopman");
+        var model = KoopmanModel.Load(path);
+        Assert.InRange(Evaluator.Score(model, Systems.Simulate(system, 50, seed: 99)).Mse, 0, mse);
+        Succeeds("export", path, "--onnx", "@model.onnx");
+        using var session = new InferenceSession(PathOf("model.onnx"));
+        OnnxExportTests.AssertForecast(session, model, batch: 5, steps: 50, every: 0);
+    }
+}
