@@ -44,6 +44,9 @@ internal sealed record ModelParts
 
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
+    /// <summary>The residual of each eigenpair on held-out data, if the tool had any. One that has no value is NaN.</summary>
+    public IReadOnlyList<(System.Numerics.Complex Eigenvalue, double Residual)>? Residuals { get; init; }
+
     /// <summary>The config that made the model, as JSON, if the tool did.</summary>
     public string? Config { get; init; }
 }

@@ -67,6 +67,9 @@ internal sealed class ModelReader(ModelArchive archive)
         }
     }
 
+    private static (System.Numerics.Complex, double) Residual(ModelField field) =>
+        (new(field["re"].Number(), field["im"].Number()), field["residual"].IsAbsent ? double.NaN : field["residual"].Number());
+
     private ModelParts Parts()
     {
         ModelField manifest = archive.Manifest, names = manifest["columns"];
@@ -105,6 +108,7 @@ internal sealed class ModelReader(ModelArchive archive)
                 archive.Matrix("bags", side * manifest["bags"].Integer(10, BaggingOptions.MostBags), side + columns.Inputs.Count),
                 manifest["interval_level"].Number() is var level and >= 0.5 and < 1 ? level : throw manifest["interval_level"].Wrong("from 0.5 to below 1")),
             Warnings = manifest["warnings"].Texts(int.MaxValue),
+            Residuals = manifest["residuals"].IsAbsent ? null : [.. manifest["residuals"].Items(side).Select(Residual)],
             Config = manifest["config"].Json(),
         };
     }

@@ -53,6 +53,22 @@ internal sealed class ModelWriter
         json.WriteEndArray();
     }
 
+    // Each names its eigenvalue, since rounding on another machine may order those of equal modulus differently.
+    private static void WriteResiduals(Utf8JsonWriter json, IEnumerable<(System.Numerics.Complex, double)> residuals)
+    {
+        json.WriteStartArray("residuals");
+        foreach (var (eigenvalue, residual) in residuals)
+        {
+            json.WriteStartObject();
+            json.WriteNumber("re", eigenvalue.Real);
+            json.WriteNumber("im", eigenvalue.Imaginary);
+            if (double.IsFinite(residual))
+                json.WriteNumber("residual", residual);
+            json.WriteEndObject();
+        }
+        json.WriteEndArray();
+    }
+
     private void Describe(Utf8JsonWriter json, ModelParts model)
     {
         json.WriteStartObject();
@@ -82,6 +98,8 @@ internal sealed class ModelWriter
             Add("bags", ensemble.Operators);
         }
         WriteTexts(json, "warnings", model.Warnings);
+        if (model.Residuals is { } residuals)
+            WriteResiduals(json, residuals);
         json.WritePropertyName("config");
         json.WriteRawValue(model.Config?.Trim() ?? "null");
         json.WriteStartObject("checksums");
