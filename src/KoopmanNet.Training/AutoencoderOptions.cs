@@ -22,8 +22,8 @@ public sealed record AutoencoderOptions
     [Description("The number of learned coordinates, not counting the constant one.")]
     public int Latent { get; init; } = 8;
 
-    /// <summary>The widths of the encoder's hidden layers, which the decoder mirrors. The default is two layers that suit the sizes.</summary>
-    [Description("The widths of the encoder's hidden layers, which the decoder mirrors. The default is two layers that suit the sizes.")]
+    /// <summary>The widths of the encoder's hidden layers, which the decoder mirrors. The default is three layers of 32, or wider for wide data.</summary>
+    [Description("The widths of the encoder's hidden layers, which the decoder mirrors. The default is three layers of 32, or wider for wide data.")]
     public IReadOnlyList<int>? Hidden { get; init; }
 
     /// <summary>The function between the layers.</summary>

@@ -54,7 +54,7 @@ internal sealed class Problem
     private static int[] DefaultHidden(int widest)
     {
         int width = widest <= 16 ? 32 : Math.Max(64, (widest + 15) & ~15);
-        return [width, width];
+        return [width, width, width];
     }
 
     private static void RequireRoom(Architecture shape, TrainingOptions training)

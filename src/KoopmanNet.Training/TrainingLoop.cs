@@ -102,10 +102,8 @@ internal sealed class TrainingLoop<T> : IDisposable
     private double LearningRate(int step)
     {
         double warmUp = Math.Clamp(options.Steps / 10, 1, 100), left = 1 - ((step - 1.0) / Math.Max(1, options.Steps));
-        return options.LearningRate * Math.Pow(RateAfterRecovery, state.Recoveries) * Math.Min(1, step / warmUp) * Math.Pow(left, Power);
+        return options.LearningRate * Math.Pow(RateAfterRecovery, state.Recoveries) * Math.Min(1, step / warmUp) * left * left;
     }
-
-    private const double Power = 2;
 
     private StopReason? ReasonToStop(CancellationToken cancellation) =>
         state.Step >= options.Steps ? StopReason.Completed

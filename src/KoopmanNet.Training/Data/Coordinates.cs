@@ -128,7 +128,7 @@ internal sealed class Coordinates
     private static Mat<double> Whitened(Pod pod)
     {
         double first = pod.Deviations[0];
-        double[] gains = [.. pod.Deviations.Select(d => 1 / (first * Math.Pow(Math.Max(d / first, 1e-2), 0.5)))];
+        double[] gains = [.. pod.Deviations.Select(d => 1 / (first * Math.Sqrt(Math.Max(d / first, 1e-2))))];
         return Mat.Build(pod.Modes.Rows, pod.Modes.Cols, (i, j) => gains[i] * pod.Modes[i, j]);
     }
 

@@ -61,18 +61,18 @@ internal sealed class WarmStart
         foreach (var network in new[] { shape.Encoder, shape.Decoder })
         {
             for (int i = 0; i < network.Hidden.Length; i++)
-                Randomise(parameters.Matrices[network.First + i], network.WidthBefore(i), i == 0 ? 1 : 1);
+                Randomise(parameters.Matrices[network.First + i], network.WidthBefore(i));
         }
         int features = shape.Encoder.Inputs, width = shape.Encoder.Hidden[^1];
         Mat<T> encoder = parameters.Matrices[shape.Encoder.Last];
-        Randomise(encoder.Block(features + 1, width, rank, shape.Latent - rank), width, 1);
+        Randomise(encoder.Block(features + 1, width, rank, shape.Latent - rank), width);
         Place(Mat.Identity(rank).Above(centre.Times(-1)), encoder, features);
         Place(decoder, parameters.Matrices[shape.Decoder.Last], shape.Latent);
         Place(Mat.Build(transition.Rows, rank, (i, j) => (transition[i, j] - (i == j ? 1 : 0)) * shape.Horizon), parameters.Matrices[^1], shape.Latent);
         return parameters;
 
-        void Randomise(Mat<T> weights, int fanIn, double gain) =>
-            Mat.Build(weights.Rows, weights.Cols, (_, _) => gain * random.Uniform(-1, 1) / Math.Sqrt(fanIn)).As<T>().CopyTo(weights);
+        void Randomise(Mat<T> weights, int fanIn) =>
+            Mat.Build(weights.Rows, weights.Cols, (_, _) => random.Uniform(-1, 1) / Math.Sqrt(fanIn)).As<T>().CopyTo(weights);
     }
 
     /// <summary>Copies a map of the leading coordinates into a wider matrix, whose bias row comes later.</summary>

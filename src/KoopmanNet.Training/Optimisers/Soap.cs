@@ -8,8 +8,9 @@ namespace KoopmanNet.Training;
 internal sealed class Soap<T> : IOptimiser<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
+    // Each is the share of the past that a step keeps: in the mean, the mean square and the covariances.
     private const double Beta1 = 0.95, Beta2 = 0.98, Fade = 0.97;
-    private const int RefreshEvery = (int)20;
+    private const int RefreshEvery = 20;
 
     private readonly Layer[] layers;
 
@@ -31,7 +32,7 @@ internal sealed class Soap<T> : IOptimiser<T>
         var rule = new AdamRule<T>(Beta1, Beta2, step);
         for (int i = 0; i < layers.Length; i++)
         {
-            layers[i].Precondition(gradient.Matrices[i], rule, Fade);
+            layers[i].Precondition(gradient.Matrices[i], rule);
             // The first bases are far from converged, so they get a round at every step.
             if (step % RefreshEvery == 0 || step < 20)
                 layers[i].Refresh();
@@ -54,7 +55,7 @@ internal sealed class Soap<T> : IOptimiser<T>
         }
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public void Precondition(in Mat<T> gradient, AdamRule<T> rule, double fade)
+        public void Precondition(in Mat<T> gradient, AdamRule<T> rule)
         {
             Mat<T> bare = a.ColRange(0, cols), flippedBare = flipped.ColRange(0, rows);
             gradient.CopyTo(a);
@@ -62,8 +63,8 @@ internal sealed class Soap<T> : IOptimiser<T>
             Blas.Transpose(b.ColRange(0, cols), flippedOther.ColRange(0, rows));
             right.Into(flippedOther, flipped);
             Blas.Transpose(flippedBare, bare);
-            left.Observe(bare, flipped, fade);
-            right.Observe(flippedBare, a, fade);
+            left.Observe(bare, flipped, Fade);
+            right.Observe(flippedBare, a, Fade);
             Lanes.Map<AdamRule<T>, T>(rule, a.Flat(0, rows), mean.Flat(0, rows), square.Flat(0, rows));
             right.OutOfFromRight(a, b);
             left.OutOf(b, a);

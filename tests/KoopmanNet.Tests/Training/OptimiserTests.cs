@@ -1,0 +1,68 @@
+using KoopmanNet.Numerics;
+using KoopmanNet.Training;
+
+namespace KoopmanNet.Tests.Training;
+
+public sealed class OptimiserTests
+{
+    [Fact]
+    public void Adam_follows_its_published_formula()
+    {
+        var gradient = new Packed<double>([(1, 1)]);
+        var adam = new Adam<double>(gradient.Values.Length);
+        double mean = 0, square = 0;
+        for (int step = 1; step <= 20; step++)
+        {
+            double g = gradient.Values[0] = Math.Sin(step);
+            (mean, square) = ((0.9 * mean) + (0.1 * g), (0.999 * square) + (0.001 * g * g));
+            adam.Precondition(gradient, step);
+            Assert.Equal(mean / (1 - Math.Pow(0.9, step)) / Math.Sqrt(square / (1 - Math.Pow(0.999, step))), gradient.Values[0], 1e-12);
+        }
+    }
+
+    [Fact]
+    public void The_basis_finds_planted_eigenvectors_across_ten_decades_in_float32()
+    {
+        const int Size = 6;
+        var random = new Rng(0);
+        var planted = Mat.Build(Size, Size, (_, _) => random.Normal()).OrthonormalRows();
+        var g = Mat.Build(Size, Size, (i, j) => planted[j, i] * Math.Pow(10, -j)).As<float>();
+        var shape = Eigenbasis<float>.Shape(Size);
+        var m = new Packed<float>([shape, shape, shape, shape]).Matrices;
+        var basis = new Eigenbasis<float>(m[0], m[1]);
+        for (int round = 0; round < 30; round++)
+        {
+            basis.Into(g, m[2].ColRange(0, Size));
+            Blas.Transpose(m[2].ColRange(0, Size), m[3].ColRange(0, Size));
+            basis.Observe(m[2].ColRange(0, Size), m[3], fade: 0.1);
+            Assert.True(basis.Refresh());
+        }
+        var overlaps = m[0].ColRange(0, Size).As<double>().TimesTransposed(planted);
+        Assert.All(Enumerable.Range(0, Size), i => Assert.Equal(1, Math.Abs(overlaps[i, i]), 1e-3));
+    }
+
+    [Theory]
+    [InlineData(9, 5)]
+    [InlineData(9, 400)]
+    public void Soap_solves_an_ill_conditioned_fit_that_holds_adam_back(int rows, int cols)
+    {
+        var random = new Rng(1);
+        var rotation = Mat.Build(rows, rows, (_, _) => random.Normal()).OrthonormalRows();
+        var mixing = Mat.Build(rows, rows, (i, j) => rotation[i, j] * Math.Pow(10, -i / 4.0));
+        var truth = Mat.Build(rows, cols, (_, _) => random.Normal());
+        Assert.InRange(Distance(_ => new Soap<double>([(rows, cols)])) * 10, 0, Distance(length => new Adam<double>(length)));
+
+        double Distance(Func<int, IOptimiser<double>> make)
+        {
+            Packed<double> weights = new([(rows, cols)]), gradient = new([(rows, cols)]);
+            var optimiser = make(weights.Values.Length);
+            for (int step = 1; step <= 1000; step++)
+            {
+                Blas.TransposeMultiply(mixing, mixing * weights.Matrices[0].Minus(truth), gradient.Matrices[0]);
+                optimiser.Precondition(gradient, step);
+                Blas.Combine<double>(weights.Values, 1, weights.Values, -0.05 * (1 - (step / 1000.0)), gradient.Values);
+            }
+            return weights.Matrices[0].Minus(truth).Norm();
+        }
+    }
+}
