@@ -43,13 +43,15 @@ internal sealed class Coordinates
                 warnings.Add($"The networks see the {pod.Modes.Rows} leading POD modes of the {channels} channels, which leave out {dropped:P0} of the variance. A latent size above {most / 2} keeps more.");
         }
 
-        var stacked = new Scaling(Repeat(Scaling.Before), Repeat(Scaling.Factor), Repeat(Scaling.After));
+        var stacked = Scaling;
         if (delays > 0)
+        {
+            // Each delay has its own mean. With a common one, their small differences would pass for a weak mode that is constant.
+            stacked = new([.. Moments.Of(source).Mean.Select(mean => -mean)], [.. Enumerable.Repeat(Scaling.Factor, delays + 1).SelectMany(row => row)], new double[source.StateSize]);
             pod = Leading(Pod.Of(source, new(source.StateSize, stacked), most), model.Latent);
+        }
         ToFeatures = new(source.StateSize, stacked, new Dense(Whitened(pod)));
         InputScaling = InputMoments(source.All!);
-
-        double[] Repeat(double[] values) => [.. Enumerable.Repeat(values, delays + 1).SelectMany(row => row)];
     }
 
     /// <summary>Centres and scales a row.</summary>
@@ -124,11 +126,14 @@ internal sealed class Coordinates
         return new(pod.Modes.RowRange(0, kept), pod.Deviations[..kept]);
     }
 
-    /// <summary>Gives the first mode a deviation of 1, and lifts the weak ones part of the way: with delays they hold the rates of change.</summary>
+    /// <summary>
+    /// Gives the first mode a deviation of 1, and lifts the weak ones part of the way. With delays they hold the rates of change,
+    /// and K would have to magnify them.
+    /// </summary>
     private static Mat<double> Whitened(Pod pod)
     {
-        double first = pod.Deviations[0];
-        double[] gains = [.. pod.Deviations.Select(d => 1 / (first * Math.Sqrt(Math.Max(d / first, 1e-2))))];
+        const double Weakest = 0.1;
+        double[] gains = [.. pod.Deviations.Select(d => Math.Max(Math.Sqrt(d / pod.Deviations[0]), Weakest) / d)];
         return Mat.Build(pod.Modes.Rows, pod.Modes.Cols, (i, j) => gains[i] * pod.Modes[i, j]);
     }
 

@@ -94,6 +94,10 @@ internal sealed class Soap<T> : IOptimiser<T>
                         row[j] = old[right.Order[j]];
                 }
             }
+            // The mean has turned and its square only moved, so an entry could now ask for a huge step.
+            Span<T> means = mean.Flat(0, rows), squares = square.Flat(0, rows);
+            for (int i = 0; i < means.Length; i++)
+                squares[i] = T.MaxNative(squares[i], means[i] * means[i]);
         }
     }
 }
