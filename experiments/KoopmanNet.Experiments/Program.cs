@@ -5,6 +5,8 @@ using KoopmanNet.Experiments;
 var terminal = new Terminal(Console.Out, Console.Error);
 var root = new RootCommand("The benchmarks behind the figures in docs/. Run them with nothing else running.")
 {
+    AccuracyBenchmark.Create(terminal),
+    EnginesBenchmark.Create(terminal),
     ClassicalBenchmark.Create(terminal),
     DlKoopmanBenchmark.Create(terminal),
     KoopmanNet.Experiments.Inference.Create(terminal),

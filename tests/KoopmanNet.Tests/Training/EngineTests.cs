@@ -86,7 +86,8 @@ public sealed class EngineTests
     {
         LibTorch.Load();
         var (shape, parameters, batch, options) = RandomCase<T>(seed);
-        using IEngine<T> fused = new FusedEngine<T>(shape, parameters, options), torch = new TorchEngine<T>(shape, parameters, options);
+        using var fused = new FusedEngine<T>(shape, parameters, options);
+        using var torch = new TorchEngine<T>(shape, parameters, options);
         // The second round shows that the modules see a change to the buffer, and that no gradient is left over.
         for (int round = 0; round < 2; round++)
         {

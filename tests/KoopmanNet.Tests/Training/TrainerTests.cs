@@ -22,7 +22,7 @@ public sealed class TrainerTests
 
     [Theory]
     [InlineData(0)]
-    [InlineData(2)]
+    [InlineData(1)]
     public void Step_zero_is_the_affine_dmd_fit(int delays)
     {
         var result = AutoencoderTrainer.Train(Forced, new() { Delays = delays }, new() { Steps = 0, Precision = TrainingPrecision.Float64 });
