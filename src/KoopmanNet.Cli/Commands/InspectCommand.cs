@@ -34,6 +34,7 @@ internal static class InspectCommand
         ["dt"] = model.Dt,
         ["stable"] = model.Spectrum.IsStable,
         ["delays"] = model.Delays,
+        ["interval_level"] = model.IntervalLevel,
         ["states"] = Json.Strings(model.Columns.States),
         ["inputs"] = Json.Strings(model.Columns.Inputs),
         ["eigenvalues"] = new JsonArray([.. model.Spectrum.Eigenvalues.Select(e => new JsonObject
@@ -43,6 +44,9 @@ internal static class InspectCommand
             ["modulus"] = Json.Number(e.Modulus),
             ["growth_rate"] = Json.Number(e.GrowthRate),
             ["frequency"] = Json.Number(e.Frequency),
+            ["modulus_interval"] = Json.Of(e.ModulusInterval),
+            ["growth_rate_interval"] = Json.Of(e.GrowthRateInterval),
+            ["frequency_interval"] = Json.Of(e.FrequencyInterval),
         })]),
         ["K"] = Json.Rows(model.Parts.K),
         ["B"] = model.Columns.Inputs.Count == 0 ? null : Json.Rows(model.Parts.B),

@@ -16,7 +16,8 @@ internal static class PredictCommand
         var steps = Arguments.Count("--steps", "N", "Forecasts steps 1 to N.");
         var at = new Option<string?>("--at") { Description = "Forecasts at these indexes of the data's own axis.", HelpName = "T,T,..." };
         var inputs = new Option<string?>("--inputs") { Description = "The control inputs, whose rows act on steps 1, 2 and so on.", HelpName = "FILE" };
-        var command = new Command("predict", "Forecast with a model, as CSV.") { path, from, steps, at, inputs, reencode, layout };
+        var intervals = new Option<bool>("--intervals") { Description = "Adds NAME_lower and NAME_upper for each state, for a model trained with model.bags." };
+        var command = new Command("predict", "Forecast with a model, as CSV.") { path, from, steps, at, inputs, reencode, intervals, layout };
         command.SetAction(args =>
         {
             int? count = args.GetValue(steps);
@@ -33,7 +34,7 @@ internal static class PredictCommand
             // Every forecast is made before any is printed, so that a refusal leaves no half of a table.
             var forecasts = starts.Select(start =>
             {
-                var options = new ForecastOptions { StartTime = start.Time, Inputs = start.Inputs, ReencodeEvery = args.GetValue(reencode) ?? 0 };
+                var options = new ForecastOptions { StartTime = start.Time, Inputs = start.Inputs, ReencodeEvery = args.GetValue(reencode) ?? 0, Intervals = args.GetValue(intervals) };
                 return (start.Run, Forecast: times is null ? model.Predict(start.State, count!.Value, options) : model.Predict(start.State, times, options));
             }).ToList();
             terminal.Warn(forecasts.SelectMany(item => item.Forecast.Warnings).Distinct().Take(10));
@@ -53,6 +54,11 @@ internal static class PredictCommand
     {
         foreach (string name in new[] { runColumn, timeColumn }.OfType<string>().Concat(model.Columns.States))
             csv.Text(name);
+        foreach (string name in forecasts[0].Forecast.Lower is null ? [] : model.Columns.States)
+        {
+            csv.Text(name + "_lower");
+            csv.Text(name + "_upper");
+        }
         csv.EndRow();
         foreach (var (run, forecast) in forecasts)
         {
@@ -63,6 +69,11 @@ internal static class PredictCommand
                 csv.Number(forecast.Times[row]);
                 for (int channel = 0; channel < model.Columns.States.Count; channel++)
                     csv.Number(forecast.States[row, channel]);
+                for (int channel = 0; forecast is { Lower: { } lower, Upper: { } upper } && channel < model.Columns.States.Count; channel++)
+                {
+                    csv.Number(lower[row, channel]);
+                    csv.Number(upper[row, channel]);
+                }
                 csv.EndRow();
             }
         }

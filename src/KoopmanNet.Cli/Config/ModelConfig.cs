@@ -55,7 +55,7 @@ internal record ModelConfig
     public DmdModes Modes { get; init; }
 
     [OnlyFor(Linear, Polynomial, Rbf, Fourier)]
-    [Description("How K is found from the data.")]
+    [Description("How K is found. All but least-squares allow for noisy measurements, and optimized takes irregular times.")]
     public DmdSolver Solver { get; init; }
 
     [OnlyFor(Linear, Polynomial, Rbf, Fourier)]
@@ -67,6 +67,17 @@ internal record ModelConfig
 
     [Description("Keeps every eigenvalue on or inside the unit circle.")]
     public bool Stable { get; init; }
+
+    [Description("The number of resamples behind intervals for eigenvalues and forecasts, such as 100. With 0 there are none.")]
+    public int Bags { get; init; }
+
+    [Description("What is resampled. The default is trajectories where there are ten or more, and else snapshots.")]
+    public BaggingUnit BagOver { get; init; }
+
+    [Description("The level of the intervals.")]
+    public double IntervalLevel { get; init; } = new BaggingOptions().Level;
+
+    public BaggingOptions? ToBagging(int seed) => Bags == 0 ? null : new() { Bags = Bags, Over = BagOver, Level = IntervalLevel, Seed = seed };
 
     public AutoencoderOptions ToAutoencoder() => new() { Latent = Latent, Hidden = Hidden, Activation = Activation, Scaling = Scaling, Delays = Delays, Stable = Stable };
 

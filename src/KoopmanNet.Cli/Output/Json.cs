@@ -20,6 +20,8 @@ internal static class Json
 
     public static JsonArray Rows(Mat<double> matrix) => [.. Enumerable.Range(0, matrix.Rows).Select(row => (JsonNode?)Numbers(matrix.Row(row).ToArray()))];
 
+    public static JsonArray? Of(Interval? interval) => interval is var (lower, upper) ? Numbers([lower, upper]) : null;
+
     public static JsonObject? Of(Scores? scores) => scores is null ? null : new()
     {
         ["mse"] = Number(scores.Mse),

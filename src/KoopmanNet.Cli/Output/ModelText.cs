@@ -36,6 +36,12 @@ internal static class ModelText
             })]);
         if (all.Count > most)
             terminal.Out.WriteLine($"and {all.Count - most} more, which koopman inspect lists");
+        if (model.IntervalLevel is not { } level)
+            return;
+        terminal.Out.WriteLine();
+        terminal.Table([
+            [$"{100 * level:G3}% intervals: modulus", "growth rate", "frequency"],
+            .. all.Take(most).Select(e => new[] { e.ModulusInterval, e.GrowthRateInterval, e.FrequencyInterval }.Select(range => $"{range?.Lower:G6} to {range?.Upper:G6}").ToArray())]);
     }
 
     // A ratio to a truth that is all zeros has no value, though nothing diverged.

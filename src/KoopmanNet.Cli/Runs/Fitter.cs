@@ -40,6 +40,7 @@ internal static class Fitter
         var (evaluation, delays) = (config.Evaluation, config.Model.Delays);
         PairSource.RequireDelays(delays, data.Train.Columns.States.Count);
         evaluation.ToOptions().Validate();
+        config.Model.ToBagging(0)?.Check(data.Train);
         Trajectories[] heldOut = [.. new[] { data.Validation, data.Test }.OfType<Trajectories>()];
         if (evaluation.Mode == EvaluationMode.States)
         {
@@ -61,9 +62,22 @@ internal static class Fitter
         var clock = Stopwatch.StartNew();
         var training = config.Model.Observables != ObservableKind.Neural ? null : AutoencoderTrainer.Train(
             data, config.Model.ToAutoencoder(), config.Training, config.Evaluation.ToOptions(), context.Progress, context.Checkpoint, context.Resume, context.Cancellation);
-        var model = training?.Model ?? Classical(config, data, context.Cancellation);
+        var model = WithIntervals(training?.Model ?? Classical(config, data, context.Cancellation), config, data.Train, context.Cancellation);
         var fit = new Fit(ModelSettings.Attach(model, config), config, clock.Elapsed.TotalSeconds, training);
         return fit with { Validation = fit.Score(data.Validation) };
+    }
+
+    private static KoopmanModel WithIntervals(KoopmanModel model, RunConfig config, Trajectories train, CancellationToken cancellation)
+    {
+        try
+        {
+            return config.Model.ToBagging(config.Training.Seed) is { } bagging ? Bagging.Add(model, train, bagging, cancellation) : model;
+        }
+        // A trained network is worth keeping without them.
+        catch (Exception e) when (e is KoopmanException or OperationCanceledException && model.Observables == ObservableKind.Neural)
+        {
+            return new(model.Parts with { Warnings = [.. model.Parts.Warnings, $"The model has no intervals. {e.Message}"] });
+        }
     }
 
     private static KoopmanModel Classical(RunConfig config, DataSplit data, CancellationToken cancellation)

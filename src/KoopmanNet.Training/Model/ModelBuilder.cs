@@ -41,6 +41,7 @@ internal static class ModelBuilder
             Decoder = new(latent + 1, [ToNetwork(matrices[shape.Decoder.First..(shape.Decoder.Last + 1)], shape.Activation), .. coordinates.FromTargets]),
             FirstState = problem.Source.First.State,
             FirstTime = problem.Source.First.Time,
+            Method = new(DmdSolver.LeastSquares, 0, problem.Model.Stable),
             Warnings = warnings,
         });
     }

@@ -48,7 +48,8 @@ internal sealed record Ensemble(Mat<double> Operators, double Level)
                 (lower[row, c], upper[row, c]) = Interval.Of(values, Level, centre.States[row, c]);
             }
         }
-        return new([.. centre.Times], centre.States, centre.Warnings) { Lower = lower, Upper = upper };
+        const string Scope = "The intervals show how well the data fixes K and B. Measurement noise and the model's own error, which its scores give, come on top.";
+        return new([.. centre.Times], centre.States, [.. centre.Warnings, Scope]) { Lower = lower, Upper = upper };
     }
 
     /// <summary>A member's eigenvalues in the order of the model's: the closest two are paired first.</summary>
