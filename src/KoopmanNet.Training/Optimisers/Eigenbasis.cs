@@ -14,14 +14,14 @@ internal sealed class Eigenbasis<T>
 {
     private const int LongestSide = 320;
 
-    private readonly Mat<T> vectors, covariance, work, overlaps;
+    private readonly Mat<T> vectors, covariance, work, gram, overlaps;
     private readonly int size;
 
     public Eigenbasis(Mat<T> vectors, Mat<T> covariance)
     {
         (this.vectors, this.covariance, size) = (vectors, covariance, vectors.Rows);
-        var scratch = new Packed<T>([Shape(size), Shape(size), Shape(size), (1, vectors.Cols)]).Matrices;
-        (Turn, TurnTransposed, work, overlaps) = (scratch[0], scratch[1], scratch[2], scratch[3]);
+        var scratch = new Packed<T>([Shape(size), Shape(size), Shape(size), Shape(size), (1, vectors.Cols)]).Matrices;
+        (Turn, TurnTransposed, work, gram, overlaps) = (scratch[0], scratch[1], scratch[2], scratch[3], scratch[4]);
         Order = new int[size];
         for (int i = 0; i < size; i++)
             vectors[i, i] = T.One;
@@ -93,10 +93,14 @@ internal sealed class Eigenbasis<T>
                 return false;
         }
         var turn = Turn.ColRange(0, size);
-        Blas.Multiply(turn, vectors, work);
-        work.CopyTo(vectors);
         Blas.Multiply(covariance.ColRange(0, size), TurnTransposed, work);
         Blas.Multiply(turn, work, covariance);
+        Blas.Multiply(turn, vectors, work);
+
+        // A Newton step towards orthogonality, Q ← 1.5·Q − 0.5·Q·QᵀQ, so that rounding does not pile up over a long run.
+        Blas.TransposeMultiply(work.ColRange(0, size), work, gram);
+        Blas.Multiply(work.ColRange(0, size), gram, vectors);
+        Blas.Combine(vectors.Flat(0, size), T.CreateTruncating(1.5), work.Flat(0, size), T.CreateTruncating(-0.5), vectors.Flat(0, size));
         return true;
     }
 
@@ -113,21 +117,28 @@ internal sealed class Eigenbasis<T>
         }
     }
 
-    /// <summary>Classical Gram-Schmidt, twice, of one row of the turn against those above it.</summary>
+    /// <summary>Classical Gram-Schmidt of one row of the turn against those above it, repeated until a pass cancels little.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool Orthonormalise(int i)
     {
+        const int MostPasses = 5;
         var row = Turn.RowRange(i, 1);
         Span<T> values = row.Row(0), amounts = overlaps.Row(0);
-        for (int pass = 0; i > 0 && pass < 2; pass++)
+        T square = Blas.Dot<T>(values, values);
+        for (int pass = 0; i > 0; pass++)
         {
+            if (pass == MostPasses)
+                return false;
             Blas.Multiply(row.ColRange(0, size), TurnTransposed.ColRange(0, Padded(i)), overlaps.ColRange(0, Padded(i)));
             Blas.Scale(amounts, amounts, -T.One);
             Blas.Multiply(overlaps.ColRange(0, i), Turn.RowRange(0, i), row, add: true);
+            (T before, square) = (square, Blas.Dot<T>(values, values));
+            if (square + square > before)
+                break;
         }
-        T factor = T.One / T.Sqrt(Blas.Dot<T>(values, values));
-        if (!T.IsNormal(factor))
+        if (!T.IsNormal(square))
             return false;
+        T factor = T.One / T.Sqrt(square);
         for (int j = 0; j < size; j++)
             TurnTransposed[j, i] = values[j] *= factor;
         return true;

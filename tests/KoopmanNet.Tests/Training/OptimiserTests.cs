@@ -41,6 +41,27 @@ public sealed class OptimiserTests
         Assert.All(Enumerable.Range(0, Size), i => Assert.Equal(1, Math.Abs(overlaps[i, i]), 1e-3));
     }
 
+    [Fact]
+    public void The_bases_stay_orthonormal_when_low_rank_gradients_jump_in_size_and_direction()
+    {
+        const int Size = 32;
+        var random = new Rng(0);
+        var soap = new Soap<float>([(Size, Size)]);
+        var gradient = new Packed<float>([(Size, Size)]);
+        Mat<double> left = default, right = default;
+        for (int step = 1; step <= 3000; step++)
+        {
+            if (step % 500 == 1)
+                (left, right) = (Mat.Build(Size, 2, (_, _) => random.Normal()), Mat.Build(2, Size, (_, _) => random.Normal()));
+            (left * Mat.Build(2, 2, (_, _) => random.Normal()) * right).Times(Math.Pow(10, -4 * (step / 500 % 2))).As<float>().CopyTo(gradient.Matrices[0]);
+            soap.Precondition(gradient, step);
+            // Adam's step is about 1 in each rotated coordinate, and a rotation keeps the length.
+            Assert.InRange(gradient.Matrices[0].As<double>().Norm(), 0, 2 * Size);
+        }
+        var basis = soap.State.Matrices[2].As<double>();
+        Assert.InRange(basis.TimesTransposed(basis).Minus(Mat.Identity(Size)).Norm(), 0, 1e-5);
+    }
+
     [Theory]
     [InlineData(9, 5)]
     [InlineData(9, 400)]
