@@ -21,6 +21,7 @@ internal static class Tool
             new VersionOption(),
             InitCommand.Create(terminal),
             TrainCommand.Create(terminal, interruption),
+            CompareCommand.Create(terminal, interruption),
             PredictCommand.Create(terminal),
             EvaluateCommand.Create(terminal),
             InspectCommand.Create(terminal),

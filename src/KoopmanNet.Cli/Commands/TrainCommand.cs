@@ -1,6 +1,7 @@
 using System.CommandLine;
 using KoopmanNet.Cli.Config;
 using KoopmanNet.Cli.Output;
+using KoopmanNet.Cli.Report;
 using KoopmanNet.Cli.Runs;
 using KoopmanNet.Data;
 using KoopmanNet.Training;
@@ -30,7 +31,7 @@ internal static class TrainCommand
         var data = DataLoader.Load(config.Data, config.Model.Delays);
         terminal.Warn(data.Warnings);
         config = Fitter.Resolve(config, data);
-        terminal.Say(Describe(data));
+        terminal.Say(ModelText.Describe(data));
         if (resume)
             RequireSameRun(config, folder);
         else
@@ -45,6 +46,7 @@ internal static class TrainCommand
         if (fit.Diverged)
             terminal.Warn("The held-out forecasts overflow. Try model.stable: true, a lower rank or degree, or a ridge.");
         RunFiles.Write(folder.Path, fit, terminal.Warnings);
+        terminal.Warn(RunReport.Write(folder.Path, fit, data, terminal.Warnings));
         Print(fit, data, folder, terminal);
         if (fit.Training?.StopReason == StopReason.Cancelled)
             terminal.Say($"Interrupted at step {fit.Training.Steps}. The best model so far is saved; to go on, repeat the command with --out {folder.Path} --resume.");
@@ -55,12 +57,6 @@ internal static class TrainCommand
             _ => ExitCode.Done,
         };
     }
-
-    private static string Describe(DataSplit data) =>
-        $"Data: {Wording.Count(data.Train.Columns.States.Count, "state")}; " + string.Join("; ",
-            from part in new[] { (Name: "training", Runs: data.Train), (Name: "validation", Runs: data.Validation), (Name: "test", Runs: data.Test) }
-            where part.Runs is not null
-            select $"{part.Name} {Wording.Count(part.Runs.Sum(run => (long)run.Length), "row")} in {Wording.Count(part.Runs.Count, "run")}") + ".";
 
     /// <summary>A checkpoint checks its own settings. A finished run without one must not be replaced under other settings either.</summary>
     private static void RequireSameRun(RunConfig config, RunFolder folder)
@@ -81,9 +77,9 @@ internal static class TrainCommand
             : $"Fitted in {fit.Seconds:F2} s.\n");
         bool heldOut = (fit.Validation ?? fit.Test) is not null;
         terminal.PrintScores(("validation", fit.Validation), ("test", fit.Test),
-            ("training (nothing held out)", heldOut ? null : Evaluator.Score(fit.Model, data.Train, fit.Config.Evaluation.ToOptions() with { Mode = EvaluationMode.Trajectories })));
+            ("training (nothing held out)", heldOut ? null : Evaluator.Score(fit.Model, data.Train, fit.Config.Evaluation.ForTraining(data.Train))));
         terminal.Out.WriteLine();
-        terminal.PrintSpectrum(fit.Model, most: 20);
-        terminal.Out.WriteLine($"\nSaved {folder[RunFolder.Model]}");
+        terminal.PrintSpectrum(fit.Model, fit.Residuals, most: 20);
+        terminal.Out.WriteLine($"\nSaved {folder[RunFolder.Model]}{(File.Exists(folder[RunFolder.Report]) ? $" and {RunFolder.Report}" : "")}");
     }
 }

@@ -17,6 +17,9 @@ internal sealed record RunConfig
 
     [Description("How forecasts are scored.")]
     public EvaluationConfig Evaluation { get; init; } = new();
+
+    [Description("The models that koopman compare fits, each as the keys in which it differs from `model`. The default suits the data.")]
+    public IReadOnlyList<CandidateKeys>? Compare { get; init; }
 }
 
 /// <summary>The `evaluation` section.</summary>
@@ -31,5 +34,12 @@ internal sealed record EvaluationConfig
     [Description("Decodes and encodes again after this many steps; 0 never does.")]
     public int ReencodeEvery { get; init; }
 
-    public EvaluationOptions ToOptions() => new() { Horizon = Horizon, Mode = Mode, ReencodeEvery = ReencodeEvery };
+    /// <summary>Not a key: a comparison sets it to its largest number of delays.</summary>
+    internal int History { get; init; }
+
+    public EvaluationOptions ToOptions() => new() { Horizon = Horizon, Mode = Mode, ReencodeEvery = ReencodeEvery, History = History };
+
+    /// <summary>For scoring the training data, which is always runs, and may be shorter than the held-out data.</summary>
+    public EvaluationOptions ForTraining(Trajectories train) =>
+        ToOptions() with { Mode = EvaluationMode.Trajectories, Horizon = Horizon is { } most ? Math.Clamp(Evaluator.MostSteps(train, History), 1, most) : null };
 }

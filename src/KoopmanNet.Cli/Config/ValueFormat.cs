@@ -18,6 +18,7 @@ internal abstract partial class ValueFormat
         : type == typeof(Rank) ? new RankFormat()
         : type == typeof(RidgeSetting) ? new RidgeFormat()
         : type == typeof(SplitSetting) ? new SplitFormat()
+        : type == typeof(CandidateKeys) ? new CandidateFormat()
         : type.IsAssignableTo(typeof(ConfigNode)) ? new Verbatim(type)
         : type.IsGenericType && type.GetGenericTypeDefinition() == typeof(IReadOnlyList<>) ? new Several(type.GenericTypeArguments[0])
         : new SectionFormat(type);

@@ -15,6 +15,9 @@ internal sealed record Fit(KoopmanModel Model, RunConfig Config, double Seconds,
 
     public Scores? Test { get; init; }
 
+    /// <summary>Of each eigenpair, on held-out data.</summary>
+    public double[]? Residuals { get; init; }
+
     /// <summary>Whether a held-out forecast overflowed.</summary>
     public bool Diverged => new[] { Validation, Test }.Any(scores => scores is not null && !double.IsFinite(scores.Mse));
 
@@ -64,7 +67,7 @@ internal static class Fitter
             data, config.Model.ToAutoencoder(), config.Training, config.Evaluation.ToOptions(), context.Progress, context.Checkpoint, context.Resume, context.Cancellation);
         var model = WithIntervals(training?.Model ?? Classical(config, data, context.Cancellation), config, data.Train, context.Cancellation);
         var fit = new Fit(ModelSettings.Attach(model, config), config, clock.Elapsed.TotalSeconds, training);
-        return fit with { Validation = fit.Score(data.Validation) };
+        return fit with { Validation = fit.Score(data.Validation), Residuals = StoredResiduals.Measure(fit.Model, data, config.Evaluation.Mode) };
     }
 
     private static KoopmanModel WithIntervals(KoopmanModel model, RunConfig config, Trajectories train, CancellationToken cancellation)

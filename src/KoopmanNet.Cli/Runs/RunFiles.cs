@@ -12,7 +12,7 @@ internal static class RunFiles
 {
     public static void Write(string folder, Fit fit, IEnumerable<string> warnings)
     {
-        fit.Model.Save(Path.Combine(folder, RunFolder.Model));
+        StoredResiduals.Attach(fit.Model, fit.Residuals).Save(Path.Combine(folder, RunFolder.Model));
         AtomicFile.WriteText(Path.Combine(folder, RunFolder.Config), ConfigWriter.ToYaml(fit.Config));
         AtomicFile.WriteText(Path.Combine(folder, RunFolder.History), History(fit));
         AtomicFile.WriteText(Path.Combine(folder, RunFolder.Metrics), Json.Text(Metrics(fit, warnings)));

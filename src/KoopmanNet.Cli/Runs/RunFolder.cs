@@ -6,8 +6,9 @@ namespace KoopmanNet.Cli.Runs;
 internal sealed class RunFolder : IDisposable
 {
     public const string Model = "model.koopman", Config = "config.yaml", Metrics = "metrics.json", History = "history.csv", Report = "report.html", Checkpoint = "checkpoint.bin";
+    public const string Comparison = "comparison.json";
 
-    private static readonly string[] Marks = [Model, Config, Metrics, History, Report, Checkpoint, "comparison.json", "trials.csv"];
+    private static readonly string[] Marks = [Model, Config, Metrics, History, Report, Checkpoint, Comparison, "trials.csv"];
 
     private readonly FileStream guard;
     private readonly bool isNew;

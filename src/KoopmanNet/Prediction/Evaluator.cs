@@ -113,7 +113,7 @@ public static class Evaluator
     }
 
     /// <summary>Sums over windows. Each piece of the work has its own, and they are added in order.</summary>
-    private sealed class Tally(int steps, int channels)
+    internal sealed class Tally(int steps, int channels)
     {
         private readonly double[] squares = new double[steps];
         private double truthSquares, ratios;

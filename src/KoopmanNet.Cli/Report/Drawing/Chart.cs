@@ -77,7 +77,8 @@ internal sealed record Series(IReadOnlyList<double> X, IReadOnlyList<double> Y)
 /// <summary>The colours of Okabe and Ito, which colour-blind readers can tell apart.</summary>
 internal static class Palette
 {
-    public const string Blue = "#0072B2", Vermilion = "#D55E00", Green = "#009E73", Orange = "#E69F00", Purple = "#CC79A7", Sky = "#56B4E9", Black = "#1A1A1A", Grey = "#8C8C8C";
+    public const string Blue = "#0072B2", Vermilion = "#D55E00", Green = "#009E73", Orange = "#E69F00", Purple = "#CC79A7", Sky = "#56B4E9";
+    public const string Black = "#1A1A1A", Grey = "#8C8C8C", LightGrey = "#B4B9C0";
 
     private static readonly string[] Cycle = [Blue, Vermilion, Green, Orange, Purple, Sky];
 

@@ -1,0 +1,90 @@
+using System.CommandLine;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using KoopmanNet.Cli.Compare;
+using KoopmanNet.Cli.Config;
+using KoopmanNet.Cli.Output;
+using KoopmanNet.Cli.Report;
+using KoopmanNet.Cli.Runs;
+using KoopmanNet.Storage;
+
+namespace KoopmanNet.Cli.Commands;
+
+/// <summary>`koopman compare`.</summary>
+internal static class CompareCommand
+{
+    public static Command Create(Terminal terminal, Interruption interruption)
+    {
+        var (config, output, set, force) = (Arguments.Config(), Arguments.Folder(), Arguments.Set(), Arguments.Force());
+        var command = new Command("compare", "Fit learned and fixed observables on one split, and say which to choose.") { config, output, set, force };
+        command.SetAction(args =>
+        {
+            var file = ConfigFile.Load(args.GetRequiredValue(config), args.GetValue(set));
+            using var folder = RunFolder.Open(args.GetValue(output), file.Path, args.GetValue(force), resume: false, suffix: "-compare");
+            return Run(file.Locating(() => new Comparison(file.Config, terminal.Warn)), folder, terminal, interruption.Defer());
+        });
+        return command;
+    }
+
+    private static int Run(Comparison comparison, RunFolder folder, Terminal terminal, CancellationToken cancellation)
+    {
+        terminal.Say(ModelText.Describe(comparison.Data));
+        foreach (var (i, candidate) in comparison.Run(Fit, cancellation).Index())
+        {
+            if (i == 0)
+            {
+                RemoveEarlierRun(folder);
+                AtomicFile.WriteText(folder[RunFolder.Config], ConfigWriter.ToYaml(comparison.Config));
+            }
+            terminal.Say($"[{i + 1}/{comparison.Count}] {candidate.Name}: " + (candidate.Fit is null ? $"failed. {candidate.Error}"
+                : $"{comparison.RankedOn} mse {ModelText.Error(candidate.Ranking!.Mse)} in {ComparisonText.Duration(candidate.Fit.Seconds)}"));
+            terminal.Warn(candidate.IdleKeys);
+            if (candidate.Fit is { } fit)
+                RunFiles.Write(folder[candidate.Folder], fit, candidate.Warnings);
+            // Written after each, so that even a killed process leaves the table of what it finished.
+            SaveTable();
+        }
+        if (comparison.Ranked.All(candidate => candidate.Fit is null))
+            cancellation.ThrowIfCancellationRequested();
+        SaveTable();
+
+        var verdict = new Verdict(comparison);
+        terminal.Warn(Page.Write(folder.Path, () => ComparisonReport.Build(comparison, terminal.Warnings)));
+        terminal.Warn(verdict.Best?.Warnings.Where(warning => warning != verdict.Best.Fit!.Model.Spectrum.Instability).Select(warning => $"{verdict.Best.Name}: {warning}") ?? []);
+        terminal.Table(ComparisonText.Table(comparison));
+        terminal.Out.WriteLine($"\nSaved the models in {folder[Candidate.Folders]}, and {folder[RunFolder.Report]}\n");
+        foreach (string sentence in verdict.Sentences())
+            terminal.Out.WriteLine(sentence);
+        return cancellation.IsCancellationRequested ? ExitCode.Interrupted : verdict.Best is null ? ExitCode.Failed : ExitCode.Done;
+
+        void SaveTable() => AtomicFile.WriteText(folder[RunFolder.Comparison], Json.Text(ComparisonText.ToJson(comparison, terminal.Warnings)));
+
+        Fit Fit(RunConfig config) => config.Model.Observables == ObservableKind.Neural
+            ? TrainingDisplay.Show(terminal, progress => Fitter.Fit(config, comparison.Data, new(cancellation) { Progress = progress }))
+            : Fitter.Fit(config, comparison.Data, new(cancellation));
+    }
+
+    /// <summary>Under --force, no model of the run that is replaced may pass for one of this run. Only files that the tool wrote go.</summary>
+    private static void RemoveEarlierRun(RunFolder folder)
+    {
+        string[] listed = [];
+        try
+        {
+            if (File.Exists(folder[RunFolder.Comparison]) && JsonNode.Parse(File.ReadAllText(folder[RunFolder.Comparison]))?["models"] is JsonArray models)
+                listed = [.. models.Select(model => $"{model?["model"]}")];
+        }
+        catch (Exception e) when (e is JsonException or InvalidOperationException)
+        {
+            // It is not a comparison of ours, so it names no models.
+        }
+        string[] runs = [.. (Directory.Exists(folder[Candidate.Folders]) ? Directory.GetDirectories(folder[Candidate.Folders]) : [])
+            .Where(path => listed.Contains($"{Candidate.Folders}/{Path.GetFileName(path)}/{RunFolder.Model}"))];
+        foreach (string run in runs.Append(folder.Path))
+        {
+            foreach (string name in new[] { RunFolder.Model, RunFolder.Config, RunFolder.Metrics, RunFolder.History, RunFolder.Checkpoint, RunFolder.Report })
+                File.Delete(Path.Combine(run, name));
+        }
+        foreach (string run in runs.Where(run => !Directory.EnumerateFileSystemEntries(run).Any()))
+            Directory.Delete(run);
+    }
+}

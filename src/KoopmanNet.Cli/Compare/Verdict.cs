@@ -1,0 +1,94 @@
+using KoopmanNet.Cli.Output;
+using KoopmanNet.Data;
+
+namespace KoopmanNet.Cli.Compare;
+
+/// <summary>A comparison's answer in plain words.</summary>
+internal sealed class Verdict
+{
+    private const double CloseWithin = 2;
+
+    // A relative error below this is as fine as data is ever recorded, so two models that reach it are equally good.
+    private const double Exact = 1e-8;
+
+    private readonly Comparison comparison;
+    private readonly Candidate[] usable;
+
+    public Verdict(Comparison comparison)
+    {
+        this.comparison = comparison;
+        usable = [.. comparison.Ranked.Where(candidate => candidate.IsUsable)];
+        Best = usable.FirstOrDefault();
+        Smallest = usable.Where(candidate => IsClose(candidate, Best!)).MinBy(Size);
+    }
+
+    /// <summary>The most accurate, unless none is usable.</summary>
+    public Candidate? Best { get; }
+
+    /// <summary>The one with the fewest observables among those close to the best.</summary>
+    public Candidate? Smallest { get; }
+
+    public IEnumerable<string> Sentences()
+    {
+        if (Best is not { Fit: { } fit, Ranking: { } scores } best)
+        {
+            yield return "No candidate gave a usable model.";
+            yield break;
+        }
+        yield return $"The most accurate model is {best.Name}, with {Observables(best)}: {comparison.RankedOn} mse {ModelText.Error(scores.Mse)}" +
+            $"{(fit.Test is { } test ? $", test mse {ModelText.Error(test.Mse)}" : "")}.";
+        yield return Size(Smallest!) == Size(best) ? $"It is also the smallest within a factor of {CloseWithin} of that error."
+            : $"The smallest model close to it is {Smallest!.Name}, with {Observables(Smallest)} and {(IsExact(Smallest) ? "next to no error" : $"{Ratio(Smallest, best)} the error")}.";
+        if (comparison.Floor is { } floor && scores.Mse >= floor.Ranking.Mse && !IsExact(best))
+            yield return "No candidate beats repeating the first state, so do not trust any of them. Try delays, a shorter horizon or more data.";
+        else
+            yield return Winner(best);
+        if (!fit.Model.Spectrum.IsStable)
+            yield return $"{best.Name} has an eigenvalue of modulus {fit.Model.Spectrum.Eigenvalues[0].Modulus:G8}, so its forecasts may grow beyond the horizon. model.stable: true prevents that.";
+        if (comparison.Data.Validation is null)
+            yield return "This ranking is on the training data, so it favours large models.";
+        if (comparison.Ranked.Any(candidate => candidate.Status is Status.Skipped or Status.Interrupted))
+            yield return "The comparison was interrupted, so some candidates are unfinished.";
+    }
+
+    private static int Size(Candidate candidate) => candidate.Fit!.Model.Latent;
+
+    private static string Observables(Candidate candidate) => Wording.Count(Size(candidate), "observable");
+
+    private static bool IsExact(Candidate candidate) => candidate.Ranking!.RelativeL2 < Exact || candidate.Ranking.Mse == 0;
+
+    private static bool IsClose(Candidate candidate, Candidate best) => candidate.Ranking!.Mse <= CloseWithin * best.Ranking!.Mse || IsExact(candidate);
+
+    private static string Ratio(Candidate worse, Candidate better) => ModelText.Times(worse.Ranking!.Mse / better.Ranking!.Mse);
+
+    private string Winner(Candidate best)
+    {
+        var network = usable.FirstOrDefault(candidate => candidate.Kind == ObservableKind.Neural);
+        Candidate[] classical = [.. usable.Where(candidate => candidate.Kind != ObservableKind.Neural)];
+        if (best.Fit!.Training?.BestStep == 0 && !classical.Any(IsExact))
+            return $"Plain DMD wins: training never improved on the affine model that {best.Name} starts from.";
+        if (best == network && !classical.Any(IsExact))
+        {
+            return classical is not [var rival, ..] ? "No fixed dictionary was compared with the network."
+                : $"{(IsClose(rival, best) ? "The network gains little accuracy" : "The network is worth it")}: the best fixed dictionary, {rival.Name}, has {Ratio(rival, best)} its error with {Observables(rival)}.";
+        }
+        // Among exact models the order is chance, and the simplest deserves the credit.
+        var winner = classical.Where(IsExact).MinBy(Size) ?? best;
+        string wins = winner.Config.Model switch
+        {
+            { Observables: ObservableKind.Linear } => "Plain DMD wins",
+            { Observables: ObservableKind.Polynomial, Degree: 1 } => "Plain DMD with a constant (a polynomial of degree 1) wins",
+            { Observables: ObservableKind.Polynomial } => "A polynomial wins",
+            { Observables: ObservableKind.Rbf } => "Radial basis functions win",
+            _ => "Random Fourier features win",
+        };
+        if (network is null || network.Status == Status.Interrupted)
+            return wins + ".";
+        if (IsExact(winner))
+            return $"{wins}: {winner.Name} is all but exact, so a network is not needed for accuracy.";
+        int match = classical.Where(candidate => candidate.Ranking!.Mse <= network.Ranking!.Mse).Min(Size);
+        return $"{wins}: {network.Name} has {Ratio(network, best)} its error. " + (match > Size(network)
+            ? $"The network is worth it only for its size: it takes {match} fixed observables to match its {Size(network)}."
+            : "The network is not worth it on this data.");
+    }
+}
