@@ -1,6 +1,7 @@
 using System.IO.Compression;
 using System.IO.Hashing;
 using System.Text.Json;
+using System.Text.Unicode;
 using KoopmanNet.Numerics;
 
 namespace KoopmanNet.Storage;
@@ -70,9 +71,11 @@ internal sealed class ModelArchive
         using var stream = entry.Open();
         if (stream.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false) < bytes.Length || Crc32.HashToUInt32(bytes) != entry.Crc32)
             throw new InvalidDataException($"{entry.FullName} does not match its checksum");
+        // An editor may have added a byte-order mark.
+        var text = bytes.AsSpan(bytes.AsSpan().StartsWith("\uFEFF"u8) ? 3 : 0);
         try
         {
-            return System.Text.Unicode.Utf8.IsValid(bytes) ? new(JsonElement.Parse(bytes), "") : throw new InvalidDataException($"{entry.FullName} is not UTF-8");
+            return Utf8.IsValid(text) ? new(JsonElement.Parse(text), "") : throw new InvalidDataException($"{entry.FullName} is not UTF-8");
         }
         catch (JsonException e)
         {

@@ -65,6 +65,10 @@ public sealed class DamagedModelTests
     public void A_file_zipped_again_with_compression_still_opens() =>
         Assert.Equal(ModelKinds.Bytes(ModelKinds.Get("fourier")), ModelKinds.Bytes(KoopmanModel.Load(new MemoryStream(Repacked("fourier", "K.npy", bytes => bytes)))));
 
+    [Fact]
+    public void A_manifest_edited_and_saved_with_a_byte_order_mark_still_opens() =>
+        Assert.Equal("speed", Load(Repacked("linear", "model.json", bytes => [.. Encoding.UTF8.Preamble, .. Replace(bytes, "omega", "speed")])).Model!.Columns.States[1]);
+
     [Theory]
     [InlineData("linear-inputs", false)]
     [InlineData("rbf", false)]
