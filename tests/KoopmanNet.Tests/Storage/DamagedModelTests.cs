@@ -70,7 +70,7 @@ public sealed class DamagedModelTests
         Assert.Equal("speed", Load(Repacked("linear", "model.json", bytes => [.. Encoding.UTF8.Preamble, .. Replace(bytes, "omega", "speed")])).Model!.Columns.States[1]);
 
     [Theory]
-    [InlineData("linear-inputs", false)]
+    [InlineData("linear-inputs-bagged", false)]
     [InlineData("rbf", false)]
     [InlineData("neural-no-hidden", true)]
     public void Mutated_bytes_give_a_refusal_or_the_same_model(string kind, bool deflated)
@@ -95,6 +95,7 @@ public sealed class DamagedModelTests
 
     [Theory]
     [InlineData("polynomial-pod-inputs-delays")]
+    [InlineData("linear-inputs-bagged")]
     [InlineData("rbf")]
     [InlineData("neural-no-hidden")]
     public void Any_odd_value_in_the_manifest_gives_a_refusal_or_a_model_that_forecasts(string kind)

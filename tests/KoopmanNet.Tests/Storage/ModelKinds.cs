@@ -11,6 +11,7 @@ internal static class ModelKinds
         ["linear"] = () => Dmd.Fit(Pendulum()),
         ["linear-delays"] = () => Dmd.Fit(Pendulum(), new() { Delays = 2 }),
         ["linear-inputs"] = () => Dmd.Fit(Pendulum(forced: true)),
+        ["linear-inputs-bagged"] = () => Bagging.Add(Dmd.Fit(Pendulum(forced: true)), Pendulum(forced: true), new() { Bags = 40 }),
         ["polynomial"] = () => Edmd.Fit(Pendulum(), new PolynomialOptions { Degree = 4 }),
         ["polynomial-hermite"] = () => Edmd.Fit(Pendulum(), new PolynomialOptions { Basis = PolynomialBasis.Hermite }),
         ["polynomial-monomial"] = () => Edmd.Fit(Pendulum(), new PolynomialOptions { Basis = PolynomialBasis.Monomial, Degree = 1 }),
@@ -86,6 +87,7 @@ internal static class ModelKinds
             FirstState = Vector(size),
             FirstTime = -1.5,
             Warnings = ["A \"quoted\" warning."],
+            Residuals = [(new(0.9, 0.1), 0.25), (0, double.NaN)],
             Config = """{"model": {"latent": 4}}""",
         });
 
