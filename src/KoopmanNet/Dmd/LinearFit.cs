@@ -23,7 +23,7 @@ internal sealed record LinearFit(Mat<double> K, Mat<double> B, Mat<double>? Basi
             throw new KoopmanException("Every observable is zero in the training data, so there is nothing to fit. Check the columns.");
         if (options.Solver == DmdSolver.TotalLeastSquares)
         {
-            pairs = TotalLeastSquares.Denoise(pairs, rank);
+            pairs = TotalLeastSquares.Denoise(pairs, rank, warnings);
             svd = rank < size ? Svd.Of(pairs.X) : null;
         }
         Mat<double>? basis = rank < size ? svd!.V.ColRange(0, rank).Copy() : null;
@@ -51,7 +51,7 @@ internal sealed record LinearFit(Mat<double> K, Mat<double> B, Mat<double>? Basi
             changed = k = k * new MatrixPower(backward * k).Matrix(-0.5);
         }
         KeepConstant(k, 1);
-        if (options.Stable && Stabiliser.Project(k) is { } stable)
+        if (options.Stable && Stabiliser.Project(k, now) is { } stable)
             changed = k = stable;
         if (changed is not null)
             b = LeastSquares.Solve(pairs.U, next.Minus(now.TimesTransposed(k)), pairs.Count).X.Transposed();

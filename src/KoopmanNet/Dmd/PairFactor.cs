@@ -20,6 +20,9 @@ internal sealed record PairFactor(Mat<double> X, Mat<double> U, Mat<double> Y, M
     /// <summary>What the columns of X and Y were divided by, if anything.</summary>
     public double[]? Units { get; private init; }
 
+    /// <summary>For total least squares: a map of the observables under which their noise is the same in every direction.</summary>
+    public Mat<double>? EvenNoise { get; init; }
+
     /// <summary>Gives the observables one size, where their units differ so much that an SVD would lose the small ones.</summary>
     public PairFactor InCommonUnits()
     {
@@ -43,7 +46,7 @@ internal sealed record PairFactor(Mat<double> X, Mat<double> U, Mat<double> Y, M
     {
         var shape = new Shape(lift, source.Columns.Inputs.Count, withStates ? source.Channels : 0, solver);
         var (count, r) = source.Factor(shape.Pivots, shape.Columns, shape.Fill, cancellation);
-        return shape.Split(r, count);
+        return shape.Split(r, count) with { EvenNoise = solver == DmdSolver.TotalLeastSquares ? TotalLeastSquares.EvenNoise(source, lift) : null };
     }
 
     /// <summary>The columns of the QR: X, U, Y and the states.</summary>

@@ -10,7 +10,9 @@ internal sealed record Resampler(int Groups, Func<double[], Mat<double>> Solve)
     /// <summary>For the solvers that work on pairs of rows. The data is lifted once, into an R factor for each group.</summary>
     public static Resampler OfPairs(ModelParts model, Trajectories data, bool overRuns, CancellationToken cancellation)
     {
-        var pairs = PairSource.Of(data.AtStep(model.Dt), model.Delays).All!;
+        var source = PairSource.Of(data.AtStep(model.Dt), model.Delays);
+        var pairs = source.All!;
+        var evenNoise = model.Method.Solver == DmdSolver.TotalLeastSquares ? TotalLeastSquares.EvenNoise(source, model.Encoder) : null;
         long[] bounds = Bounds(model, [.. pairs.Runs.Select(run => (run.Source, run.X.Rows - model.Delays - 1))], overRuns, model.K.Rows > 60 ? 30 : 100, shortest: 10);
         var shape = new PairFactor.Shape(model.Encoder, model.B.Cols, 0, model.Method.Solver);
         var factors = new Mat<double>[bounds.Length - 1];
@@ -21,7 +23,7 @@ internal sealed record Resampler(int Groups, Func<double[], Mat<double>> Solve)
             var qr = new TallQr(shape.Pivots, shape.Columns);
             foreach (var (factor, count) in factors.Zip(counts).Where(group => group.Second > 0))
                 qr.Absorb(factor.Times(Math.Sqrt(count)));
-            var all = shape.Split(qr.R, pairs.Count);
+            var all = shape.Split(qr.R, pairs.Count) with { EvenNoise = evenNoise };
             var scaled = model.Encoder.Layers is [] or [CustomLayer] ? all.InCommonUnits() : all;
             var fit = LinearFit.Prepare(scaled, new() { Solver = model.Method.Solver }, model.K.Rows)(model.Method.Ridge);
             return fit.Basis is { } basis ? scaled.TimesUnits(basis, 1) * fit.K.TimesTransposed(scaled.TimesUnits(basis, -1)).Beside(fit.B) : fit.K.Beside(fit.B);

@@ -62,9 +62,18 @@ internal static class Algebra
         return Mat.Build(svd.NumericalRank(a.Cols), a.Rows, (i, j) => svd.V[j, i] / svd.Values[i]) * a;
     }
 
+    /// <summary>A map under which A's rows scatter equally in all directions, but for those in which they hardly do.</summary>
+    public static Mat<double> Whitener(this Mat<double> a)
+    {
+        var svd = Svd.Of(a);
+        return Mat.Build(svd.Values.Length, a.Cols, (i, j) => svd.V[j, i] / (1e-10 + (svd.Values[0] > 0 ? svd.Values[i] / svd.Values[0] : 1)));
+    }
+
     /// <summary>The G with G · Aᵀ = I whose rows lie in the span of A's. A's rows may be long.</summary>
     public static Mat<double> DualRows(this Mat<double> a)
     {
+        if (Svd.Of(a.TimesTransposed(a)) is var gram && gram.Values[^1] > 1e-3 * gram.Values[0])
+            return gram.PseudoInverse() * a;
         // The first pass makes the rows nearly orthonormal, which keeps the second from squaring the condition number.
         var nearlyOrthonormal = a.OrthonormalRows();
         return Svd.Of(nearlyOrthonormal.TimesTransposed(a)).PseudoInverse() * nearlyOrthonormal;

@@ -12,37 +12,44 @@ internal static class Stabiliser
     public const double Rounding = 1e-12;
 
     /// <summary>A stable matrix near <paramref name="k"/>, or null if it is stable as it is.</summary>
-    public static Mat<double>? Project(Mat<double> k)
+    /// <param name="k">The operator.</param>
+    /// <param name="samples">Rows of observables, on which the change should be small. Without them it is small in K's own entries.</param>
+    public static Mat<double>? Project(Mat<double> k, Mat<double>? samples = null)
     {
-        Mat<double>? result = null;
+        Mat<double>? result = null, whitener = null;
         // An ill-conditioned eigenvalue lands only near where it is sent, so each try aims further inside.
         for (double margin = 1e-10; new Eigen(result ?? k) is var eigen && eigen.Values[0].Magnitude > 1 + Rounding; margin *= 4)
-            result = margin < 0.1 ? Pull(result ?? k, eigen, 1 - margin) : (result ?? k).Times(0.9 / eigen.Values[0].Magnitude);
+            result = margin < 0.1 ? Pull(result ?? k, eigen, 1 - margin, whitener ??= samples?.Whitener()) : (result ?? k).Times(0.9 / eigen.Values[0].Magnitude);
         return result;
     }
 
     /// <summary>On an orthonormal basis of the unstable eigenvectors, taken in order, K is block triangular: scale its diagonal blocks.</summary>
-    private static Mat<double> Pull(Mat<double> k, Eigen eigen, double radius)
+    private static Mat<double> Pull(Mat<double> k, Eigen eigen, double radius, Mat<double>? whitener)
     {
-        Mat<double> basis = eigen.Right.Transposed(), result = k.Copy();
-        foreach (var (at, width) in eigen.Blocks().TakeWhile(block => eigen.Values[block.At].Magnitude > 1 + Rounding))
+        // Each row is a vector, and beside it the image whose lengths and angles count.
+        int n = k.Rows, unstable = eigen.Values.Count(value => value.Magnitude > 1 + Rounding);
+        Mat<double> vectors = eigen.Right.ColRange(0, unstable).Transposed(), result = k.Copy();
+        Mat<double> basis = vectors.Beside(Image(vectors)), images = basis.ColRange(n, basis.Cols - n);
+        foreach (var (at, width) in eigen.Blocks().TakeWhile(block => block.At < unstable))
         {
             for (int i = at; i < at + width; i++)
             {
                 var row = basis.Row(i);
                 for (int j = 0; j < 2 * i; j++)
-                    Blas.Combine(row, 1, row, -Blas.Dot<double>(row, basis.Row(j % i)), basis.Row(j % i));
-                double length = Math.Sqrt(Blas.Dot<double>(row, row));
+                    Blas.Combine(row, 1, row, -Blas.Dot<double>(images.Row(i), images.Row(j % i)), basis.Row(j % i));
+                double length = images.RowRange(i, 1).Norm();
                 if (!(length > 1e-100))
                     return result;
                 Blas.Scale(row, row, 1 / length);
             }
-            var q = basis.RowRange(at, width);
+            Mat<double> q = basis.Block(at, width, 0, n), dual = whitener is null ? q : images.RowRange(at, width) * whitener.Value;
             double modulus = eigen.Values[at].Magnitude;
             bool meets = eigen.Values.Count(other => ((other / Math.Max(1, other.Magnitude)) - (eigen.Values[at] / modulus)).Magnitude < Math.Min(modulus - 1, 0.01)) > 1;
-            var change = (q * k).TimesTransposed(q).Times((radius / (meets ? modulus * modulus : modulus)) - 1);
-            Blas.TransposeMultiply(q, change * q, result, add: true);
+            var change = (dual * k).TimesTransposed(q).Times((radius / (meets ? modulus * modulus : modulus)) - 1);
+            Blas.TransposeMultiply(q, change * dual, result, add: true);
         }
         return result;
+
+        Mat<double> Image(Mat<double> rows) => whitener is null ? rows : rows.TimesTransposed(whitener.Value);
     }
 }

@@ -119,6 +119,16 @@ public class PlantedOperatorTests
             new(Runs(A, 20, 12, seed: seed).Select(run => new Trajectory(Mat.Build(12, 6, (k, c) => c < 4 ? run.X[k, c % 3] : c == 4 ? 0.1 : 0).ToArray())));
     }
 
+    [Theory]
+    [InlineData("pendulum")]
+    [InlineData("wake-attractor")]
+    public void Total_least_squares_and_stable_cope_with_nearly_dependent_observables(string system)
+    {
+        Trajectories train = KoopmanNet.Data.Systems.Simulate(system, 60), test = KoopmanNet.Data.Systems.Simulate(system, 20, seed: 1);
+        foreach (var options in new DmdOptions[] { new() { Solver = DmdSolver.TotalLeastSquares }, new() { Stable = true } })
+            Assert.InRange(Evaluator.Score(Edmd.Fit(train, new RbfOptions { Features = 60 }, options), test).RelativeL2, 0, 0.06);
+    }
+
     [Fact]
     public void The_four_rank_rules_keep_what_they_say()
     {

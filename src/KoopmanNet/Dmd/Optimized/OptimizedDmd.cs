@@ -12,7 +12,7 @@ internal sealed class OptimizedDmd
     private const int MostUnknowns = 1100, FewestSteps = 4;
 
     // In multiplications for one Jacobian: the most that is accepted, and what the stages before the last may spend.
-    private const double MostWork = 1e12, StageWork = 1e9;
+    private const double MostWork = 2e11, StageWork = 1e9;
 
     private readonly ModelParts model;
     private readonly Timeline timeline;
@@ -70,7 +70,7 @@ internal sealed class OptimizedDmd
             new Rng(0).Shuffle<Track>(pieces);
             system = problem.Minimise(system, pieces[..wanted], 15, 1e-3).System;
         }
-        (system, double cost, bool converged) = problem.Minimise(system, Tracks, 60, 1e-3 / Math.Clamp(Tracks.Sum(track => track.Gaps.Length), 10, 1000));
+        (system, double cost, bool converged) = problem.Minimise(system, Tracks, 60, 1e-3 / Math.Clamp(Tracks.Sum(track => track.Gaps.Length), 10, 50));
         KoopmanException.Require(double.IsFinite(cost), "model.solver", "The optimized solver's trajectories overflow over runs this long. Lower the rank, or cut the runs into shorter ones.");
         if (!converged)
             warnings.Add("The optimized solver stopped before it converged. A lower rank or shorter runs would help it.");
