@@ -7,7 +7,7 @@ internal static class ArrayJoin
     {
         int lead = Math.Max(0, variables.FindIndex(variable => variable.Name is null));
         bool columns = SnapshotsAreColumns(file, variables, variables[lead], options, notes);
-        List<Func<ArraySlice>>[] runs = [.. variables.Select(variable => Slices(file, variable, columns, options).Select(run => run.Open).ToList())];
+        List<Func<ArraySlice>>[] runs = [.. variables.Select(variable => Slices(file, BesideStack(variable, variables[lead], columns), columns, options).Select(run => run.Open).ToList())];
         string[] labels = [.. Slices(file, variables[lead], columns, options).Select(run => run.Label)];
         Header? header = null;
         (int, bool)[] layout = [];
@@ -17,7 +17,7 @@ internal static class ArrayJoin
             // One vector of times can serve every run.
             ArraySlice[] parts = [.. runs.Select((slices, i) => slices.Count == labels.Length ? slices[run]() : slices.Count == 1 ? slices[0]()
                 : throw new KoopmanException($"In {file}, {variables[i]} has {slices.Count} runs, but {Place("", labels[0])} is one of {labels.Length}. Give each variable an array for every run."))];
-            if (Array.FindIndex(parts, part => part.Rows != parts[lead].Rows) is >= 0 and var odd)
+            if (Enumerable.Range(0, parts.Length).FirstOrDefault(i => parts[i].Rows != parts[lead].Rows && !(variables[i].IsInput && parts[i].Rows == parts[lead].Rows - 1), -1) is >= 0 and var odd)
             {
                 throw new KoopmanException($"{name} has {parts[lead].Rows} samples, but {Wording.Quote(variables[odd].Name)} has {parts[odd].Rows}. " +
                     "Give each variable a value for every sample; if time runs along the columns, set data.snapshots_are_columns to true.");
@@ -30,6 +30,12 @@ internal static class ArrayJoin
         }
     }
 
+    /// <summary>Beside a stack of runs, a matrix of runs × time is one channel.</summary>
+    private static Variable BesideStack(Variable variable, Variable main, bool columns) =>
+        main.Arrays is [{ Shape: [var runs, _, _] shape }] && variable.Arrays is [{ Shape: [var rows, var samples], IsVector: false } matrix] && rows == runs && shape[columns ? 2 : 1] - samples is 0 or 1
+            ? variable with { Arrays = [matrix with { Shape = columns ? [rows, 1, samples] : [rows, samples, 1] }] }
+            : variable;
+
     private static string Place(string file, string label) => label.Length == 0 ? file : (char.IsAsciiDigit(label[0]) ? "run " + label : Wording.Quote(label)) + (file.Length == 0 ? "" : " in " + file);
 
     /// <summary>Rows are time unless the options say otherwise, or only the other way round fits the times or the model.</summary>
@@ -38,7 +44,7 @@ internal static class ArrayJoin
         if (options.SnapshotsAreColumns is not null || main.IsVector || main.Arrays[0].Shape is not [.., var rows, var columns])
             return options.SnapshotsAreColumns == true;
         string name = $"{Place(file, main.Arrays[0].Label)} is {string.Join(" × ", main.Arrays[0].Shape)}";
-        double? samples = variables.Find(variable => variable.IsVector)?.Arrays[0].Count;
+        double? samples = variables.Find(variable => variable.IsVector && !variable.IsInput)?.Arrays[0].Count;
         long? channels = options.Model is { } model ? model.States.Count / (model.States[0].EndsWith(".re", StringComparison.Ordinal) ? 2 : 1) : null;
         if (samples is null ? rows == channels && (columns < channels || columns > channels + options.Named.Count() - options.States!.Count) : samples == columns && samples != rows)
         {

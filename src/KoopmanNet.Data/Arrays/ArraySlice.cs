@@ -14,12 +14,18 @@ internal sealed record ArraySlice(Numbers Numbers, long Offset, long Rows, int C
 
     /// <summary>Copies some rows of some channels to their targets, always moving forward in the file.</summary>
     /// <param name="first">The first row.</param>
-    /// <param name="count">The number of rows.</param>
+    /// <param name="count">The number of rows. One past the end, where inputs stop early, is missing.</param>
     /// <param name="wanted">In rising order of channel. Row i goes to Target[Start + i × Stride].</param>
     /// <param name="scratch">Room for a row at least.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Read(long first, int count, ReadOnlySpan<(int Channel, double[] Target, int Start, int Stride)> wanted, Span<double> scratch)
     {
+        if (first + count > Rows)
+        {
+            count--;
+            foreach (var (_, target, start, stride) in wanted)
+                target[start + (count * stride)] = double.NaN;
+        }
         int shift = IsComplex ? 1 : 0, stretch = IsStoredByRows ? scratch.Length / Columns : RowStride == 1 ? scratch.Length : 1;
         for (int part = 0; part <= shift; part++)
         {

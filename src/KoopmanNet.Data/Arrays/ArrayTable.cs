@@ -5,7 +5,7 @@ internal sealed class ArrayTable(ArraySlice[] parts, Header header) : Table
 {
     public override Header Header => header;
 
-    public override long ExpectedRows => parts[0].Rows;
+    public override long ExpectedRows { get; } = parts.Max(part => part.Rows);
 
     public string RowWord { get; init; } = "row";
 

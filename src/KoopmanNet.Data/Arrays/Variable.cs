@@ -5,6 +5,9 @@ namespace KoopmanNet.Data;
 /// <param name="Arrays">One array, or the cells of a cell array, or the matches of a pattern.</param>
 internal sealed record Variable(string? Name, IReadOnlyList<StoredArray> Arrays)
 {
+    /// <summary>Inputs may end one sample early, since the last acts on nothing.</summary>
+    public bool IsInput { get; init; }
+
     /// <summary>Whether it could be data: numbers, and more than one of them.</summary>
     public bool IsCandidate => Arrays.Any(array => array.IsNumeric && array.Count > 1);
 

@@ -22,7 +22,7 @@ internal static partial class VariableChoice
             : index.Find(name) is [var at] ? scope[at] : (Whole(catalogue, beside + name) ?? Whole(catalogue, name)) is { } other ? other with { Name = name } : null;
         List<Variable> Named(IEnumerable<string?>? names) =>
             [.. (names ?? []).OfType<string>().Select(name => ColumnEnding().Replace(name, "")).Distinct().Take(10_000).Select(Find).OfType<Variable>().Where(variable => variable.Arrays[0].Count > 1 || options.Model is not null || !variable.Arrays[0].IsNumeric)];
-        List<Variable> leading = Named([options.Trajectory, options.Time]), states = Named(options.States), inputs = Named(options.Inputs);
+        List<Variable> leading = Named([options.Trajectory, options.Time]), states = Named(options.States), inputs = [.. Named(options.Inputs).Select(input => input with { IsInput = true })];
         if (options.Dt is null && options.Time is null && catalogue.Scalar("dt") is { } dt)
             notes.Add("dt", $"{file} has a variable dt = {dt:G6}, which is not used, so rows are taken as 1 apart. Set data.dt to use it.");
         if (main is null && (states.Count == 0 || options.States!.Any(name => DefaultName().IsMatch(name) && Find(ColumnEnding().Replace(name, "")) is null)))
@@ -40,6 +40,9 @@ internal static partial class VariableChoice
         {
             main = null;
         }
+        // The times of the training runs may lie beside a held-out variable that they do not belong to.
+        if (options.Model is not null && main is not null && leading.Find(other => other.Arrays.Count > 1 && other.Arrays.Count != main.Arrays.Count) is { } foreign && leading.Remove(foreign))
+            notes.Add("foreign", $"In {file}, {foreign} belongs to other runs than {Wording.Quote(main.Arrays[0].Variable)}, whose rows are taken as dt apart.");
         return [.. leading.Concat(main is null ? [] : [main with { Name = null }]).Concat(states).Concat(inputs).DistinctBy(variable => variable.Arrays[0])];
     }
 

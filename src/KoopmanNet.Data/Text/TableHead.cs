@@ -130,6 +130,9 @@ internal sealed partial class TableHead
             !candidate.Row.Marked,
             candidate.Names.Distinct().Count() == candidate.Names.Length,
             candidate.At));
+        // Which column lacks its name is anyone's guess, and decimal commas without quotes look the same.
+        if (best.Names.Length < width && best.Row.Text is { } text && LineSplitter.Cells(text, source.Separator).Length < width)
+            throw new KoopmanException($"The header at line {best.Row.Line} of {source.Name} has {best.Names.Length} names, but line {rows[start].Line} has {width} cells. Name every column; a decimal comma in a comma-separated file needs quotes.");
         if (best.Row.HasValue || (best.Row.Marked && source.Separator == LineSplitter.WhiteSpace && wanted.Length == 0))
             notes.Add("header", $"The columns of {source.Name} are named from its {source.RowWord} {best.Row.Line}: {Wording.Names(best.Names)}.");
         var next = rows[best.At + 1];
@@ -160,18 +163,25 @@ internal sealed partial class TableHead
         foreach (string[] reading in readings)
         {
             string[] names = reading[..(Array.FindLastIndex(reading, cell => cell.Length > 0) + 1)];
-            // R leaves out the name above its row labels.
-            if (!row.Marked && names.Length == width - 1 && rows.Where(other => other.HasValue && !other.Marked).Take(3).Select(other => other[0]).SequenceEqual(["1", "2", "3"]) && (names.Length > 1 || row.Text?[0] == '"'))
+            if (!row.Marked && names.Length == width - 1 && (names.Length > 1 || row.Text?[0] == '"') && StartsWithRowLabels(row))
                 names = ["", .. names];
             bool fits = row.Marked || source.Separator == LineSplitter.WhiteSpace ? names.Length == width : names.Length >= width || (names.Length > 1 && names.Length == width - 1);
             var texts = valueColumns.Select(column => names.ElementAtOrDefault(column) ?? "").Where(name => name.Length > 0).ToArray();
-            // Names may be numbers, such as positions, but a first row with one mistyped number is not a header.
-            if (fits && texts.Length >= Math.Max(1, valueColumns.Length - 1) && !(row.Marked && width == 1 && names[0].Contains(' '))
-                && (texts.All(name => !IsValue(name)) ? texts.Any(name => !char.IsAsciiDigit(name.TrimStart('-', '.').FirstOrDefault())) || texts.Length > 1 : !row.Marked && width > 2 && char.IsLetter(texts[0][0]) && !NumberText.IsMissing(texts[0]) && !IsValue(texts[0])))
+            bool remark = row.Marked && width == 1 && names.Any(name => name.Contains(' '));
+            if (!fits || remark || texts.Length < Math.Max(1, valueColumns.Length - 1) || texts.All(name => NumberText.IsMissing(name)))
+                continue;
+            // Names after the first may be numbers, such as positions, but a first row with one mistyped number is not a header.
+            bool words = !texts.Any(name => IsValue(name)) && (texts.Length > 1 || !char.IsAsciiDigit(texts[0].TrimStart('-', '.').FirstOrDefault()));
+            if (words || (!row.Marked && width > 2 && char.IsLetter(texts[0][0]) && !NumberText.IsMissing(texts[0]) && !IsValue(texts[0])))
                 return names;
         }
         return null;
     }
+
+    /// <summary>R and a printed pandas frame leave out the name above their row labels.</summary>
+    private bool StartsWithRowLabels(Row header) =>
+        rows.Where(row => row.Line > header.Line && row.HasValue && !row.Marked).Take(3).Select(row => row[0]).ToArray() is var labels
+        && ((labels is ["1", "2", "3"] && (source.Separator == LineSplitter.WhiteSpace || header.Text?[0] == '"')) || (labels is ["0", "1", "2"] && source.Separator == LineSplitter.WhiteSpace));
 
     private static string Unmarked(string line) => CellReader.Trim(line) is var text ? text[CellReader.MarkLength(text)..].Trim().ToString() : "";
 

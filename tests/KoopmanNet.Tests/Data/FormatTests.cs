@@ -75,6 +75,23 @@ public class FormatTests(PythonFiles files) : DataFolder, IClassFixture<PythonFi
     }
 
     [SkippableFact]
+    public void Beside_a_stack_a_matrix_is_one_channel_and_inputs_may_end_a_sample_early()
+    {
+        var data = TrajectoryFile.Read(files["driven.npz"], new() { Time = "t", Inputs = ["u"] });
+        Assert.EndsWith("X[2]@0:16,17/116 0.5:18,19/118 1:20,21/120 1.5:22,23/0", Show(data));
+        Assert.Empty(data.Warnings);
+    }
+
+    [SkippableFact]
+    public void A_held_out_variable_does_not_take_the_training_runs_times()
+    {
+        var trained = TrajectoryFile.Read(files["held-out.mat:Y"], new() { Time = "T" });
+        var data = TrajectoryFile.ReadFor(files["held-out.mat:Z"], trained.Columns, 0.5);
+        Assert.Equal($"Z{{1}}@{One} | Z{{2}}@{One}", Show(data));
+        Warns(data, "other runs");
+    }
+
+    [SkippableFact]
     public void An_error_in_a_sheet_splits_the_run() => Warns(TrajectoryFile.Read(files["error.xlsx"]), "the first at row 7 of sheet 'Data'");
 
     [SkippableFact]

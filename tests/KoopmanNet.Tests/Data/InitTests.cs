@@ -36,6 +36,14 @@ public class InitTests : ToolFolder
     }
 
     [Fact]
+    public void A_JSON_config_may_have_comments()
+    {
+        Save("x\n1\n0.5\n");
+        Succeeds("train", Save("{\n\t// by hand: see notes\n\t\"data\": {\"train\": \"data.csv\"}, \"model\": {\"observables\": \"linear\"}\n}", "config.json"), "--out", "@run");
+        Assert.Equal(0.5, (double)Succeeds("inspect", "@run", "--json").Json["eigenvalues"]![0]!["re"]!, 1e-12);
+    }
+
+    [Fact]
     public void A_pattern_stays_a_pattern()
     {
         Save("x\n1\n0.5\n", "a1.csv");

@@ -58,6 +58,8 @@ np.savez_compressed("complex.npz", z=z)
 np.savez("named.npz", t=t, X=x, U=u, note="text")
 np.savez("vectors.npz", t=t, a=x[:, 0], b=x[:, 1])
 np.savez("shared-time.npz", t=t, X=runs)
+np.savez("driven.npz", X=runs, t=np.tile(t, (3, 1)), u=100 + runs[:, :3, 0])
+scipy.io.savemat("held-out.mat", {"Y": cells(list(runs)), "T": cells([t] * 3), "Z": cells([x, x])})
 np.savetxt("savetxt.txt", np.c_[t, x], header="t a b")
 np.savetxt("columns.csv", x.T, delimiter=",")
 with open("pickle.npy", "wb") as file:
