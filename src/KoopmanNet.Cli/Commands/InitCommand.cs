@@ -79,7 +79,7 @@ internal static class InitCommand
                 RunLength = found.RunLength,
                 DateOrder = found.DateOrder,
             },
-            Model = !IsEven(data) ? new() { Observables = ObservableKind.Linear }
+            Model = !IsEven(data) ? new() { Observables = ObservableKind.Linear, Solver = DmdSolver.Optimized }
                 : wide ? new() { Observables = ObservableKind.Linear, Rank = 50 }
                 : new() { Observables = Rows(data) < FewestNeuralRows ? ObservableKind.Linear : ObservableKind.Neural },
         };

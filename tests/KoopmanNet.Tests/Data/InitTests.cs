@@ -23,6 +23,15 @@ public class InitTests : ToolFolder
     }
 
     [Fact]
+    public void Uneven_times_get_the_solver_that_takes_them()
+    {
+        Save(Csv("time,x", new[] { 0, 0.1, 0.25, 0.3, 0.7 }.Select(t => new[] { t, Math.Exp(-t) })));
+        Succeeds("init", "@data.csv", "--out", "@config.yaml");
+        Succeeds("train", "@config.yaml", "--out", "@run");
+        Assert.Equal(-1, (double)Succeeds("inspect", "@run", "--json").Json["eigenvalues"]![0]!["growth_rate"]!, 1e-6);
+    }
+
+    [Fact]
     public void A_written_config_has_a_relative_path_takes_settings_and_is_not_overwritten()
     {
         Succeeds("simulate", "forced-pendulum", "--trajectories", "20", "--out", "@data/runs.csv");
