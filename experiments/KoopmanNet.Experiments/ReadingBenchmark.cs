@@ -32,7 +32,8 @@ internal static class ReadingBenchmark
     public static void Run(Terminal terminal)
     {
         var folder = Directory.CreateTempSubdirectory("koopman-reading-");
-        List<string[]> table = [["format", "million rows", "file MB", "numbers MB", "seconds", "s per million rows", "process peak MB", "added MB", "added / numbers"]];
+        List<string[]> table =
+            [["format", "million rows", "file MB", "numbers MB", "seconds", "s per million rows", "process peak MB", "added MB", "added / numbers"]];
         try
         {
             foreach (string format in (string[])["csv", "npy"])
@@ -43,7 +44,8 @@ internal static class ReadingBenchmark
                     Write(path, millions * 1_000_000);
                     double[] best = Enumerable.Range(0, 3).Select(_ => InChild(path)).MinBy(result => result[0])!;
                     double numbers = 8.0 * Columns * millions, added = (best[2] - best[1]) / 1e6;
-                    table.Add([format, $"{millions}", $"{new FileInfo(path).Length / 1e6:F0}", $"{numbers:F0}", $"{best[0]:F2}", $"{best[0] / millions:F2}", $"{best[2] / 1e6:F0}", $"{added:F0}", $"{added / numbers:F2}"]);
+                    table.Add([format, $"{millions}", $"{new FileInfo(path).Length / 1e6:F0}", $"{numbers:F0}", $"{best[0]:F2}", $"{best[0] / millions:F2}",
+                        $"{best[2] / 1e6:F0}", $"{added:F0}", $"{added / numbers:F2}"]);
                 }
                 File.Delete(path);
             }
@@ -53,7 +55,8 @@ internal static class ReadingBenchmark
             folder.Delete(recursive: true);
         }
         terminal.Table(table);
-        terminal.Out.WriteLine("Added memory is the process's peak resident size, less its size before it opened the file. The target is at most 3 times the numbers.");
+        terminal.Out.WriteLine("Added memory is the process's peak resident size, less its size before it opened the file. " +
+            "The target is at most 3 times the numbers.");
     }
 
     /// <summary>A run id, a time and four states at full precision.</summary>
@@ -78,10 +81,13 @@ internal static class ReadingBenchmark
 
     private static double[] InChild(string path)
     {
-        using var child = Process.Start(new ProcessStartInfo("dotnet", [typeof(ReadingBenchmark).Assembly.Location, "reading", "--one", path]) { RedirectStandardOutput = true })!;
+        using var child = Process.Start(
+            new ProcessStartInfo("dotnet", [typeof(ReadingBenchmark).Assembly.Location, "reading", "--one", path]) { RedirectStandardOutput = true })!;
         string output = child.StandardOutput.ReadToEnd();
         child.WaitForExit();
-        return child.ExitCode == 0 ? [.. output.Split(' ').Select(word => double.Parse(word, CultureInfo.InvariantCulture))] : throw new IOException($"Reading {path} failed.");
+        return child.ExitCode == 0
+            ? [.. output.Split(' ').Select(word => double.Parse(word, CultureInfo.InvariantCulture))]
+            : throw new IOException($"Reading {path} failed.");
     }
 
     private static string ReadOne(string path)
@@ -90,6 +96,8 @@ internal static class ReadingBenchmark
         var clock = Stopwatch.StartNew();
         var data = TrajectoryFile.Read(path, Named);
         double seconds = clock.Elapsed.TotalSeconds;
-        return data.All(run => run.Length == RunRows) ? $"{seconds} {before} {Process.GetCurrentProcess().PeakWorkingSet64}" : throw new InvalidDataException("The runs came out wrong.");
+        return data.All(run => run.Length == RunRows)
+            ? $"{seconds} {before} {Process.GetCurrentProcess().PeakWorkingSet64}"
+            : throw new InvalidDataException("The runs came out wrong.");
     }
 }

@@ -16,7 +16,9 @@ internal sealed class CsvOutput(TextWriter writer)
         if (LooksLikeFormula(text))
             text = "'" + text;
         Separate();
-        writer.Write(text.AsSpan().ContainsAny(NeedQuotes) || text.StartsWith("//", StringComparison.Ordinal) ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text);
+        writer.Write(text.AsSpan().ContainsAny(NeedQuotes) || text.StartsWith("//", StringComparison.Ordinal)
+            ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
+            : text);
         return this;
     }
 
@@ -40,7 +42,8 @@ internal sealed class CsvOutput(TextWriter writer)
     public static ReadOnlySpan<char> Unguard(ReadOnlySpan<char> cell) => cell is ['\'', .. var rest] && LooksLikeFormula(rest) ? rest : cell;
 
     private static bool LooksLikeFormula(ReadOnlySpan<char> text) =>
-        text.TrimStart("' ") is ['=' or '+' or '-' or '@' or '\t' or '\r', ..] && !(text[0] == '-' && double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) && double.IsFinite(number));
+        text.TrimStart("' ") is ['=' or '+' or '-' or '@' or '\t' or '\r', ..]
+            && !(text[0] == '-' && double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) && double.IsFinite(number));
 
     private void Separate()
     {

@@ -38,7 +38,8 @@ internal sealed class DataFile
         }
         catch (OutOfMemoryException)
         {
-            throw ReadLimits.TooLarge(name, $"needs more than the {ReadLimits.Size(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes)} of memory that this process may use");
+            throw ReadLimits.TooLarge(name,
+                $"needs more than the {ReadLimits.Size(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes)} of memory that this process may use");
         }
         catch (Exception e) when (e is EndOfStreamException or InvalidDataException)
         {
@@ -59,7 +60,8 @@ internal sealed class DataFile
         }
         catch (Exception e) when (e is not (KoopmanException or OutOfMemoryException))
         {
-            throw new KoopmanException($"{name} is damaged, or uses a part of {format} that is not read here: {e.Message.TrimEnd('.')}. Save it again with the default settings, or in another format.", e);
+            throw new KoopmanException($"{name} is damaged, or uses a part of {format} that is not read here: {e.Message.TrimEnd('.')}. " +
+                "Save it again with the default settings, or in another format.", e);
         }
     }
 
@@ -79,7 +81,8 @@ internal sealed class DataFile
         for (int count; (count = stream.Read(buffer)) > 0; all.Write(buffer, 0, count))
         {
             if (all.Length + count > most)
-                throw new KoopmanException($"{name} is larger than {ReadLimits.Size(most)}, the limit for a file of its kind. Check that it is the file that you mean.");
+                throw new KoopmanException($"{name} is larger than {ReadLimits.Size(most)}, the limit for a file of its kind. " +
+                    "Check that it is the file that you mean.");
         }
         return all.ToArray();
     }

@@ -26,7 +26,8 @@ internal static class FilePatterns
             return new($"{path} is a folder. Name a file, or a pattern such as {Path.Combine(path, "*.csv")}.");
         string folder = Path.GetDirectoryName(path) is { Length: > 0 } parent ? parent : ".";
         string? near = Entries(folder, Path.GetFileNameWithoutExtension(path) + ".*", folders: false, ignoreCase: true).FirstOrDefault();
-        return new($"The file {path} does not exist. {(near is null ? "Check the path" : $"Did you mean {Path.GetFileName(near)}? Check the path")}; one in a config starts from the config's folder.");
+        return new($"The file {path} does not exist. " +
+            $"{(near is null ? "Check the path" : $"Did you mean {Path.GetFileName(near)}? Check the path")}; one in a config starts from the config's folder.");
     }
 
     public static bool Matches(string pattern, string name, bool ignoreCase = true) => FileSystemName.MatchesSimpleExpression(pattern, name, ignoreCase);
@@ -47,7 +48,9 @@ internal static class FilePatterns
         foreach (var (i, step) in steps.Index())
         {
             found = found.SelectMany(folder =>
-                step == "**" && i < steps.Length - 1 ? Tree(folder, 0) : step.AsSpan().ContainsAny('*', '?') ? Entries(folder, step, i < steps.Length - 1) : [Path.Combine(folder, step)]);
+                step == "**" && i < steps.Length - 1
+                    ? Tree(folder, 0)
+                    : step.AsSpan().ContainsAny('*', '?') ? Entries(folder, step, i < steps.Length - 1) : [Path.Combine(folder, step)]);
         }
         string[] files = [.. found.Where(File.Exists).Take(ReadLimits.Entries + 1).Select(Path.GetFullPath).Order(NaturalOrder.Comparer)];
         if (files.Length > ReadLimits.Entries)
@@ -60,11 +63,13 @@ internal static class FilePatterns
     }
 
     private static IEnumerable<string> Tree(string folder, int depth) =>
-        Entries(folder, "*", folders: true).Where(child => depth < ReadLimits.Nesting && new DirectoryInfo(child).LinkTarget is null).SelectMany(child => Tree(child, depth + 1)).Prepend(folder);
+        Entries(folder, "*", folders: true).Where(child => depth < ReadLimits.Nesting && new DirectoryInfo(child).LinkTarget is null)
+            .SelectMany(child => Tree(child, depth + 1)).Prepend(folder);
 
     /// <summary>Leaves out hidden files, and the lock files that Excel keeps beside an open workbook.</summary>
     private static IEnumerable<string> Entries(string folder, string pattern, bool folders, bool ignoreCase = false) =>
         !Directory.Exists(folder) ? []
         : (folders ? Directory.EnumerateDirectories(folder, "*", new EnumerationOptions()) : Directory.EnumerateFiles(folder, "*", new EnumerationOptions()))
-            .Where(path => Path.GetFileName(path) is var name && !name.StartsWith("~$", StringComparison.Ordinal) && Matches(pattern, name, ignoreCase || OperatingSystem.IsWindows()));
+            .Where(path => Path.GetFileName(path) is var name && !name.StartsWith("~$", StringComparison.Ordinal)
+                && Matches(pattern, name, ignoreCase || OperatingSystem.IsWindows()));
 }

@@ -37,8 +37,10 @@ internal sealed class FileSurvey
     {
         // run1/x and run2/x are one variable, run*/x.
         var all = Variable.Group(catalogue.Arrays, array => array.Variable).FindAll(variable => variable.IsCandidate);
-        all = [.. all.GroupBy(variable => RunPattern(variable.Name!)).Select(same => same.Count() == 1 ? same.First() : new(same.Key, [.. same.SelectMany(variable => variable.Arrays)]))];
-        var main = asked is null ? all.Where(variable => !IsTime(variable)).MaxBy(variable => (!variable.IsVector, variable.Arrays.Sum(array => array.Count))) : all.Find(variable => variable.Name == asked);
+        all = [.. all.GroupBy(variable => RunPattern(variable.Name!))
+            .Select(same => same.Count() == 1 ? same.First() : new(same.Key, [.. same.SelectMany(variable => variable.Arrays)]))];
+        var main = asked is null ? all.Where(variable => !IsTime(variable))
+            .MaxBy(variable => (!variable.IsVector, variable.Arrays.Sum(array => array.Count))) : all.Find(variable => variable.Name == asked);
         Options = Options with { Variable = asked };
         if (main is null)
             return;
@@ -54,10 +56,12 @@ internal sealed class FileSurvey
             return;
         bool byRows = time is not null && Fits(time, main, 0), proven = time is not null && byRows != Fits(time, main, 1);
         // A few long rows are channels; so are the rows of a column-major snapshot matrix, as MATLAB and the DMD literature keep it.
-        bool guess = (rows <= 16 && columns > 4 * rows) || (main.Arrays is [{ ColumnMajor: true, Shape.Length: 2 }] && columns >= 10 && (columns >= 50 || rows <= 50 * columns));
+        bool guess = (rows <= 16 && columns > 4 * rows)
+            || (main.Arrays is [{ ColumnMajor: true, Shape.Length: 2 }] && columns >= 10 && (columns >= 50 || rows <= 50 * columns));
         Options = Options with { SnapshotsAreColumns = proven ? !byRows : guess };
         if (!proven)
-            findings.Add($"The array is {string.Join(" × ", main.Arrays[0].Shape)}. That time runs along its {(guess ? "columns" : "rows")} is a guess from that shape: check data.snapshots_are_columns.");
+            findings.Add($"The array is {string.Join(" × ", main.Arrays[0].Shape)}. " +
+                $"That time runs along its {(guess ? "columns" : "rows")} is a guess from that shape: check data.snapshots_are_columns.");
     }
 
     private static string RunPattern(string name)
@@ -68,11 +72,14 @@ internal sealed class FileSurvey
         return stem.Length < end && (end < name.Length || stem.Length > 2 && stem is not ("theta" or "omega")) ? $"{stem}*{name[end..]}" : name;
     }
 
-    private static bool IsTime(Variable variable) => variable.IsVector && variable.Name!.Split('.', '/')[^1] is var name && (LookAlikes.IsTimeName(name) || LookAlikes.IsTimeName(name.Split('_')[0]));
+    private static bool IsTime(Variable variable) =>
+        variable.IsVector && variable.Name!.Split('.', '/')[^1] is var name && (LookAlikes.IsTimeName(name) || LookAlikes.IsTimeName(name.Split('_')[0]));
 
     /// <summary>Whether a vector has a value for each row (axis 0) or column (axis 1) of every run of an array.</summary>
-    private static bool Fits(Variable vector, Variable main, int axis) => vector.IsVector && (vector.Arrays.Count == 1 || vector.Arrays.Count == main.Arrays.Count)
-        && main.Arrays.Index().All(run => vector.Arrays[Math.Min(run.Index, vector.Arrays.Count - 1)].Count == (run.Item.Shape.Length < 2 || run.Item.IsVector ? run.Item.Count : run.Item.Shape[^(2 - axis)]));
+    private static bool Fits(Variable vector, Variable main, int axis) =>
+        vector.IsVector && (vector.Arrays.Count == 1 || vector.Arrays.Count == main.Arrays.Count)
+        && main.Arrays.Index().All(run => vector.Arrays[Math.Min(run.Index, vector.Arrays.Count - 1)]
+            .Count == (run.Item.Shape.Length < 2 || run.Item.IsVector ? run.Item.Count : run.Item.Shape[^(2 - axis)]));
 
     private void ChooseSheet(IReadOnlyList<string> sheets, string? asked)
     {
@@ -99,7 +106,8 @@ internal sealed class FileSurvey
         if (Options is { Time: not null, Trajectory: null, RunLength: null })
             ChooseRunEnds(table, free);
         if (Options.Inputs is null && free.Take(1000).Where(column => table.Header.HasNames && LookAlikes.IsInputName(names[column])).ToArray() is [_, ..] inputs)
-            findings.Add($"If {Wording.Names(inputs.Select(column => names[column]))} drove the system rather than being measured from it, move {(inputs.Length == 1 ? "it" : "them")} to data.inputs.");
+            findings.Add($"If {Wording.Names(inputs.Select(column => names[column]))} drove the system rather than being measured from it, " +
+                $"move {(inputs.Length == 1 ? "it" : "them")} to data.inputs.");
     }
 
     /// <summary>Where the index starts again, a column of text or a fixed length tells the runs apart.</summary>

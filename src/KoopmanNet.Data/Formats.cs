@@ -35,7 +35,8 @@ internal static class Formats
             Format.Text => [DelimitedText.Open(file, options, notes)],
             Format.Parquet => ParquetTable.Open(file, options, notes),
             Format.Workbook => Workbook.Open(file, options, notes),
-            _ => ArrayJoin.Tables(name, VariableChoice.Choose(catalogue!, name, format == Format.Npy ? options with { Variable = null } : options, notes), options, notes),
+            _ => ArrayJoin.Tables(name, VariableChoice.Choose(catalogue!, name, format == Format.Npy ? options with { Variable = null } : options, notes),
+                options, notes),
         };
         foreach (var table in tables)
             yield return table;
@@ -45,7 +46,8 @@ internal static class Formats
     public static Catalogue? Catalogue(DataFile file) => Catalogue(file, Detect(file));
 
     /// <summary>The sheets that hold numbers, or none for a file that is not a workbook.</summary>
-    public static IReadOnlyList<string> Sheets(DataFile file) => Detect(file) == Format.Workbook ? [.. Workbook.Sheets(file).Where(sheet => sheet.HasNumbers).Select(sheet => sheet.Name)] : [];
+    public static IReadOnlyList<string> Sheets(DataFile file) =>
+        Detect(file) == Format.Workbook ? [.. Workbook.Sheets(file).Where(sheet => sheet.HasNumbers).Select(sheet => sheet.Name)] : [];
 
     private static Catalogue? Catalogue(DataFile file, Format format) => format switch
     {
@@ -68,12 +70,16 @@ internal static class Formats
             [(byte)'P', (byte)'A', (byte)'R', (byte)'1', < 32 and not (9 or 10 or 13), ..] => Format.Parquet,
             [(byte)'P', (byte)'K', 3 or 5, 4 or 6, ..] => Format.Npz,
             [0xD0, 0xCF, 0x11, 0xE0, ..] => Format.Workbook,
-            [0x80, >= 2 and <= 5, ..] => throw new KoopmanException($"{file.Name} is a Python pickle, and pickles are never loaded, since they can run code. Save the data with numpy.save or as CSV."),
-            _ when start.StartsWith("version https://git-lfs"u8) => throw new KoopmanException($"{file.Name} is a Git LFS pointer, not the data. Run git lfs pull."),
+            [0x80, >= 2 and <= 5, ..] =>
+                throw new KoopmanException($"{file.Name} is a Python pickle, and pickles are never loaded, since they can run code. " +
+                "Save the data with numpy.save or as CSV."),
+            _ when start.StartsWith("version https://git-lfs"u8) =>
+                throw new KoopmanException($"{file.Name} is a Git LFS pointer, not the data. Run git lfs pull."),
             // MATLAB's -ascii and Octave write text under this ending, with no words outside comments.
             _ when extension == ".mat" && (start is [(byte)'#' or (byte)'%', ..] ? start.Contains((byte)0) : start.ContainsAnyExcept(NumberBytes)) =>
                 throw new KoopmanException($"{file.Name} is not a whole MATLAB file of version 5 or later. Save it again with -v7 or -v7.3."),
-            _ when extension is ".npy" or ".npz" or ".h5" or ".hdf5" or ".parquet" => throw new InvalidDataException($"it does not start as a {extension} file does"),
+            _ when extension is ".npy" or ".npz" or ".h5" or ".hdf5" or ".parquet" =>
+                throw new InvalidDataException($"it does not start as a {extension} file does"),
             _ => Format.Text,
         };
         if (file.IsCompressed && format != Format.Text)
@@ -87,7 +93,10 @@ internal static class Formats
         using var zip = new ZipArchive(stream);
         ReadLimits.RequireExpansion(file.Length, zip.Entries.Sum(entry => (double)(ulong)entry.Length), file.Name);
         return zip.Entries.Any(entry => entry.FullName.EndsWith(".npy", StringComparison.Ordinal)) ? Format.Npz
-            : zip.Entries.Any(entry => entry.FullName.StartsWith("xl", StringComparison.OrdinalIgnoreCase) && entry.FullName.Contains("workbook.", StringComparison.OrdinalIgnoreCase)) ? Format.Workbook
-            : throw new KoopmanException($"{file.Name} is a zip archive of {Wording.Names(zip.Entries.Select(entry => entry.FullName).DefaultIfEmpty("nothing"))}, not a .npz or .xlsx file. Unpack it, or save the data in one of those formats.");
+            : zip.Entries.Any(entry => entry.FullName.StartsWith("xl", StringComparison.OrdinalIgnoreCase)
+                && entry.FullName.Contains("workbook.", StringComparison.OrdinalIgnoreCase)) ? Format.Workbook
+            : throw new KoopmanException(
+                $"{file.Name} is a zip archive of {Wording.Names(zip.Entries.Select(entry => entry.FullName).DefaultIfEmpty("nothing"))}, " +
+                "not a .npz or .xlsx file. Unpack it, or save the data in one of those formats.");
     }
 }

@@ -28,14 +28,16 @@ internal static class ReadLimits
     public static void RequireExpansion(long packed, double expanded, string name)
     {
         if (expanded > MostExpanded(packed))
-            throw new KoopmanException($"{name} expands from {Size(packed)} to {Size(expanded)} or more, and the limit is {Expansion} times. If it is sound, save it without compression.");
+            throw new KoopmanException($"{name} expands from {Size(packed)} to {Size(expanded)} or more, and the limit is {Expansion} times. " +
+                "If it is sound, save it without compression.");
     }
 
     public static void RequireChannels(long channels, string name)
     {
         if (channels > Limits.Channels)
         {
-            throw new KoopmanException($"{name} has {channels} channels, and the limit is {Limits.Channels}. If time runs along its columns, set data.snapshots_are_columns to true.")
+            throw new KoopmanException($"{name} has {channels} channels, and the limit is {Limits.Channels}. " +
+                "If time runs along its columns, set data.snapshots_are_columns to true.")
             {
                 Setting = "data.snapshots_are_columns",
             };

@@ -62,7 +62,12 @@ internal sealed class RunReader(IReadOnlyList<string> paths, ReadOptions options
                 var roles = chooser.Choose(table);
                 Columns ??= chooser.Names;
                 string?[] name = [paths.Count > 1 ? ShortName(path) : null, table.RunName];
-                var cutter = new RunCutter(table, roles, options, notes) { Prefix = string.Join(':', name.OfType<string>()), FirstRun = runs, RefusesMissing = ReadsInputs };
+                var cutter = new RunCutter(table, roles, options, notes)
+                {
+                    Prefix = string.Join(':', name.OfType<string>()),
+                    FirstRun = runs,
+                    RefusesMissing = ReadsInputs
+                };
                 foreach (var piece in whole ? cutter.CutWhole() : cutter.CutBlocks())
                 {
                     any = true;

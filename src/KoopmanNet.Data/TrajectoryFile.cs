@@ -31,7 +31,10 @@ public static class TrajectoryFile
     internal static Trajectories ReadFor(IEnumerable<string> paths, ColumnNames modelColumns, double dt, ReadOptions? layout = null, bool needInputs = true) =>
         new RunReader([.. paths], For(modelColumns, layout) with { Dt = dt }) { NeedsInputs = needInputs }.ReadAll();
 
-    /// <summary>Reads the inputs of a forecast as the states of one trajectory, or of one for each run where the file has the run column. None may be missing.</summary>
+    /// <summary>
+    /// Reads the inputs of a forecast as the states of one trajectory, or of one for each run where the file has the run column. None may
+    /// be missing.
+    /// </summary>
     internal static Trajectories ReadInputRuns(string path, ColumnNames modelColumns) =>
         new RunReader([path], For(modelColumns with { States = modelColumns.Inputs, Inputs = [] }, null)) { ReadsInputs = true }.ReadAll();
 

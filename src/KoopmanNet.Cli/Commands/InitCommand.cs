@@ -25,7 +25,8 @@ internal static class InitCommand
         {
             string? target = args.GetValue(output);
             var paths = FilePatterns.Expand([args.GetRequiredValue(file)], "");
-            if (target is not null && File.Exists(target) && (!args.GetValue(force) || paths.Any(path => FilePatterns.Split(path).File == Path.GetFullPath(target))))
+            if (target is not null && File.Exists(target)
+                && (!args.GetValue(force) || paths.Any(path => FilePatterns.Split(path).File == Path.GetFullPath(target))))
                 throw new KoopmanException($"{target} exists. Choose another name, or replace an earlier config with --force.");
             var given = ModelSettings.Layout(args.GetValue(layout) ?? [], new());
             var survey = new FileSurvey(paths, given.ToOptions());
@@ -51,7 +52,8 @@ internal static class InitCommand
     private static IEnumerable<string> Describe(Trajectories data)
     {
         var columns = data.Columns;
-        yield return $"Found {Wording.Count(Rows(data), "row")} in {Wording.Count(data.Count, "run")}{(columns.Trajectory is { } run ? $", told apart by {Wording.Quote(run)}" : "")}.";
+        yield return $"Found {Wording.Count(Rows(data), "row")} in " +
+            $"{Wording.Count(data.Count, "run")}{(columns.Trajectory is { } run ? $", told apart by {Wording.Quote(run)}" : "")}.";
         yield return $"Found {Wording.Count(columns.States.Count, "state")}: {Wording.Names(columns.States)}.";
         yield return columns.Time is not { } time ? $"Found no time column, so rows are dt = {data.GivenDt ?? 1:G6} apart."
             : IsEven(data) ? $"The index is {Wording.Quote(time)}, with a step of {$"{data.Dt:G6} {columns.TimeUnit}".TrimEnd()}."
@@ -63,7 +65,8 @@ internal static class InitCommand
     {
         var (data, found) = (survey.Data, survey.Options);
         if (data.All(run => run.Length < 2))
-            throw new KoopmanException("No run has two rows, so there are no dynamics to learn. Check the file; if it is laid out otherwise, say how, as in --set data.snapshots_are_columns=true.");
+            throw new KoopmanException("No run has two rows, so there are no dynamics to learn. " +
+                "Check the file; if it is laid out otherwise, say how, as in --set data.snapshots_are_columns=true.");
         bool wide = Math.Min(Rows(data), data.Columns.States.Count) > Limits.Features;
         var config = new RunConfig
         {
@@ -99,7 +102,8 @@ internal static class InitCommand
         var text = new StringBuilder();
         foreach (string line in found.Concat(data.Warnings))
             text.Append("# ").Append(line.ReplaceLineEndings(" ")).Append('\n');
-        Section("data", config.Data, new(), ["train"], ("validation", "validation.csv"), ("test", "test.csv"), ("split", "[0.8, 0.1, 0.1]"), ("time", "t"), ("dt", "0.01"), ("trajectory", "run"), ("inputs", "[u]"), ("every", "10"));
+        Section("data", config.Data, new(), ["train"], ("validation", "validation.csv"), ("test", "test.csv"), ("split", "[0.8, 0.1, 0.1]"), ("time", "t"),
+            ("dt", "0.01"), ("trajectory", "run"), ("inputs", "[u]"), ("every", "10"));
         Section("model", config.Model, new(), ["observables", "latent"], ("delays", "2"), ("stable", "true"));
         Section("evaluation", config.Evaluation, new(), [], ("horizon", "50"));
         return text.ToString();

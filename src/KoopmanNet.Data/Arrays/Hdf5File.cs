@@ -35,7 +35,8 @@ internal sealed class Hdf5File(DataFile file, NativeFile root, Catalogue catalog
         {
             if (group.AttributeExists("pandas_type"))
             {
-                catalogue.Add(StoredArray.Unreadable(variable, label, () => new($"{Wording.Quote(label)} in {file.Name} is a pandas store. Save the frame with to_parquet or to_csv.")));
+                catalogue.Add(StoredArray.Unreadable(variable, label, () =>
+                    new($"{Wording.Quote(label)} in {file.Name} is a pandas store. Save the frame with to_parquet or to_csv.")));
                 return;
             }
             string joint = depth == 0 ? "" : matlab ? "." : "/";
@@ -58,9 +59,11 @@ internal sealed class Hdf5File(DataFile file, NativeFile root, Catalogue catalog
     private StoredArray Describe(NativeDataset dataset, string variable, string label)
     {
         CompoundMember[] parts = dataset.Type.Class == H5DataTypeClass.Compound ? dataset.Type.Compound.Members : [];
-        bool complex = parts is [{ Name: "r" or "real", Offset: 0 }, { Name: "i" or "imag" }] && 2 * parts[1].Offset == dataset.Type.Size && parts[0].Type.Class == parts[1].Type.Class;
+        bool complex = parts is [{ Name: "r" or "real", Offset: 0 }, { Name: "i" or "imag" }] && 2 * parts[1].Offset == dataset.Type.Size
+            && parts[0].Type.Class == parts[1].Type.Class;
         if (TypeOf(complex ? parts[0].Type : dataset.Type) is not { } type || dataset.Space.Type == H5DataspaceType.Null)
-            return StoredArray.Unreadable(variable, label, () => new($"{Wording.Quote(label)} in {file.Name} does not hold plain numbers. Save it as an array of float32 or float64."));
+            return StoredArray.Unreadable(variable, label, () =>
+                new($"{Wording.Quote(label)} in {file.Name} does not hold plain numbers. Save it as an array of float32 or float64."));
         long[] shape = [.. dataset.Space.Dimensions.Select(axis => checked((long)axis))];
         // MATLAB writes its column-major arrays with the axes reversed.
         return new(variable, label, matlab ? [.. shape.Reverse()] : shape, matlab, () =>
@@ -73,7 +76,8 @@ internal sealed class Hdf5File(DataFile file, NativeFile root, Catalogue catalog
 
     /// <summary>A dataset can claim any size, with compressed or unwritten chunks.</summary>
     private void RequireExpansion(IH5Dataset dataset) =>
-        ReadLimits.RequireExpansion(file.Length, storedBytes += dataset.Space.Dimensions.Aggregate((double)dataset.Type.Size, (bytes, axis) => bytes * axis), file.Name);
+        ReadLimits.RequireExpansion(file.Length, storedBytes += dataset.Space.Dimensions.Aggregate((double)dataset.Type.Size, (bytes, axis) =>
+            bytes * axis), file.Name);
 
     private static NpyType? TypeOf(IH5DataType type) => type.Class switch
     {
@@ -87,7 +91,8 @@ internal sealed class Hdf5File(DataFile file, NativeFile root, Catalogue catalog
     private static char ByteOrder(IH5DataType type)
     {
         const BindingFlags Any = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic;
-        static object? Get(object? owner, string name) => owner?.GetType().GetField(name, Any)?.GetValue(owner) ?? owner?.GetType().GetProperty(name, Any)?.GetValue(owner);
+        static object? Get(object? owner, string name) =>
+            owner?.GetType().GetField(name, Any)?.GetValue(owner) ?? owner?.GetType().GetProperty(name, Any)?.GetValue(owner);
         return Get(Get(Get(type, "_dataType"), "BitField"), "ByteOrder")?.ToString() switch
         {
             "LittleEndian" => '<',
@@ -116,7 +121,9 @@ internal sealed class Hdf5File(DataFile file, NativeFile root, Catalogue catalog
         private Func<long> Loader(long offset) => () =>
         {
             ulong[] shape = dataset.Space.Dimensions, starts = new ulong[shape.Length], block = [.. shape];
-            long slice = shape.Skip(1).Aggregate(1L, (size, axis) => size * (long)axis), chunk = dataset.Layout.Class == H5DataLayoutClass.Chunked ? (long)dataset.Layout.Chunks[0] : 1;
+            long slice = shape.Skip(1).Aggregate(1L, (size, axis) => size * (long)axis), chunk = dataset.Layout.Class == H5DataLayoutClass.Chunked
+                ? (long)dataset.Layout.Chunks[0]
+                : 1;
             long slices = chunk * Math.Max(1, (1 << 18) / (slice * chunk));
             if (shape.Length > 0)
                 (starts[0], block[0]) = ((ulong)(offset / slice / slices * slices), (ulong)Math.Min(slices, (long)shape[0] - (offset / slice / slices * slices)));

@@ -34,9 +34,14 @@ internal sealed class MatFile(string file, Catalogue catalogue, Stream stream, b
                 return packed;
             }
             // ZLibStream takes the end of its input for the end of the data, and then checks nothing.
-            Stream Inflate() => new ZLibStream(new RewindingStream(Packed) { AtEnd = _ => throw new InvalidDataException("a compressed variable has no end") }, CompressionMode.Decompress);
+            Stream Inflate() => new ZLibStream(new RewindingStream(Packed)
+            {
+                AtEnd = _ =>
+                throw new InvalidDataException("a compressed variable has no end")
+            }, CompressionMode.Decompress);
             using var content = new RewindingStream(Inflate);
-            var inflated = new MatFile(file.Name, catalogue, content, bigEndian, (name, start, type) => pool.Reader($"{element.Start} {name}", Inflate, source => Numbers.From(source, start, type)), compressed: true);
+            var inflated = new MatFile(file.Name, catalogue, content, bigEndian, (name, start, type) =>
+                pool.Reader($"{element.Start} {name}", Inflate, source => Numbers.From(source, start, type)), compressed: true);
             var matrix = inflated.ReadTag(0, long.MaxValue);
             ReadLimits.RequireExpansion(file.Length, expanded += matrix.Size, file.Name);
             inflated.Walk(matrix, null, null, 0);
@@ -93,12 +98,13 @@ internal sealed class MatFile(string file, Catalogue catalogue, Stream stream, b
     }
 
     /// <summary>An array of a class that is not numeric, in a file of any version.</summary>
-    public static StoredArray Unreadable(string file, string variable, string label, string kind) => StoredArray.Unreadable(variable, label, () => new($"{Wording.Quote(label)} in {file} is " + kind switch
-    {
-        "char" => "text, not numbers. Choose another variable.",
-        "sparse" => "a sparse matrix. Save it as full(...).",
-        _ => "a MATLAB object, such as a table. Save its numbers as a plain array (table2array), or write them as CSV (writetable).",
-    }));
+    public static StoredArray Unreadable(string file, string variable, string label, string kind) =>
+        StoredArray.Unreadable(variable, label, () => new($"{Wording.Quote(label)} in {file} is " + kind switch
+        {
+            "char" => "text, not numbers. Choose another variable.",
+            "sparse" => "a sparse matrix. Save it as full(...).",
+            _ => "a MATLAB object, such as a table. Save its numbers as a plain array (table2array), or write them as CSV (writetable).",
+        }));
 
     /// <summary>MATLAB stores an array in the smallest type that holds its values.</summary>
     private ReadNumbers Part(Element data, double count, string name)
@@ -117,7 +123,9 @@ internal sealed class MatFile(string file, Catalogue catalogue, Stream stream, b
             13 => ('u', 8),
             _ => throw new InvalidDataException($"the numbers of {Wording.Quote(name)} have the unknown type {data.Type}"),
         };
-        return count * size == data.Size ? numbers(name, data.Start, new(kind, size, bigEndian)) : throw new InvalidDataException($"{Wording.Quote(name)} has {data.Size} bytes for {count:F0} numbers");
+        return count * size == data.Size
+            ? numbers(name, data.Start, new(kind, size, bigEndian))
+            : throw new InvalidDataException($"{Wording.Quote(name)} has {data.Size} bytes for {count:F0} numbers");
     }
 
     /// <summary>A tag is a type and a size of four bytes each, or of two each where the data fits in the other four.</summary>
@@ -139,7 +147,9 @@ internal sealed class MatFile(string file, Catalogue catalogue, Stream stream, b
     }
 
     private long[] Words(Element element) =>
-        element.Size <= 4 * ReadLimits.Nesting ? [.. Enumerable.Range(0, (int)element.Size / 4).Select(_ => (long)Word())] : throw new InvalidDataException("an array has too many axes");
+        element.Size <= 4 * ReadLimits.Nesting
+            ? [.. Enumerable.Range(0, (int)element.Size / 4).Select(_ => (long)Word())]
+            : throw new InvalidDataException("an array has too many axes");
 
     private byte[] Bytes(Element element)
     {

@@ -15,7 +15,8 @@ internal sealed record StoredArray(string Variable, string Label, long[] Shape, 
 
     public bool IsVector => Shape.Length == 1 || (Shape.Length == 2 && Shape.Contains(1));
 
-    public static StoredArray Unreadable(string variable, string label, Func<KoopmanException> reason) => new(variable, label, [], false, () => throw reason()) { IsNumeric = false };
+    public static StoredArray Unreadable(string variable, string label, Func<KoopmanException> reason) =>
+        new(variable, label, [], false, () => throw reason()) { IsNumeric = false };
 
     /// <summary>How far apart the elements along an axis are stored.</summary>
     public long Stride(int axis) => (ColumnMajor ? Shape[..axis] : Shape[(axis + 1)..]).Aggregate(1L, (stride, length) => stride * length);

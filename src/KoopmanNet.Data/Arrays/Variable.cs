@@ -13,8 +13,12 @@ internal sealed record Variable(string? Name, IReadOnlyList<StoredArray> Arrays)
 
     public bool IsVector => Arrays.All(array => array.IsVector);
 
-    public static List<Variable> Group(IEnumerable<StoredArray> arrays, Func<StoredArray, string> name) => [.. arrays.GroupBy(name).Select(group => new Variable(group.Key, [.. group]))];
+    public static List<Variable> Group(IEnumerable<StoredArray> arrays, Func<StoredArray, string> name) =>
+        [.. arrays.GroupBy(name).Select(group => new Variable(group.Key, [.. group]))];
 
-    public override string ToString() =>
-        $"{Wording.Quote(Name)} ({(Arrays.Count > 1 ? $"{Arrays.Count} arrays, the first " : "")}{(!Arrays[0].IsNumeric ? "not numbers" : Arrays[0].Count == 1 ? "one number" : string.Join(" × ", Arrays[0].Shape))})";
+    public override string ToString()
+    {
+        string shape = !Arrays[0].IsNumeric ? "not numbers" : Arrays[0].Count == 1 ? "one number" : string.Join(" × ", Arrays[0].Shape);
+        return $"{Wording.Quote(Name)} ({(Arrays.Count > 1 ? $"{Arrays.Count} arrays, the first " : "")}{shape})";
+    }
 }

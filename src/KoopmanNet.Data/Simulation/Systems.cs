@@ -32,7 +32,8 @@ public static class Systems
     {
         var system = Find(name);
         int count = trajectories ?? system.TrainingRuns, rows = system.Steps + 1, most = Limits.Values / (rows * (system.States.Length + 8));
-        KoopmanException.Require(count >= 1 && count <= most, "data.trajectories", $"The number of trajectories is {count}, but for {system.Name} it must be from 1 to {most}.");
+        KoopmanException.Require(count >= 1 && count <= most, "data.trajectories",
+            $"The number of trajectories is {count}, but for {system.Name} it must be from 1 to {most}.");
         double[] times = [.. Enumerable.Range(0, rows).Select(i => Math.Round(i * system.Dt, 10))];
         var runs = new Trajectory[count];
         Cores.ForRanges(count, 32, (first, length) =>

@@ -25,7 +25,9 @@ internal sealed class ColumnChooser(ReadOptions options, Notes notes)
         foreach (int column in used)
         {
             if (taken[column])
-                throw new KoopmanException($"In {table.Name}, {header.Describe(column)} is asked for twice. Give each column one role: time, trajectory, state or input.") { Setting = "data.states" };
+                throw new KoopmanException($"In {table.Name}, {header.Describe(column)} is asked for twice. " +
+                    "Give each column one role: time, trajectory, state or input.")
+                { Setting = "data.states" };
             taken[column] = true;
         }
         WarnOfLookAlikes(table, roles, taken);
@@ -38,7 +40,8 @@ internal sealed class ColumnChooser(ReadOptions options, Notes notes)
             Trajectory = roles.Run is { } run ? options.Model?.Trajectory ?? header.Names[run] : null,
         };
         if (roles.Time is { } at && table.TimeUnit(at) is { } unit && (options.Model?.TimeUnit ?? Names.TimeUnit) is { } expected && unit != expected)
-            notes.Add("unit", $"The index of {table.Name} is in {Wording.Quote(unit)}, and that of the {(options.Model is null ? "first file" : "model")} in {Wording.Quote(expected)}. Nothing is converted.");
+            notes.Add("unit", $"The index of {table.Name} is in {Wording.Quote(unit)}, " +
+                $"and that of the {(options.Model is null ? "first file" : "model")} in {Wording.Quote(expected)}. Nothing is converted.");
         last = (table, roles);
         first ??= last;
         return roles;
@@ -55,11 +58,14 @@ internal sealed class ColumnChooser(ReadOptions options, Notes notes)
         int[] states = [.. free.Where(column => header.Kinds[column] == ColumnKind.Number)];
         string[] left = [.. free.Where(column => header.Kinds[column] is ColumnKind.Text or ColumnKind.Empty).Select(column => header.Names[column])];
         if (states.Length == 0)
-            throw new KoopmanException($"{table.Name} has no column of numbers left to be a state. Its columns are {Wording.Names(header.Names)}. Check the file, and the roles given to its columns.") { Setting = "data.states" };
+            throw new KoopmanException($"{table.Name} has no column of numbers left to be a state. Its columns are {Wording.Names(header.Names)}. " +
+                "Check the file, and the roles given to its columns.")
+            { Setting = "data.states" };
         if (header.HasNames && states.GroupBy(column => header.Names[column]).FirstOrDefault(group => group.Count() > 1) is { } twins)
             throw Ambiguous(table, twins.Key, twins, "data.states");
         if (left.Length > 0)
-            notes.Add("text", $"In {table.Name}, {Wording.Names(left)} {(left.Length == 1 ? "starts" : "start")} with text or empty cells, not numbers, and {(left.Length == 1 ? "is" : "are")} left out. Set data.states to choose the columns.");
+            notes.Add("text", $"In {table.Name}, {Wording.Names(left)} {(left.Length == 1 ? "starts" : "start")} with text or empty cells, not numbers, " +
+                $"and {(left.Length == 1 ? "is" : "are")} left out. Set data.states to choose the columns.");
         return new(time, run, states, inputs);
     }
 
@@ -67,13 +73,16 @@ internal sealed class ColumnChooser(ReadOptions options, Notes notes)
     {
         if (table.Header.HasNames && earlier.Header.HasNames)
         {
-            var found = new Roles(Single(table, options.Time, "data.time"), Single(table, options.Trajectory, "data.trajectory"), Several(table, Names!.States, "data.states"), Several(table, Names.Inputs, "data.inputs"));
-            if (options.States is not { Count: > 0 } && AsAsked(table).States.Except(found.States).Select(column => table.Header.Names[column]).ToArray() is [_, ..] extra)
+            var found = new Roles(Single(table, options.Time, "data.time"), Single(table, options.Trajectory, "data.trajectory"),
+                Several(table, Names!.States, "data.states"), Several(table, Names.Inputs, "data.inputs"));
+            if (options.States is not { Count: > 0 } && AsAsked(table).States.Except(found.States).Select(column => table.Header.Names[column])
+                .ToArray() is [_, ..] extra)
                 notes.Add("extra", $"{table.Name} also has {Wording.Names(extra)}, which {earlier.Name} lacks. Only the columns of the first file are read.");
             return found;
         }
         if (table.Header.Width != earlier.Header.Width)
-            throw new KoopmanException($"{table.Name} has {table.Header.Width} columns, but {earlier.Name} has {earlier.Header.Width}. Give every run the same columns; if time runs along the columns, set data.snapshots_are_columns to true.");
+            throw new KoopmanException($"{table.Name} has {table.Header.Width} columns, but {earlier.Name} has {earlier.Header.Width}. " +
+                "Give every run the same columns; if time runs along the columns, set data.snapshots_are_columns to true.");
         if (table.Header.HasNames != earlier.Header.HasNames)
             notes.Add("position", $"Only one of {earlier.Name} and {table.Name} names its columns, so they are matched by position.");
         return roles;
@@ -90,8 +99,11 @@ internal sealed class ColumnChooser(ReadOptions options, Notes notes)
         if (!NeedsInputs && !inputs.All(Has))
             inputs = [];
         if (states.Concat(inputs).Where(name => !Has(name)).ToArray() is [_, ..] missing)
-            throw new KoopmanException($"{table.Name} lacks the model's {(missing.Length == 1 ? "column" : "columns")} {Wording.Names(missing)}. Its columns are {Wording.Names(header.Names)}. Add or rename them.");
-        return new(Has(options.Time) ? Single(table, options.Time, null) : null, Has(options.Trajectory) ? Single(table, options.Trajectory, null) : null, Several(table, states, null), Several(table, inputs, null));
+            throw new KoopmanException($"{table.Name} lacks the model's {(missing.Length == 1 ? "column" : "columns")} {Wording.Names(missing)}. " +
+                $"Its columns are {Wording.Names(header.Names)}. Add or rename them.");
+        return new(Has(options.Time) ? Single(table, options.Time, null) : null, Has(options.Trajectory)
+            ? Single(table, options.Trajectory, null)
+            : null, Several(table, states, null), Several(table, inputs, null));
     }
 
     /// <summary>The columns are the run and the index, where there is room for them, then the states and the inputs.</summary>
@@ -103,11 +115,16 @@ internal sealed class ColumnChooser(ReadOptions options, Notes notes)
         int lead = width - states - inputs;
         if (lead < 0 || lead > (options.Time is null ? 0 : 1) + (options.Trajectory is null ? 0 : 1))
         {
-            throw new KoopmanException($"{table.Name} has {Wording.Count(width, "column")} with no names, but the model needs {states + inputs}: {Wording.Names(options.States!.Concat(options.Inputs!.Take(inputs)))}. " +
+            throw new KoopmanException($"{table.Name} has {Wording.Count(width, "column")} with no names, but the model needs {states + inputs}: " +
+                $"{Wording.Names(options.States!.Concat(options.Inputs!.Take(inputs)))}. " +
                 "Give just those, in that order, with a row for each sample; or add a header.");
         }
-        var roles = new Roles(lead > 0 && options.Time is not null ? lead - 1 : null, lead == 2 || (lead == 1 && options.Time is null) ? 0 : null, [.. Enumerable.Range(lead, states)], [.. Enumerable.Range(lead + states, inputs)]);
-        string?[] order = [roles.Run is null ? null : options.Trajectory, roles.Time is null ? null : options.Time, .. options.States!, .. options.Inputs!.Take(inputs)];
+        var roles = new Roles(lead > 0 && options.Time is not null ? lead - 1 : null, lead == 2 || (lead == 1 && options.Time is null)
+            ? 0
+            : null, [.. Enumerable.Range(lead, states)], [.. Enumerable.Range(lead + states, inputs)]);
+        string?[] order = [roles.Run is null
+            ? null
+            : options.Trajectory, roles.Time is null ? null : options.Time, .. options.States!, .. options.Inputs!.Take(inputs)];
         if (width > 1 && !order.OfType<string>().SequenceEqual(table.Header.Names))
             notes.Add("position", $"{table.Name} does not name its columns, so they are taken as {Wording.Names(order.OfType<string>())}.");
         return roles;
@@ -121,11 +138,13 @@ internal sealed class ColumnChooser(ReadOptions options, Notes notes)
         if (roles.Time is null && Kind == "state" && LookAlikes.Time(table, free) is { } time)
             notes.Add("time", Say(time, "time", taken[time] ? "it is read as a state" : "rows are taken as dt apart", "time", options.Time));
         if (roles.Run is null && options.RunLength is null && LookAlikes.Run(table, free) is { } run)
-            notes.Add("run", Say(run, "a run id", (taken[run] ? "it is read as a state, and " : "") + "all rows are taken as one run", "trajectory", options.Trajectory));
+            notes.Add("run", Say(run, "a run id", (taken[run] ? "it is read as a state, and " : "") + "all rows are taken as one run", "trajectory",
+                options.Trajectory));
 
         string Say(int column, string what, string effect, string key, string? models) =>
             $"The column {Wording.Quote(header.Names[column])} of {table.Name} looks like {what} but was not named as that, so {effect}. " + (
-                options.Model is null ? $"Set data.{key} to {Wording.Quote(header.Names[column])}{(taken[column] ? ", or list it in data.states if it is a state" : " to use it")}."
+                options.Model is null ? $"Set data.{key} to " +
+                    $"{Wording.Quote(header.Names[column])}{(taken[column] ? ", or list it in data.states if it is a state" : " to use it")}."
                 : models is null ? "The model was trained without such a column." : $"To use it, rename it {Wording.Quote(models)}.");
     }
 
@@ -137,11 +156,14 @@ internal sealed class ColumnChooser(ReadOptions options, Notes notes)
         [var column] => column,
         [] => throw new KoopmanException(table.Header.HasNames
             ? $"{table.Name} has no column {Wording.Quote(name)}. Its columns are {Wording.Names(table.Header.Names)}. Use one of those names."
-            : $"{table.Name} has no column {Wording.Quote(name)}. It has no header, so its columns are called {Wording.Names(table.Header.Names)}. Use one of those names.")
+            : $"{table.Name} has no column {Wording.Quote(name)}. It has no header, so its columns are called {Wording.Names(table.Header.Names)}. " +
+                "Use one of those names.")
         { Setting = setting },
         var several => throw Ambiguous(table, name, several, setting),
     };
 
     private static KoopmanException Ambiguous(Table table, string name, IEnumerable<int> columns, string? setting) =>
-        new($"In {table.Name}, {Wording.Quote(name)} could be {string.Join(" or ", columns.Take(5).Select(table.Header.Describe))}. Give each column a name of its own.") { Setting = setting };
+        new($"In {table.Name}, {Wording.Quote(name)} could be {string.Join(" or ", columns.Take(5).Select(table.Header.Describe))}. " +
+            "Give each column a name of its own.")
+        { Setting = setting };
 }

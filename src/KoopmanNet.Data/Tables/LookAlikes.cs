@@ -12,7 +12,8 @@ internal static partial class LookAlikes
         .Where(found => found.Rank > 0).OrderByDescending(found => found.Rank).Select(found => (int?)found.Column).FirstOrDefault();
 
     public static int? Run(Table table, IEnumerable<int> free) =>
-        free.Take(1000).Where(column => IsRun(table, column)).OrderBy(column => !RunName().IsMatch(NameIndex.Bare(table.Header.Names[column]))).Select(column => (int?)column).FirstOrDefault();
+        free.Take(1000).Where(column => IsRun(table, column)).OrderBy(column => !RunName().IsMatch(NameIndex.Bare(table.Header.Names[column])))
+            .Select(column => (int?)column).FirstOrDefault();
 
     public static bool IsTimeName(string name) => TimeName().IsMatch(NameIndex.Bare(name));
 
@@ -43,7 +44,8 @@ internal static partial class LookAlikes
         double[] values = table.Sample(column);
         int distinct = values.Distinct().Count();
         return values.All(double.IsInteger) && (named ? distinct < values.Length
-            : values.Length >= 6 && values[0] is 0 or 1 && distinct > 1 && 3 * distinct <= values.Length && values.Zip(values.Skip(1)).All(pair => pair.Second - pair.First is 0 or 1));
+            : values.Length >= 6 && values[0] is 0 or 1 && distinct > 1 && 3 * distinct <= values.Length
+                && values.Zip(values.Skip(1)).All(pair => pair.Second - pair.First is 0 or 1));
     }
 
     [GeneratedRegex("^(t|(elapsed|sim)?time(stamp|step)?(s|ms|us|sec|seconds|min|h)?|date(time)?|step|seconds|secs?|elapsed|zeit|temps|tiempo|tempo)$")]

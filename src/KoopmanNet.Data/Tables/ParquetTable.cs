@@ -29,7 +29,8 @@ internal sealed class ParquetTable(ParquetReader reader, ReadOptions options, No
         });
     }
 
-    public override double[] Sample(int column) => IsNumeric(fields[column]) ? [.. Groups.Take(1).SelectMany(group => Numbers(group, column).Take(200)).Where(double.IsFinite)] : [];
+    public override double[] Sample(int column) =>
+        IsNumeric(fields[column]) ? [.. Groups.Take(1).SelectMany(group => Numbers(group, column).Take(200)).Where(double.IsFinite)] : [];
 
     public override string? TimeUnit(int column) => Dates(column)?.Unit ?? base.TimeUnit(column);
 
@@ -47,7 +48,9 @@ internal sealed class ParquetTable(ParquetReader reader, ReadOptions options, No
                 foreach (var (row, value) in Numbers(group, column).Index())
                     block.Values[row, slot] = value;
             }
-            foreach (var (row, time) in (roles.Time is not { } index ? [] : Dates(index) is { } axis ? Times(group, index, axis, first) : Numbers(group, index)).Index())
+            foreach (var (row, time) in (roles.Time is not { } index
+                ? []
+                : Dates(index) is { } axis ? Times(group, index, axis, first) : Numbers(group, index)).Index())
                 block.Times![row] = time;
             foreach (var (row, label) in (roles.Run is { } run ? Texts(group, run) : []).Index())
                 block.Runs![row] = labels.Number(label);
@@ -56,17 +59,21 @@ internal sealed class ParquetTable(ParquetReader reader, ReadOptions options, No
         }
     }
 
-    private static string NameOf(DataField field) => field.Name == "__index_level_0__" ? "index" : field.MaxRepetitionLevel > 0 ? field.Path.FirstPart ?? field.Name : string.Join('.', field.Path.ToList());
+    private static string NameOf(DataField field) =>
+        field.Name == "__index_level_0__" ? "index" : field.MaxRepetitionLevel > 0 ? field.Path.FirstPart ?? field.Name : string.Join('.', field.Path.ToList());
 
-    private static bool IsNumeric(DataField field) => field.MaxRepetitionLevel == 0 && field is not TimeDataField && Type.GetTypeCode(field.ClrType) is >= TypeCode.SByte and <= TypeCode.Decimal;
+    private static bool IsNumeric(DataField field) =>
+        field.MaxRepetitionLevel == 0 && field is not TimeDataField && Type.GetTypeCode(field.ClrType) is >= TypeCode.SByte and <= TypeCode.Decimal;
 
-    private static bool IsText(DataField field) => field.MaxRepetitionLevel == 0 && (field.ClrType == typeof(string) || field.ClrType == typeof(ReadOnlyMemory<char>));
+    private static bool IsText(DataField field) =>
+        field.MaxRepetitionLevel == 0 && (field.ClrType == typeof(string) || field.ClrType == typeof(ReadOnlyMemory<char>));
 
     private ColumnKind KindOf(int column) => fields[column] switch
     {
         { MaxRepetitionLevel: > 0 } => ColumnKind.Text,
         var field when field.ClrType == typeof(DateTime) || field is TimeDataField => ColumnKind.Date,
-        var field when IsText(field) && Groups.Take(1).Any(group => Stamp.Parse(Texts(group, column).FirstOrDefault(text => text is not null)) is not null) => ColumnKind.Date,
+        var field when IsText(field) && Groups.Take(1).Any(group =>
+            Stamp.Parse(Texts(group, column).FirstOrDefault(text => text is not null)) is not null) => ColumnKind.Date,
         var field when field.Name.StartsWith("__index_level_", StringComparison.Ordinal) => ColumnKind.RowLabel,
         var field => IsNumeric(field) ? ColumnKind.Number : ColumnKind.Text,
     };
@@ -75,15 +82,19 @@ internal sealed class ParquetTable(ParquetReader reader, ReadOptions options, No
         : dates ??= new(Groups.SelectMany(group => Stamps(group, column)).OfType<Stamp>(), $"{Header.Describe(column)} of {Name}", options, notes);
 
     private IEnumerable<double> Times(ParquetRowGroupReader group, int column, DateAxis axis, long first) => Stamps(group, column).Select((stamp, row) =>
-        stamp is null ? double.NaN : axis.Next(stamp.Value) ?? throw new KoopmanException($"The date at row {first + row + 1} of {Name}, {Header.Describe(column)}, does not exist. Correct it."));
+        stamp is null ? double.NaN : axis.Next(stamp.Value)
+            ?? throw new KoopmanException($"The date at row {first + row + 1} of {Name}, {Header.Describe(column)}, does not exist. Correct it."));
 
     private IEnumerable<Stamp?> Stamps(ParquetRowGroupReader group, int column) =>
-        fields[column] is TimeDataField clock ? Numbers(group, column).Select(ticks => double.IsNaN(ticks) ? null : (Stamp?)new(0, 0, 0, false, ticks / TicksPerSecond(clock), 3))
+        fields[column] is TimeDataField clock
+            ? Numbers(group, column).Select(ticks => double.IsNaN(ticks) ? null : (Stamp?)new(0, 0, 0, false, ticks / TicksPerSecond(clock), 3))
         : IsText(fields[column]) ? Texts(group, column).Select(text => NumberText.IsMissing(text) ? null
-            : (Stamp?)(Stamp.Parse(text) ?? throw new KoopmanException($"{Wording.Quote(text)} in {Name}, {Header.Describe(column)}, is not a date or time like the others. Correct it.")))
+            : (Stamp?)(Stamp.Parse(text) ?? throw new KoopmanException(
+                $"{Wording.Quote(text)} in {Name}, {Header.Describe(column)}, is not a date or time like the others. Correct it.")))
         : Column<DateTime>(group, column).Select(time => time is { } t ? new(t.Year, t.Month, t.Day, false, t.TimeOfDay.TotalSeconds, 3) : (Stamp?)null);
 
-    private static double TicksPerSecond(TimeDataField clock) => clock.Precision switch { TimeUnitPrecision.Millis => 1e3, TimeUnitPrecision.Micros => 1e6, _ => 1e9 };
+    private static double TicksPerSecond(TimeDataField clock) =>
+        clock.Precision switch { TimeUnitPrecision.Millis => 1e3, TimeUnitPrecision.Micros => 1e6, _ => 1e9 };
 
     private IEnumerable<string?> Texts(ParquetRowGroupReader group, int column)
     {
@@ -97,22 +108,24 @@ internal sealed class ParquetTable(ParquetReader reader, ReadOptions options, No
         return Load<string?>(group, values => group.ReadAsync(fields[column], values.AsMemory()));
     }
 
-    private IEnumerable<double> Numbers(ParquetRowGroupReader group, int column) => (fields[column].MaxRepetitionLevel > 0 ? TypeCode.Empty : Type.GetTypeCode(fields[column].ClrType)) switch
-    {
-        TypeCode.Double => Numbers<double>(group, column),
-        TypeCode.Single => Numbers<float>(group, column),
-        TypeCode.Decimal => Numbers<decimal>(group, column),
-        TypeCode.Int64 => Numbers<long>(group, column),
-        TypeCode.Int32 => Numbers<int>(group, column),
-        TypeCode.Int16 => Numbers<short>(group, column),
-        TypeCode.SByte => Numbers<sbyte>(group, column),
-        TypeCode.UInt64 => Numbers<ulong>(group, column),
-        TypeCode.UInt32 => Numbers<uint>(group, column),
-        TypeCode.UInt16 => Numbers<ushort>(group, column),
-        TypeCode.Byte => Numbers<byte>(group, column),
-        TypeCode.Boolean => Column<bool>(group, column).Select(truth => truth switch { null => double.NaN, true => 1, false => 0 }),
-        _ => throw new KoopmanException($"In {Name}, {Header.Describe(column)} does not hold one number in each row. Choose other columns, or save this one as numbers."),
-    };
+    private IEnumerable<double> Numbers(ParquetRowGroupReader group, int column) =>
+        (fields[column].MaxRepetitionLevel > 0 ? TypeCode.Empty : Type.GetTypeCode(fields[column].ClrType)) switch
+        {
+            TypeCode.Double => Numbers<double>(group, column),
+            TypeCode.Single => Numbers<float>(group, column),
+            TypeCode.Decimal => Numbers<decimal>(group, column),
+            TypeCode.Int64 => Numbers<long>(group, column),
+            TypeCode.Int32 => Numbers<int>(group, column),
+            TypeCode.Int16 => Numbers<short>(group, column),
+            TypeCode.SByte => Numbers<sbyte>(group, column),
+            TypeCode.UInt64 => Numbers<ulong>(group, column),
+            TypeCode.UInt32 => Numbers<uint>(group, column),
+            TypeCode.UInt16 => Numbers<ushort>(group, column),
+            TypeCode.Byte => Numbers<byte>(group, column),
+            TypeCode.Boolean => Column<bool>(group, column).Select(truth => truth switch { null => double.NaN, true => 1, false => 0 }),
+            _ => throw new KoopmanException($"In {Name}, {Header.Describe(column)} does not hold one number in each row. " +
+                "Choose other columns, or save this one as numbers."),
+        };
 
     private IEnumerable<double> Numbers<T>(ParquetRowGroupReader group, int column)
         where T : struct, INumberBase<T> => Column<T>(group, column).Select(value => value is { } number ? double.CreateTruncating(number) : double.NaN);

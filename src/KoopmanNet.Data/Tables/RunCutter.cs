@@ -29,7 +29,8 @@ internal sealed class RunCutter(Table table, Roles roles, ReadOptions options, N
     public IEnumerable<RunPiece> CutWhole()
     {
         // An array that is one run is read straight into place. Else memory holds the blocks, and the runs copied out of them.
-        bool inPlace = table is ArrayTable && roles is { Run: null, Inputs: [] } && runLength is null && every == 1 && table.ExpectedRows <= ReadLimits.Numbers / roles.States.Length;
+        bool inPlace = table is ArrayTable && roles is { Run: null, Inputs: [] } && runLength is null && every == 1
+            && table.ExpectedRows <= ReadLimits.Numbers / roles.States.Length;
         double bytesPerRow = ((inPlace ? 8.0 : 16.0) * (roles.Values.Length + (roles.Time is null ? 0 : 1))) + (roles.Run is null ? 4 : 8);
         ReadLimits.RequireMemory(table.ExpectedRows * bytesPerRow, table.Name);
         var blocks = new List<RowBlock>();
@@ -57,7 +58,9 @@ internal sealed class RunCutter(Table table, Roles roles, ReadOptions options, N
     private void Finish()
     {
         if (runLength is { } length && rowsSeen % length != 0 && (options.Model is null || rowsSeen > length))
-            throw new KoopmanException($"{table.Name} has {rowsSeen} rows, which is not a whole number of runs of {length}. Set run_length to the rows of one run, its first included.") { Setting = "data.run_length" };
+            throw new KoopmanException($"{table.Name} has {rowsSeen} rows, which is not a whole number of runs of {length}. " +
+                "Set run_length to the rows of one run, its first included.")
+            { Setting = "data.run_length" };
         if (every > 1 && roles.Time is null)
             notes.Count("every", _ => $"One row in {every} is kept, and dt = {options.Dt ?? 1:G6} is taken as the step between the rows that are kept.");
     }
@@ -128,7 +131,8 @@ internal sealed class RunCutter(Table table, Roles roles, ReadOptions options, N
         if (back == members.Length)
             return false;
         long place = rows.First + members[back];
-        notes.Count("sorted", count => $"The index goes back at {locate(place)}, so the rows of {Wording.Count(count, "run")} were sorted by it. If a new run starts there, set data.trajectory or data.run_length.");
+        notes.Count("sorted", count => $"The index goes back at {locate(place)}, so the rows of {Wording.Count(count, "run")} were sorted by it. " +
+            "If a new run starts there, set data.trajectory or data.run_length.");
         double[] keys = new double[members.Length];
         for (int i = 0; i < keys.Length; i++)
             keys[i] = TimeOf(rows, members[i]) is var time && !double.IsNaN(time) ? time : i == 0 ? double.MinValue : Math.BitIncrement(keys[i - 1]);
@@ -162,18 +166,26 @@ internal sealed class RunCutter(Table table, Roles roles, ReadOptions options, N
     {
         long earlier = Math.Min(run.LastRow, rows.First + row), later = Math.Max(run.LastRow, rows.First + row);
         if (time < run.LastTime)
-            throw new KoopmanException($"The index goes back at {locate(later)}, and a file that is read block by block cannot be sorted. Sort its rows, or if a new run starts there, set data.trajectory or data.run_length.") { Setting = "data.time" };
+            throw new KoopmanException($"The index goes back at {locate(later)}, and a file that is read block by block cannot be sorted. " +
+                "Sort its rows, or if a new run starts there, set data.trajectory or data.run_length.")
+            { Setting = "data.time" };
         if (rows.Values(row).SequenceEqual(run.LastRow >= rows.First ? rows.Values((int)(run.LastRow - rows.First)) : run.LastValues))
         {
-            notes.Count("copies", count => $"{Wording.Count(count, "row repeats", "rows repeat")} another exactly and {(count == 1 ? "is" : "are")} left out, the first at {locate(later)}.");
+            notes.Count("copies", count =>
+                $"{Wording.Count(count, "row repeats", "rows repeat")} another exactly and {(count == 1 ? "is" : "are")} left out, " +
+                $"the first at {locate(later)}.");
             return;
         }
         string mend = roles.Run is not null ? "Remove one of the rows, or give each run an id of its own."
-            : options.Model is not null ? $"Remove one of the rows, or tell the runs apart with {(options.Trajectory is { } name ? $"a column {Wording.Quote(name)}" : "a file for each")}."
+            : options.Model is not null
+                ? $"Remove one of the rows, " +
+                $"or tell the runs apart with {(options.Trajectory is { } name ? $"a column {Wording.Quote(name)}" : "a file for each")}."
             : LookAlikes.Run(table, Enumerable.Range(0, table.Header.Width).Where(column => column != roles.Time)) is { } column
                 ? $"If the file holds several runs, set data.trajectory to {Wording.Quote(table.Header.Names[column])}; if not, remove one of the rows."
                 : "If the file holds several runs, set data.trajectory or data.run_length; if not, remove one of the rows.";
-        throw new KoopmanException($"The index {time.ToString(CultureInfo.InvariantCulture)} is repeated with other values: at {locate(earlier)} and at {locate(later)}. {mend}") { Setting = "data.time" };
+        throw new KoopmanException($"The index {time.ToString(CultureInfo.InvariantCulture)} is repeated with other values: " +
+            $"at {locate(earlier)} and at {locate(later)}. {mend}")
+        { Setting = "data.time" };
     }
 
     /// <summary>A row that lacks only inputs can still end a piece, since the input of a last row acts on nothing.</summary>
@@ -251,7 +263,8 @@ internal sealed class RunCutter(Table table, Roles roles, ReadOptions options, N
         string place = FirstMissing ??= $"at {locate(row)}, {table.Header.Describe(column)}";
         if (RefusesMissing)
             throw new KoopmanException($"The cell {place}, is empty or NaN. Give every input a value at every step.");
-        notes.Count("missing", count => $"{Wording.Count(count, "row has", "rows have")} an empty or NaN cell, the first {place}. Runs are split there, and no rows are paired across a split.");
+        notes.Count("missing", count => $"{Wording.Count(count, "row has", "rows have")} an empty or NaN cell, the first {place}. " +
+            "Runs are split there, and no rows are paired across a split.");
     }
 
     private Trajectory Copy(RowStore rows, ReadOnlySpan<int> kept, long firstStep, List<long>? steps, string? name)

@@ -30,5 +30,6 @@ internal abstract class CellReader : IDisposable
     public abstract void Dispose();
 
     private static bool IsSheetError(ReadOnlySpan<char> line) =>
-        line.StartsWith("#N/A") || line.StartsWith("#DIV/0") || line.StartsWith("#VALUE!") || line.StartsWith("#NUM!") || line.StartsWith("#REF!") || line.StartsWith("#NAME?");
+        line.StartsWith("#N/A") || line.StartsWith("#DIV/0") || line.StartsWith("#VALUE!") || line.StartsWith("#NUM!") || line.StartsWith("#REF!")
+            || line.StartsWith("#NAME?");
 }

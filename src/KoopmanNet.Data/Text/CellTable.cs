@@ -34,7 +34,8 @@ internal sealed class CellTable : Table
     }
 
     public override double[] Sample(int column) =>
-        [.. head.Data.Select(row => NumberText.TryParse(row.ElementAtOrDefault(column), mark ?? ',', out double value) ? value : double.NaN).Where(double.IsFinite)];
+        [.. head.Data.Select(row => NumberText.TryParse(row.ElementAtOrDefault(column), mark ?? ',', out double value) ? value : double.NaN)
+            .Where(double.IsFinite)];
 
     public override string? TimeUnit(int column) => Dates(column)?.Unit ?? base.TimeUnit(column);
 
@@ -44,7 +45,9 @@ internal sealed class CellTable : Table
     {
         jumps.Clear();
         int capacity = head.IsWholeFile ? Math.Min(head.Data.Length + 1, roles.BlockRows) : roles.BlockRows;
-        int needed = Math.Max(roles.Values.Concat([roles.Time ?? 0, roles.Run ?? 0]).Max(), source.Separator == LineSplitter.WhiteSpace ? Header.Width - 1 : Array.LastIndexOf(Header.Kinds, ColumnKind.Number)) + 1;
+        // A short row may leave out unused columns at its end, except where white space hides which cell is absent.
+        int last = source.Separator == LineSplitter.WhiteSpace ? Header.Width - 1 : Array.LastIndexOf(Header.Kinds, ColumnKind.Number);
+        int needed = roles.Values.Concat([roles.Time ?? 0, roles.Run ?? 0, last]).Max() + 1;
         var axis = roles.Time is { } index ? Dates(index) : null;
         var block = new RowBlock(roles, 0, capacity) { Count = 0 };
         foreach (var cells in DataRows(roles))
@@ -81,8 +84,10 @@ internal sealed class CellTable : Table
         var rows = new RowStore(blocks);
         ReadLimits.RequireChannels(rows.Count, Name);
         string[] names = [.. Enumerable.Range(0, rows.Count).Select(row => (named ? labels.Find(rows.Run(row)) : null) ?? "x" + row)];
-        var numbers = new Numbers((offset, target) => rows.Values((int)(offset / snapshots.Length)).Slice((int)(offset % snapshots.Length), target.Length).CopyTo(target));
-        return new([new(numbers, 0, snapshots.Length, rows.Count, 1, snapshots.Length)], new(names, new ColumnKind[names.Length], named)) { Name = Name, RunName = RunName, RowWord = "snapshot" };
+        var numbers = new Numbers((offset, target) =>
+            rows.Values((int)(offset / snapshots.Length)).Slice((int)(offset % snapshots.Length), target.Length).CopyTo(target));
+        var slice = new ArraySlice(numbers, 0, snapshots.Length, rows.Count, RowStride: 1, ColumnStride: snapshots.Length);
+        return new([slice], new(names, new ColumnKind[names.Length], named)) { Name = Name, RunName = RunName, RowWord = "snapshot" };
     }
 
     private static Func<long, string> Locator(List<(long Row, long Line)> jumps, string word, string name) => row =>
@@ -105,7 +110,8 @@ internal sealed class CellTable : Table
             bool isNumber = probe < cells.Count && cells[probe] is [.., >= '0' and <= '9'] and [<= '9', ..];
             if (cells.IsMarked && !(isNumber && Header.Kinds[0] == ColumnKind.Text && cells.Count >= Header.Width))
                 continue;
-            switch (cells.Count > 1 && TableHead.IsSummary(cells[0]) && !cells[0].SequenceEqual(head.NameCells.FirstOrDefault()) ? RowKind.Words : isNumber ? RowKind.Data : Classify(cells))
+            bool sums = cells.Count > 1 && TableHead.IsSummary(cells[0]) && !cells[0].SequenceEqual(head.NameCells.FirstOrDefault());
+            switch (sums ? RowKind.Words : isNumber ? RowKind.Data : Classify(cells))
             {
                 case RowKind.Empty:
                     (firstEmpty, empty) = (empty == 0 ? cells.Line : firstEmpty, empty + 1);
@@ -120,9 +126,11 @@ internal sealed class CellTable : Table
                     continue;
             }
             if (remark is { } words)
-                throw new KoopmanException($"{Wording.Quote(words.Text)} at {source.RowWord} {words.Line} of {Name}, {Header.Describe(0)}, starts a row of text or sums in the middle of the data. Correct the row, or start it with #.");
+                throw new KoopmanException($"{Wording.Quote(words.Text)} at {source.RowWord} {words.Line} of {Name}, {Header.Describe(0)}, " +
+                    "starts a row of text or sums in the middle of the data. Correct the row, or start it with #.");
             if (empty > 0 && roles is { Time: null, Run: null } && options.RunLength is null)
-                Note("empty", firstEmpty, empty, "empty row", "The rows on each side are taken as one step apart. For a missing sample write NaN, and for a new run set data.trajectory.");
+                Note("empty", firstEmpty, empty, "empty row",
+                    "The rows on each side are taken as one step apart. For a missing sample write NaN, and for a new run set data.trajectory.");
             empty = 0;
             yield return cells;
         }
@@ -145,8 +153,12 @@ internal sealed class CellTable : Table
                 return RowKind.Data;
             (filled, words) = (filled || !cell.IsEmpty, words || !NumberText.IsMissing(cell));
         }
+        if (header || units)
+            return RowKind.Header;
+        if (words && Header.Width > 1)
+            return RowKind.Words;
         // pandas writes a missing value in a single column as "".
-        return header || units ? RowKind.Header : words && Header.Width > 1 ? RowKind.Words : filled || (Header.Width == 1 && cells.Text is "\"\"") ? RowKind.Data : RowKind.Empty;
+        return filled || (Header.Width == 1 && cells.Text is "\"\"") ? RowKind.Data : RowKind.Empty;
     }
 
     private void CheckWidth(CellReader cells, int needed)
@@ -179,18 +191,22 @@ internal sealed class CellTable : Table
         if (NumberText.TryParse(cell, mark ?? '.', out double value))
         {
             if (doubtful && !groupingNoted)
-                notes.Add("grouping", $"{Place(cells, column)} is read as {value.ToString(System.Globalization.CultureInfo.InvariantCulture)}, with '{mark}' as the decimal mark. If that is wrong, save the file with decimal points and no thousands separators.");
+                notes.Add("grouping", $"{Place(cells, column)} is read as {value.ToString(System.Globalization.CultureInfo.InvariantCulture)}, " +
+                    $"with '{mark}' as the decimal mark. If that is wrong, save the file with decimal points and no thousands separators.");
             groupingNoted |= doubtful;
             return value;
         }
         if (bool.TryParse(cell, out bool truth))
             return truth ? 1 : 0;
-        throw new KoopmanException($"{Place(cells, column)} is not a number{(NumberText.IsNumber(cell) ? $" with the decimal mark '{mark}' of the rest of the file" : "")}. Correct it, or leave the cell empty to split the run there; data.states can leave the column out.");
+        throw new KoopmanException(
+            $"{Place(cells, column)} is not a number{(NumberText.IsNumber(cell) ? $" with the decimal mark '{mark}' of the rest of the file" : "")}. " +
+            "Correct it, or leave the cell empty to split the run there; data.states can leave the column out.");
     }
 
     private double Date(CellReader cells, int column, DateAxis axis) =>
         NumberText.IsMissing(cells[column]) ? double.NaN
-        : (StampOf(cells, column) is { } stamp ? axis.Next(stamp) : null) ?? throw new KoopmanException($"{Place(cells, column)} is not a date or time like the others. Correct it; 2024-01-31 13:45:00 is always understood.");
+        : (StampOf(cells, column) is { } stamp ? axis.Next(stamp) : null) ?? throw new KoopmanException(
+            $"{Place(cells, column)} is not a date or time like the others. Correct it; 2024-01-31 13:45:00 is always understood.");
 
     /// <summary>A column of dates and a column of clock times after it are one index, whichever of them is named.</summary>
     private Stamp? StampOf(CellReader cells, int column)
@@ -207,7 +223,8 @@ internal sealed class CellTable : Table
     private DateAxis? Dates(int column) => Header.Kinds[column] != ColumnKind.Date ? null
         : dates ??= new(DataRows(null).Select(cells => StampOf(cells, column)).OfType<Stamp>(), $"{Header.Describe(column)} of {Name}", options, notes);
 
-    private string Place(CellReader cells, int column) => $"{Wording.Quote(cells[column])} at {source.RowWord} {cells.Line} of {Name}, {Header.Describe(column)},";
+    private string Place(CellReader cells, int column) =>
+        $"{Wording.Quote(cells[column])} at {source.RowWord} {cells.Line} of {Name}, {Header.Describe(column)},";
 
     private enum RowKind
     {

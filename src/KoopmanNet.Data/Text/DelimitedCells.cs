@@ -24,7 +24,8 @@ internal sealed class DelimitedCells : CellReader
         text = new(file.Open(), encoding, detectEncodingFromByteOrderMarks: false, 1 << 16);
         try
         {
-            reader = new SepReaderOptions(new Sep(spaces ? '~' : separator)) { HasHeader = false, DisableColCountCheck = true, DisableQuotesParsing = true }.From(text);
+            var options = new SepReaderOptions(new Sep(spaces ? '~' : separator));
+            reader = (options with { HasHeader = false, DisableColCountCheck = true, DisableQuotesParsing = true }).From(text);
         }
         catch (NotSupportedException)
         {

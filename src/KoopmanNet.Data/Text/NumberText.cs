@@ -38,7 +38,8 @@ internal static partial class NumberText
             if (c == mark || !grouped || c is not ('.' or ',' or ' ' or '\u00A0' or '\u202F' or '\u2009' or '\'' or '’'))
                 plain[length++] = c == mark ? '.' : c switch { 'd' or 'D' => 'e', '\u2212' or '\u2013' => '-', '.' => '?', _ => c };
         }
-        return !(text[^1] == ',') && double.TryParse(plain[..length], NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent, CultureInfo.InvariantCulture, out value);
+        return !(text[^1] == ',') && double.TryParse(plain[..length],
+            NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent, CultureInfo.InvariantCulture, out value);
     }
 
     public static bool IsNumber(ReadOnlySpan<char> text) => TryParse(text, '.', out _) || TryParse(text, ',', out _);
@@ -48,7 +49,8 @@ internal static partial class NumberText
     /// <summary>The decimal mark that most of some cells prove, or null where none does: 1,234 proves nothing.</summary>
     public static char? ProvenMark(IEnumerable<string> cells)
     {
-        int lead = cells.Where(cell => cell.AsSpan().ContainsAny('.', ',')).Take(10_000).Sum(cell => (TryParse(cell, '.', out _) ? 1 : 0) - (TryParse(cell, ',', out _) ? 1 : 0));
+        int lead = cells.Where(cell => cell.AsSpan().ContainsAny('.', ',')).Take(10_000)
+            .Sum(cell => (TryParse(cell, '.', out _) ? 1 : 0) - (TryParse(cell, ',', out _) ? 1 : 0));
         return lead == 0 ? null : lead > 0 ? '.' : ',';
     }
 

@@ -23,7 +23,8 @@ internal readonly partial record struct Stamp(int Year, int First, int Second, b
             return null;
         int Whole(string name) => match.Groups[name] is { Success: true } group ? int.Parse(group.ValueSpan, CultureInfo.InvariantCulture) : 0;
         bool Has(string name) => match.Groups[name].Success;
-        int year = Whole("y"), month = Has("name") ? Array.IndexOf(Months, match.Groups["name"].Value[..3].ToLowerInvariant()) + 1 : Whole("m"), day = Has("d") ? Whole("d") : 1;
+        int year = Whole("y"), day = Has("d") ? Whole("d") : 1;
+        int month = Has("name") ? Array.IndexOf(Months, match.Groups["name"].Value[..3].ToLowerInvariant()) + 1 : Whole("m");
         year += match.Groups["y"].Length != 2 ? 0 : year < 69 ? 2000 : 1900;
         // Dates with dots have the day first wherever they are used.
         if (match.Groups["open"].ValueSpan is ".")

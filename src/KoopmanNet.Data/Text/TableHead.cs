@@ -20,10 +20,12 @@ internal sealed partial class TableHead
         IsWholeFile = Load();
         // Run ids such as #1 start every row as a comment does.
         if (!rows.Any(row => !row.Marked && row.HasValue))
-            rows = [.. rows.Select(row => row with { Marked = row.Marked && !(row.Cells.Length > 1 && row.Cells[0].Length > 1 && !row.Cells[0].Contains(' ') && row.Cells.Skip(1).All(cell => IsValue(cell))) })];
+            rows = [.. rows.Select(row => row with { Marked = row.Marked && !IsLabelled(row.Cells) })];
         Row[] body = [.. rows.Where(row => !row.Marked && row.HasValue)];
         if (body.Length == 0)
-            throw new KoopmanException($"{source.Name} {(rows.Count == 0 ? "is empty" : $"has no rows of numbers: it starts {Wording.Quote(string.Join(',', rows[0].Cells))}")}. Check that it is the file that you mean.");
+            throw new KoopmanException(
+                $"{source.Name} {(rows.Count == 0 ? "is empty" : $"has no rows of numbers: it starts {Wording.Quote(string.Join(',', rows[0].Cells))}")}. " +
+                "Check that it is the file that you mean.");
         body = body[(body.Length / 2)..];
         width = body.CountBy(row => row.Cells.Length).MaxBy(pair => (pair.Value, pair.Key)).Key;
         ReadLimits.RequireChannels(width, source.Name);
@@ -37,8 +39,10 @@ internal sealed partial class TableHead
         var skipped = rows.Take(start).Where(row => !row.Marked && row.Line != line && row.Cells != units).ToArray();
         if (skipped.Length > 0)
         {
-            notes.Add("title", $"{source.Name} has {Wording.Count(skipped.Length, source.RowWord)} of other text above its data, from {Wording.Quote(skipped[0].Cells.First(cell => cell.Length > 0))}. " +
-                $"The data is taken to start at {source.RowWord} {FirstLine}, {(names is null ? "with no header" : $"under the header at {source.RowWord} {line}")}.");
+            notes.Add("title", $"{source.Name} has {Wording.Count(skipped.Length, source.RowWord)} of other text above its data, " +
+                $"from {Wording.Quote(skipped[0].Cells.First(cell => cell.Length > 0))}. " +
+                $"The data is taken to start at {source.RowWord} {FirstLine}, " +
+                    $"{(names is null ? "with no header" : $"under the header at {source.RowWord} {line}")}.");
         }
     }
 
@@ -59,6 +63,8 @@ internal sealed partial class TableHead
     /// <summary>Whether a first cell announces the sums under a spreadsheet.</summary>
     public static bool IsSummary(ReadOnlySpan<char> cell) => cell is [> '9', _, _, ..] && Summary().IsMatch(cell);
 
+    private static bool IsLabelled(string[] cells) => cells is [{ Length: > 1 } id, _, ..] && !id.Contains(' ') && cells.Skip(1).All(cell => IsValue(cell));
+
     private bool Load()
     {
         using var reader = source.Open();
@@ -70,7 +76,8 @@ internal sealed partial class TableHead
             int filled = Array.FindLastIndex(row, cell => cell.Length > 0) + 1;
             if (filled == 0 || (reader.Line == 1 && DelimitedText.Declaration().IsMatch(reader.Text)))
                 continue;
-            rows.Add(new(row[..filled], reader.Line, reader.IsMarked, !IsSummary(row[0]) && row.Any(cell => IsValue(cell)), reader.Text.IsEmpty ? null : reader.Text.ToString()));
+            bool hasValue = !IsSummary(row[0]) && row.Any(cell => IsValue(cell));
+            rows.Add(new(row[..filled], reader.Line, reader.IsMarked, hasValue, reader.Text.IsEmpty ? null : reader.Text.ToString()));
             (withValues, cells) = (withValues + (rows[^1] is { Marked: false, HasValue: true } ? 1 : 0), cells + filled);
         }
         return false;
@@ -88,7 +95,9 @@ internal sealed partial class TableHead
             else if (!NumberText.IsMissing(row[column]))
                 texts++;
         }
-        return numbers + dates + texts == 0 ? ColumnKind.Empty : texts > textsPerValue * (numbers + dates) ? ColumnKind.Text : dates > numbers ? ColumnKind.Date : ColumnKind.Number;
+        return numbers + dates + texts == 0
+            ? ColumnKind.Empty
+            : texts > textsPerValue * (numbers + dates) ? ColumnKind.Text : dates > numbers ? ColumnKind.Date : ColumnKind.Number;
     }
 
     private int Values(Row row) => valueColumns.Count(column => IsValue(row[column]));
@@ -103,7 +112,8 @@ internal sealed partial class TableHead
         int first = rows.FindIndex(row => IsData(row) && 2 * Values(row) > valueColumns.Length);
         first = first >= 0 ? first : rows.FindIndex(row => !row.Marked && row.HasValue);
         int words = rows.FindIndex(first, row => !row.Marked && IsWords(row));
-        bool settings = words > 0 && valueColumns[0] > 0 && !rows.Take(first).Any(row => !row.Marked && IsWords(row)) && rows.Skip(words).Count(IsData) > words - first;
+        bool settings = words > 0 && valueColumns[0] > 0 && !rows.Take(first).Any(row => !row.Marked && IsWords(row))
+            && rows.Skip(words).Count(IsData) > words - first;
         return settings ? rows.FindIndex(words, IsData) : first;
     }
 
@@ -112,10 +122,12 @@ internal sealed partial class TableHead
     {
         if (IsNumbered(start) && !rows.Take(start).Any(row => !row.Marked && IsWords(row)))
         {
-            notes.Add("numbered", $"{char.ToUpperInvariant(source.RowWord[0])}{source.RowWord[1..]} {rows[start].Line} of {source.Name} counts the columns from 0, and is taken as the header that pandas writes.");
+            notes.Add("numbered", $"{char.ToUpperInvariant(source.RowWord[0])}{source.RowWord[1..]} {rows[start].Line} of {source.Name} counts the columns " +
+                "from 0, and is taken as the header that pandas writes.");
             return (rows[start].Cells, null, rows[start++].Line);
         }
-        var candidates = rows.Take(start).Index().TakeLast(1000).Select(pair => (At: pair.Index, Row: pair.Item, Names: AsNames(pair.Item)!)).Where(candidate => candidate.Names is not null).ToList();
+        var candidates = rows.Take(start).Index().TakeLast(1000).Select(pair => (At: pair.Index, Row: pair.Item, Names: AsNames(pair.Item)!))
+            .Where(candidate => candidate.Names is not null).ToList();
         if (candidates.Count == 0)
         {
             while (start > 0 && rows[start - 1] is { Marked: false } above && Values(above) > 0 && (above.Cells.Length >= width || IsValue(above[0])))
@@ -132,12 +144,14 @@ internal sealed partial class TableHead
             candidate.At));
         // Which column lacks its name is anyone's guess, and decimal commas without quotes look the same.
         if (best.Names.Length < width && best.Row.Text is { } text && LineSplitter.Cells(text, source.Separator).Length < width)
-            throw new KoopmanException($"The header at line {best.Row.Line} of {source.Name} has {best.Names.Length} names, but line {rows[start].Line} has {width} cells. Name every column; a decimal comma in a comma-separated file needs quotes.");
+            throw new KoopmanException($"The header at line {best.Row.Line} of {source.Name} has {best.Names.Length} names, " +
+                $"but line {rows[start].Line} has {width} cells. Name every column; a decimal comma in a comma-separated file needs quotes.");
         if (best.Row.HasValue || (best.Row.Marked && source.Separator == LineSplitter.WhiteSpace && wanted.Length == 0))
             notes.Add("header", $"The columns of {source.Name} are named from its {source.RowWord} {best.Row.Line}: {Wording.Names(best.Names)}.");
         var next = rows[best.At + 1];
         string[]? units = best.At + 1 < start && IsUnits(next.Cells) ? next.Cells : null;
-        if (rows.FindIndex(best.At + 1, row => !row.Marked && row.Cells != units && (Values(row) > 0 || row.Cells.All(cell => NumberText.IsMissing(cell)))) is >= 0 and var faulty)
+        if (rows.FindIndex(best.At + 1, row =>
+            !row.Marked && row.Cells != units && (Values(row) > 0 || row.Cells.All(cell => NumberText.IsMissing(cell)))) is >= 0 and var faulty)
             start = Math.Min(start, faulty);
         return (best.Names, units, best.Row.Line);
     }
@@ -146,7 +160,8 @@ internal sealed partial class TableHead
     private bool IsNumbered(int at)
     {
         string[] cells = rows[at].Cells, counted = cells[0].Length == 0 ? cells[1..] : cells;
-        return cells.Length == width && width > 1 && at + 1 < rows.Count && counted.Index().All(pair => pair.Item == pair.Index.ToString(CultureInfo.InvariantCulture))
+        return cells.Length == width && width > 1 && at + 1 < rows.Count
+            && counted.Index().All(pair => pair.Item == pair.Index.ToString(CultureInfo.InvariantCulture))
             && (counted.Length < width ? rows[at + 1][0].Length > 0 : rows[at + 1].Cells.All(cell => cell.AsSpan().ContainsAny('.', ',')));
     }
 
@@ -155,17 +170,25 @@ internal sealed partial class TableHead
     {
         string[] cells = row.Cells;
         if (row.Marked)
-            cells = row.Text is null ? [cells[0][CellReader.MarkLength(cells[0])..].Trim(), .. cells[1..]] : LineSplitter.Cells(Unmarked(row.Text), source.Separator);
+            cells = row.Text is null
+                ? [cells[0][CellReader.MarkLength(cells[0])..].Trim(), .. cells[1..]]
+                : LineSplitter.Cells(Unmarked(row.Text), source.Separator);
         List<string[]> readings = [cells];
         // numpy.savetxt writes the header as it is given, whatever the separator; and aligned names may have single spaces in them.
         if (row.Text is not null && (row.Marked || source.Separator == LineSplitter.WhiteSpace))
-            readings = [.. new[] { cells, LineSplitter.Cells(Unmarked(row.Text), ','), WideGap().Split(Unmarked(row.Text)), LineSplitter.Cells(Unmarked(row.Text), LineSplitter.WhiteSpace) }.Where(names => !names.Any(name => name.EndsWith(',') || name.EndsWith(':')))];
+        {
+            string line = Unmarked(row.Text);
+            readings.AddRange([LineSplitter.Cells(line, ','), WideGap().Split(line), LineSplitter.Cells(line, LineSplitter.WhiteSpace)]);
+            readings.RemoveAll(names => names.Any(name => name is [.., ',' or ':']));
+        }
         foreach (string[] reading in readings)
         {
             string[] names = reading[..(Array.FindLastIndex(reading, cell => cell.Length > 0) + 1)];
             if (!row.Marked && names.Length == width - 1 && (names.Length > 1 || row.Text?[0] == '"') && StartsWithRowLabels(row))
                 names = ["", .. names];
-            bool fits = row.Marked || source.Separator == LineSplitter.WhiteSpace ? names.Length == width : names.Length >= width || (names.Length > 1 && names.Length == width - 1);
+            bool fits = row.Marked || source.Separator == LineSplitter.WhiteSpace
+                ? names.Length == width
+                : names.Length >= width || (names.Length > 1 && names.Length == width - 1);
             var texts = valueColumns.Select(column => names.ElementAtOrDefault(column) ?? "").Where(name => name.Length > 0).ToArray();
             bool remark = row.Marked && width == 1 && names.Any(name => name.Contains(' '));
             if (!fits || remark || texts.Length < Math.Max(1, valueColumns.Length - 1) || texts.All(name => NumberText.IsMissing(name)))
@@ -181,11 +204,13 @@ internal sealed partial class TableHead
     /// <summary>R and a printed pandas frame leave out the name above their row labels.</summary>
     private bool StartsWithRowLabels(Row header) =>
         rows.Where(row => row.Line > header.Line && row.HasValue && !row.Marked).Take(3).Select(row => row[0]).ToArray() is var labels
-        && ((labels is ["1", "2", "3"] && (source.Separator == LineSplitter.WhiteSpace || header.Text?[0] == '"')) || (labels is ["0", "1", "2"] && source.Separator == LineSplitter.WhiteSpace));
+        && ((labels is ["1", "2", "3"] && (source.Separator == LineSplitter.WhiteSpace || header.Text?[0] == '"'))
+            || (labels is ["0", "1", "2"] && source.Separator == LineSplitter.WhiteSpace));
 
     private static string Unmarked(string line) => CellReader.Trim(line) is var text ? text[CellReader.MarkLength(text)..].Trim().ToString() : "";
 
-    private static bool IsUnits(string[] cells) => cells.Where(cell => cell.Length > 0).ToArray() is var filled && 2 * filled.Count(cell => Unit().IsMatch(cell)) > filled.Length && !filled.All(cell => NumberText.IsMissing(cell) && cell != "-");
+    private static bool IsUnits(string[] cells) => cells.Where(cell => cell.Length > 0).ToArray() is var filled
+        && 2 * filled.Count(cell => Unit().IsMatch(cell)) > filled.Length && !filled.All(cell => NumberText.IsMissing(cell) && cell != "-");
 
     private Header Build(string[]? names, string[]? units, Row[] data)
     {
@@ -197,12 +222,13 @@ internal sealed partial class TableHead
             string name = CsvOutput.Unguard(names?.ElementAtOrDefault(column)).ToString().ReplaceLineEndings(" ");
             // A column with a fair share of numbers is refused at its first bad cell, rather than left out.
             kinds[column] = KindOf(data, column, textsPerValue: 9);
-            bool unnamed = name.Length == 0 || name.StartsWith("Unnamed: ", StringComparison.Ordinal), leading = kinds.AsSpan(0, unnamed ? Math.Min(column, 50) : 0).IndexOfAnyExcept(ColumnKind.RowLabel) < 0;
+            bool unnamed = name.Length == 0 || name.StartsWith("Unnamed: ", StringComparison.Ordinal),
+                leading = kinds.AsSpan(0, unnamed ? Math.Min(column, 50) : 0).IndexOfAnyExcept(ColumnKind.RowLabel) < 0;
             if (unnamed && (kinds[column] == ColumnKind.Empty || (names is not null && leading && kinds[column] != ColumnKind.Date)))
                 kinds[column] = ColumnKind.RowLabel;
-            for (name = name.Length > 0 ? name : names is not null && column == 0 ? "index" : "x" + column; unnamed && names?.ElementAtOrDefault(column) != name && !taken.Add(name);)
-                name += "_";
-            all[column] = name;
+            all[column] = name.Length > 0 ? name : names is not null && column == 0 ? "index" : "x" + column;
+            while (name.Length == 0 && !taken.Add(all[column]))
+                all[column] += "_";
         }
         return new(all, kinds, names is not null) { Units = units ?? [] };
     }
@@ -213,7 +239,8 @@ internal sealed partial class TableHead
     [GeneratedRegex(@"\s{2,}|\t")]
     private static partial Regex WideGap();
 
-    [GeneratedRegex(@"^([\[(].*[\])]|[-%°]|°[CF]|.{1,8}/.{1,8}|[mkµμuncMG]?(s|m|g|V|A|N|Pa|Hz|W|J|K|Nm|rad|bar|L|l)|sec|seconds?|min|h|deg|degC|degrees?|radians?|rpm|psi|units?|a\.u\.|none|id)$")]
+    [GeneratedRegex(@"^([\[(].*[\])]|[-%°]|°[CF]|.{1,8}/.{1,8}|[mkµμuncMG]?(s|m|g|V|A|N|Pa|Hz|W|J|K|Nm|rad|bar|L|l)" +
+        @"|sec|seconds?|min|h|deg|degC|degrees?|radians?|rpm|psi|units?|a\.u\.|none|id)$")]
     private static partial Regex Unit();
 
     /// <summary>A row that is not empty, without its trailing empty cells.</summary>

@@ -19,12 +19,15 @@ internal static class Workbook
         if (chosen.Count == 0 || (chosen.Count > 1 && options.Sheet is null))
         {
             throw new KoopmanException(
-                chosen.Count > 1 ? $"{file.Name} has several sheets with numbers: {Wording.Names(chosen.Select(sheet => sheet.Name))}. Set data.sheet to one of them, or to '*' if each is a run."
-                : $"{file.Name} has no sheet {(options.Sheet is null ? "with numbers" : Wording.Quote(options.Sheet))}. Its sheets are {Wording.Names(sheets.Select(sheet => sheet.Name))}. Check the file and the name.")
+                chosen.Count > 1 ? $"{file.Name} has several sheets with numbers: {Wording.Names(chosen.Select(sheet => sheet.Name))}. " +
+                    "Set data.sheet to one of them, or to '*' if each is a run."
+                : $"{file.Name} has no sheet {(options.Sheet is null ? "with numbers" : Wording.Quote(options.Sheet))}. " +
+                    $"Its sheets are {Wording.Names(sheets.Select(sheet => sheet.Name))}. Check the file and the name.")
             { Setting = "data.sheet" };
         }
-        return chosen.Select(sheet => CellTable.Open(
-            new($"sheet {Wording.Quote(sheet.Name)} of {file.Name}", () => new Cells(file, sheets.IndexOf(sheet))) { RunName = chosen.Count > 1 ? sheet.Name : null }, options, notes));
+        return from sheet in chosen
+               let source = new CellSource($"sheet {Wording.Quote(sheet.Name)} of {file.Name}", () => new Cells(file, sheets.IndexOf(sheet)))
+               select CellTable.Open(source with { RunName = chosen.Count > 1 ? sheet.Name : null }, options, notes);
     }
 
     /// <summary>A hidden sheet counts as having no numbers, so that it is read only by name.</summary>
@@ -97,7 +100,8 @@ internal static class Workbook
         private string AsText(int column) => reader.GetValue(column) switch
         {
             // A time of day is a date on Excel's day zero.
-            DateTime date => date.ToString(date.Year < 1900 ? "HH:mm:ss.FFF" : date.TimeOfDay == default ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss.FFF", CultureInfo.InvariantCulture),
+            DateTime { Year: < 1900 } time => time.ToString("HH:mm:ss.FFF", CultureInfo.InvariantCulture),
+            DateTime date => date.ToString(date.TimeOfDay == default ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss.FFF", CultureInfo.InvariantCulture),
             TimeSpan span => span.ToString(@"d\ \d\a\y\s\ hh\:mm\:ss\.fff", CultureInfo.InvariantCulture),
             var value => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "",
         };

@@ -37,7 +37,8 @@ internal static class AtomicFile
         catch (Exception e) when (e is IOException or UnauthorizedAccessException)
         {
             string reason = temporary is null ? e.Message : e.Message.Replace(temporary, path, StringComparison.Ordinal);
-            throw new KoopmanException($"Cannot write {path}: {reason.TrimEnd('.')}. Check that the disk has room and that you may write to the folder. Any earlier file is unchanged.", e);
+            throw new KoopmanException($"Cannot write {path}: {reason.TrimEnd('.')}. Check that the disk has room and that you may write to the folder. " +
+                "Any earlier file is unchanged.", e);
         }
         finally
         {

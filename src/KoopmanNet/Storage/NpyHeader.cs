@@ -37,7 +37,8 @@ internal sealed partial record NpyHeader(string Description, bool FortranOrder, 
             throw Damaged(name, "its header lacks the type, the order or the shape");
         long[] axes = [.. shape.Groups[1].Captures.Select(axis => long.Parse(axis.ValueSpan, CultureInfo.InvariantCulture))];
         var header = new NpyHeader(type.Groups[1].Value, order.Groups[1].Value == "True", axes, prefix + (int)size);
-        if (header.Type is { } number && axes.Aggregate(1.0 * number.Size * number.Parts, (total, axis) => total * axis) is var needed && needed > length - header.Length)
+        if (header.Type is { } number && axes.Aggregate(1.0 * number.Size * number.Parts, (total, axis) => total * axis) is var needed
+            && needed > length - header.Length)
             throw Damaged(name, $"its shape ({string.Join(", ", axes)}) needs {needed:F0} bytes, and it has {length - header.Length}");
         return header;
     }

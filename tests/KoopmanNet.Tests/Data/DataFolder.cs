@@ -15,8 +15,10 @@ public abstract class DataFolder : IDisposable
     }
 
     /// <summary>Runs as text, such as "a@0:1,2 0.5:3,4 | b@0:5,6", with inputs after a slash.</summary>
-    protected static string Show(Trajectories data) => string.Join(" | ", data.Select(run => (run.Name is null ? "" : run.Name + "@") + string.Join(' ', Enumerable.Range(0, run.Length).Select(row =>
-        (run.T is null ? "" : Numbers([run.T[row]]) + ":") + Numbers(run.X.Row(row).ToArray()) + (run.U.Cols == 0 ? "" : "/" + Numbers(run.U.Row(row).ToArray()))))));
+    protected static string Show(Trajectories data) =>
+        string.Join(" | ", data.Select(run => (run.Name is null ? "" : run.Name + "@") + string.Join(' ', Enumerable.Range(0, run.Length).Select(row =>
+        (run.T is null ? "" : Numbers([run.T[row]]) + ":") + Numbers(run.X.Row(row).ToArray()) +
+            (run.U.Cols == 0 ? "" : "/" + Numbers(run.U.Row(row).ToArray()))))));
 
     protected static string Refusal(Func<object> read) => Assert.Throws<KoopmanException>(read).Message;
 

@@ -137,7 +137,8 @@ public class FormatTests(PythonFiles files) : DataFolder, IClassFixture<PythonFi
     {
         var options = new ReadOptions { Time = "x1", States = ["x2", "x0"] };
         var run = Assert.Single(TrajectoryFile.Read(files[name], options));
-        Assert.True(run.Length == 200_000 && Enumerable.Range(0, run.Length).All(i => (run.X[i, 1], run.T![i], run.X[i, 0]) == (3 * i, (3 * i) + 1, (3 * i) + 2)));
+        Assert.True(run.Length == 200_000 && Enumerable.Range(0, run.Length)
+            .All(i => (run.X[i, 1], run.T![i], run.X[i, 0]) == (3 * i, (3 * i) + 1, (3 * i) + 2)));
         var pieces = new RunReader([files[name]], options).Stream().ToList();
         Assert.Equal(streams, pieces.Count > 5);
         Assert.True(run.X.Data.SequenceEqual(pieces.SelectMany(piece => piece.Rows.X.Data)));

@@ -86,7 +86,8 @@ public class RunTests : DataFolder
         var rng = new Rng(3);
         var text = new StringBuilder("run,t,x,u\n");
         for (int row = 0; row < 60_000; row++)
-            text.Append(FormattableString.Invariant($"{row % 3},{row / 3},{(rng.Below(9000) == 0 ? "" : rng.Below(99))},{(rng.Below(9000) == 0 ? "" : rng.Below(99))}\n"));
+            text.Append(FormattableString.Invariant(
+                $"{row % 3},{row / 3},{(rng.Below(9000) == 0 ? "" : rng.Below(99))},{(rng.Below(9000) == 0 ? "" : rng.Below(99))}\n"));
         var options = new ReadOptions { Time = timed ? "t" : null, Trajectory = "run", States = ["x"], Inputs = ["u"], Every = every };
         var whole = Read(text.ToString(), options);
         var reader = new RunReader([PathOf("data.csv")], options);

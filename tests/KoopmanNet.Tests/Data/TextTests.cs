@@ -55,7 +55,8 @@ public class TextTests : DataFolder
     public void Encodings_give_the_same_names(int codePage, bool marked)
     {
         var encoding = CodePagesEncodingProvider.Instance.GetEncoding(codePage) ?? Encoding.GetEncoding(codePage);
-        string text = Clean.Replace("x", "Température", StringComparison.Ordinal), path = Save([.. marked ? encoding.GetPreamble() : [], .. encoding.GetBytes(text)], "data.csv");
+        string text = Clean.Replace("x", "Température", StringComparison.Ordinal),
+            path = Save([.. marked ? encoding.GetPreamble() : [], .. encoding.GetBytes(text)], "data.csv");
         var data = TrajectoryFile.Read(path, Timed);
         Assert.Equal((Expected, "t", "Température"), (Show(data), data.Columns.Time, data.Columns.States[0]));
         Assert.Equal(codePage == 1252, data.Warnings.Count > 0);
@@ -163,7 +164,8 @@ public class TextTests : DataFolder
         Assert.Equal("data.date_order", Assert.Throws<KoopmanException>(() => Read(Text, Timed)).Setting);
         Assert.Equal(86400, Read(Text, Timed with { DateOrder = DateOrder.MonthFirst }).Dt);
         Assert.Equal(29 * 86400, Read(Text, Timed with { DateOrder = DateOrder.DayFirst }).Dt);
-        string hourly = string.Concat(Enumerable.Range(0, 400).Select(hour => new DateTime(2024, 3, 1).AddHours(hour).ToString("dd/MM/yyyy HH:mm", CultureInfo.InvariantCulture) + ",1\n"));
+        string hourly = string.Concat(Enumerable.Range(0, 400)
+            .Select(hour => new DateTime(2024, 3, 1).AddHours(hour).ToString("dd/MM/yyyy HH:mm", CultureInfo.InvariantCulture) + ",1\n"));
         Assert.Single(Read("t,x\n" + hourly, Timed).Grid.Runs);
     }
 
