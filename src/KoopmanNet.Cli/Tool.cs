@@ -1,4 +1,5 @@
 using System.CommandLine;
+using KoopmanNet.Cli.Cluster;
 using KoopmanNet.Cli.Commands;
 using KoopmanNet.Cli.Output;
 
@@ -15,13 +16,15 @@ internal static class Tool
 {
     public static int Run(string[] args, Terminal terminal, Interruption interruption)
     {
+        var job = Job.OfEnvironment();
         var root = new Command("koopman", "Linear models of nonlinear systems, from measurements.")
         {
             new System.CommandLine.Help.HelpOption(),
             new VersionOption(),
             InitCommand.Create(terminal),
-            TrainCommand.Create(terminal, interruption),
+            TrainCommand.Create(job.Voice(terminal), interruption, job),
             CompareCommand.Create(terminal, interruption),
+            SweepCommand.Create(job.Voice(terminal), interruption, job),
             PredictCommand.Create(terminal),
             EvaluateCommand.Create(terminal),
             InspectCommand.Create(terminal),
@@ -36,14 +39,16 @@ internal static class Tool
                 string command = parsed.CommandResult.Command == root ? "" : parsed.CommandResult.Command.Name + " ";
                 throw new KoopmanException($"{string.Join(" ", parsed.Errors.Select(error => error.Message))} See: koopman {command}--help");
             }
+            if (parsed.CommandResult.Command is { Name: not ("train" or "sweep") } alone && parsed.Action == alone.Action)
+                job.RequireOneProcess($"koopman {alone.Name}");
             int code = parsed.Invoke(new() { Output = terminal.Out, Error = terminal.Error, EnableDefaultExceptionHandler = false });
             terminal.Out.Flush();
-            return args.Length == 0 ? ExitCode.BadInput : code;
+            return args.Length == 0 ? ExitCode.BadInput : job.Finish(code);
         }
         catch (Exception e)
         {
             var (code, message) = Explain(e);
-            terminal.Say(message);
+            job.Fail(terminal, code, message);
             return code;
         }
     }

@@ -7,6 +7,13 @@ internal sealed class Notes
 
     public IReadOnlyList<string> Messages => [.. kinds.Values.Select(note => note.Word(note.Count))];
 
+    public IEnumerable<(string Kind, long Count)> Counts => kinds.Select(note => (note.Key, note.Value.Count));
+
+    /// <summary>The warning of a kind for another count, or null if this reading has none of that kind.</summary>
+    public string? Word(string kind, long count) => kinds.TryGetValue(kind, out var note) ? note.Word(count) : null;
+
+    public void Clear() => kinds.Clear();
+
     /// <summary>Adds a remark about a file. Later files that earn the same kind of remark are counted.</summary>
     public void Add(string kind, string message) => Count(kind, count =>
         count == 1 ? message : $"{message} The like holds for {Wording.Count(count - 1, "other file or array", "other files or arrays")}.");

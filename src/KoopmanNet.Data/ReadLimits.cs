@@ -62,7 +62,7 @@ internal static class ReadLimits
     }
 
     public static KoopmanException TooLarge(string name, string reason) =>
-        new($"{name} is too large to read at once: it {reason}. Use fewer rows or columns, or a machine with more memory.");
+        new($"{name} is too large to read at once: it {reason}. Use fewer rows or columns, or a machine with more memory.", new InsufficientMemoryException(reason));
 
     public static string Size(double bytes) => bytes >= 1e9 ? $"{bytes / 1e9:0.#} GB" : bytes >= 1e6 ? $"{bytes / 1e6:0.#} MB" : $"{bytes / 1e3:0.#} kB";
 }

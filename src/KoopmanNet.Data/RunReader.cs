@@ -10,6 +10,7 @@ internal readonly record struct RunPiece(Trajectory Rows, long Run, bool Continu
 internal sealed class RunReader(IReadOnlyList<string> paths, ReadOptions options)
 {
     private readonly Notes notes = new();
+    private ColumnChooser? chooser;
     private int? shared;
 
     /// <summary>False lets a file that is read for a model leave out the inputs.</summary>
@@ -24,9 +25,15 @@ internal sealed class RunReader(IReadOnlyList<string> paths, ReadOptions options
     /// <summary>Complete once the last piece has been read.</summary>
     public IReadOnlyList<string> Warnings => notes.Messages;
 
+    /// <summary>The warnings by kind, for readings that each cover some of the files.</summary>
+    public Notes Notes => notes;
+
+    /// <summary>The first table so far in which the rows of different runs alternate.</summary>
+    public string? Interleaved { get; private set; }
+
     public Trajectories ReadAll()
     {
-        Trajectory[] runs = [.. Pieces(whole: true).Select(piece => piece.Rows)];
+        Trajectory[] runs = [.. Pieces(paths, whole: true).Select(piece => piece.Rows)];
         return new(runs, options.Dt, Columns) { Warnings = Warnings };
     }
 
@@ -42,16 +49,27 @@ internal sealed class RunReader(IReadOnlyList<string> paths, ReadOptions options
     /// times and warnings are those of <see cref="ReadAll"/>. For a second pass, make a new reader.
     /// </para>
     /// </summary>
-    public IEnumerable<RunPiece> Stream() => Pieces(whole: false);
+    public IEnumerable<RunPiece> Stream() => Pieces(paths, whole: false);
 
-    private IEnumerable<RunPiece> Pieces(bool whole)
+    /// <summary>Streams one of the files, with the columns of the first of them. Its runs are numbered from 0.</summary>
+    public IEnumerable<RunPiece> Stream(int file)
+    {
+        if (file > 0 && Columns is null)
+        {
+            _ = Stream(0).First();
+            notes.Clear();
+        }
+        return Pieces([paths[file]], whole: false);
+    }
+
+    private IEnumerable<RunPiece> Pieces(IEnumerable<string> files, bool whole)
     {
         options.Validate();
         if (paths.Count == 0)
             throw new KoopmanException("No data file is given. Name at least one.") { Setting = "data.train" };
-        var chooser = new ColumnChooser(options, notes) { NeedsInputs = NeedsInputs, Kind = ReadsInputs ? "input" : "state" };
+        chooser ??= new ColumnChooser(options, notes) { NeedsInputs = NeedsInputs, Kind = ReadsInputs ? "input" : "state" };
         long runs = 0;
-        return paths.SelectMany(path => DataFile.GuardEach(path, Read(path)));
+        return files.SelectMany(path => DataFile.GuardEach(path, Read(path)));
 
         IEnumerable<RunPiece> Read(string path)
         {
@@ -71,6 +89,7 @@ internal sealed class RunReader(IReadOnlyList<string> paths, ReadOptions options
                 foreach (var piece in whole ? cutter.CutWhole() : cutter.CutBlocks())
                 {
                     any = true;
+                    Interleaved ??= cutter.IsInterleaved ? table.Name : null;
                     yield return piece;
                 }
                 runs += cutter.RunCount;

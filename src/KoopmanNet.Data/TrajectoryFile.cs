@@ -38,7 +38,7 @@ public static class TrajectoryFile
     internal static Trajectories ReadInputRuns(string path, ColumnNames modelColumns) =>
         new RunReader([path], For(modelColumns with { States = modelColumns.Inputs, Inputs = [] }, null)) { ReadsInputs = true }.ReadAll();
 
-    private static ReadOptions For(ColumnNames model, ReadOptions? layout) => (layout ?? new()) with
+    internal static ReadOptions For(ColumnNames model, ReadOptions? layout) => (layout ?? new()) with
     {
         Model = model,
         Time = layout?.Time ?? model.Time,

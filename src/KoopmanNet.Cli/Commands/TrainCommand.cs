@@ -1,9 +1,12 @@
 using System.CommandLine;
+using KoopmanNet.Cli.Cluster;
 using KoopmanNet.Cli.Config;
 using KoopmanNet.Cli.Output;
 using KoopmanNet.Cli.Report;
 using KoopmanNet.Cli.Runs;
+using KoopmanNet.Cli.Streaming;
 using KoopmanNet.Data;
+using KoopmanNet.Numerics;
 using KoopmanNet.Training;
 
 namespace KoopmanNet.Cli.Commands;
@@ -11,7 +14,7 @@ namespace KoopmanNet.Cli.Commands;
 /// <summary>`koopman train`.</summary>
 internal static class TrainCommand
 {
-    public static Command Create(Terminal terminal, Interruption interruption)
+    public static Command Create(Terminal terminal, Interruption interruption, Job job)
     {
         var (config, output, set, force) = (Arguments.Config(), Arguments.Folder(), Arguments.Set(), Arguments.Force());
         var resume = new Option<bool>("--resume") { Description = "Goes on from the folder's checkpoint, or starts afresh if there is none." };
@@ -19,35 +22,37 @@ internal static class TrainCommand
         command.SetAction(args =>
         {
             var file = ConfigFile.Load(args.GetRequiredValue(config), args.GetValue(set));
-            using var folder = RunFolder.Open(args.GetValue(output), file.Path, args.GetValue(force), args.GetValue(resume));
-            return file.Locating(() => Run(file.Config, folder, args.GetValue(resume), terminal, interruption));
+            if (file.Config.Model.Observables == ObservableKind.Neural)
+                job.RequireOneProcess("Neural training", "to train many models on many ranks, use koopman sweep");
+            var ranks = job.Join(file.Config, interruption.Token);
+            using var folder = ranks.IsFirst ? RunFolder.Open(args.GetValue(output), file.Path, args.GetValue(force), args.GetValue(resume)) : null;
+            return file.Locating(() => Cores.Using(file.Config.Training.Threads ?? ranks.Cores, () => Run(file.Config, folder, ranks, args.GetValue(resume), terminal, interruption)));
         });
         return command;
     }
 
-    private static int Run(RunConfig config, RunFolder folder, bool resume, Terminal terminal, Interruption interruption)
+    /// <summary>Every rank fits and scores, and the one with the folder writes.</summary>
+    private static int Run(RunConfig config, RunFolder? folder, Ranks ranks, bool resume, Terminal terminal, Interruption interruption)
     {
         terminal.Warn(config.Model.IdleKeys());
-        var data = DataLoader.Load(config.Data, config.Model.Delays);
+        if (DatasetChoice.Open(config, ranks) is not { } data)
+            return ExitCode.Done;
         terminal.Warn(data.Warnings);
-        config = Fitter.Resolve(config, data);
-        terminal.Say(ModelText.Describe(data));
-        if (resume)
+        config = data.Resolve(config);
+        terminal.Say(data.Describe());
+        if (folder is not null && resume)
             RequireSameRun(config, folder);
-        else
+        else if (folder is not null)
             File.Delete(folder[RunFolder.Checkpoint]);
 
-        var context = new FitContext(interruption.Defer()) { Checkpoint = folder[RunFolder.Checkpoint], Resume = resume };
+        var context = new FitContext(interruption.Defer()) { Checkpoint = folder?[RunFolder.Checkpoint], Resume = resume };
         var fit = config.Model.Observables == ObservableKind.Neural
-            ? TrainingDisplay.Show(terminal, progress => Fitter.Fit(config, data, context with { Progress = progress }))
-            : Fitter.Fit(config, data, context);
-        fit = fit with { Test = fit.Score(data.Test) };
-        terminal.Warn([.. fit.Training?.Warnings ?? [], .. fit.Model.Warnings, .. fit.Validation?.Warnings ?? [], .. fit.Test?.Warnings ?? []]);
-        if (fit.Diverged)
-            terminal.Warn("The held-out forecasts overflow. Try model.stable: true, a lower rank or degree, or a ridge.");
-        RunFiles.Write(folder.Path, fit, terminal.Warnings);
-        terminal.Warn(RunReport.Write(folder.Path, fit, data, terminal.Warnings));
-        Print(fit, data, folder, terminal);
+            ? TrainingDisplay.Show(terminal, progress => data.Fit(config, context with { Progress = progress }))
+            : data.Fit(config, context);
+        (fit, var exhibit) = Conclusion.Write(fit, data, folder, terminal);
+        if (folder is null)
+            return ExitCode.Done;
+        Print(fit, exhibit, folder, terminal);
         if (fit.Training?.StopReason == StopReason.Cancelled)
             terminal.Say($"Interrupted at step {fit.Training.Steps}. The best model so far is saved; to go on, repeat the command with --out {folder.Path} --resume.");
         return fit.Training?.StopReason switch
@@ -69,7 +74,7 @@ internal static class TrainCommand
             throw new KoopmanException($"The run in {folder.Path} had other settings: {Wording.List(changed)}. Put them back to resume it, or replace it with --force.");
     }
 
-    private static void Print(Fit fit, DataSplit data, RunFolder folder, Terminal terminal)
+    private static void Print(Fit fit, Exhibit exhibit, RunFolder folder, Terminal terminal)
     {
         terminal.PrintShape(fit.Model);
         terminal.Out.WriteLine(fit.Training is { } training
@@ -77,7 +82,7 @@ internal static class TrainCommand
             : $"Fitted in {fit.Seconds:F2} s.\n");
         bool heldOut = (fit.Validation ?? fit.Test) is not null;
         terminal.PrintScores(("validation", fit.Validation), ("test", fit.Test),
-            ("training (nothing held out)", heldOut ? null : Evaluator.Score(fit.Model, data.Train, fit.Config.Evaluation.ForTraining(data.Train))));
+            ("training (nothing held out)", heldOut ? null : exhibit.ScoresOf(fit)));
         terminal.Out.WriteLine();
         terminal.PrintSpectrum(fit.Model, fit.Residuals, most: 20);
         terminal.Out.WriteLine($"\nSaved {folder[RunFolder.Model]}{(File.Exists(folder[RunFolder.Report]) ? $" and {RunFolder.Report}" : "")}");

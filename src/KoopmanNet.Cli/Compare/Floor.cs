@@ -1,5 +1,4 @@
 using KoopmanNet.Cli.Runs;
-using KoopmanNet.Numerics;
 
 namespace KoopmanNet.Cli.Compare;
 
@@ -13,16 +12,9 @@ internal sealed record Floor(Scores Ranking, Scores? Test)
     /// <summary>On the windows that a model is scored on.</summary>
     public static Scores Score(KoopmanModel model, Trajectories data, EvaluationOptions options)
     {
-        Evaluator.Tally? tally = null;
-        Mat<double> repeated = default;
+        ErrorSums? sums = null;
         foreach (var (before, _, _, truth, _) in ScoredWindow.Of(model, data, options))
-        {
-            if (tally is null)
-                (tally, repeated) = (new(truth.Rows, truth.Cols), new(truth.Rows, truth.Cols));
-            for (int step = 0; step < truth.Rows; step++)
-                before.Row(before.Rows - 1).CopyTo(repeated.Row(step));
-            tally.Add(repeated.Data, truth.Flat(0, truth.Rows));
-        }
-        return Evaluator.Tally.Total([tally!], []);
+            (sums ??= ErrorSums.Empty(truth.Rows, truth.Cols)).AddRepeated(before.Row(before.Rows - 1), truth.Flat(0, truth.Rows));
+        return sums!.ToScores([]);
     }
 }

@@ -57,6 +57,9 @@ internal sealed record DataConfig
     [Description("How to read a date such as 01/02/2024.")]
     public DateOrder? DateOrder { get; init; }
 
+    [Description("Whether a classical fit reads its files block by block. By default it does when they would not fit in memory.")]
+    public bool? Stream { get; init; }
+
     public ReadOptions ToOptions() => new()
     {
         Time = Time,

@@ -1,4 +1,5 @@
 using System.ComponentModel;
+using KoopmanNet.Cli.Sweep;
 using KoopmanNet.Training;
 
 namespace KoopmanNet.Cli.Config;
@@ -20,6 +21,9 @@ internal sealed record RunConfig
 
     [Description("The models that koopman compare fits, each as the keys in which it differs from `model`. The default suits the data.")]
     public IReadOnlyList<CandidateKeys>? Compare { get; init; }
+
+    [Description("What koopman sweep searches. The other commands pass over it.")]
+    public SweepConfig? Sweep { get; init; }
 }
 
 /// <summary>The `evaluation` section.</summary>

@@ -9,11 +9,7 @@ internal static class ModelText
     /// <summary>An error, such as 1.23e-05.</summary>
     public static string Error(double value) => double.IsFinite(value) ? $"{value:0.00e+00}" : "diverged";
 
-    public static string Describe(DataSplit data) =>
-        $"Data: {Wording.Count(data.Train.Columns.States.Count, "state")}; " + string.Join("; ",
-            from part in new[] { (Name: "training", Runs: data.Train), (Name: "validation", Runs: data.Validation), (Name: "test", Runs: data.Test) }
-            where part.Runs is not null
-            select $"{part.Name} {Wording.Count(part.Runs.Sum(run => (long)run.Length), "row")} in {Wording.Count(part.Runs.Count, "run")}") + ".";
+    public static string Describe(DataSplit data) => new Runs.LoadedDataset(data).Describe();
 
     /// <summary>A ratio of errors, such as "1.5 times".</summary>
     public static string Times(double ratio) => ratio < 10 ? $"{ratio:0.0#} times" : ratio < 1e6 ? $"{ratio:N0} times" : "over a million times";

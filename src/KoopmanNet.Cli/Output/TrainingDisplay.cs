@@ -18,6 +18,8 @@ internal static class TrainingDisplay
             .Start(context => train(new Reporter(terminal, context.AddTask("starting"))));
     }
 
+    public static string Span(double seconds) => seconds < 100 ? $"{seconds:F0} s" : seconds < 6000 ? $"{seconds / 60:F0} min" : $"{seconds / 3600:F1} h";
+
     private sealed class Reporter(Terminal terminal, ProgressTask? bar) : IProgress<TrainingProgress>
     {
         private readonly Stopwatch clock = new(), sinceLine = Stopwatch.StartNew();
@@ -47,7 +49,5 @@ internal static class TrainingDisplay
                     $"prediction {ModelText.Error(losses.Prediction)}  {(value.Latest.Validation is null ? "training" : "validation")} mse {ModelText.Error(value.Latest.Mse)}  {left}".TrimEnd());
             }
         }
-
-        private static string Span(double seconds) => seconds < 100 ? $"{seconds:F0} s" : seconds < 6000 ? $"{seconds / 60:F0} min" : $"{seconds / 3600:F1} h";
     }
 }

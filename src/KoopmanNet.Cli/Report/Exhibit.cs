@@ -12,13 +12,19 @@ internal sealed record Shown(string Name, Fit Fit, string Colour)
 /// <summary>The data that a report's figures are of: the test data, or else the validation data, or else the training data.</summary>
 internal sealed class Exhibit(DataSplit split, EvaluationConfig evaluation, KoopmanModel model)
 {
-    private const int MostWindows = 200, MostValues = 2_000_000;
+    public const int MostWindows = 200, MostValues = 2_000_000;
 
     public string Part { get; } = split.Test is not null ? "test" : split.Validation is not null ? "validation" : "training";
 
     public Trajectories Data { get; } = split.Test ?? split.Validation ?? split.Train;
 
     public EvaluationOptions Options { get; } = (split.Test ?? split.Validation) is null ? evaluation.ForTraining(split.Train) : evaluation.ToOptions();
+
+    /// <summary>Where the data is only a sample of a streamed part, the scores of repeating the first state on all of that part.</summary>
+    public Scores? WholeFloor { get; init; }
+
+    /// <summary>Likewise the model's, where the part is the training data.</summary>
+    public Scores? WholeScores { get; init; }
 
     public bool IsSingleStates => Options.Mode == EvaluationMode.States;
 
@@ -42,5 +48,5 @@ internal sealed class Exhibit(DataSplit split, EvaluationConfig evaluation, Koop
         return [.. Spread(order.Length, most).Select(i => order[i])];
     }
 
-    public Scores ScoresOf(Fit fit) => fit.Test ?? fit.Validation ?? Evaluator.Score(fit.Model, Data, Options);
+    public Scores ScoresOf(Fit fit) => fit.Test ?? fit.Validation ?? WholeScores ?? Evaluator.Score(fit.Model, Data, Options);
 }

@@ -11,12 +11,11 @@ internal static class RunReport
     private const int MostListed = 12;
 
     /// <summary>Writes report.html and its figures, and returns what went wrong.</summary>
-    public static IReadOnlyList<string> Write(string folder, Fit fit, DataSplit data, IEnumerable<string> warnings) => Page.Write(folder, () =>
+    public static IReadOnlyList<string> Write(string folder, Fit fit, Exhibit exhibit, string data, IEnumerable<string> warnings) => Page.Write(folder, () =>
     {
-        var exhibit = new Exhibit(data, fit.Config.Evaluation, fit.Model);
         var shown = new Shown($"the {ValueFormat.Word(fit.Model.Observables)} model", fit, Palette.Blue);
-        Scores scores = exhibit.ScoresOf(fit), floor = Floor.Score(fit.Model, exhibit.Data, exhibit.Options);
-        var page = new Page($"A Koopman model of {Source(fit.Config.Data)}", ModelText.Describe(data));
+        Scores scores = exhibit.ScoresOf(fit), floor = exhibit.WholeFloor ?? Floor.Score(fit.Model, exhibit.Data, exhibit.Options);
+        var page = new Page($"A Koopman model of {Source(fit.Config.Data)}", data);
         page.Verdict(Verdict(fit, exhibit, scores, floor));
         page.Table(ModelText.ScoreRows(("validation", fit.Validation), ("test", fit.Test), ("training", exhibit.Part == "training" ? scores : null), ($"{Floor.Name} ({exhibit.Part})", floor)));
         page.Notes(warnings);

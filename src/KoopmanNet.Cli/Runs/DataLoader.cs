@@ -10,11 +10,7 @@ internal static class DataLoader
     /// <summary>Loads and splits the data. Its warnings are all in the split's. Each part must hold a history of <paramref name="delays"/> rows.</summary>
     public static DataSplit Load(DataConfig config, int delays)
     {
-        KoopmanException.Require(config.Train is not null || config.System is not null, "data.train",
-            $"There is no data. Under 'data:', give 'train: FILE', or 'system:' with one of: {string.Join(", ", Systems.Names)}.");
-        KoopmanException.Require(config.Train is null || config.System is null, "data.system", "Both train and system name the data. Keep one of them.");
-        KoopmanException.Require(config.Trajectories is null || config.System is not null, "data.trajectories",
-            "trajectories is the number of runs of a built-in system. To name the column that tells runs apart, write 'trajectory'.");
+        Check(config);
         var all = config.System is null ? TrajectoryFile.Read(config.Train!, config.ToOptions()) : Simulate(config, config.Trajectories, seed: 0);
         var (validation, test) = (HeldOut(config.Validation, config, all), HeldOut(config.Test, config, all));
         if (config is { System: { } name, Split: null })
@@ -24,12 +20,29 @@ internal static class DataLoader
             validation ??= Simulate(config, Math.Min(system.ValidationRuns, most), seed: 1);
             test ??= Simulate(config, Math.Min(system.TestRuns, most), seed: 2);
         }
-        var shares = config.Split ?? (validation is null && test is null ? SplitSetting.Usual : default);
-        var split = all.Split(validation is null ? shares.Validation : 0, test is null ? shares.Test : 0, Math.Clamp(delays, 0, Limits.Delays));
+        var shares = Shares(config, validation is not null, test is not null);
+        var split = all.Split(shares.Validation, shares.Test, Math.Clamp(delays, 0, Limits.Delays));
         return new(split.Train, validation ?? split.Validation, test ?? split.Test)
         {
             Warnings = [.. all.Warnings, .. validation?.Warnings ?? [], .. test?.Warnings ?? [], .. split.Warnings, .. Leaks(config)],
         };
+    }
+
+    /// <summary>Refuses a section that does not name one source of data.</summary>
+    public static void Check(DataConfig config)
+    {
+        KoopmanException.Require(config.Train is not null || config.System is not null, "data.train",
+            $"There is no data. Under 'data:', give 'train: FILE', or 'system:' with one of: {string.Join(", ", Systems.Names)}.");
+        KoopmanException.Require(config.Train is null || config.System is null, "data.system", "Both train and system name the data. Keep one of them.");
+        KoopmanException.Require(config.Trajectories is null || config.System is not null, "data.trajectories",
+            "trajectories is the number of runs of a built-in system. To name the column that tells runs apart, write 'trajectory'.");
+    }
+
+    /// <summary>What is held out of the training data, given which parts have data of their own.</summary>
+    public static SplitSetting Shares(DataConfig config, bool hasValidation, bool hasTest)
+    {
+        var shares = config.Split ?? (hasValidation || hasTest ? default : SplitSetting.Usual);
+        return new(hasValidation ? 0 : shares.Validation, hasTest ? 0 : shares.Test);
     }
 
     /// <summary>Reads files by a model's columns. Their own spacing stays to be found, since it may be irregular.</summary>
@@ -42,7 +55,7 @@ internal static class DataLoader
     private static Trajectories? HeldOut(IReadOnlyList<string>? paths, DataConfig config, Trajectories train) =>
         paths is null ? null : ReadFor(paths, train.Columns, train.GivenDt ?? (train.HasCommonGap ? train.Dt : 1), config.ToOptions());
 
-    private static IEnumerable<string> Leaks(DataConfig config) =>
+    public static IEnumerable<string> Leaks(DataConfig config) =>
         from part in new[] { (Name: "validation", Paths: config.Validation), (Name: "test", Paths: config.Test) }
         from path in (part.Paths ?? []).Intersect(config.Train ?? []).Take(1)
         select $"{Path.GetFileName(path)} is both training and {part.Name} data, so the {part.Name} scores are not held out.";

@@ -83,11 +83,17 @@ internal static class Fitter
         }
     }
 
+    /// <summary>The settings of a classical fit. <paramref name="judge"/> scores a model on validation, if there is any.</summary>
+    public static DmdOptions ClassicalOptions(RunConfig config, Func<KoopmanModel, double>? judge)
+    {
+        KoopmanException.Require(config.Model.Ridge.Weight is not null || judge is not null, "model.ridge",
+            "ridge: auto chooses on validation data, and there is none. Hold some out, or give the ridge as a number.");
+        return config.Model.ToDmd(config.Model.Ridge.Weight ?? Ridge.ChosenBy(judge!));
+    }
+
     private static KoopmanModel Classical(RunConfig config, DataSplit data, CancellationToken cancellation)
     {
-        KoopmanException.Require(config.Model.Ridge.Weight is not null || data.Validation is not null, "model.ridge",
-            "ridge: auto chooses on validation data, and there is none. Hold some out, or give the ridge as a number.");
-        var options = config.Model.ToDmd(config.Model.Ridge.Weight ?? Ridge.ChosenOn(data.Validation!, config.Evaluation.ToOptions()));
+        var options = ClassicalOptions(config, data.Validation is null ? null : model => Evaluator.Score(model, data.Validation, config.Evaluation.ToOptions()).Mse);
         return config.Model.ToDictionary(config.Training.Seed) is { } dictionary ? Edmd.Fit(data.Train, dictionary, options, cancellation) : Dmd.Fit(data.Train, options, cancellation);
     }
 }

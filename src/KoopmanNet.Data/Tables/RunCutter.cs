@@ -23,6 +23,9 @@ internal sealed class RunCutter(Table table, Roles roles, ReadOptions options, N
 
     public int RunCount => runs.Count;
 
+    /// <summary>Whether a run has come back after another, so far.</summary>
+    public bool IsInterleaved { get; private set; }
+
     /// <summary>Where the first missing value is.</summary>
     public string? FirstMissing { get; private set; }
 
@@ -97,6 +100,7 @@ internal sealed class RunCutter(Table table, Roles roles, ReadOptions options, N
         for (int row = 0, previous = -1; row < rows.Count; row++, previous = lastRun)
         {
             lastRun = RunOf(rows, row);
+            IsInterleaved |= lastRun < runs.Count - 1;
             while (runs.Count <= lastRun)
                 runs.Add(new());
             changes += lastRun == previous ? 0 : 1;

@@ -15,39 +15,23 @@ internal sealed class TimeGrid
     {
         var common = CommonGap(data);
         Dt = given ?? common?.Dt ?? throw Irregular(data);
-        Tolerance = common is { } c && Math.Abs(c.Dt - Dt) <= Jitter * Dt ? c.Tolerance : Jitter * Dt;
+        Tolerance = ToleranceAt(Dt, common);
         var runs = new List<Run>();
-        long skipped = 0, total = 0, even = 0;
-        double worst = 0, sum = 0;
-        string? firstSkipped = null;
+        var gaps = default(GapTally);
         for (int source = 0; source < data.Count; source++)
         {
             var run = data[source];
-            long before = skipped;
-            total += run.Length - 1;
+            long before = gaps.Skipped;
+            gaps.Total += run.T is null ? run.Length - 1 : 0;
             for (int i = 1; run.T is { } t && i < t.Length; i++)
-            {
-                double off = t[i] - t[i - 1] - Dt;
-                if (Math.Abs(off) <= Tolerance)
-                    (worst, sum, even) = (Math.Max(worst, Math.Abs(off)), sum + off, even + 1);
-                else if (skipped++ == 0)
-                    firstSkipped = $"{t[i] - t[i - 1]:G6} before {run.Locate(i)}";
-            }
-            if (skipped == before)
+                gaps.Add(t[i] - t[i - 1], Dt, Tolerance, run, i);
+            if (gaps.Skipped == before)
                 runs.Add(new(run.X, run.U, run.TimeOf(0, Dt), source));
             else
                 runs.AddRange(Chains(run, source));
         }
         Runs = [.. runs];
-        long pairs = runs.Sum(run => run.X.Rows - 1L);
-        if (pairs == 0 && skipped > 0)
-            throw new KoopmanException($"No two rows are dt = {Dt:G6} apart: the first gap is {firstSkipped}. Set dt to the data's spacing, or for irregular times use the optimized solver.") { Setting = "data.dt" };
-        List<string> warnings = [];
-        if (skipped > 0)
-            warnings.Add($"{skipped} of {total} gaps between rows are not dt = {Dt:G6} (the first is {firstSkipped}). Only the {pairs} pairs of rows that are dt apart are used.");
-        if (worst > 0.01 * Dt || Math.Abs(sum) > 0.001 * Dt * even)
-            warnings.Add($"Gaps between rows differ from dt = {Dt:G6} by up to {100 * worst / Dt:G2}%. That is taken as rounding of the time stamps, and the rows as evenly spaced.");
-        Warnings = warnings;
+        Warnings = gaps.Warnings(Dt, runs.Sum(run => run.X.Rows - 1L));
     }
 
     public double Dt { get; }
@@ -58,6 +42,9 @@ internal sealed class TimeGrid
     public Run[] Runs { get; }
 
     public IReadOnlyList<string> Warnings { get; }
+
+    /// <summary>The <see cref="Tolerance"/> of a step, in data with this common gap.</summary>
+    public static double ToleranceAt(double dt, (double Dt, double Tolerance)? common) => common is { } c && Math.Abs(c.Dt - dt) <= Jitter * dt ? c.Tolerance : Jitter * dt;
 
     /// <summary>The most common gap, or null where none is common enough.</summary>
     public static (double Dt, double Tolerance)? CommonGap(IReadOnlyList<Trajectory> data)

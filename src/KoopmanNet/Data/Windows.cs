@@ -37,9 +37,12 @@ internal sealed class Windows
     }
 
     /// <summary>Refuses runs that hold no window, with the rows needed and found.</summary>
-    public static void Require(IReadOnlyList<Run> runs, int delays, int span, string what, string setting)
+    public static void Require(IReadOnlyList<Run> runs, int delays, int span, string what, string setting) =>
+        Require(runs.Count == 0 ? 0 : runs.Max(run => run.X.Rows), delays, span, what, setting);
+
+    /// <summary>The same, from the rows of the longest run.</summary>
+    public static void Require(long longest, int delays, int span, string what, string setting)
     {
-        int longest = runs.Count == 0 ? 0 : runs.Max(run => run.X.Rows);
         long needed = (long)delays + span + 1;
         if (longest >= needed)
             return;

@@ -6,7 +6,7 @@ namespace KoopmanNet;
 public static class Dmd
 {
     // Beyond this side a fixed rank is found far sooner by subspace iteration than by a full SVD.
-    private const int LargestDirect = 1500;
+    internal const int LargestDirect = 1500;
 
     /// <summary>Fits a model.</summary>
     public static KoopmanModel Fit(Trajectories data, DmdOptions? options = null, CancellationToken cancellation = default) =>

@@ -5,6 +5,26 @@ namespace KoopmanNet.Numerics;
 /// <summary>Parallel loops whose pieces are fixed by the size of the work, so that results do not depend on the cores.</summary>
 internal static class Cores
 {
+    private static readonly AsyncLocal<int?> Limit = new();
+
+    /// <summary>The cores that the work at hand may use.</summary>
+    public static int Count => Limit.Value ?? Environment.ProcessorCount;
+
+    /// <summary>Does work that shares the machine, so that its loops use no more than this many cores.</summary>
+    public static T Using<T>(int count, Func<T> work)
+    {
+        int? before = Limit.Value;
+        Limit.Value = Math.Clamp(count, 1, Count);
+        try
+        {
+            return work();
+        }
+        finally
+        {
+            Limit.Value = before;
+        }
+    }
+
     /// <summary>Like <see cref="Parallel.For(int, int, Action{int})"/>, but throws the first exception as it is.</summary>
     public static void For(int count, Action<int> body)
     {
@@ -15,7 +35,7 @@ internal static class Cores
         }
         try
         {
-            Parallel.For(0, count, new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount }, body);
+            Parallel.For(0, count, new ParallelOptions { MaxDegreeOfParallelism = Count }, body);
         }
         catch (AggregateException e)
         {

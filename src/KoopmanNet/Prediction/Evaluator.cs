@@ -5,7 +5,7 @@ namespace KoopmanNet;
 /// <summary>Scores a model's forecasts against data.</summary>
 public static class Evaluator
 {
-    private const int UsualHorizon = 50;
+    internal const int UsualHorizon = 50;
 
     /// <summary>Scores a model. The data's columns must be in the model's order.</summary>
     public static Scores Score(KoopmanModel model, Trajectories data, EvaluationOptions? options = null)
@@ -49,16 +49,14 @@ public static class Evaluator
         }
     }
 
-    private static Scores Even(KoopmanModel model, Trajectories data, EvaluationOptions options)
+    /// <summary>Forecasts each window from its first state, and sums the errors. The windows' history may be longer than the model's delays.</summary>
+    internal static ErrorSums Sum(KoopmanModel model, Windows windows, int reencodeEvery)
     {
         var parts = model.Parts;
-        int delays = model.Delays, history = Math.Max(delays, options.History), horizon = options.Horizon ?? FittingHorizon(history, data);
-        var runs = data.Grid.Runs;
-        Windows.Require(runs, history, horizon, "held-out", "evaluation.horizon");
-        var windows = new Windows(runs, history, horizon, stride: horizon);
+        int delays = model.Delays, history = windows.Delays, horizon = windows.Span;
         int size = parts.Encoder.Inputs, channels = parts.Decoder.Outputs, controls = parts.B.Cols;
         int batch = (int)Math.Clamp(4_000_000 / ((long)horizon * channels), 1, Rollout.BatchSize(parts));
-        var tallies = new Tally[(windows.Count + batch - 1) / batch];
+        var tallies = new ErrorSums[(windows.Count + batch - 1) / batch];
         Cores.ForRanges(checked((int)windows.Count), batch, (first, count) =>
         {
             using var scratch = Scratch.Open();
@@ -71,16 +69,28 @@ public static class Evaluator
                 if (controls > 0)
                     windows.Runs[run].U.Flat(row + history, horizon).CopyTo(inputs[(b * horizon * controls)..]);
             }
-            Rollout.Run(parts, starts, inputs, count, horizon, options.ReencodeEvery, forecast);
-            var tally = tallies[first / batch] = new(horizon, channels);
+            Rollout.Run(parts, starts, inputs, count, horizon, reencodeEvery, forecast);
+            var tally = tallies[first / batch] = ErrorSums.Empty(horizon, channels);
             for (int b = 0; b < count; b++)
             {
                 var (run, row) = windows[first + b];
                 tally.Add(forecast[(b * horizon * channels)..], windows.Runs[run].X.Flat(row + history + 1, horizon));
             }
         });
-        int left = runs.Length - windows.Runs.Length;
-        return Tally.Total(tallies, [.. data.Grid.Warnings, .. left == 0 ? Array.Empty<string>() : [$"{left} of {runs.Length} held-out runs are shorter than the horizon of {horizon} steps, and are not scored."]]);
+        return tallies.Aggregate((total, tally) => total.Add(tally));
+    }
+
+    /// <summary>The warning, if it is due, about runs that hold no window.</summary>
+    internal static string[] LeftOut(long left, long runs, int horizon) =>
+        left == 0 ? [] : [$"{left} of {runs} held-out runs are shorter than the horizon of {horizon} steps, and are not scored."];
+
+    private static Scores Even(KoopmanModel model, Trajectories data, EvaluationOptions options)
+    {
+        int history = Math.Max(model.Delays, options.History), horizon = options.Horizon ?? FittingHorizon(history, data);
+        var runs = data.Grid.Runs;
+        Windows.Require(runs, history, horizon, "held-out", "evaluation.horizon");
+        var windows = new Windows(runs, history, horizon, stride: horizon);
+        return Sum(model, windows, options.ReencodeEvery).ToScores([.. data.Grid.Warnings, .. LeftOut(runs.Length - windows.Runs.Length, runs.Length, horizon)]);
     }
 
     private static Scores Irregular(KoopmanModel model, Trajectories data, EvaluationOptions options)
@@ -88,7 +98,7 @@ public static class Evaluator
         int horizon = options.Horizon ?? FittingHorizon(0, data), channels = model.Columns.States.Count;
         Run[] runs = [.. data.Select((run, i) => new Run(run.X, run.U, 0, i))];
         Windows.Require(runs, 0, horizon, "held-out", "evaluation.horizon");
-        var tally = new Tally(horizon, channels);
+        var tally = ErrorSums.Empty(horizon, channels);
         double[] forecast = new double[horizon * channels];
         foreach (var run in data)
         {
@@ -99,7 +109,7 @@ public static class Evaluator
                 tally.Add(forecast, run.X.Flat(row + 1, horizon));
             }
         }
-        return Tally.Total([tally], [$"The rows are unevenly spaced, so a window is {horizon} rows, each forecast at its own index."]);
+        return tally.ToScores([$"The rows are unevenly spaced, so a window is {horizon} rows, each forecast at its own index."]);
     }
 
     private static Scores SingleStates(KoopmanModel model, Trajectories data, EvaluationOptions options)
@@ -107,50 +117,8 @@ public static class Evaluator
         RequireSingleStates(data);
         double[] times = [.. data.SelectMany(run => run.T!)], truth = [.. data.SelectMany(run => run.X.Flat(0, run.Length).ToArray())];
         var forecast = model.Predict(model.Parts.FirstState, times, new() { StartTime = model.FirstTime, ReencodeEvery = options.ReencodeEvery });
-        var tally = new Tally(times.Length, model.Columns.States.Count);
+        var tally = ErrorSums.Empty(times.Length, model.Columns.States.Count);
         tally.Add(Blas.Flatten<double>(forecast.States), truth);
-        return Tally.Total([tally], [.. forecast.Warnings.Except(model.Warnings)]);
-    }
-
-    /// <summary>Sums over windows. Each piece of the work has its own, and they are added in order.</summary>
-    internal sealed class Tally(int steps, int channels)
-    {
-        private readonly double[] squares = new double[steps];
-        private double truthSquares, ratios;
-        private long windows, nonZero;
-
-        private int Channels => channels;
-
-        public static Scores Total(Tally[] parts, string[] warnings)
-        {
-            long windows = parts.Sum(part => part.windows);
-            double[] squares = [.. parts[0].squares.Select((_, step) => parts.Sum(part => part.squares[step]))];
-            double perStep = (double)windows * parts[0].Channels;
-            return new()
-            {
-                Mse = squares.Average() / perStep,
-                RelativeL2 = Math.Sqrt(squares.Sum() / parts.Sum(part => part.truthSquares)),
-                Anae = 100 * parts.Sum(part => part.ratios) / parts.Sum(part => part.nonZero),
-                MseByStep = [.. squares.Select(sum => sum / perStep)],
-                Windows = windows,
-                Warnings = warnings,
-            };
-        }
-
-        public void Add(ReadOnlySpan<double> forecast, ReadOnlySpan<double> truth)
-        {
-            windows++;
-            truthSquares += Blas.Dot(truth, truth);
-            for (int step = 0, i = 0; step < steps; step++)
-            {
-                for (int end = i + channels; i < end; i++)
-                {
-                    double error = forecast[i] - truth[i];
-                    squares[step] += error * error;
-                    if (truth[i] != 0)
-                        (ratios, nonZero) = (ratios + Math.Abs(error / truth[i]), nonZero + 1);
-                }
-            }
-        }
+        return tally.ToScores([.. forecast.Warnings.Except(model.Warnings)]);
     }
 }

@@ -97,9 +97,14 @@ public sealed class Spectrum
         bool irregular = model.Delays + model.B.Cols == 0 && Evaluator.IsIrregular(heldOut, model.Dt);
         var runs = irregular ? [.. heldOut.Select((run, i) => new Run(run.X, run.U, 0, i))] : heldOut.AtStep(model.Dt).Grid.Runs;
         Windows.Require(runs, model.Delays, 1, "held-out", "model.delays");
+        return Residuals(ResidualSums(new(runs, model.Delays, 1), irregular ? heldOut : null));
+    }
+
+    /// <summary>The sums over some pairs behind their residuals. <paramref name="irregular"/> has their times, if they are not a step apart.</summary>
+    internal Mat<double> ResidualSums(Windows pairs, Trajectories? irregular = null)
+    {
         int side = model.K.Rows;
-        var pairs = new Windows(runs, model.Delays, 1);
-        var sums = pairs.Sum(model.Encoder.BlockSize, 2, side, (first, count, total) =>
+        return pairs.Sum(model.Encoder.BlockSize, 2, side, (first, count, total) =>
         {
             using var scratch = Scratch.Open();
             Mat<double> now = scratch.Take(side, count), miss = scratch.Take(side, count), work = scratch.Take(side, count), u = scratch.Take(model.B.Cols, count);
@@ -108,10 +113,10 @@ public sealed class Spectrum
             pairs.Inputs(first, u);
             Blas.Multiply(model.K, now, work);
             Blas.Multiply(model.B, u, work, add: true);
-            for (int k = 0; irregular && k < count; k++)
+            for (int k = 0; irregular is not null && k < count; k++)
             {
                 var (index, row) = pairs[first + k];
-                var (run, later) = (heldOut[pairs.Runs[index].Source], new Mat<double>(side, 1));
+                var (run, later) = (irregular[pairs.Runs[index].Source], new Mat<double>(side, 1));
                 power.Apply(Forecaster.StepsBetween(run.TimeOf(row, model.Dt), run.TimeOf(row + 1, model.Dt), model.Dt), now.ColRange(k, 1).Copy().Data, later.Data);
                 later.CopyTo(work.ColRange(k, 1));
             }
@@ -123,9 +128,11 @@ public sealed class Spectrum
                     total[part, i] += Blas.Dot<double>(work.Row(i), work.Row(i));
             }
         });
-        return [.. eigen.Values.Select((value, i) => (First: i, Second: i + Math.Sign(value.Imaginary)))
-            .Select(at => Math.Sqrt((sums[0, at.First] + sums[0, at.Second]) / (sums[1, at.First] + sums[1, at.Second])))];
     }
+
+    internal double[] Residuals(Mat<double> sums) =>
+        [.. eigen.Values.Select((value, i) => (First: i, Second: i + Math.Sign(value.Imaginary)))
+            .Select(at => Math.Sqrt((sums[0, at.First] + sums[0, at.Second]) / (sums[1, at.First] + sums[1, at.Second])))];
 
     private static Complex WithoutRounding(Complex value)
     {

@@ -16,6 +16,18 @@ public sealed record Outcome(int Code, string Out, string Error)
 
     /// <summary>The numbers of a CSV result, without its header.</summary>
     public double[][] Rows => [.. Lines.Skip(1).Select(line => line.Split(',').Select(cell => double.Parse(cell, CultureInfo.InvariantCulture)).ToArray())];
+
+    /// <summary>Waits for a process whose outputs are redirected, and disposes it.</summary>
+    public static Outcome Of(Process process)
+    {
+        using (process)
+        {
+            var error = process.StandardError.ReadToEndAsync();
+            string output = process.StandardOutput.ReadToEnd();
+            process.WaitForExit();
+            return new(process.ExitCode, output, error.Result);
+        }
+    }
 }
 
 /// <summary>Runs the tool on files in a temporary folder. An argument that starts with @ is a path in that folder.</summary>
@@ -63,14 +75,7 @@ public abstract class ToolFolder : DataFolder
     protected Process Start(params string[] args) =>
         Process.Start(new ProcessStartInfo("dotnet", [ToolPath, .. args.Select(Expand)]) { WorkingDirectory = Folder, RedirectStandardOutput = true, RedirectStandardError = true })!;
 
-    protected Outcome AsProcess(params string[] args)
-    {
-        using var process = Start(args);
-        var error = process.StandardError.ReadToEndAsync();
-        string output = process.StandardOutput.ReadToEnd();
-        process.WaitForExit();
-        return new(process.ExitCode, output, error.Result);
-    }
+    protected Outcome AsProcess(params string[] args) => Outcome.Of(Start(args));
 
     protected JsonNode JsonFile(string name) => JsonNode.Parse(File.ReadAllText(PathOf(name)))!;
 

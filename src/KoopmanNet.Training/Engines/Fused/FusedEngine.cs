@@ -32,7 +32,7 @@ internal sealed class FusedEngine<T> : IEngine<T>
         transition = new(d.Rows, d.Cols);
         tileSize = Math.Min(options.BatchSize, flops * 32 > FlopsPerThread ? 32 : 64);
         int shares = Math.Min(MostShares, (options.BatchSize + tileSize - 1) / tileSize);
-        int threads = Math.Min(shares, options.Threads ?? (int)Math.Clamp(flops * options.BatchSize / FlopsPerThread, 1, Environment.ProcessorCount));
+        int threads = Math.Min(shares, options.Threads ?? (int)Math.Clamp(flops * options.BatchSize / FlopsPerThread, 1, Cores.Count));
         workspaces = [.. Enumerable.Range(0, threads).Select(_ => new FusedTile<T>(shape, parameters, options.Weights, tileSize, samples))];
         gradients = [.. Enumerable.Range(0, shares).Select(_ => new Packed<T>(shape.Shapes))];
         losses = new Losses[shares];
