@@ -8,6 +8,7 @@ var root = new RootCommand("The benchmarks behind the figures in docs/. Run them
     AccuracyBenchmark.Create(terminal),
     EnginesBenchmark.Create(terminal),
     ClassicalBenchmark.Create(terminal),
+    CompareBenchmark.Create(terminal),
     DlKoopmanBenchmark.Create(terminal),
     KoopmanNet.Experiments.Inference.Create(terminal),
     ReadingBenchmark.Create(terminal),

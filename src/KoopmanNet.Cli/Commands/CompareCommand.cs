@@ -26,7 +26,7 @@ internal static class CompareCommand
         return command;
     }
 
-    private static int Run(Comparison comparison, RunFolder folder, Terminal terminal, CancellationToken cancellation)
+    public static int Run(Comparison comparison, RunFolder folder, Terminal terminal, CancellationToken cancellation)
     {
         terminal.Say(ModelText.Describe(comparison.Data));
         foreach (var (i, candidate) in comparison.Run(Fit, cancellation).Index())
@@ -50,7 +50,7 @@ internal static class CompareCommand
 
         var verdict = new Verdict(comparison);
         terminal.Warn(Page.Write(folder.Path, () => ComparisonReport.Build(comparison, terminal.Warnings)));
-        terminal.Warn(verdict.Best?.Warnings.Where(warning => warning != verdict.Best.Fit!.Model.Spectrum.Instability).Select(warning => $"{verdict.Best.Name}: {warning}") ?? []);
+        terminal.Warn(verdict.Warnings);
         terminal.Table(ComparisonText.Table(comparison));
         terminal.Out.WriteLine($"\nSaved the models in {folder[Candidate.Folders]}, and {folder[RunFolder.Report]}\n");
         foreach (string sentence in verdict.Sentences())

@@ -5,20 +5,25 @@ namespace KoopmanNet.Cli.Compare;
 /// <summary>What is compared when the config has no list, chosen from the size of the data.</summary>
 internal static class DefaultCandidates
 {
-    private const int MostObservables = 300, HighestDegree = 20, EveryDegreeTo = 5, FewModes = 6;
+    private const int MostObservables = 300, MostOnLongData = 130, HighestDegree = 20, EveryDegreeTo = 5, FewModes = 6;
 
     // A fit's time grows with the square of its size, so the high degrees must differ by this factor to be worth it.
     private const double Growth = 1.45;
 
+    // Pairs of rows times the square of the size, for one fit: a few seconds. It keeps all the dictionaries quicker than one network.
+    private const double MostWork = 2.5e10;
+
     public static IReadOnlyList<CandidateKeys> For(ModelConfig model, DataSplit data)
     {
         int size = (int)Math.Min(int.MaxValue, data.Train.Columns.States.Count * (model.Delays + 1L));
+        long pairs = data.Train.Sum(run => Math.Max(0L, run.Length - model.Delays - 1));
         // Half as many observables as pairs of rows leaves the fit something to average over.
-        int most = (int)Math.Clamp(data.Train.Sum(run => Math.Max(0L, run.Length - model.Delays - 1)) / 2, 1, MostObservables);
+        long supported = Math.Max(1, pairs / 2);
+        int most = (int)Math.Min(supported, Math.Clamp(Math.Sqrt(MostWork / pairs), MostOnLongData, MostObservables));
         List<(int Degree, int? Modes)> polynomials = [.. Polynomials(Math.Min(size, model.PodModes ?? size), most, mayReduce: model.PodModes is null)];
         if (model.Observables == ObservableKind.Polynomial && !polynomials.Contains((model.Degree, null)))
             polynomials.Add((model.Degree, null));
-        (string, object?)[] kernel = [("features", model.Features > most ? most : null), ("ridge", data.Validation is not null && model.Ridge.Weight == 0 ? "auto" : null)];
+        (string, object?)[] kernel = [("features", model.Features > supported ? supported : null), ("ridge", data.Validation is not null && model.Ridge.Weight == 0 ? "auto" : null)];
         return [
             Keys(ObservableKind.Linear),
             .. polynomials.Select(p => Keys(ObservableKind.Polynomial, ("degree", p.Degree), ("pod_modes", p.Modes))),

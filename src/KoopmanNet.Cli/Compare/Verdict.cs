@@ -28,6 +28,9 @@ internal sealed class Verdict
     /// <summary>The one with the fewest observables among those close to the best.</summary>
     public Candidate? Smallest { get; }
 
+    /// <summary>The best model's warnings, but for its instability, which is one of the sentences.</summary>
+    public IEnumerable<string> Warnings => Best?.Warnings.Where(warning => warning != Best.Fit!.Model.Spectrum.Instability).Select(warning => $"{Best.Name}: {warning}") ?? [];
+
     public IEnumerable<string> Sentences()
     {
         if (Best is not { Fit: { } fit, Ranking: { } scores } best)
@@ -35,9 +38,9 @@ internal sealed class Verdict
             yield return "No candidate gave a usable model.";
             yield break;
         }
-        yield return $"The most accurate model is {best.Name}, with {Observables(best)}: {comparison.RankedOn} mse {ModelText.Error(scores.Mse)}" +
-            $"{(fit.Test is { } test ? $", test mse {ModelText.Error(test.Mse)}" : "")}.";
-        yield return Size(Smallest!) == Size(best) ? $"It is also the smallest within a factor of {CloseWithin} of that error."
+        yield return $"The most accurate model is {best.Name}, with {Observables(best)}.";
+        yield return $"Its mse is {ModelText.Error(scores.Mse)} on {comparison.RankedOn}{(fit.Test is not { } test ? "" : double.IsFinite(test.Mse) ? $" and {ModelText.Error(test.Mse)} on test" : ", but it diverges on test")}.";
+        yield return Size(Smallest!) == Size(best) ? $"It is also the smallest model within a factor of {CloseWithin} of that error."
             : $"The smallest model close to it is {Smallest!.Name}, with {Observables(Smallest)} and {(IsExact(Smallest) ? "next to no error" : $"{Ratio(Smallest, best)} the error")}.";
         if (comparison.Floor is { } floor && scores.Mse >= floor.Ranking.Mse && !IsExact(best))
             yield return "No candidate beats repeating the first state, so do not trust any of them. Try delays, a shorter horizon or more data.";
@@ -84,10 +87,8 @@ internal sealed class Verdict
         };
         if (network is null || network.Status == Status.Interrupted)
             return wins + ".";
-        if (IsExact(winner))
-            return $"{wins}: {winner.Name} is all but exact, so a network is not needed for accuracy.";
-        int match = classical.Where(candidate => candidate.Ranking!.Mse <= network.Ranking!.Mse).Min(Size);
-        return $"{wins}: {network.Name} has {Ratio(network, best)} its error. " + (match > Size(network)
+        int match = classical.Where(candidate => candidate.Ranking!.Mse <= network.Ranking!.Mse || IsExact(candidate)).Min(Size);
+        return $"{wins}: {(IsExact(winner) ? $"{winner.Name} is all but exact" : $"{network.Name} has {Ratio(network, best)} its error")}. " + (match > Size(network)
             ? $"The network is worth it only for its size: it takes {match} fixed observables to match its {Size(network)}."
             : "The network is not worth it on this data.");
     }

@@ -22,7 +22,7 @@ internal static class ComparisonReport
         page.Notes([
             .. warnings,
             .. ranked.Where(c => c.Error is not null).Select(c => $"{c.Name} failed. {c.Error}"),
-            .. verdict.Best?.Warnings.Select(warning => $"{verdict.Best.Name}: {warning}") ?? []]);
+            .. verdict.Warnings]);
         if (verdict.Best is { Fit: { } fit } best)
         {
             var exhibit = new Exhibit(comparison.Data, evaluation, fit.Model);

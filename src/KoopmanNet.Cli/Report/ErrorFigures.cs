@@ -26,7 +26,14 @@ internal static class ErrorFigures
         var window = exhibit.Windows[0];
         int[] rows = Exhibit.Rows(window, MostPoints);
         double[] x = [.. rows.Select(row => exhibit.IsSingleStates ? window.Times[row] : row + 1)];
-        Series[] lines = [.. models.Select(shown => Line(exhibit.ScoresOf(shown.Fit)) with { Name = shown.Name, Colour = shown.Colour, Mark = rows.Length <= 20 ? MarkOf(shown.Model.Observables) : Mark.None })];
+        // A few marks on each line tell the kinds apart without their colours.
+        int[] marked = Exhibit.Spread(rows.Length, rows.Length <= 20 ? 20 : 8);
+        var lines = models.SelectMany(shown =>
+        {
+            var line = Line(exhibit.ScoresOf(shown.Fit)) with { Colour = shown.Colour };
+            var marks = line with { X = [.. marked.Select(i => line.X[i])], Y = [.. marked.Select(i => line.Y[i])], Mark = MarkOf(shown.Model.Observables) };
+            return new[] { line, marks with { Stroke = Stroke.None }, marks with { X = [], Y = [], Name = shown.Name } };
+        });
         return new("error-by-horizon",
             exhibit.IsSingleStates ? $"The mean squared error at each {exhibit.Part} state, predicted from the first training sample."
                 : $"Error against horizon: the mean squared error at each step of a forecast, over the {floor.Windows:N0} windows of the {exhibit.Part} data.",

@@ -81,13 +81,16 @@ internal sealed class ForecastFigures
             double[,] states = window.Forecast(models[0].Model).States, truth = Cells((i, j) => window.Truth[i, j]), error = Cells((i, j) => states[i, j] - window.Truth[i, j]);
             var (low, high) = (truth.Cast<double>().Min(), truth.Cast<double>().Max());
             bool signed = Math.Min(-low, high) > 0.25 * Math.Max(-low, high);
-            var across = new Axis(exhibit.TimeLabel) { Categories = [.. rows.Select(row => $"{window.Times[row]:G10}")] };
-            var map = new Chart(across, up) { Colour = signed ? Symmetric(truth) : new("") { Range = (low, high) }, IsSigned = signed };
+            var (first, last) = (window.Times[rows[0]], window.Times[rows[^1]]);
+            double half = (last - first) / (2 * (rows.Length - 1));
+            var across = window.IsEven && rows.Length > 1 ? new Axis(exhibit.TimeLabel) { Range = (first - half, last + half) }
+                : new Axis(exhibit.TimeLabel) { Categories = [.. rows.Select(row => $"{window.Times[row]:G10}")] };
+            var map = new Chart(across, up) { Colour = signed ? Symmetric(truth.Cast<double>()) : new("") { Range = (low, high) }, IsSigned = signed };
             return new[]
             {
                 map with { Title = "truth" + suffix, Heat = truth },
                 map with { Title = "forecast", Heat = Cells((i, j) => states[i, j]) },
-                map with { Title = "forecast − truth", Heat = error, Colour = Symmetric(error), IsSigned = true },
+                map with { Title = "forecast − truth", Heat = error, Colour = Symmetric(error.Cast<double>()), IsSigned = true },
             };
 
             double[,] Cells(Func<int, int, double> value) => Mat.Build(channels.Length, rows.Length, (i, j) => value(rows[j], channels[i])).ToArray();
@@ -111,9 +114,9 @@ internal sealed class ForecastFigures
     public static Axis ChannelAxis(Exhibit exhibit, int[] channels) => new("channel") { Categories = [.. channels.Select(channel => exhibit.Channels[channel])] };
 
     /// <summary>A colour bar with zero in its middle.</summary>
-    public static Axis Symmetric(double[,] values)
+    public static Axis Symmetric(IEnumerable<double> values)
     {
-        double largest = values.Cast<double>().Where(double.IsFinite).Select(Math.Abs).DefaultIfEmpty(1).Max();
+        double largest = values.Where(double.IsFinite).Select(Math.Abs).DefaultIfEmpty(1).Max();
         return new("") { Range = (-largest, largest) };
     }
 

@@ -22,9 +22,9 @@ internal sealed class SpectrumFigures(Exhibit exhibit, Shown shown)
     public Figure Eigenvalues()
     {
         Eigenvalue[] values = [.. Values.Take(MostEigenvalues)];
-        // The constant's residual is rounding, which would take up the whole colour bar.
-        double[] known = [.. (residuals ?? []).Where(residual => residual is > 1e-10 and < double.PositiveInfinity)];
-        var colour = residuals is null ? null : new Axis("residual") { IsLog = true, Range = known.Length == 0 ? (1e-10, 1) : (Math.Min(known.Min(), known.Max() / 10), known.Max()) };
+        // A few residuals that are next to nothing, such as the constant's, would take up the whole colour bar.
+        double[] known = [.. (residuals ?? []).Where(residual => residual is > 1e-10 and < double.PositiveInfinity).Order()];
+        var colour = residuals is null ? null : new Axis("residual") { IsLog = true, Range = known.Length == 0 ? (1e-10, 1) : (Math.Min(known[known.Length / 10], known[^1] / 10), known[^1]) };
         var points = new Series([], []) { Stroke = Stroke.None, Mark = Mark.Circle, MarkSize = values.Length > 100 ? 6 : 9, Values = residuals?.Take(values.Length).Select(r => Math.Max(r, 1e-300)).ToArray() };
         var guide = new Series([], []) { Colour = Palette.Grey, Width = 1, MayLeave = true };
         double[] angles = [.. Enumerable.Range(0, 181).Select(i => i * Math.Tau / 180)];
@@ -44,7 +44,7 @@ internal sealed class SpectrumFigures(Exhibit exhibit, Shown shown)
         return new("eigenvalues",
             $"The eigenvalues of {shown.Name}{(Values.Count > values.Length ? $" (the largest {values.Length} of {Values.Count})" : "")}: on the unit circle, and as growth rate against frequency. " +
             "A mode outside the circle, or above the line, grows. " + (residuals is null ? "There are no residuals, since no held-out rows are one step apart."
-                : "The colour is the residual on held-out data: dark eigenpairs belong to the system, and light ones may be artefacts of the fit."),
+                : "The colour is the residual on held-out data, which is 0 for a true eigenpair of the system: trust the dark ones most."),
             new Chart(new("Re λ") { Range = (-reach, reach) }, new("Im λ") { Range = (-reach, reach) },
                 guide with { X = [.. angles.Select(Math.Cos)], Y = [.. angles.Select(Math.Sin)] },
                 points with { X = [.. values.Select(e => e.Value.Real)], Y = [.. values.Select(e => e.Value.Imaginary)] })
@@ -73,9 +73,12 @@ internal sealed class SpectrumFigures(Exhibit exhibit, Shown shown)
             from i in Leading
             let real = style with { Y = [.. channels.Select(c => modes[i, c].Real)], Name = "real part" }
             let imaginary = style with { Y = [.. channels.Select(c => modes[i, c].Imaginary)], Name = "imaginary part", Colour = Palette.Orange, Mark = exhibit.IsField ? Mark.None : Mark.Square }
-            select new Chart(ForecastFigures.ChannelAxis(exhibit, channels), new("mode"), Values[i].Value.Imaginary == 0 ? [real] : [imaginary, real]) { Title = Title(i) }])
+            select new Chart(ForecastFigures.ChannelAxis(exhibit, channels), new("mode"), Values[i].Value.Imaginary == 0 ? [Zero(x), real] : [Zero(x), real, imaginary]) { Title = Title(i) }])
         { RowHeight = 230 };
     }
+
+    /// <summary>A line at zero, which keeps an axis from magnifying what is nearly constant.</summary>
+    private static Series Zero(double[] x) => new([x[0], x[^1]], [0, 0]) { Colour = Palette.Grey, Width = 0.8f };
 
     private string Title(int i) => $"λ = {Values[i].Value.Real:0.0000}{(Values[i].Value.Imaginary == 0 ? "" : $" ± {Values[i].Value.Imaginary:0.0000}i")}".Replace('-', '−');
 
@@ -109,16 +112,18 @@ internal sealed class SpectrumFigures(Exhibit exhibit, Shown shown)
 
     private Figure OverThePlane()
     {
-        (double X, double Y)[] seen = [.. exhibit.Windows.SelectMany(window => Exhibit.Rows(window, 50).Select(row => (window.Truth[row, 0], window.Truth[row, 1])))];
+        (double X, double Y)[] seen = [.. Exhibit.Spread(exhibit.Data.Count, 2000).Select(i => exhibit.Data[i].X)
+            .SelectMany(run => Exhibit.Spread(run.Rows, Math.Max(20, 40_000 / exhibit.Data.Count)).Select(row => (run[row, 0], run[row, 1])))];
         var (left, right, bottom, top) = (seen.Min(p => p.X), seen.Max(p => p.X), seen.Min(p => p.Y), seen.Max(p => p.Y));
-        // Away from the data an eigenfunction is an extrapolation, and would set the colours.
+        // Away from the data an eigenfunction is an extrapolation, so that is left blank, and has no say in the colours.
         var near = new bool[Cells, Cells];
-        foreach (var (row, column) in seen.Select(p => (Cell(p.Y, bottom, top), Cell(p.X, left, right))).Distinct())
+        (int Row, int Column)[] visited = [.. seen.Select(p => (Cell(p.Y, bottom, top), Cell(p.X, left, right))).Distinct()];
+        foreach (var (row, column) in visited)
         {
-            for (int i = Math.Max(0, row - 3); i <= Math.Min(Cells - 1, row + 3); i++)
+            for (int i = Math.Max(0, row - 1); i <= Math.Min(Cells - 1, row + 1); i++)
             {
-                for (int j = Math.Max(0, column - 3); j <= Math.Min(Cells - 1, column + 3); j++)
-                    near[i, j] |= ((i - row) * (i - row)) + ((j - column) * (j - column)) <= 10;
+                for (int j = Math.Max(0, column - 1); j <= Math.Min(Cells - 1, column + 1); j++)
+                    near[i, j] = true;
             }
         }
         var values = model.Spectrum.Eigenfunctions(Mat.Build(Cells * Cells, 2, (k, axis) =>
@@ -126,8 +131,9 @@ internal sealed class SpectrumFigures(Exhibit exhibit, Shown shown)
         return new("eigenfunctions", $"The real part of the leading eigenfunctions of {shown.Name}, near the {exhibit.Part} data. One step multiplies each by its λ.", [..
             from k in Leading
             let heat = Mat.Build(Cells, Cells, (i, j) => near[i, j] ? values[(i * Cells) + j, k].Real : double.NaN).ToArray()
+            let sizes = visited.Select(cell => Math.Abs(heat[cell.Row, cell.Column])).Order().SkipLast(visited.Length / 25)
             select new Chart(new(exhibit.Channels[0]) { Range = (left, right) }, new(exhibit.Channels[1]) { Range = (bottom, top) })
-            { Title = Title(k), Heat = heat, Colour = ForecastFigures.Symmetric(heat), IsSigned = true }]);
+            { Title = Title(k), Heat = heat, Colour = ForecastFigures.Symmetric(sizes), IsSigned = true }]);
 
         static int Cell(double value, double low, double high) => (int)Math.Clamp((value - low) / (high - low) * Cells, 0, Cells - 1);
     }
@@ -136,7 +142,7 @@ internal sealed class SpectrumFigures(Exhibit exhibit, Shown shown)
     {
         if (exhibit.IsSingleStates && model.Delays > 0)
             return null;
-        var window = exhibit.Windows[0];
+        var window = exhibit.Windows[exhibit.Windows.Length / 2];
         int[] rows = Exhibit.Rows(window, MostPoints);
         double[] times = [.. rows.Select(row => window.Times[row])];
         Complex[,] values = model.Spectrum.Eigenfunctions(States(window, rows)), first = model.Spectrum.Eigenfunctions(States(window, [-1]));
@@ -146,7 +152,8 @@ internal sealed class SpectrumFigures(Exhibit exhibit, Shown shown)
             from k in Leading
             let measured = new Series(times, [.. rows.Select((_, i) => values[i, k].Real)]) { Name = "φ of the data", Colour = Palette.LightGrey, Width = 5 }
             let law = new Series(times, [.. times.Select(time => (first[0, k] * Complex.Pow(Values[k].Value, Math.Round((time - window.StartTime) / model.Dt, 6))).Real)])
-            select new Chart(new(exhibit.TimeLabel), new("Re φ"), exhibit.IsSingleStates ? measured with { Stroke = Stroke.None, Mark = Mark.Circle } : measured,
+            select new Chart(new(exhibit.TimeLabel), new("Re φ"), Zero(times),
+                exhibit.IsSingleStates ? measured with { Stroke = Stroke.None, Mark = Mark.Circle } : measured,
                 law with { Name = "its first value times a power of λ", Colour = shown.Colour, MarkSize = 5 })
             { Title = Title(k) }])
         { RowHeight = 230 };

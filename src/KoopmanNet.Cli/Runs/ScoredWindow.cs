@@ -10,9 +10,10 @@ namespace KoopmanNet.Cli.Runs;
 /// <param name="Inputs">A row for each step.</param>
 internal sealed record ScoredWindow(Mat<double> Before, double StartTime, double[] Times, Mat<double> Truth, Mat<double> Inputs)
 {
-    private EvaluationOptions Options { get; init; } = new();
+    /// <summary>Whether the rows are steps 1, 2 and so on.</summary>
+    public bool IsEven { get; private init; }
 
-    private bool IsEven { get; init; }
+    private EvaluationOptions Options { get; init; } = new();
 
     /// <summary>The windows that <see cref="Evaluator"/> scores a model on, or no more than <paramref name="most"/> spread over them.</summary>
     public static IEnumerable<ScoredWindow> Of(KoopmanModel model, Trajectories data, EvaluationOptions options, int most = int.MaxValue)

@@ -23,7 +23,7 @@ internal sealed class FigureSvg
     public static string Draw(Figure figure)
     {
         var svg = new FigureSvg(figure.Name);
-        int width = figure.Columns == 1 ? 720 : 960, cell = width / figure.Columns, row = figure.RowHeight ?? figure.Columns switch { 1 => 400, 2 => 360, _ => 260 };
+        int width = figure.Columns == 1 ? 800 : 960, cell = width / figure.Columns, row = figure.RowHeight ?? figure.Columns switch { 1 => 400, 2 => 360, _ => 260 };
         int top = svg.Legend([.. figure.Charts.SelectMany(chart => chart.Series).Where(series => series.Name is not null).DistinctBy(series => series.Name)], width);
         foreach (var (i, chart) in figure.Charts.Index())
             svg.Draw(chart, i % figure.Columns * cell, top + (i / figure.Columns * row), cell, row);
@@ -112,7 +112,7 @@ internal sealed class FigureSvg
                 area.Band(series.Colour, xs, ys, [.. series.Upper.Select(y.Place)]);
             else if (series.Values is null)
                 area.Line(series, xs, ys);
-            foreach (var (i, place) in (series.Values ?? []).Select(value => Math.Clamp(colour!.Place(value), 0, 1)).Index())
+            foreach (var (i, place) in (series.Values ?? []).Select(value => Math.Clamp(colour!.Place(value), 0, 1)).Index().OrderByDescending(point => point.Item))
                 area.Line(series, [xs[i]], [ys[i]], double.IsNaN(place) ? null : colours.GetColor(place));
         }
         Add(area, left, top, width, height);

@@ -28,7 +28,9 @@ internal sealed partial class PlotArea : IDisposable
 
     public void Heat(double[,] places, IColormap colours)
     {
-        var map = plot.Add.Heatmap(places);
+        // ScottPlot finds no size for the cells of a single row or column.
+        var (rows, cols) = (places.GetLength(0), places.GetLength(1));
+        var map = plot.Add.Heatmap(rows > 1 && cols > 1 ? places : Numerics.Mat.Build(2 * rows, 2 * cols, (i, j) => places[i / 2, j / 2]).ToArray());
         (map.Colormap, map.FlipVertically, map.Rectangle) = (colours, true, new CoordinateRect(0, 1, 0, 1));
         map.ManualRange = new(0, 1);
     }
@@ -56,6 +58,9 @@ internal sealed partial class PlotArea : IDisposable
         };
         if (style.Mark is Mark.Cross or Mark.Ring)
             line.MarkerLineWidth = 1.5f;
+        // The light end of a colour bar needs an edge to show on white.
+        if (colour is not null)
+            (line.MarkerStyle.OutlineColor, line.MarkerStyle.OutlineWidth) = (Color.FromHex("#444444"), 0.6f);
     }
 
     public void Band(string colour, double[] x, double[] lower, double[] upper)

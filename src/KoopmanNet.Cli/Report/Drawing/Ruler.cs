@@ -40,10 +40,17 @@ internal sealed class Ruler
 
     private static string Signed(string number) => number.Replace('-', '−');
 
+    /// <summary>To 1, 2 or 5 times a power of ten.</summary>
+    private static double RoundUp(double least)
+    {
+        double decade = Math.Pow(10, Math.Floor(Math.Log10(least)));
+        return decade * (least <= decade ? 1 : least <= 2 * decade ? 2 : least <= 5 * decade ? 5 : 10);
+    }
+
     private double Warp(double value) => !double.IsFinite(value) ? double.NaN : !axis.IsLog ? Math.Clamp(value, -Largest, Largest) : value > 0 ? Math.Log10(value) : double.NaN;
 
     private IEnumerable<Tick> Named(IReadOnlyList<string> names, int most) =>
-        names.Select((name, i) => new Tick(Place(i), Markup.Shorten(name, 14))).Where((_, i) => i % ((names.Count + most - 1) / most) == 0);
+        names.Select((name, i) => new Tick(Place(i), Markup.Shorten(name, 14))).Where((_, i) => i % RoundUp(Math.Max(1, (double)names.Count / most)) == 0);
 
     private IEnumerable<Tick> Logarithmic(int most)
     {
@@ -63,8 +70,7 @@ internal sealed class Ruler
 
     private IEnumerable<Tick> Linear(double from, double to, int most)
     {
-        double least = Math.Max((to - from) / most, axis.IsWhole ? 1 : 0), decade = Math.Pow(10, Math.Floor(Math.Log10(least)));
-        double step = decade * (least <= decade ? 1 : least <= 2 * decade ? 2 : least <= 5 * decade ? 5 : 10), size = Math.Max(Math.Abs(from), Math.Abs(to));
+        double step = RoundUp(Math.Max((to - from) / most, axis.IsWhole ? 1 : 0)), size = Math.Max(Math.Abs(from), Math.Abs(to));
         int last = (int)Math.Floor(Math.Log10(step) + 1e-9), digits = (int)Math.Floor(Math.Log10(size)) - last;
         string format = size is >= 1e-3 and < 1e6 || digits > 4 && size is >= 1 and < 1e15 ? $"F{Math.Max(0, -last)}" : $"0.{new string('#', Math.Clamp(digits, 1, 14))}e0";
         return Enumerable.Range(0, most + 2).Select(i => (Math.Ceiling((from / step) - 1e-9) + i) * step)
