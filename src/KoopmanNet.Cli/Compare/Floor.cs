@@ -9,6 +9,9 @@ internal sealed record Floor(Scores Ranking, Scores? Test)
 {
     public const string Name = "repeat the first state";
 
+    /// <summary>By more than a hundredth, since a model that repeats its state ties only to rounding.</summary>
+    public static bool IsBeaten(Scores floor, Scores by) => by.Mse < 0.99 * floor.Mse;
+
     /// <summary>On the windows that a model is scored on.</summary>
     public static Scores Score(KoopmanModel model, Trajectories data, EvaluationOptions options)
     {

@@ -42,7 +42,7 @@ internal sealed class Verdict
         yield return $"Its mse is {ModelText.Error(scores.Mse)} on {comparison.RankedOn}{(fit.Test is not { } test ? "" : double.IsFinite(test.Mse) ? $" and {ModelText.Error(test.Mse)} on test" : ", but it diverges on test")}.";
         yield return Size(Smallest!) == Size(best) ? $"It is also the smallest model within a factor of {CloseWithin} of that error."
             : $"The smallest model close to it is {Smallest!.Name}, with {Observables(Smallest)} and {(IsExact(Smallest) ? "next to no error" : $"{Ratio(Smallest, best)} the error")}.";
-        if (comparison.Floor is { } floor && scores.Mse >= floor.Ranking.Mse && !IsExact(best))
+        if (comparison.Floor is { } floor && !Floor.IsBeaten(floor.Ranking, scores) && !IsExact(best))
             yield return "No candidate beats repeating the first state, so do not trust any of them. Try delays, a shorter horizon or more data.";
         else
             yield return Winner(best);

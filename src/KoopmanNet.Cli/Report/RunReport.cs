@@ -67,7 +67,7 @@ internal static class RunReport
     {
         string reach = exhibit.IsSingleStates ? $"At the {exhibit.Part} states" : $"Over {Data.Wording.Count(scores.MseByStep.Count, "step")} of the {exhibit.Part} data";
         yield return double.IsFinite(scores.Mse) ? $"{reach} the mse is {ModelText.Error(scores.Mse)}." : $"{reach} the forecasts diverge.";
-        yield return scores.Mse < floor.Mse ? $"Repeating the first state has {ModelText.Times(floor.Mse / scores.Mse)} that error." : "That is no better than repeating the first state.";
+        yield return Floor.IsBeaten(floor, scores) ? $"Repeating the first state has {ModelText.Times(floor.Mse / scores.Mse)} that error." : "That is no better than repeating the first state.";
         yield return $"{ModelText.Shape(fit.Model)}. The largest eigenvalue has modulus {fit.Model.Spectrum.Eigenvalues[0].Modulus:F6}. The fit took {ComparisonText.Duration(fit.Seconds)}.";
         if (exhibit.Part == "training")
             yield return "Nothing was held out, so the error on new data may be larger.";
