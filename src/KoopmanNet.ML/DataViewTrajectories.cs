@@ -53,6 +53,7 @@ public static class DataViewTrajectories
         using var cursor = data.GetRowCursor([.. numeric, .. label]);
         var readers = numeric.Select(column => (Read: ViewColumns.Numbers(cursor, column), Width: ViewColumns.Width(column.Type))).ToArray();
         var name = trajectory is null ? () => "" : ViewColumns.Text(cursor, label[0]);
+        string? noName = trajectory is null ? null : label[0].Type switch { KeyDataViewType => "0", TextDataViewType => "", _ => "NaN" };
         double[] row = new double[readers.Sum(reader => reader.Width)];
         OrderedDictionary<string, Rows> runs = [];
         long missing = 0;
@@ -61,6 +62,8 @@ public static class DataViewTrajectories
             for (int i = 0, at = 0; i < readers.Length; at += readers[i++].Width)
                 readers[i].Read(row.AsSpan(at, readers[i].Width));
             string key = name();
+            if (key == noName)
+                throw new KoopmanException($"The column '{trajectory}' has no value in row {cursor.Position + 1}, so its run is unknown. Fill it in, or filter the row out.");
             if (!runs.TryGetValue(key, out var run))
                 runs[key] = run = new();
             missing += run.Add(row, cursor.Position) ? 0 : 1;

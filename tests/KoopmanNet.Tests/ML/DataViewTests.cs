@@ -52,6 +52,7 @@ public sealed class DataViewTests : DataFolder
         Assert.Contains("'run' is of type String", Refusal(() => view.ToTrajectories(new() { States = ["run"] })));
         Assert.Contains("'x' is named twice", Refusal(() => view.ToTrajectories(new() { States = ["x"], Inputs = ["x"] })));
         Assert.Contains("row 2 of the data", Refusal(() => view.ToTrajectories(Roles)));
+        Assert.Contains("'run' has no value in row 2", Refusal(() => View("a,0,1,7", ",1,2,8").ToTrajectories(Roles)));
         Assert.Contains("no trajectories", Refusal(() => View().ToTrajectories(Roles)));
     }
 
