@@ -1,5 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace KoopmanNet.Numerics;
 
@@ -183,6 +185,16 @@ internal static class Products<TS, TV, T>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public readonly void StoreSums<TWide>(ref T target, bool add)
         {
+            if (typeof(TWide) == typeof(Four) && typeof(TV) == typeof(Vector512<float>) && Avx512F.IsSupported)
+            {
+                // Interleaving the four as they are summed takes a third of the instructions.
+                Vector512<float> ab = Pairs(a, b), cd = Pairs(c, d);
+                var lanes = Avx512F.Shuffle(ab, cd, 0b01_00_01_00) + Avx512F.Shuffle(ab, cd, 0b11_10_11_10);
+                var halves = lanes.GetLower() + lanes.GetUpper();
+                ref float first = ref Unsafe.As<T, float>(ref target);
+                (halves.GetLower() + halves.GetUpper() + (add ? Vector128.LoadUnsafe(ref first) : default)).StoreUnsafe(ref first);
+                return;
+            }
             target = TS.Sum(a) + (add ? target : T.Zero);
             if (typeof(TWide) != typeof(One))
                 Unsafe.Add(ref target, 1) = TS.Sum(b) + (add ? Unsafe.Add(ref target, 1) : T.Zero);
@@ -191,6 +203,13 @@ internal static class Products<TS, TV, T>
                 Unsafe.Add(ref target, 2) = TS.Sum(c) + (add ? Unsafe.Add(ref target, 2) : T.Zero);
                 Unsafe.Add(ref target, 3) = TS.Sum(d) + (add ? Unsafe.Add(ref target, 3) : T.Zero);
             }
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static Vector512<float> Pairs(TV first, TV second)
+        {
+            Vector512<float> x = Unsafe.BitCast<TV, Vector512<float>>(first), y = Unsafe.BitCast<TV, Vector512<float>>(second);
+            return Avx512F.UnpackLow(x, y) + Avx512F.UnpackHigh(x, y);
         }
     }
 }
