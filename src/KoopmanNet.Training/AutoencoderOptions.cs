@@ -49,7 +49,7 @@ public sealed record AutoencoderOptions
         KoopmanException.Require(Hidden is null || (Hidden.Count is >= 1 and <= MostLayers && Hidden.All(width => width is >= 1 and <= Widest)), "model.hidden",
             $"hidden is [{string.Join(", ", Hidden ?? [])}], but must list 1 to {MostLayers} widths, each from 1 to {Widest}.");
         KoopmanException.Require(Delays is >= 0 and <= Limits.Delays, "model.delays", $"delays is {Delays}, but must be from 0 to {Limits.Delays}.");
-        TrainingOptions.RequireDefined(Activation, "model.activation");
-        TrainingOptions.RequireDefined(Scaling, "model.scaling");
+        KoopmanException.RequireDefined(Activation, "model.activation");
+        KoopmanException.RequireDefined(Scaling, "model.scaling");
     }
 }

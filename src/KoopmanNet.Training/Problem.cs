@@ -9,7 +9,7 @@ internal sealed class Problem
     {
         model.Validate();
         training.Validate();
-        KoopmanException.Require(evaluation.Horizon is null or > 0, "evaluation.horizon", $"The horizon is {evaluation.Horizon}, but must be 1 or more.");
+        evaluation.Validate();
         if (data.Validation is not null)
             Evaluator.RequireColumns(data.Train.Columns, data.Validation);
         (Data, Source) = (data, PairSource.Of(data.Train, model.Delays));

@@ -24,7 +24,7 @@ internal sealed class TrainingLoop<T> : IDisposable
     {
         (this.problem, options) = (problem, problem.Training);
         var table = problem.Coordinates.Table<T>(problem.Data.Train.Grid.Runs, problem.Shape.Horizon);
-        parameters = problem.Linear.Parameters<T>(problem.Shape, options.Seed);
+        parameters = problem.Linear.Parameters<T>(problem.Shape, options);
         optimiser = options.Optimizer == TrainingOptimizer.Soap ? new Soap<T>(problem.Shape.Shapes) : new Adam<T>(parameters.Values.Length);
         batch = new(table, options.BatchSize, options.HorizonSamples);
         validator = new(problem, table);
@@ -113,9 +113,13 @@ internal sealed class TrainingLoop<T> : IDisposable
 
     private void Validate()
     {
-        var (train, validation, mse) = validator.Measure(parameters, engine);
+        var (train, validation, mse) = validator.Measure(ModelAt(state.Step, []), engine);
         state.Record(new(state.Step, state.Seconds, LearningRate(state.Step), train, validation, mse));
     }
+
+    /// <summary>The model of the current parameters. At step 0 they are a rounded copy of the linear fit, so that is taken whole.</summary>
+    private KoopmanModel ModelAt(int step, IReadOnlyList<string> warnings) =>
+        step == 0 ? ModelBuilder.Build(problem, problem.Linear.Parameters<double>(problem.Shape, options), warnings) : ModelBuilder.Build(problem, parameters, warnings);
 
     private double Report(IProgress<TrainingProgress>? progress)
     {
@@ -143,7 +147,7 @@ internal sealed class TrainingLoop<T> : IDisposable
         state.RestoreBestParameters();
         return new()
         {
-            Model = ModelBuilder.Build(problem, parameters, warnings),
+            Model = ModelAt(state.Best.Step, warnings),
             History = state.History,
             Steps = state.Step,
             BestStep = state.Best.Step,

@@ -94,7 +94,7 @@ public sealed record TrainingOptions
 
     /// <summary>The weight of the error in the latent forecast.</summary>
     [Description("The weight of the error in the latent forecast.")]
-    public double LinearityWeight { get; init; } = 1;
+    public double LinearityWeight { get; init; } = 0.3;
 
     /// <summary>The weight of the error in the decoded forecast.</summary>
     [Description("The weight of the error in the decoded forecast.")]
@@ -109,10 +109,6 @@ public sealed record TrainingOptions
     public int? Threads { get; init; }
 
     internal Losses Weights => new(ReconstructionWeight, LinearityWeight, PredictionWeight);
-
-    internal static void RequireDefined<T>(T value, string setting)
-        where T : struct, Enum =>
-        KoopmanException.Require(Enum.IsDefined(value), setting, $"{setting} is {value}, but must be one of {string.Join(", ", Enum.GetNames<T>())}.");
 
     internal void Validate()
     {
@@ -131,9 +127,9 @@ public sealed record TrainingOptions
         RequireNumber(PredictionWeight, "prediction_weight", zeroAllowed: true);
         KoopmanException.Require(PredictionWeight > 0 || (ReconstructionWeight > 0 && LinearityWeight > 0), "training.prediction_weight",
             "With these loss weights nothing trains the forecast. Make prediction_weight positive, or both of the other two.");
-        RequireDefined(Engine, "training.engine");
-        RequireDefined(Optimizer, "training.optimizer");
-        RequireDefined(Precision, "training.precision");
+        KoopmanException.RequireDefined(Engine, "training.engine");
+        KoopmanException.RequireDefined(Optimizer, "training.optimizer");
+        KoopmanException.RequireDefined(Precision, "training.precision");
     }
 
     private static void RequireCount(int? value, string key, int least, int most) =>

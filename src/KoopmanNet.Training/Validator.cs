@@ -50,13 +50,12 @@ internal sealed class Validator<T>
     /// <summary>The number of steps between validations.</summary>
     public int Interval { get; }
 
-    public (Losses Train, Losses? Validation, double Mse) Measure(Packed<T> parameters, IEngine<T> engine)
+    public (Losses Train, Losses? Validation, double Mse) Measure(KoopmanModel model, IEngine<T> engine)
     {
         Losses train = MeanLosses(trainBatch, engine);
         Losses? validation = validationBatch is null ? null : MeanLosses(validationBatch, engine);
         try
         {
-            var model = ModelBuilder.Build(problem, parameters, []);
             double mse = Evaluator.Score(model, scored, scoring).Mse;
             return (train, scoring.Mode == EvaluationMode.States && model.Delays == 0 ? SingleStateLosses(model) : validation, mse);
         }

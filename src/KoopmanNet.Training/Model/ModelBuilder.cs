@@ -17,7 +17,7 @@ internal static class ModelBuilder
 
         var k = transition.RowRange(0, latent).Transposed();
         // Training has kept K stable in its own precision. This mends the last digits.
-        if (problem.Model.Stable)
+        if (problem.Model.Stable && k.IsFinite())
             k = Stabiliser.Project(k) ?? k;
         var b = Mat.Build(latent, inputs, (i, j) => transition[latent + 1 + j, i] * coordinates.InputScaling.Factor[j]);
         var offset = transition.RowRange(latent, 1).Transposed().Plus(b * Mat.Column(coordinates.InputScaling.Before));

@@ -53,26 +53,27 @@ internal sealed class WarmStart
         decoder = LeastSquares.Solve(y.Beside(one), r.ColRange(reads + rank, targets), count).X;
     }
 
-    public Packed<T> Parameters<T>(Architecture shape, int seed)
+    public Packed<T> Parameters<T>(Architecture shape, TrainingOptions options)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         var parameters = new Packed<T>(shape.Shapes);
-        var random = new Rng(seed, -1);
+        var random = new Rng(options.Seed, -1);
+        // Small weights start smooth and end most accurate, but take some hundred steps to grow, which a short run does not have.
+        double hiddenGain = Math.Clamp(Math.Sqrt(4000.0 / options.Steps), 1, 2);
         foreach (var network in new[] { shape.Encoder, shape.Decoder })
         {
             for (int i = 0; i < network.Hidden.Length; i++)
-                Randomise(parameters.Matrices[network.First + i], network.WidthBefore(i));
+                Randomise(parameters.Matrices[network.First + i], hiddenGain / Math.Sqrt(network.WidthBefore(i)));
         }
         int features = shape.Encoder.Inputs, width = shape.Encoder.Hidden[^1];
         Mat<T> encoder = parameters.Matrices[shape.Encoder.Last];
-        Randomise(encoder.Block(features + 1, width, rank, shape.Latent - rank), width);
+        Randomise(encoder.Block(features + 1, width, rank, shape.Latent - rank), 1 / Math.Sqrt(width));
         Place(Mat.Identity(rank).Above(centre.Times(-1)), encoder, features);
         Place(decoder, parameters.Matrices[shape.Decoder.Last], shape.Latent);
         Place(Mat.Build(transition.Rows, rank, (i, j) => (transition[i, j] - (i == j ? 1 : 0)) * shape.Horizon), parameters.Matrices[^1], shape.Latent);
         return parameters;
 
-        void Randomise(Mat<T> weights, int fanIn) =>
-            Mat.Build(weights.Rows, weights.Cols, (_, _) => random.Uniform(-1, 1) / Math.Sqrt(fanIn)).As<T>().CopyTo(weights);
+        void Randomise(Mat<T> weights, double bound) => Mat.Build(weights.Rows, weights.Cols, (_, _) => random.Uniform(-bound, bound)).As<T>().CopyTo(weights);
     }
 
     /// <summary>Copies a map of the leading coordinates into a wider matrix, whose bias row comes later.</summary>

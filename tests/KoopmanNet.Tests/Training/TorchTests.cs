@@ -16,7 +16,7 @@ public sealed class TorchTests
         const int Steps = 20;
         var data = forced ? Forced : Pendulum;
         var problem = new Problem(data, Small with { Delays = delays }, Quick, new() { Horizon = Steps });
-        var parameters = problem.Linear.Parameters<double>(problem.Shape, 0);
+        var parameters = problem.Linear.Parameters<double>(problem.Shape, Quick);
         var random = new Rng(0);
         foreach (ref double value in parameters.Values)
             value += 0.1 * random.Normal();

@@ -25,7 +25,7 @@ public sealed class TrainerTests
     [InlineData(1)]
     public void Step_zero_is_the_affine_dmd_fit(int delays)
     {
-        var result = AutoencoderTrainer.Train(Forced, new() { Delays = delays }, new() { Steps = 0, Precision = TrainingPrecision.Float64 });
+        var result = AutoencoderTrainer.Train(Forced, new() { Delays = delays }, new() { Steps = 0 });
         var affine = Edmd.Fit(Forced.Train, new PolynomialOptions { Degree = 1 }, new() { Delays = delays });
         Assert.Equal(1, result.Mse(Forced.Validation) / Evaluator.Score(affine, Forced.Validation!).Mse, 1e-6);
     }
@@ -101,7 +101,7 @@ public sealed class TrainerTests
     {
         // 0.95 · Rot(0.3), in one long run, seen through 3,000 channels.
         var data = new Trajectories([Run(80, 3000, (k, j) => Math.Pow(0.95, k) * Math.Cos((0.3 * k) + (0.01 * j)))]);
-        var result = AutoencoderTrainer.Train(data, Small, Quick with { Steps = 5000, Patience = 40, Precision = TrainingPrecision.Float64 }, new() { Horizon = 10 });
+        var result = AutoencoderTrainer.Train(data, Small, Quick with { Steps = 5000, Patience = 40 }, new() { Horizon = 10 });
         Assert.Equal((StopReason.EarlyStopped, 40, 0), (result.StopReason, result.Steps, result.BestStep));
         Assert.Contains(result.Model.Spectrum.Eigenvalues, value => (value.Value - System.Numerics.Complex.FromPolarCoordinates(0.95, 0.3)).Magnitude < 1e-9);
         Assert.InRange(result.Mse(data), 0, 1e-20);
@@ -125,7 +125,7 @@ public sealed class TrainerTests
     {
         var data = new DataSplit(new([.. Enumerable.Range(1, 9).Select(run => Run(30, 2, (k, j) => run * Math.Pow(1.02, k) * Math.Cos((0.2 * k) + j + run)))]));
         var problem = new Problem(data, Small with { Stable = true }, Quick, new());
-        var parameters = problem.Linear.Parameters<double>(problem.Shape, 0);
+        var parameters = problem.Linear.Parameters<double>(problem.Shape, Quick);
         var projection = new StableProjection<double>(problem.Shape, parameters);
         var (random, d) = (new Rng(0), parameters.Matrices[^1]);
         var transition = new Mat<double>(d.Rows, d.Cols);
