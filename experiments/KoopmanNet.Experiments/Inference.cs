@@ -60,7 +60,8 @@ public class Inference
         var command = new Command("inference", "Forecasts in .NET beside ONNX Runtime, on the same neural model.");
         command.SetAction(_ =>
         {
-            var job = Job.Default.WithToolchain(InProcessEmitToolchain.Instance).WithWarmupCount(4).WithIterationCount(12).WithIterationTime(TimeInterval.FromMilliseconds(250));
+            var job = Job.Default.WithToolchain(InProcessEmitToolchain.Instance).WithWarmupCount(4).WithIterationCount(12)
+                .WithIterationTime(TimeInterval.FromMilliseconds(250));
             var config = ManualConfig.CreateEmpty().AddJob(job).AddDiagnoser(MemoryDiagnoser.Default).AddLogger(NullLogger.Instance)
                 .WithArtifactsPath(Repository.PathOf("artifacts/inference")).WithOptions(ConfigOptions.DisableLogFile);
             var reports = BenchmarkRunner.Run<Inference>(config).Reports.ToDictionary(report => report.BenchmarkCase.Descriptor.WorkloadMethod.Name);
@@ -72,7 +73,8 @@ public class Inference
                 Row("one row, 1,000,000.5 steps ahead", nameof(Far)),
             ]);
 
-            double Median(string name) => (reports.GetValueOrDefault(name)?.ResultStatistics?.Median ?? throw new InvalidOperationException($"{name} did not run. Build with -c Release.")) / 1000;
+            double Median(string name) => (reports.GetValueOrDefault(name)?.ResultStatistics?.Median
+                ?? throw new InvalidOperationException($"{name} did not run. Build with -c Release.")) / 1000;
             string[] Row(string work, string ours, string? theirs = null, string target = "") =>
             [
                 work, $"{Median(ours):N2}", $"{reports[ours].GcStats.GetBytesAllocatedPerOperation(reports[ours].BenchmarkCase):N0}",

@@ -44,7 +44,8 @@ public static class DataViewTrajectories
             warnings.Add($"{missing:N0} rows have a missing value. They are left out, and split their runs.");
         dt ??= columns.Time is null ? 1 : null;
         bool singleIndex = index is [{ Type.RawType: var type }] && type == typeof(float);
-        return new(runs.Where(run => run.Value.Places.Count > 0).Select(run => run.Value.ToTrajectory(run.Key, names, dt, singleIndex)), dt, names) { Warnings = warnings };
+        var filled = runs.Where(run => run.Value.Places.Count > 0);
+        return new(filled.Select(run => run.Value.ToTrajectory(run.Key, names, dt, singleIndex)), dt, names) { Warnings = warnings };
     }
 
     private static (OrderedDictionary<string, Rows> Runs, long Missing) Gather(IDataView data, DataViewSchema.Column[] numeric, string? trajectory)
@@ -63,7 +64,10 @@ public static class DataViewTrajectories
                 readers[i].Read(row.AsSpan(at, readers[i].Width));
             string key = name();
             if (key == noName)
-                throw new KoopmanException($"The column '{trajectory}' has no value in row {cursor.Position + 1}, so its run is unknown. Fill it in, or filter the row out.");
+            {
+                throw new KoopmanException(
+                    $"The column '{trajectory}' has no value in row {cursor.Position + 1}, so its run is unknown. Fill it in, or filter the row out.");
+            }
             if (!runs.TryGetValue(key, out var run))
                 runs[key] = run = new();
             missing += run.Add(row, cursor.Position) ? 0 : 1;
@@ -106,7 +110,8 @@ public static class DataViewTrajectories
                 row.Slice(first, states).CopyTo(x.Row(i));
                 row[(first + states)..].CopyTo(u.Row(i));
             }
-            return new(x, first == 0 && count == seen ? null : [.. order.Select(i => times[i])], u, columns.Trajectory is null ? null : name, i => $"row {positions[i] + 1} of the data");
+            return new(x, first == 0 && count == seen ? null : [.. order.Select(i => times[i])], u, columns.Trajectory is null ? null : name,
+                i => $"row {positions[i] + 1} of the data");
         }
     }
 }

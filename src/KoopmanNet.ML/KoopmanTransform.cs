@@ -45,7 +45,10 @@ internal sealed class KoopmanTransform : IEstimator<ITransformer>
             if (column.Name is null)
                 throw ViewColumns.Missing(name, inputSchema.Select(present => present.Name));
             if (column.ItemType is not NumberDataViewType || column.IsKey || column.Kind == SchemaShape.Column.VectorKind.VariableVector)
-                throw ViewColumns.NotNumbers(name, column.Kind == SchemaShape.Column.VectorKind.Scalar ? column.ItemType : new VectorDataViewType((PrimitiveDataViewType)column.ItemType));
+            {
+                throw ViewColumns.NotNumbers(name,
+                    column.Kind == SchemaShape.Column.VectorKind.Scalar ? column.ItemType : new VectorDataViewType((PrimitiveDataViewType)column.ItemType));
+            }
         }
         return steps.GetOutputSchema(inputSchema);
     }

@@ -42,7 +42,7 @@ internal static class ViewColumns
         return names.Length == vector.Size ? names : Enumerable.Range(0, vector.Size).Select(i => $"{column.Name}{i}");
     }
 
-    public static NumberReader Numbers(DataViewRow row, DataViewSchema.Column column) => Type.GetTypeCode(((column.Type as VectorDataViewType)?.ItemType ?? column.Type).RawType) switch
+    public static NumberReader Numbers(DataViewRow row, DataViewSchema.Column column) => Type.GetTypeCode(ItemType(column).RawType) switch
     {
         TypeCode.Double => Numbers<double>(row, column),
         TypeCode.Single => Numbers<float>(row, column),
@@ -72,6 +72,8 @@ internal static class ViewColumns
         TypeCode.Byte => Text<byte>(row, column),
         _ => throw new KoopmanException($"The column '{column.Name}' is of type {column.Type}, but must be text, a key or a number. Convert it first."),
     };
+
+    private static DataViewType ItemType(DataViewSchema.Column column) => (column.Type as VectorDataViewType)?.ItemType ?? column.Type;
 
     private static Func<string> Text<T>(DataViewRow row, DataViewSchema.Column column)
         where T : struct
@@ -104,7 +106,10 @@ internal static class ViewColumns
         {
             getVector(ref vector);
             if (vector.Length != values.Length)
-                throw new KoopmanException($"The column '{column.Name}' has {vector.Length} numbers in row {row.Position + 1}, but its type says {values.Length}. Give every row as many.");
+            {
+                throw new KoopmanException(
+                    $"The column '{column.Name}' has {vector.Length} numbers in row {row.Position + 1}, but its type says {values.Length}. Give every row as many.");
+            }
             values.Clear();
             var stored = vector.GetValues();
             for (int i = 0; i < stored.Length; i++)

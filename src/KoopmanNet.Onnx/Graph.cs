@@ -81,7 +81,8 @@ internal sealed class Graph
             throw new KoopmanException("The model cannot be exported: it is larger than the 2 GB that one ONNX file can hold. Fit it at a lower rank.");
         if (!numbers.IsFinite())
             throw new KoopmanException($"The model cannot be exported: '{name}' holds a number that is not finite. The fit diverged; check the data and fit again.");
-        return Constant(name, type, axes, type == DataType.Double ? MemoryMarshal.AsBytes<double>(numbers.Copy().Data) : MemoryMarshal.AsBytes<float>(numbers.As<float>().Data));
+        return Constant(name, type, axes,
+            type == DataType.Double ? MemoryMarshal.AsBytes<double>(numbers.Copy().Data) : MemoryMarshal.AsBytes<float>(numbers.As<float>().Data));
     }
 
     private string Constant(string name, DataType type, long[] axes, ReadOnlySpan<byte> data)

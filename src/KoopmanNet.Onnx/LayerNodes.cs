@@ -18,7 +18,8 @@ internal static class LayerNodes
         RbfLayer rbf => AfterOne(graph, x, Bumps(graph, name, rbf, x)),
         // ONNX Runtime has long had Sin in float64, but not Cos.
         FourierLayer fourier => AfterOne(graph, x, graph.Op("Sin", graph.Op("Add", Affine(graph, name, fourier.Angles, x), graph.Scalar(Math.PI / 2)))),
-        CustomLayer custom => throw new KoopmanException($"The model cannot be exported: its dictionary, {custom.Name}, is your own code, which ONNX cannot hold. Use a built-in dictionary."),
+        CustomLayer custom => throw new KoopmanException(
+            $"The model cannot be exported: its dictionary, {custom.Name}, is your own code, which ONNX cannot hold. Use a built-in dictionary."),
         _ => throw new NotSupportedException($"{layer.GetType().Name} has no ONNX form."),
     };
 

@@ -24,7 +24,10 @@ public static class OnnxExport
     {
         Rollout.RequireReencoding(options.ReencodeEvery);
         if (options.ReencodeEvery > 0 && options.Part != OnnxPart.Forecast)
-            throw new KoopmanException($"Only a whole forecast can re-encode, and the part asked for is the {ModelFormat.Word(options.Part)}. Leave out one of the two settings.");
+        {
+            throw new KoopmanException(
+                $"Only a whole forecast can re-encode, and the part asked for is the {ModelFormat.Word(options.Part)}. Leave out one of the two settings.");
+        }
         var graphs = new ModelGraphs(model.Parts);
         var graph = options.Part switch
         {
@@ -34,6 +37,7 @@ public static class OnnxExport
             OnnxPart.Decoder => graphs.Decoder(),
             _ => throw new KoopmanException($"There is no part {options.Part}. Choose one of {string.Join(", ", Enum.GetNames<OnnxPart>())}."),
         };
+        var metadata = Metadata(model, options).Where(entry => entry.Value is not null);
         return new()
         {
             IrVersion = IrVersion,
@@ -41,7 +45,7 @@ public static class OnnxExport
             ProducerName = "KoopmanNet",
             ProducerVersion = typeof(OnnxExport).Assembly.GetName().Version!.ToString(3),
             Graph = graph.Proto,
-            MetadataProps = { Metadata(model, options).Where(entry => entry.Value is not null).Select(entry => new StringStringEntryProto { Key = entry.Key, Value = entry.Value }) },
+            MetadataProps = { metadata.Select(entry => new StringStringEntryProto { Key = entry.Key, Value = entry.Value }) },
         };
     }
 

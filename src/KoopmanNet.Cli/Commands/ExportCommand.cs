@@ -12,14 +12,19 @@ internal static class ExportCommand
     {
         var (path, reencode) = (Arguments.Model(), Arguments.Reencode());
         var output = new Option<string>("--onnx") { Description = "The ONNX file to write.", HelpName = "FILE", Required = true };
-        var part = new Option<string>("--part") { Description = "The whole forecast, or one piece: the operator is a step of K and B.", DefaultValueFactory = _ => "forecast" };
+        var part = new Option<string>("--part")
+        {
+            Description = "The whole forecast, or one piece: the operator is a step of K and B.",
+            DefaultValueFactory = _ => "forecast",
+        };
         part.AcceptOnlyFromAmong("forecast", "encoder", "operator", "decoder");
         var command = new Command("export", "Write a model as an ONNX graph.") { path, output, part, reencode };
         command.SetAction(args =>
         {
             var model = Arguments.LoadModel(args.GetRequiredValue(path));
             string file = args.GetRequiredValue(output);
-            if (file.EndsWith(".koopman", StringComparison.OrdinalIgnoreCase) || (File.Exists(file) && Path.GetFullPath(file) == Path.GetFullPath(args.GetRequiredValue(path))))
+            bool isSource = File.Exists(file) && Path.GetFullPath(file) == Path.GetFullPath(args.GetRequiredValue(path));
+            if (isSource || file.EndsWith(".koopman", StringComparison.OrdinalIgnoreCase))
                 throw new KoopmanException($"--onnx names a model file, {file}, which the graph would replace. Give it a name that ends in .onnx.");
             var options = new OnnxOptions { Part = Enum.Parse<OnnxPart>(args.GetRequiredValue(part), ignoreCase: true), ReencodeEvery = args.GetValue(reencode) ?? 0 };
             model.SaveOnnx(file, options);

@@ -28,7 +28,10 @@ internal sealed class ModelArchive
         if (Manifest["format"].Text() != ModelFormat.Name)
             throw new InvalidDataException($"its 'format' is not '{ModelFormat.Name}'");
         if (Manifest["version"].Integer(1, int.MaxValue) is var version and > ModelFormat.Version)
-            throw new KoopmanException($"{name} has format version {version}, from a newer KoopmanNet, and this one reads up to version {ModelFormat.Version}. Update KoopmanNet.");
+        {
+            throw new KoopmanException(
+                $"{name} has format version {version}, from a newer KoopmanNet, and this one reads up to version {ModelFormat.Version}. Update KoopmanNet.");
+        }
         checksums = Manifest["checksums"].Members();
         if (zip.Entries.FirstOrDefault(entry => entry.FullName.EndsWith(".npy", StringComparison.Ordinal) && !Has(entry.FullName[..^4])) is { } stray)
             throw new InvalidDataException($"{stray.FullName} has no checksum in {ModelFormat.Manifest}");
@@ -55,7 +58,10 @@ internal sealed class ModelArchive
             throw new InvalidDataException(e.Message.Split(". ")[0], e);
         }
         if (values.Rows != (rows ?? Math.Max(values.Rows, 1)) || values.Cols != (cols ?? Math.Max(values.Cols, 1)))
-            throw new InvalidDataException($"{array}.npy is {values.Rows} × {values.Cols}, where the model needs {(object?)rows ?? "some"} × {(object?)cols ?? "some"}");
+        {
+            throw new InvalidDataException(
+                $"{array}.npy is {values.Rows} × {values.Cols}, where the model needs {(object?)rows ?? "some"} × {(object?)cols ?? "some"}");
+        }
         if (ModelFormat.Checksum(values) != checksums[array].Number())
             throw new InvalidDataException($"{array}.npy does not match its checksum");
         return values.IsFinite() ? values : throw new InvalidDataException($"{array}.npy holds a number that is not finite");

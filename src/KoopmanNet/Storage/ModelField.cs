@@ -18,7 +18,8 @@ internal readonly struct ModelField(JsonElement value, string path)
 
     public string[] Texts(int most) => [.. Items(most).Select(item => item.Text())];
 
-    public double Number() => value.ValueKind == JsonValueKind.Number && value.TryGetDouble(out double number) && double.IsFinite(number) ? number : throw Wrong("a number");
+    public double Number() =>
+        value.ValueKind == JsonValueKind.Number && value.TryGetDouble(out double number) && double.IsFinite(number) ? number : throw Wrong("a number");
 
     public double Positive() => Number() > 0 ? Number() : throw Wrong("a positive number");
 

@@ -159,7 +159,8 @@ internal sealed class ModelWriter
                 Add(name, fourier.Angles);
                 break;
             case CustomLayer custom:
-                throw new KoopmanException($"The model cannot be saved: its dictionary, {custom.Name}, is your own code, and a model file holds only numbers. Use a built-in dictionary.");
+                throw new KoopmanException(
+                    $"The model cannot be saved: its dictionary, {custom.Name}, is your own code, and a model file holds only numbers. Use a built-in dictionary.");
             default:
                 throw new NotSupportedException($"{layer.GetType().Name} has no place in the model file.");
         }
@@ -176,5 +177,6 @@ internal sealed class ModelWriter
 
     private void Add(string name, Mat<double> values, bool isVector = false) => arrays.Add(values.IsFinite()
         ? (name, values, isVector)
-        : throw new KoopmanException($"The model cannot be saved: its array '{name}' holds a number that is not finite. The fit diverged; check the data and fit again."));
+        : throw new KoopmanException(
+            $"The model cannot be saved: its array '{name}' holds a number that is not finite. The fit diverged; check the data and fit again."));
 }

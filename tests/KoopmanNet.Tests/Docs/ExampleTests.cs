@@ -41,11 +41,13 @@ public sealed class ExampleTests : ToolFolder
     [InlineData("models/README.md")]
     public void The_commands_run_as_printed(string page) => Assert.All(
         Blocks(page, "sh").SelectMany(block => block.Split('\n', StringSplitOptions.RemoveEmptyEntries)),
-        line => Succeeds([.. line.Split(' ')[1..].Select(word => Path.GetExtension(word) switch { ".koopman" => Path.Combine(Repository, word), ".onnx" => PathOf(word), _ => word })]));
+        line => Succeeds([.. line.Split(' ')[1..].Select(word =>
+            Path.GetExtension(word) switch { ".koopman" => Path.Combine(Repository, word), ".onnx" => PathOf(word), _ => word })]));
 
     private static string[] Blocks(string page, string language)
     {
-        string[] blocks = [.. Regex.Matches(File.ReadAllText(Path.Combine(Repository, page)), $"```{language}\n(.*?)```", RegexOptions.Singleline).Select(match => match.Groups[1].Value)];
+        string[] blocks = [.. Regex.Matches(File.ReadAllText(Path.Combine(Repository, page)), $"```{language}\n(.*?)```", RegexOptions.Singleline)
+            .Select(match => match.Groups[1].Value)];
         Assert.NotEmpty(blocks);
         return blocks;
     }
@@ -59,8 +61,10 @@ public sealed class ExampleTests : ToolFolder
         SyntaxTree[] trees = [CSharpSyntaxTree.ParseText(source), CSharpSyntaxTree.ParseText("global using System; global using System.Linq;")];
         try
         {
-            Assert.Empty(CSharpCompilation.Create(name, trees, References).Emit(program).Diagnostics.Where(found => found.Severity == DiagnosticSeverity.Error).Select(error => error.ToString()));
-            string[] arguments = ["exec", "--runtimeconfig", Path.ChangeExtension(tests, "runtimeconfig.json"), "--depsfile", Path.ChangeExtension(tests, "deps.json"), program];
+            Assert.Empty(CSharpCompilation.Create(name, trees, References).Emit(program).Diagnostics
+                .Where(found => found.Severity == DiagnosticSeverity.Error).Select(error => error.ToString()));
+            string[] arguments = ["exec", "--runtimeconfig", Path.ChangeExtension(tests, "runtimeconfig.json"), "--depsfile",
+                Path.ChangeExtension(tests, "deps.json"), program];
             using var process = Process.Start(new ProcessStartInfo("dotnet", arguments)
             {
                 WorkingDirectory = Folder,

@@ -17,7 +17,8 @@ public sealed class DataViewTests : DataFolder
 
     [Fact]
     public void A_key_column_tells_runs_apart() =>
-        Assert.Equal(2, ml.Transforms.Conversion.MapValueToKey("run").Fit(View("b,0,1,1", "a,0,1,1")).Transform(View("b,0,1,1", "a,0,1,1")).ToTrajectories(Roles).Count);
+        Assert.Equal(2, ml.Transforms.Conversion.MapValueToKey("run").Fit(View("b,0,1,1", "a,0,1,1")).Transform(View("b,0,1,1", "a,0,1,1"))
+            .ToTrajectories(Roles).Count);
 
     [Fact]
     public void A_missing_value_splits_the_run_even_without_an_index()
@@ -34,7 +35,8 @@ public sealed class DataViewTests : DataFolder
         var data = view.ToTrajectories(new() { Time = "t" });
         Assert.Equal(["x", "u"], data.Columns.States);
         Warns(data, "numeric columns: x, u");
-        var joined = ml.Transforms.Conversion.ConvertType("u", outputKind: DataKind.Double).Append(ml.Transforms.Concatenate("both", "u", "x")).Fit(view).Transform(view);
+        var joined = ml.Transforms.Conversion.ConvertType("u", outputKind: DataKind.Double)
+            .Append(ml.Transforms.Concatenate("both", "u", "x")).Fit(view).Transform(view);
         data = joined.ToTrajectories(new() { States = ["both"] });
         Assert.Equal(["u", "x"], data.Columns.States);
         Assert.Equal("7,1 8,2", Show(data));

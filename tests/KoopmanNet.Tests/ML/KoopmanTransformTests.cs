@@ -43,7 +43,8 @@ public sealed class KoopmanTransformTests
     public void A_missing_value_gives_a_missing_forecast()
     {
         var data = ml.Data.LoadFromEnumerable([new Row { Angle = float.NaN }]);
-        var output = ml.Transforms.CopyColumns("θ", "Angle").Append(ml.Transforms.Koopman(ModelKinds.Get("linear"), new() { ForecastColumn = "Next" })).Fit(data).Transform(data);
+        var output = ml.Transforms.CopyColumns("θ", "Angle").Append(ml.Transforms.Koopman(ModelKinds.Get("linear"), new() { ForecastColumn = "Next" }))
+            .Fit(data).Transform(data);
         Assert.Equal([float.NaN, float.NaN], output.GetColumn<float[]>("Next").Single());
     }
 

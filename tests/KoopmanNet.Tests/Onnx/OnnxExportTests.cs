@@ -27,7 +27,8 @@ public sealed class OnnxExportTests : DataFolder
     public void The_encoder_operator_and_decoder_chain_to_one_step(string kind)
     {
         var model = ModelKinds.Get(kind);
-        using InferenceSession encoder = Open(model, new() { Part = OnnxPart.Encoder }), step = Open(model, new() { Part = OnnxPart.Operator }), decoder = Open(model, new() { Part = OnnxPart.Decoder });
+        using InferenceSession encoder = Open(model, new() { Part = OnnxPart.Encoder }), step = Open(model, new() { Part = OnnxPart.Operator });
+        using var decoder = Open(model, new() { Part = OnnxPart.Decoder });
         var y = Run(encoder, "observables", Input("state", model.GetFirstState(), 1, model.Delays + 1, 2));
         AssertClose(model.Encode(model.GetFirstState()), y, 1e-5);
         var next = Run(step, "next", NamedOnnxValue.CreateFromTensor("observables", y), Input("inputs", ModelKinds.Inputs(model, 1), 1, model.Columns.Inputs.Count));
@@ -38,7 +39,8 @@ public sealed class OnnxExportTests : DataFolder
     public void A_large_mean_and_an_ill_conditioned_dictionary_cost_only_the_rounding_of_the_output()
     {
         var data = ModelKinds.Pendulum(offset: 1000);
-        foreach (var model in new[] { Dmd.Fit(data, new() { Delays = 3 }), Edmd.Fit(data, new PolynomialOptions { Degree = 9, Basis = PolynomialBasis.Monomial }), Edmd.Fit(data, new RbfOptions { Bandwidth = 4 }) })
+        var monomials = new PolynomialOptions { Degree = 9, Basis = PolynomialBasis.Monomial };
+        foreach (var model in new[] { Dmd.Fit(data, new() { Delays = 3 }), Edmd.Fit(data, monomials), Edmd.Fit(data, new RbfOptions { Bandwidth = 4 }) })
         {
             using var session = Open(model);
             // Half a unit in the last place of float32 at 1000 is 3e-5.
@@ -64,11 +66,13 @@ public sealed class OnnxExportTests : DataFolder
         using var session = new InferenceSession(PathOf("model.onnx"));
         Assert.Equal(
             ["state Single [-1,3,2]", "steps Int64 []", "inputs Single [-1,-1,1]", "prediction Single [-1,-1,2]"],
-            session.InputMetadata.Concat(session.OutputMetadata).Select(value => $"{value.Key} {value.Value.ElementType.Name} [{string.Join(',', value.Value.Dimensions)}]"));
+            session.InputMetadata.Concat(session.OutputMetadata).Select(value =>
+                $"{value.Key} {value.Value.ElementType.Name} [{string.Join(',', value.Value.Dimensions)}]"));
         var metadata = session.ModelMetadata.CustomMetadataMap;
         Assert.Equal(["θ", "omega"], JsonNode.Parse(metadata["states"])!.AsArray().GetValues<string>());
         Assert.Equal(("[\"torque\"]", "0.1", "2", "t"), (metadata["inputs"], metadata["dt"], metadata["delays"], metadata["time"]));
-        Assert.Equal(model.Spectrum.Eigenvalues.Select(e => e.Value), JsonNode.Parse(metadata["eigenvalues"])!.AsArray().Select(e => new System.Numerics.Complex((double)e!["re"]!, (double)e["im"]!)));
+        Assert.Equal(model.Spectrum.Eigenvalues.Select(e => e.Value),
+            JsonNode.Parse(metadata["eigenvalues"])!.AsArray().Select(e => new System.Numerics.Complex((double)e!["re"]!, (double)e["im"]!)));
     }
 
     [Fact]
@@ -119,7 +123,8 @@ public sealed class OnnxExportTests : DataFolder
         double[,,] inputs = new double[batch, steps, controls];
         Buffer.BlockCopy(ModelKinds.Inputs(model, batch * steps), 0, inputs, 0, 8 * inputs.Length);
         var expected = model.PredictBatch(starts, steps, inputs, every);
-        var actual = Run(session, "prediction", Input("state", starts, batch, model.Delays + 1, channels), Steps(steps), Input("inputs", inputs, batch, steps, controls));
+        var actual = Run(session, "prediction", Input("state", starts, batch, model.Delays + 1, channels), Steps(steps),
+            Input("inputs", inputs, batch, steps, controls));
         Assert.Equal([batch, steps, channels], actual.Dimensions.ToArray());
         AssertClose(expected, actual, tolerance ?? 1e-5 * expected.Cast<double>().Max(Math.Abs));
     }

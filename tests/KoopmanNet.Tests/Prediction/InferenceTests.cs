@@ -36,7 +36,8 @@ public sealed class InferenceTests
     {
         var original = ModelKinds.Get("neural");
         var shared = KoopmanModel.Load(new MemoryStream(ModelKinds.Bytes(original)));
-        Assert.Equal(Enumerable.Range(0, 400).Select(i => Forecast(original, i)), Enumerable.Range(0, 400).AsParallel().AsOrdered().WithDegreeOfParallelism(8).Select(i => Forecast(shared, i)));
+        Assert.Equal(Enumerable.Range(0, 400).Select(i => Forecast(original, i)),
+            Enumerable.Range(0, 400).AsParallel().AsOrdered().WithDegreeOfParallelism(8).Select(i => Forecast(shared, i)));
 
         static double[] Forecast(KoopmanModel model, int i) =>
             [.. model.Predict([i / 400.0, 0.5], 1 + (i % 70)).States.Cast<double>(), .. model.Predict([0.5, i / 400.0], [0.013 * i]).States.Cast<double>()];

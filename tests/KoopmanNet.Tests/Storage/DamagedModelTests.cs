@@ -12,7 +12,8 @@ public sealed class DamagedModelTests
     // Far above what these small models need, and far below any size that a damaged file claims.
     private const long MemoryCap = 80_000_000;
 
-    private static readonly string[] OddValues = ["null", "0", "-1", "1", "3", "1e999", "2147483647", "4999", "0.5", "\"\"", "\"dense\"", "\"\\ud800\"", "[]", "[[]]", "{}", "true"];
+    private static readonly string[] OddValues =
+        ["null", "0", "-1", "1", "3", "1e999", "2147483647", "4999", "0.5", "\"\"", "\"dense\"", "\"\\ud800\"", "[]", "[[]]", "{}", "true"];
 
     [Theory]
     [InlineData("linear", "\"version\": 1", "\"version\": 2", "format version 2, from a newer KoopmanNet")]
@@ -67,7 +68,8 @@ public sealed class DamagedModelTests
 
     [Fact]
     public void A_manifest_edited_and_saved_with_a_byte_order_mark_still_opens() =>
-        Assert.Equal("speed", Load(Repacked("linear", "model.json", bytes => [.. Encoding.UTF8.Preamble, .. Replace(bytes, "omega", "speed")])).Model!.Columns.States[1]);
+        Assert.Equal("speed", Load(
+            Repacked("linear", "model.json", bytes => [.. Encoding.UTF8.Preamble, .. Replace(bytes, "omega", "speed")])).Model!.Columns.States[1]);
 
     [Theory]
     [InlineData("linear-inputs-bagged", false)]
@@ -108,13 +110,15 @@ public sealed class DamagedModelTests
             Below(copy).ElementAt(place).ReplaceWith("ODD");
             foreach (string odd in OddValues)
             {
-                if (Load(Repacked(kind, "model.json", _ => Encoding.UTF8.GetBytes(copy.ToJsonString().Replace("\"ODD\"", odd, StringComparison.Ordinal)))).Model is { } model)
+                byte[] edited = Encoding.UTF8.GetBytes(copy.ToJsonString().Replace("\"ODD\"", odd, StringComparison.Ordinal));
+                if (Load(Repacked(kind, "model.json", _ => edited)).Model is { } model)
                     Assert.Equal(2, ModelKinds.Forecast(model, 1).Length);
             }
         }
 
         static IEnumerable<JsonNode> Below(JsonNode node) =>
-            (node is JsonObject members ? members.Select(member => member.Value) : node as JsonArray ?? []).OfType<JsonNode>().SelectMany(child => Below(child).Prepend(child));
+            (node is JsonObject members ? members.Select(member => member.Value) : node as JsonArray ?? []).OfType<JsonNode>().SelectMany(child =>
+                Below(child).Prepend(child));
     }
 
     private static (KoopmanModel? Model, string? Refusal) Load(byte[] file)

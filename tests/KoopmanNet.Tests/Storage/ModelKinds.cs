@@ -51,7 +51,8 @@ internal static class ModelKinds
     }
 
     /// <summary>Inputs for a forecast, the same on every call.</summary>
-    public static double[,] Inputs(KoopmanModel model, int steps) => Mat.Build(steps, model.Columns.Inputs.Count, (i, j) => ((((i * 7) + (j * 3)) % 9) - 4) / 8.0).ToArray();
+    public static double[,] Inputs(KoopmanModel model, int steps) =>
+        Mat.Build(steps, model.Columns.Inputs.Count, (i, j) => ((((i * 7) + (j * 3)) % 9) - 4) / 8.0).ToArray();
 
     public static double[,] Forecast(KoopmanModel model, int steps = 20) => model.Predict(model.GetFirstState(), steps, new() { Inputs = Inputs(model, steps) }).States;
 
@@ -96,7 +97,8 @@ internal static class ModelKinds
         Network Net(int from, int to)
         {
             int[] widths = [from, .. hidden];
-            return new([.. hidden.Select((width, i) => new Dense(Matrix(width, widths[i]), Vector(width)))], new(Matrix(to, widths[^1]), Vector(to)), Matrix(to, from), activation);
+            return new([.. hidden.Select((width, i) => new Dense(Matrix(width, widths[i]), Vector(width)))], new(Matrix(to, widths[^1]), Vector(to)),
+                Matrix(to, from), activation);
         }
     }
 
