@@ -15,10 +15,10 @@ internal static class TaskConfig
     };
 
     /// <summary>Returns null, with a warning, if the task's data is not there.</summary>
-    public static (RunConfig Config, DataSplit Data)? Load(Terminal terminal, string name, string? folder)
+    public static (RunConfig Config, DataSplit Data)? Load(Terminal terminal, string name, string? folder, string? dataSet = null)
     {
-        string path = Repository.PathOf($"configs/{name}.yaml"), files = Path.GetFullPath(Path.Combine(folder ?? Repository.PathOf("data"), name));
-        string[] parts = name is "double-pendulum" or "naca0012" ? ["train", "validation", "test"] : [];
+        string path = Repository.PathOf($"configs/{name}.yaml"), files = Path.GetFullPath(Path.Combine(folder ?? Repository.PathOf("data"), dataSet ?? name));
+        string[] parts = (dataSet ?? name) is "double-pendulum" or "naca0012" ? ["train", "validation", "test"] : [];
         if (parts.Length > 0 && !Directory.Exists(files))
         {
             terminal.Warn($"{name} is skipped, because there is no {files}. Give the public data's folder with --data.");
