@@ -52,8 +52,11 @@ internal static class DataLoader
         return new(data, data.HasCommonGap ? dt : layout.Dt, data.Columns) { Warnings = data.Warnings };
     }
 
-    private static Trajectories? HeldOut(IReadOnlyList<string>? paths, DataConfig config, Trajectories train) =>
-        paths is null ? null : ReadFor(paths, train.Columns, train.GivenDt ?? (train.HasCommonGap ? train.Dt : 1), config.ToOptions());
+    private static Trajectories? HeldOut(IReadOnlyList<string>? paths, DataConfig config, Trajectories train)
+    {
+        var data = paths is null ? null : ReadFor(paths, train.Columns, train.GivenDt ?? train.CommonGap ?? 1, config.ToOptions());
+        return data is null || train.HasCommonGap ? data : new(data, train.GivenDt, data.Columns) { Warnings = data.Warnings, IsScattered = true };
+    }
 
     public static IEnumerable<string> Leaks(DataConfig config) =>
         from part in new[] { (Name: "validation", Paths: config.Validation), (Name: "test", Paths: config.Test) }

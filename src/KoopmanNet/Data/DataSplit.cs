@@ -15,7 +15,7 @@ public sealed record DataSplit(Trajectories Train, Trajectories? Validation = nu
         if (validation + test == 0)
             return new(data);
         // Every part takes the whole's step. Irregular runs have none, and only the solver that needs none can fit them.
-        double? dt = data.GivenDt ?? TimeGrid.CommonGap(data)?.Dt;
+        double? dt = data.GivenDt ?? data.CommonGap;
         List<Trajectory>[] parts = [[], [], []];
         foreach (var (number, run) in data.Index())
         {
@@ -29,6 +29,6 @@ public sealed record DataSplit(Trajectories Train, Trajectories? Validation = nu
             return new(data) { Warnings = [SplitRule.TooSmall] };
         return new(Part(0)!, Part(1), Part(2));
 
-        Trajectories? Part(int i) => parts[i].Count == 0 ? null : new(parts[i], dt, data.Columns) { Warnings = i == 0 ? data.Warnings : [] };
+        Trajectories? Part(int i) => parts[i].Count == 0 ? null : new(parts[i], dt, data.Columns) { Warnings = i == 0 ? data.Warnings : [], IsScattered = !data.HasCommonGap };
     }
 }

@@ -9,7 +9,7 @@ public sealed class Trajectories : IReadOnlyList<Trajectory>
 {
     private readonly Trajectory[] items;
     private readonly Lazy<TimeGrid> grid;
-    private readonly Lazy<bool> hasCommonGap;
+    private readonly Lazy<double?> commonGap;
 
     /// <summary>Gathers runs.</summary>
     /// <param name="runs">One or more, of any lengths.</param>
@@ -27,7 +27,7 @@ public sealed class Trajectories : IReadOnlyList<Trajectory>
         Columns = (columns ?? new()).Complete(states, inputs);
         GivenDt = dt;
         grid = new(() => new(items, dt));
-        hasCommonGap = new(() => TimeGrid.CommonGap(items) is not null);
+        commonGap = new(() => TimeGrid.CommonGap(items)?.Dt);
     }
 
     /// <summary>The names of the columns.</summary>
@@ -45,7 +45,12 @@ public sealed class Trajectories : IReadOnlyList<Trajectory>
 
     internal double? GivenDt { get; }
 
-    internal bool HasCommonGap => hasCommonGap.Value;
+    /// <summary>Marks a part of irregular data, in which a few gaps may be alike by chance.</summary>
+    internal bool IsScattered { get; init; }
+
+    internal double? CommonGap => IsScattered ? null : commonGap.Value;
+
+    internal bool HasCommonGap => CommonGap is not null;
 
     /// <summary>The evenly spaced stretches, found on first use: single states and irregular runs never need them.</summary>
     internal TimeGrid Grid => grid.Value;

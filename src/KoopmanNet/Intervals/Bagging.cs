@@ -48,6 +48,8 @@ public static class Bagging
                 Stabiliser.Project(member.ColRange(0, side))?.CopyTo(member.ColRange(0, side));
             member.CopyTo(operators.RowRange(bag * side, side));
         });
-        return new(parts with { Ensemble = new(operators, options.Level) });
+        string[] bias = parts is { Method.Solver: DmdSolver.LeastSquares, Observables: not ObservableKind.Neural }
+            ? ["Noise in the measurements biases least squares, and its intervals do not allow for that. If there is any, use the optimized or forward-backward solver."] : [];
+        return new(parts with { Ensemble = new(operators, options.Level), Warnings = [.. parts.Warnings.Union(bias)] });
     }
 }

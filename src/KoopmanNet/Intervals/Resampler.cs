@@ -33,7 +33,7 @@ internal sealed record Resampler(int Groups, Func<double[], Mat<double>> Solve)
     /// <summary>For the optimized solver, whose errors belong to single rows.</summary>
     public static Resampler OfTracks(ModelParts model, Trajectories data, bool overRuns, CancellationToken cancellation)
     {
-        var timeline = Timeline.Of(new(data, model.Dt, data.Columns), model.Delays);
+        var timeline = Timeline.Of(new(data, model.Dt, data.Columns) { IsScattered = data.IsScattered }, model.Delays);
         var fit = new OptimizedDmd(model, timeline, cancellation);
         long[] bounds = Bounds(model, [.. timeline.Runs.Select(run => (run.Source, run.X.Rows - model.Delays))], overRuns, most: 1000, shortest: 1 + model.Delays);
         var system = fit.Solve([]);

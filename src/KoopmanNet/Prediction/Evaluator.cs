@@ -32,8 +32,9 @@ public static class Evaluator
         KoopmanException.Require(data.All(run => run.T is not null), "data.time", "Single states need an index each. Name the column that holds it.");
     }
 
-    /// <summary>Whether no gap between rows is common. Data with inputs that was given this step can only be stepped through.</summary>
-    internal static bool IsIrregular(Trajectories data, double? dt) => (dt is null || data.GivenDt != dt || data.Columns.Inputs.Count == 0) && !data.HasCommonGap;
+    /// <summary>Whether the rows are on no grid that holds this step. Data with inputs that was given the step can only be stepped through.</summary>
+    internal static bool IsIrregular(Trajectories data, double? dt) => (dt is null || data.GivenDt != dt || data.Columns.Inputs.Count == 0)
+        && (data.CommonGap is not { } gap || (dt is { } step && data.All(run => run.T is not null) && Math.Abs(Math.IEEERemainder(step, gap)) > 0.02 * step));
 
     internal static void RequireColumns(ColumnNames model, Trajectories data)
     {
@@ -109,7 +110,7 @@ public static class Evaluator
                 tally.Add(forecast, run.X.Flat(row + 1, horizon));
             }
         }
-        return tally.ToScores([$"The rows are unevenly spaced, so a window is {horizon} rows, each forecast at its own index."]);
+        return tally.ToScores([$"The rows are not the model's dt = {model.Dt} apart, so a window is {horizon} rows, each forecast at its own index."]);
     }
 
     private static Scores SingleStates(KoopmanModel model, Trajectories data, EvaluationOptions options)

@@ -8,11 +8,13 @@ public class PlantTests : ToolFolder
     [Theory]
     [InlineData("model.delays=0")]
     [InlineData("data.dt=0.05")]
+    [InlineData("data.test=even.csv")]
     [InlineData("model.bags=40")]
     public void Irregular_times_train_forecast_and_score_with_the_optimized_solver(string setting)
     {
         var (rng, t) = (new Rng(1), 0.0);
         File.WriteAllText(PathOf("wave.csv"), Csv("t,x,y", Enumerable.Range(0, 200).Select(_ => new[] { t += rng.Uniform(0.01, 0.4), Math.Cos(t), Math.Sin(t) })));
+        File.WriteAllText(PathOf("even.csv"), Csv("t,x,y", Enumerable.Range(0, 60).Select(k => new[] { k / 8.0, Math.Cos(k / 8.0), Math.Sin(k / 8.0) })));
         File.WriteAllText(PathOf("c.yaml"), "data: {train: wave.csv, time: t}\nmodel: {observables: linear}\n");
         Assert.Contains("optimized solver", Refuses("train", "@c.yaml", "--out", "@plain"));
         Succeeds("train", "@c.yaml", "--out", "@run", "--set", "model.solver=optimized", "--set", setting);

@@ -46,6 +46,19 @@ public class OptimizedTests
     }
 
     [Fact]
+    public void Every_tail_of_an_irregular_run_is_scored_and_so_is_a_grid_of_another_step()
+    {
+        for (int seed = 0; seed < 60; seed++)
+        {
+            var (rng, time) = (new Rng(seed), 0.0);
+            var (train, validation, test) = Sampled(Enumerable.Range(0, 50).Select(_ => time += rng.Uniform(0.1, 0.2)), t => [Math.Exp(-t)]).Split();
+            var model = Dmd.Fit(train, Optimized);
+            foreach (var part in new[] { validation!, test!, Sampled(Enumerable.Range(0, 9).Select(k => k / 9.0), t => [Math.Exp(-t)]) })
+                Assert.InRange(Evaluator.Score(model, part, new() { Horizon = 4 }).RelativeL2, 0, 1e-9);
+        }
+    }
+
+    [Fact]
     public void A_drift_needs_no_eigenvectors() =>
         Close(Column(107), Edmd.Fit(Sampled(Times(20, 1), t => [3 * t]), new PolynomialOptions { Degree = 1 }, Optimized).Predict([2], [35.0]).States, 1e-8);
 
