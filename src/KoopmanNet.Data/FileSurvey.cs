@@ -39,8 +39,9 @@ internal sealed class FileSurvey
         var all = Variable.Group(catalogue.Arrays, array => array.Variable).FindAll(variable => variable.IsCandidate);
         all = [.. all.GroupBy(variable => RunPattern(variable.Name!))
             .Select(same => same.Count() == 1 ? same.First() : new(same.Key, [.. same.SelectMany(variable => variable.Arrays)]))];
-        var main = asked is null ? all.Where(variable => !IsTime(variable))
-            .MaxBy(variable => (!variable.IsVector, variable.Arrays.Sum(array => array.Count))) : all.Find(variable => variable.Name == asked);
+        var main = asked is null
+            ? all.Where(variable => !IsTime(variable)).MaxBy(variable => (!variable.IsVector, variable.Arrays.Sum(array => array.Count)))
+            : all.Find(variable => variable.Name == asked);
         Options = Options with { Variable = asked };
         if (main is null)
             return;
@@ -76,10 +77,12 @@ internal sealed class FileSurvey
         variable.IsVector && variable.Name!.Split('.', '/')[^1] is var name && (LookAlikes.IsTimeName(name) || LookAlikes.IsTimeName(name.Split('_')[0]));
 
     /// <summary>Whether a vector has a value for each row (axis 0) or column (axis 1) of every run of an array.</summary>
-    private static bool Fits(Variable vector, Variable main, int axis) =>
-        vector.IsVector && (vector.Arrays.Count == 1 || vector.Arrays.Count == main.Arrays.Count)
-        && main.Arrays.Index().All(run => vector.Arrays[Math.Min(run.Index, vector.Arrays.Count - 1)]
-            .Count == (run.Item.Shape.Length < 2 || run.Item.IsVector ? run.Item.Count : run.Item.Shape[^(2 - axis)]));
+    private static bool Fits(Variable vector, Variable main, int axis)
+    {
+        double Samples(StoredArray array) => array.Shape.Length < 2 || array.IsVector ? array.Count : array.Shape[^(2 - axis)];
+        return vector.IsVector && (vector.Arrays.Count == 1 || vector.Arrays.Count == main.Arrays.Count)
+            && main.Arrays.Index().All(run => vector.Arrays[Math.Min(run.Index, vector.Arrays.Count - 1)].Count == Samples(run.Item));
+    }
 
     private void ChooseSheet(IReadOnlyList<string> sheets, string? asked)
     {

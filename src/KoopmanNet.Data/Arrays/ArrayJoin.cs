@@ -19,8 +19,8 @@ internal static class ArrayJoin
             ArraySlice[] parts = [.. runs.Select((slices, i) => slices.Count == labels.Length ? slices[run]() : slices.Count == 1 ? slices[0]()
                 : throw new KoopmanException($"In {file}, {variables[i]} has {slices.Count} runs, but {Place("", labels[0])} is one of {labels.Length}. " +
                     "Give each variable an array for every run."))];
-            if (Enumerable.Range(0, parts.Length).FirstOrDefault(i =>
-                parts[i].Rows != parts[lead].Rows && !(variables[i].IsInput && parts[i].Rows == parts[lead].Rows - 1), -1) is >= 0 and var odd)
+            bool Differs(int i) => parts[i].Rows != parts[lead].Rows && !(variables[i].IsInput && parts[i].Rows == parts[lead].Rows - 1);
+            if (Enumerable.Range(0, parts.Length).FirstOrDefault(Differs, -1) is >= 0 and var odd)
             {
                 throw new KoopmanException($"{name} has {parts[lead].Rows} samples, but {Wording.Quote(variables[odd].Name)} has {parts[odd].Rows}. " +
                     "Give each variable a value for every sample; if time runs along the columns, set data.snapshots_are_columns to true.");

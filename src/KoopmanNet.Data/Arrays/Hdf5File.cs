@@ -75,9 +75,11 @@ internal sealed class Hdf5File(DataFile file, NativeFile root, Catalogue catalog
     }
 
     /// <summary>A dataset can claim any size, with compressed or unwritten chunks.</summary>
-    private void RequireExpansion(IH5Dataset dataset) =>
-        ReadLimits.RequireExpansion(file.Length, storedBytes += dataset.Space.Dimensions.Aggregate((double)dataset.Type.Size, (bytes, axis) =>
-            bytes * axis), file.Name);
+    private void RequireExpansion(IH5Dataset dataset)
+    {
+        storedBytes += dataset.Space.Dimensions.Aggregate((double)dataset.Type.Size, (bytes, axis) => bytes * axis);
+        ReadLimits.RequireExpansion(file.Length, storedBytes, file.Name);
+    }
 
     private static NpyType? TypeOf(IH5DataType type) => type.Class switch
     {
@@ -121,9 +123,8 @@ internal sealed class Hdf5File(DataFile file, NativeFile root, Catalogue catalog
         private Func<long> Loader(long offset) => () =>
         {
             ulong[] shape = dataset.Space.Dimensions, starts = new ulong[shape.Length], block = [.. shape];
-            long slice = shape.Skip(1).Aggregate(1L, (size, axis) => size * (long)axis), chunk = dataset.Layout.Class == H5DataLayoutClass.Chunked
-                ? (long)dataset.Layout.Chunks[0]
-                : 1;
+            long slice = shape.Skip(1).Aggregate(1L, (size, axis) => size * (long)axis);
+            long chunk = dataset.Layout.Class == H5DataLayoutClass.Chunked ? (long)dataset.Layout.Chunks[0] : 1;
             long slices = chunk * Math.Max(1, (1 << 18) / (slice * chunk));
             if (shape.Length > 0)
                 (starts[0], block[0]) = ((ulong)(offset / slice / slices * slices), (ulong)Math.Min(slices, (long)shape[0] - (offset / slice / slices * slices)));

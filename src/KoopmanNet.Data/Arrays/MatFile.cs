@@ -34,14 +34,12 @@ internal sealed class MatFile(string file, Catalogue catalogue, Stream stream, b
                 return packed;
             }
             // ZLibStream takes the end of its input for the end of the data, and then checks nothing.
-            Stream Inflate() => new ZLibStream(new RewindingStream(Packed)
-            {
-                AtEnd = _ =>
-                throw new InvalidDataException("a compressed variable has no end")
-            }, CompressionMode.Decompress);
+            void Overrun(long _) => throw new InvalidDataException("a compressed variable has no end");
+            Stream Inflate() => new ZLibStream(new RewindingStream(Packed) { AtEnd = Overrun }, CompressionMode.Decompress);
+            ReadNumbers Reader(string name, long start, NpyType type) =>
+                pool.Reader($"{element.Start} {name}", Inflate, source => Numbers.From(source, start, type));
             using var content = new RewindingStream(Inflate);
-            var inflated = new MatFile(file.Name, catalogue, content, bigEndian, (name, start, type) =>
-                pool.Reader($"{element.Start} {name}", Inflate, source => Numbers.From(source, start, type)), compressed: true);
+            var inflated = new MatFile(file.Name, catalogue, content, bigEndian, Reader, compressed: true);
             var matrix = inflated.ReadTag(0, long.MaxValue);
             ReadLimits.RequireExpansion(file.Length, expanded += matrix.Size, file.Name);
             inflated.Walk(matrix, null, null, 0);

@@ -75,7 +75,7 @@ internal static partial class VariableChoice
         var likely = rest.Count == 1 ? rest : rest.FindAll(variable => !variable.IsVector);
         KoopmanException.Require(likely.Count == 1, "data.variable",
             $"{file} holds several arrays: {List(rest)}. Set data.variable to the one with the states, " +
-            $"or put its name after the path, as in {Path.GetFileName(file)}:{rest[0].Arrays[0].Variable}.");
+            $"or put its name after the path, as in {Path.GetFileName(file)}:{likely.FirstOrDefault(rest[0]).Arrays[0].Variable}.");
         if (rest.Count > 1)
         {
             notes.Add("variable", $"{likely[0]} is read from {file}, and not {List(rest.Except(likely))}. " +

@@ -101,9 +101,8 @@ internal sealed class ColumnChooser(ReadOptions options, Notes notes)
         if (states.Concat(inputs).Where(name => !Has(name)).ToArray() is [_, ..] missing)
             throw new KoopmanException($"{table.Name} lacks the model's {(missing.Length == 1 ? "column" : "columns")} {Wording.Names(missing)}. " +
                 $"Its columns are {Wording.Names(header.Names)}. Add or rename them.");
-        return new(Has(options.Time) ? Single(table, options.Time, null) : null, Has(options.Trajectory)
-            ? Single(table, options.Trajectory, null)
-            : null, Several(table, states, null), Several(table, inputs, null));
+        int? Optional(string? name) => Has(name) ? Single(table, name, null) : null;
+        return new(Optional(options.Time), Optional(options.Trajectory), Several(table, states, null), Several(table, inputs, null));
     }
 
     /// <summary>The columns are the run and the index, where there is room for them, then the states and the inputs.</summary>
@@ -119,12 +118,9 @@ internal sealed class ColumnChooser(ReadOptions options, Notes notes)
                 $"{Wording.Names(options.States!.Concat(options.Inputs!.Take(inputs)))}. " +
                 "Give just those, in that order, with a row for each sample; or add a header.");
         }
-        var roles = new Roles(lead > 0 && options.Time is not null ? lead - 1 : null, lead == 2 || (lead == 1 && options.Time is null)
-            ? 0
-            : null, [.. Enumerable.Range(lead, states)], [.. Enumerable.Range(lead + states, inputs)]);
-        string?[] order = [roles.Run is null
-            ? null
-            : options.Trajectory, roles.Time is null ? null : options.Time, .. options.States!, .. options.Inputs!.Take(inputs)];
+        int? time = lead > 0 && options.Time is not null ? lead - 1 : null, run = lead > (time is null ? 0 : 1) ? 0 : null;
+        var roles = new Roles(time, run, [.. Enumerable.Range(lead, states)], [.. Enumerable.Range(lead + states, inputs)]);
+        string?[] order = [run is null ? null : options.Trajectory, time is null ? null : options.Time, .. options.States!, .. options.Inputs!.Take(inputs)];
         if (width > 1 && !order.OfType<string>().SequenceEqual(table.Header.Names))
             notes.Add("position", $"{table.Name} does not name its columns, so they are taken as {Wording.Names(order.OfType<string>())}.");
         return roles;

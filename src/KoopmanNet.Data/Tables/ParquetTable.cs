@@ -48,9 +48,8 @@ internal sealed class ParquetTable(ParquetReader reader, ReadOptions options, No
                 foreach (var (row, value) in Numbers(group, column).Index())
                     block.Values[row, slot] = value;
             }
-            foreach (var (row, time) in (roles.Time is not { } index
-                ? []
-                : Dates(index) is { } axis ? Times(group, index, axis, first) : Numbers(group, index)).Index())
+            var times = roles.Time is not { } index ? [] : Dates(index) is { } axis ? Times(group, index, axis, first) : Numbers(group, index);
+            foreach (var (row, time) in times.Index())
                 block.Times![row] = time;
             foreach (var (row, label) in (roles.Run is { } run ? Texts(group, run) : []).Index())
                 block.Runs![row] = labels.Number(label);
