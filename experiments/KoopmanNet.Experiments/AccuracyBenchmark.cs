@@ -17,6 +17,7 @@ internal static class AccuracyBenchmark
         ("wake-box", [3, 5], null),
         ("burgers", [3], 6),
         ("double-pendulum", [3, 5], null),
+        ("double-pendulum-tuned", [3, 5], null),
         ("naca0012", [], null),
         ("forced-pendulum", [3, 9], null),
     ];
@@ -38,7 +39,7 @@ internal static class AccuracyBenchmark
         List<string> notes = [];
         foreach (var (name, degrees, modes) in Tasks.Where(task => chosen.Contains(task.Name)))
         {
-            if (TaskConfig.Load(terminal, name, folder) is not var (config, data))
+            if (TaskConfig.Load(terminal, name, folder, name.EndsWith("-tuned", StringComparison.Ordinal) ? name[..name.LastIndexOf('-')] : null) is not var (config, data))
                 continue;
             bool anae = config.Evaluation.Mode == EvaluationMode.States;
             var affine = Polynomial(1, Math.Min(data.Train.Columns.States.Count, config.Model.Latent));

@@ -18,7 +18,7 @@ internal static class EnginesBenchmark
     public static Command Create(Terminal terminal)
     {
         var folder = TaskConfig.DataFolder();
-        var steps = new Option<int>("--steps") { Description = "The steps of each training. The wide network takes a tenth.", DefaultValueFactory = _ => new TrainingOptions().Steps };
+        var steps = new Option<int>("--steps") { Description = "The steps of each training. The wide network takes a tenth.", DefaultValueFactory = _ => 5000 };
         var command = new Command("engines", "The fused engine against TorchSharp's autograd, and against the processor's peak.") { folder, steps };
         command.SetAction(args => Run(terminal, args.GetValue(folder), args.GetValue(steps)));
         return command;
@@ -49,7 +49,9 @@ internal static class EnginesBenchmark
             {
                 var training = config.Training with { Engine = engine, Threads = threads };
                 Fitter.Fit(config with { Training = training with { Steps = training.Steps / 20 } }, data, new(default));
-                return Fitter.Fit(config with { Training = training }, data, new(default));
+                var fit = Fitter.Fit(config with { Training = training }, data, new(default));
+                terminal.Say($"{name}, {engine}, threads {threads}: {fit.Seconds:F2} s");
+                return fit;
             }
         }
         terminal.Table(rows);
