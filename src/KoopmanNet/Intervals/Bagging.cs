@@ -42,6 +42,8 @@ public static class Bagging
             for (int draw = 0; draw < groups; draw++)
                 counts[rng.Below(groups)]++;
             var member = centre.Plus(solve(counts).Minus(whole), widening);
+            if (!(member.Norm() < 1e100))
+                throw Unbounded();
             foreach (int i in constants)
                 centre.Row(i).CopyTo(member.Row(i));
             if (parts.Method.Stable)
@@ -52,4 +54,7 @@ public static class Bagging
             ? ["Noise in the measurements biases least squares, and its intervals do not allow for that. If there is any, use the optimized or forward-backward solver."] : [];
         return new(parts with { Ensemble = new(operators, options.Level), Warnings = [.. parts.Warnings.Union(bias)] });
     }
+
+    internal static KoopmanException Unbounded() =>
+        new("A resample of the data does not fix K, so the intervals have no bounds. Lower the rank, or give more data.") { Setting = "model.bags" };
 }

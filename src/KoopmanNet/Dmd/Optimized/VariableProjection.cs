@@ -45,7 +45,8 @@ internal sealed class VariableProjection(double[] weights, bool continuous, Canc
 
     /// <summary>One Gauss-Newton step, which from a minimum is enough for tracks that are a resample of its own.</summary>
     public Mat<double> Step(Mat<double> system, Track[] tracks) =>
-        Linearise(system, tracks, Starts(system, tracks).Starts) is var r && r.IsFinite() ? Step(system, r, 1e-12).System : system;
+        Step(system, Linearise(system, tracks, Starts(system, tracks).Starts), 1e-12).System is var moved && (!continuous || Flow.Speed(moved) <= 10 * Fastest) ? moved
+        : throw Bagging.Unbounded();
 
     private static (Mat<double> System, double Gain) Step(Mat<double> system, Mat<double> r, double damping)
     {
