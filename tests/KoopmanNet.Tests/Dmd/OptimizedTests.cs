@@ -35,6 +35,20 @@ public class OptimizedTests
     }
 
     [Fact]
+    public void Modes_that_fit_only_noise_do_not_ruin_the_others()
+    {
+        for (int seed = 0; seed < 6; seed++)
+        {
+            var run = Waves(1, 300, 0, seed)[0];
+            AssertRates(Dmd.Fit(One(run.X.Beside(new(300, 3)).Plus(Normal(300, 7, seed), 0.1).ToArray(), run.T), Optimized), 0.01);
+        }
+    }
+
+    [Fact]
+    public void True_growth_over_many_orders_is_kept() =>
+        Assert.Equal(1, Dmd.Fit(Sampled(Times(100, 1), t => [Math.Exp(t)]), Optimized).Spectrum.Eigenvalues[0].GrowthRate, 1e-8);
+
+    [Fact]
     public void A_dictionary_fits_a_nonlinear_system_at_irregular_times()
     {
         var starts = Normal(12, 2, 1);

@@ -71,7 +71,7 @@ internal sealed class OptimizedDmd
             system = problem.Minimise(system, pieces[..wanted], 15, 1e-3).System;
         }
         (system, double cost, bool converged) = problem.Minimise(system, Tracks, 60, 1e-3 / Math.Clamp(Tracks.Sum(track => track.Gaps.Length), 10, 50));
-        KoopmanException.Require(double.IsFinite(cost), "model.solver", "The optimized solver's trajectories overflow over runs this long. Lower the rank, or cut the runs into shorter ones.");
+        KoopmanException.Require(cost <= 10 * problem.Total(Tracks), "model.solver", "The optimized solver's trajectories diverge over runs this long. Lower the rank, or cut the runs into shorter ones.");
         if (!converged)
             warnings.Add("The optimized solver stopped before it converged. A lower rank or shorter runs would help it.");
         if (cost / problem.Total(Tracks) is var share and > 0.5)

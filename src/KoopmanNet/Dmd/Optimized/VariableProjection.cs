@@ -23,6 +23,8 @@ internal sealed class VariableProjection(double[] weights, bool continuous, Canc
     public (Mat<double> System, double Cost, bool Converged) Minimise(Mat<double> system, Track[] tracks, int iterations, double tolerance)
     {
         var (starts, cost) = Starts(system, tracks);
+        if (Tamed(system, tracks) is { } tame && Starts(tame, tracks) is var other && !(2 * cost < other.Cost))
+            (system, starts, cost) = (tame, other.Starts, other.Cost);
         double floor = 1e-27 * Total(tracks), damping = 1e-6, fastest = Math.Max(Fastest, Flow.Speed(system));
         for (int iteration = 0; iteration < iterations; iteration++)
         {
@@ -52,6 +54,22 @@ internal sealed class VariableProjection(double[] weights, bool continuous, Canc
     {
         Mat<double> jacobian = r.ColRange(0, r.Rows), error = r.ColRange(r.Rows, 1), step = LeastSquares.Solve(jacobian, error, 1, _ => damping).X, change = jacobian * step;
         return (system.Minus(new(step.Data, system.Rows, system.Cols)), Blas.Dot<double>(change.Data, error.Times(2).Minus(change).Data));
+    }
+
+    /// <summary>A stable system, if this one grows enough over a track to swamp its digits. A mode that fits only noise may do that.</summary>
+    private Mat<double>? Tamed(Mat<double> system, Track[] tracks)
+    {
+        Mat<double> a = system.ColRange(0, Side), identity = Mat.Identity(Side), b = system.ColRange(Side, system.Cols - Side);
+        double rate = new Eigen(a).Values.Max(value => continuous ? value.Real : Math.Log(value.Magnitude));
+        if (rate * tracks.Max(track => track.Gaps.ToArray().Sum()) < 12)
+            return null;
+        if (!continuous)
+            return Stabiliser.Project(a)?.Beside(b);
+        // Cayley's transform takes the left half-plane to the unit disc.
+        double step = 0.5 / Flow.Speed(system);
+        return Stabiliser.Project(identity.Plus(a, step) * identity.Plus(a, -step).Inverse()) is { } map
+            ? (map.Minus(identity) * map.Plus(identity).Inverse()).Times(1 / step).Beside(b)
+            : null;
     }
 
     /// <summary>The best start of each track, and the squared error that is left.</summary>
