@@ -1,11 +1,13 @@
 using System.CommandLine;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using KoopmanNet.Cli.Cluster;
 using KoopmanNet.Cli.Compare;
 using KoopmanNet.Cli.Config;
 using KoopmanNet.Cli.Output;
 using KoopmanNet.Cli.Report;
 using KoopmanNet.Cli.Runs;
+using KoopmanNet.Numerics;
 using KoopmanNet.Storage;
 
 namespace KoopmanNet.Cli.Commands;
@@ -13,15 +15,17 @@ namespace KoopmanNet.Cli.Commands;
 /// <summary>`koopman compare`.</summary>
 internal static class CompareCommand
 {
-    public static Command Create(Terminal terminal, Interruption interruption)
+    public static Command Create(Terminal terminal, Interruption interruption, Job job)
     {
         var (config, output, set, force) = (Arguments.Config(), Arguments.Folder(), Arguments.Set(), Arguments.Force());
         var command = new Command("compare", "Fit learned and fixed observables on one split, and say which to choose.") { config, output, set, force };
         command.SetAction(args =>
         {
+            job.RequireOneProcess("A comparison", "to train many models on many ranks, use koopman sweep");
             var file = ConfigFile.Load(args.GetRequiredValue(config), args.GetValue(set));
             using var folder = RunFolder.Open(args.GetValue(output), file.Path, args.GetValue(force), resume: false, suffix: "-compare");
-            return Run(file.Locating(() => new Comparison(file.Config, terminal.Warn)), folder, terminal, interruption.Defer());
+            var comparison = file.Locating(() => new Comparison(file.Config, terminal.Warn));
+            return Cores.Using(file.Config.Training.Threads ?? Cores.Count, () => Run(comparison, folder, terminal, interruption.Defer()));
         });
         return command;
     }
@@ -29,23 +33,22 @@ internal static class CompareCommand
     public static int Run(Comparison comparison, RunFolder folder, Terminal terminal, CancellationToken cancellation)
     {
         terminal.Say(ModelText.Describe(comparison.Data));
-        foreach (var (i, candidate) in comparison.Run(Fit, cancellation).Index())
+        bool hasSaved = false;
+        foreach (var (i, candidate) in comparison.Run(Fit, Save, cancellation).Index())
         {
-            if (i == 0)
-            {
-                RemoveEarlierRun(folder);
-                AtomicFile.WriteText(folder[RunFolder.Config], ConfigWriter.ToYaml(comparison.Config));
-            }
             terminal.Say($"[{i + 1}/{comparison.Count}] {candidate.Name}: " + (candidate.Fit is null ? $"failed. {candidate.Error}"
                 : $"{comparison.RankedOn} mse {ModelText.Error(candidate.Ranking!.Mse)} in {ComparisonText.Duration(candidate.Fit.Seconds)}"));
             terminal.Warn(candidate.IdleKeys);
-            if (candidate.Fit is { } fit)
-                RunFiles.Write(folder[candidate.Folder], fit, candidate.Warnings);
             // Written after each, so that even a killed process leaves the table of what it finished.
-            SaveTable();
+            if (hasSaved)
+                SaveTable();
         }
-        if (comparison.Ranked.All(candidate => candidate.Fit is null))
+        if (!hasSaved)
+        {
             cancellation.ThrowIfCancellationRequested();
+            terminal.Say("error: No candidate could be fitted, for the reasons above.");
+            return comparison.Ranked.All(candidate => candidate.IsRefused) ? ExitCode.BadInput : ExitCode.Failed;
+        }
         SaveTable();
 
         var verdict = new Verdict(comparison);
@@ -56,6 +59,18 @@ internal static class CompareCommand
         foreach (string sentence in verdict.Sentences())
             terminal.Out.WriteLine(sentence);
         return cancellation.IsCancellationRequested ? ExitCode.Interrupted : verdict.Best is null ? ExitCode.Failed : ExitCode.Done;
+
+        // An earlier run stays until there is a model to replace it with.
+        void Save(Candidate candidate)
+        {
+            if (!hasSaved)
+            {
+                RemoveEarlierRun(folder);
+                AtomicFile.WriteText(folder[RunFolder.Config], ConfigWriter.ToYaml(comparison.Config));
+            }
+            hasSaved = true;
+            RunFiles.Write(folder[candidate.Folder], candidate.Fit!, candidate.Warnings);
+        }
 
         void SaveTable() => AtomicFile.WriteText(folder[RunFolder.Comparison], Json.Text(ComparisonText.ToJson(comparison, terminal.Warnings)));
 

@@ -28,7 +28,10 @@ internal sealed partial record Candidate(string Name, string Folder, RunConfig C
     public double? PredictSeconds { get; init; }
 
     /// <summary>Why it failed.</summary>
-    public string? Error { get; init; }
+    public string? Error { get; private init; }
+
+    /// <summary>Whether it failed because of its settings or the data.</summary>
+    public bool IsRefused { get; private init; }
 
     /// <summary>A notice for each key of its entry that belongs to other observables.</summary>
     public IReadOnlyList<string> IdleKeys { get; private init; } = [];
@@ -39,6 +42,8 @@ internal sealed partial record Candidate(string Name, string Folder, RunConfig C
 
     /// <summary>Whether it has a model that can be recommended.</summary>
     public bool IsUsable => Status is Status.Ok or Status.Interrupted;
+
+    public Candidate Failed(Exception e) => this with { Status = Status.Failed, Error = Tool.Explain(e).Message["error: ".Length..], IsRefused = e is KoopmanException };
 
     /// <summary>The candidates of a config that lists them, each with a name and a folder of its own.</summary>
     public static List<Candidate> Of(RunConfig config)

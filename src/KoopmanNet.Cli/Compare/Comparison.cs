@@ -16,6 +16,8 @@ internal sealed class Comparison
     /// <summary>Loads the data, and settles the candidates and the windows. Nothing is fitted yet.</summary>
     public Comparison(RunConfig config, Action<IEnumerable<string>> warn)
     {
+        KoopmanException.Require(config.Data.Stream != true, "data.stream",
+            "A comparison holds its data in memory. Remove stream, and compare on a part of the data; or fit each model to all of it with koopman train.");
         bool holdsOut = config.Data is { Validation: null, Test: not null, Split: null, System: null };
         if (holdsOut)
             config = config with { Data = config.Data with { Split = SplitSetting.Usual with { Test = 0 } } };
@@ -49,7 +51,7 @@ internal sealed class Comparison
             catch (KoopmanException e)
             {
                 refusal ??= e;
-                return candidate with { Status = Status.Failed, Error = e.Message };
+                return candidate.Failed(e);
             }
         }
     }
@@ -73,21 +75,25 @@ internal sealed class Comparison
 
     private EvaluationOptions RankingOptions => Data.Validation is null ? Config.Evaluation.ForTraining(Data.Train) : Config.Evaluation.ToOptions();
 
-    /// <summary>Fits each candidate in turn, the networks last since they take longest, and returns it. It ends early if cancelled.</summary>
-    public IEnumerable<Candidate> Run(Func<RunConfig, Fit> fit, CancellationToken cancellation)
+    /// <summary>Fits and saves each candidate in turn, the networks last since they take longest, and returns it. It ends early if cancelled.</summary>
+    public IEnumerable<Candidate> Run(Func<RunConfig, Fit> fit, Action<Candidate> save, CancellationToken cancellation)
     {
         for (int i = 0; i < candidates.Count && !cancellation.IsCancellationRequested; i++)
         {
             try
             {
                 if (candidates[i].Status != Status.Failed)
-                    candidates[i] = Score(candidates[i], fit(candidates[i].Config with { Evaluation = Config.Evaluation }));
+                {
+                    var scored = Score(candidates[i], fit(candidates[i].Config with { Evaluation = Config.Evaluation }));
+                    save(scored);
+                    candidates[i] = scored;
+                }
             }
             catch (Exception e)
             {
                 if (e.GetBaseException() is OperationCanceledException)
                     break;
-                candidates[i] = candidates[i] with { Status = Status.Failed, Error = Tool.Explain(e).Message["error: ".Length..] };
+                candidates[i] = candidates[i].Failed(e);
             }
             yield return candidates[i];
         }
@@ -102,9 +108,10 @@ internal sealed class Comparison
     /// <summary>The quickest of some repeats, which leaves out compiling and other programs' work.</summary>
     private static double Time(Action work)
     {
+        work();
         double least = double.PositiveInfinity;
         var all = Stopwatch.StartNew();
-        for (int i = 0; i < 2 || (i < 200 && all.ElapsedMilliseconds < 10); i++)
+        for (int i = 0; i < 3 || (i < 200 && all.ElapsedMilliseconds < 10); i++)
         {
             long start = Stopwatch.GetTimestamp();
             work();

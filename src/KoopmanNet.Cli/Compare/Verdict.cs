@@ -73,7 +73,7 @@ internal sealed class Verdict
         if (best == network && !classical.Any(IsExact))
         {
             return classical is not [var rival, ..] ? "No fixed dictionary was compared with the network."
-                : $"{(IsClose(rival, best) ? "The network gains little accuracy" : "The network is worth it")}: the best fixed dictionary, {rival.Name}, has {Ratio(rival, best)} its error with {Observables(rival)}.";
+                : $"{(IsClose(rival, best) ? "The network gains little accuracy" : "The network is worth it")}: the best fixed dictionary, {rival.Name}, has {Ratio(rival, best)} its {comparison.RankedOn} error with {Observables(rival)}.";
         }
         // Among exact models the order is chance, and the simplest deserves the credit.
         var winner = classical.Where(IsExact).MinBy(Size) ?? best;
@@ -88,7 +88,7 @@ internal sealed class Verdict
         if (network is null || network.Status == Status.Interrupted)
             return wins + ".";
         int match = classical.Where(candidate => candidate.Ranking!.Mse <= network.Ranking!.Mse || IsExact(candidate)).Min(Size);
-        return $"{wins}: {(IsExact(winner) ? $"{winner.Name} is all but exact" : $"{network.Name} has {Ratio(network, best)} its error")}. " + (match > Size(network)
+        return $"{wins}: {(IsExact(winner) ? $"{winner.Name} is all but exact" : $"{network.Name} has {Ratio(network, best)} its {comparison.RankedOn} error")}. " + (match >= 2 * Size(network)
             ? $"The network is worth it only for its size: it takes {match} fixed observables to match its {Size(network)}."
             : "The network is not worth it on this data.");
     }

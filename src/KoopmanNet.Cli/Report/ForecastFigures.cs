@@ -28,6 +28,8 @@ internal sealed class ForecastFigures
         : exhibit.Windows.Length == 1 ? $"on a window of the {exhibit.Part} data"
         : $"on the median and the worst of {exhibit.Windows.Length} {exhibit.Part} windows{(models.Length > 1 ? $", by the error of {models[0].Name}" : "")}";
 
+    private string BandNote => models[0].Model.IntervalLevel is null ? "" : " The band is the spread of fits to resampled data, so it leaves out errors that all of them share.";
+
     /// <summary>Each channel against the index.</summary>
     public Figure? TimeSeries()
     {
@@ -41,7 +43,7 @@ internal sealed class ForecastFigures
             select Overlay(new(exhibit.TimeLabel), new(exhibit.Channels[channel]), times, panel.Rows.Select(row => (row, channel)), panel.Window, panel.Forecasts, exhibit.IsSingleStates)
                 with { Title = channel == 0 && panel.Title != "" ? panel.Title : null }];
         string some = exhibit.Channels.Count > MostChannels ? $" These are the first {MostChannels} of {exhibit.Channels.Count} channels." : "";
-        return new("forecast", $"Truth and forecast {Choice}.{some}", charts) { Columns = Math.Min(2, charts.Length), RowHeight = charts.Length > 2 ? 230 : 320 };
+        return new("forecast", $"Truth and forecast {Choice}.{some}{BandNote}", charts) { Columns = Math.Min(2, charts.Length), RowHeight = charts.Length > 2 ? 230 : 320 };
     }
 
     /// <summary>Two states against each other, or each pair of three.</summary>
@@ -103,7 +105,7 @@ internal sealed class ForecastFigures
         if (!exhibit.IsField)
             return null;
         int[] channels = Exhibit.Spread(exhibit.Channels.Count, MostPoints);
-        return new("profile", $"The last row of the truth and of the forecast, {Choice}.", [..
+        return new("profile", $"The last row of the truth and of the forecast, {Choice}.{BandNote}", [..
             from example in examples.Value
             let last = Exhibit.Rows(example.Window, 2)[^1]
             select Overlay(ChannelAxis(exhibit, channels), new("value"), [.. channels.Select((_, i) => (double)i)], channels.Select(channel => (last, channel)), example.Window, Forecasts(example.Window), asPoints: false)

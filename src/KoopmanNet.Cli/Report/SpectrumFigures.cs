@@ -116,24 +116,28 @@ internal sealed class SpectrumFigures(Exhibit exhibit, Shown shown)
             .SelectMany(run => Exhibit.Spread(run.Rows, Math.Max(20, 40_000 / exhibit.Data.Count)).Select(row => (run[row, 0], run[row, 1])))];
         var (left, right, bottom, top) = (seen.Min(p => p.X), seen.Max(p => p.X), seen.Min(p => p.Y), seen.Max(p => p.Y));
         // Away from the data an eigenfunction is an extrapolation, so that is left blank, and has no say in the colours.
-        var near = new bool[Cells, Cells];
-        (int Row, int Column)[] visited = [.. seen.Select(p => (Cell(p.Y, bottom, top), Cell(p.X, left, right))).Distinct()];
-        foreach (var (row, column) in visited)
-        {
-            for (int i = Math.Max(0, row - 1); i <= Math.Min(Cells - 1, row + 1); i++)
-            {
-                for (int j = Math.Max(0, column - 1); j <= Math.Min(Cells - 1, column + 1); j++)
-                    near[i, j] = true;
-            }
-        }
+        HashSet<(int Row, int Column)> visited = [.. seen.Select(p => (Cell(p.Y, bottom, top), Cell(p.X, left, right)))];
+        var near = Mat.Build(Cells, Cells, (i, j) => IsBetween(i, j, 1, 0) || IsBetween(i, j, 0, 1) ? 1 : double.NaN);
         var values = model.Spectrum.Eigenfunctions(Mat.Build(Cells * Cells, 2, (k, axis) =>
             axis == 0 ? left + (((k % Cells) + 0.5) / Cells * (right - left)) : bottom + (((k / Cells) + 0.5) / Cells * (top - bottom))).ToArray());
         return new("eigenfunctions", $"The real part of the leading eigenfunctions of {shown.Name}, near the {exhibit.Part} data. One step multiplies each by its λ.", [..
             from k in Leading
-            let heat = Mat.Build(Cells, Cells, (i, j) => near[i, j] ? values[(i * Cells) + j, k].Real : double.NaN).ToArray()
-            let sizes = visited.Select(cell => Math.Abs(heat[cell.Row, cell.Column])).Order().SkipLast(visited.Length / 25)
+            let heat = Mat.Build(Cells, Cells, (i, j) => near[i, j] * values[(i * Cells) + j, k].Real).ToArray()
+            let sizes = visited.Select(cell => Math.Abs(heat[cell.Row, cell.Column])).Order().SkipLast(visited.Count / 25)
             select new Chart(new(exhibit.Channels[0]) { Range = (left, right) }, new(exhibit.Channels[1]) { Range = (bottom, top) })
             { Title = Title(k), Heat = heat, Colour = ForecastFigures.Symmetric(sizes), IsSigned = true }]);
+
+        bool IsBetween(int row, int column, int up, int across) => Reaches(row, column, up, across) && Reaches(row, column, -up, -across);
+
+        bool Reaches(int row, int column, int up, int across)
+        {
+            for (int step = 0; step <= Cells / 6; step++)
+            {
+                if (visited.Contains((row + (step * up), column + (step * across))))
+                    return true;
+            }
+            return false;
+        }
 
         static int Cell(double value, double low, double high) => (int)Math.Clamp((value - low) / (high - low) * Cells, 0, Cells - 1);
     }

@@ -168,6 +168,7 @@ public sealed class CompareTests : ToolFolder
     [InlineData("compare: [linear]", "compare[0] is 'linear', but must be a group of model keys")]
     [InlineData("compare: [{name: a}, {name: a}]", "the name 'a'")]
     [InlineData("evaluation: {horizon: 500}", "(evaluation.horizon): Too little")]
+    [InlineData("compare: [{latent: 0}, {observables: polynomial, degree: 900}]", "No candidate could be fitted")]
     public void A_bad_config_is_refused_before_any_fit(string text, string message)
     {
         Save(Runs(12));
