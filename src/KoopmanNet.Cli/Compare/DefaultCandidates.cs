@@ -5,7 +5,7 @@ namespace KoopmanNet.Cli.Compare;
 /// <summary>What is compared when the config has no list, chosen from the size of the data.</summary>
 internal static class DefaultCandidates
 {
-    private const int MostObservables = 300, MostOnLongData = 130, HighestDegree = 20, EveryDegreeTo = 5, FewModes = 6;
+    private const int MostObservables = 300, MostOnLongData = 130, MostOptimized = 21, HighestDegree = 20, EveryDegreeTo = 5, FewModes = 6;
 
     // A fit's time grows with the square of its size, so the high degrees must differ by this factor to be worth it.
     private const double Growth = 1.45;
@@ -19,11 +19,14 @@ internal static class DefaultCandidates
         long pairs = data.Train.Sum(run => Math.Max(0L, run.Length - model.Delays - 1));
         // Half as many observables as pairs of rows leaves the fit something to average over.
         long supported = Math.Max(1, pairs / 2);
+        // The optimized solver iterates over every eigenvalue, which takes minutes for a large dictionary.
+        bool iterates = model.Solver == DmdSolver.Optimized;
+        supported = iterates ? Math.Min(supported, MostOptimized) : supported;
         int most = (int)Math.Min(supported, Math.Clamp(Math.Sqrt(MostWork / pairs), MostOnLongData, MostObservables));
         List<(int Degree, int? Modes)> polynomials = [.. Polynomials(Math.Min(size, model.PodModes ?? size), most, mayReduce: model.PodModes is null)];
         if (model.Observables == ObservableKind.Polynomial && !polynomials.Contains((model.Degree, null)))
             polynomials.Add((model.Degree, null));
-        (string, object?)[] kernel = [("features", model.Features > supported ? supported : null), ("ridge", data.Validation is not null && model.Ridge.Weight == 0 ? "auto" : null)];
+        (string, object?)[] kernel = [("features", model.Features > supported ? supported : null), ("ridge", !iterates && data.Validation is not null && model.Ridge.Weight == 0 ? "auto" : null)];
         return [
             Keys(ObservableKind.Linear),
             .. polynomials.Select(p => Keys(ObservableKind.Polynomial, ("degree", p.Degree), ("pod_modes", p.Modes))),
@@ -34,7 +37,7 @@ internal static class DefaultCandidates
 
     private static IEnumerable<(int Degree, int? Modes)> Polynomials(int size, int most, bool mayReduce)
     {
-        yield return (1, mayReduce && size >= MostObservables ? MostObservables - 1 : null);
+        yield return (1, mayReduce && size >= MostObservables ? Math.Max(most - 1, DictionaryOptions.Narrow) : null);
         if (mayReduce && size > DictionaryOptions.Narrow)
             yield return (1, FewModes);
         double last = 0;

@@ -8,8 +8,12 @@ internal sealed class Verdict
 {
     private const double CloseWithin = 2;
 
-    // A relative error below this is as fine as data is ever recorded, so two models that reach it are equally good.
-    private const double Exact = 1e-8;
+    // Two models are equally good if both are below this share of the floor's mse, which is finer than data is recorded,
+    // or have a relative L2 error below it, which is rounding.
+    private const double Exact = 1e-14;
+
+    private const double PoorAbove = 0.5;
+    private const int FewWindows = 5;
 
     private readonly Comparison comparison;
     private readonly Candidate[] usable;
@@ -46,6 +50,10 @@ internal sealed class Verdict
             yield return "No candidate beats repeating the first state, so do not trust any of them. Try delays, a shorter horizon or more data.";
         else
             yield return Winner(best);
+        if (scores.RelativeL2 is > PoorAbove and < double.PositiveInfinity)
+            yield return $"Even the best is poor: its error is {100 * scores.RelativeL2:F0}% of the size of the data.";
+        if (scores.Windows < FewWindows && comparison.Config.Evaluation.Mode == EvaluationMode.Trajectories && !IsExact(best))
+            yield return $"The ranking rests on only {Wording.Count(scores.Windows, "window")}, so it may be chance. More held-out data or a shorter horizon gives more.";
         if (!fit.Model.Spectrum.IsStable)
             yield return $"{best.Name} has an eigenvalue of modulus {fit.Model.Spectrum.Eigenvalues[0].Modulus:G8}, so its forecasts may grow beyond the horizon. model.stable: true prevents that.";
         if (comparison.Data.Validation is null)
@@ -58,11 +66,11 @@ internal sealed class Verdict
 
     private static string Observables(Candidate candidate) => Wording.Count(Size(candidate), "observable");
 
-    private static bool IsExact(Candidate candidate) => candidate.Ranking!.RelativeL2 < Exact || candidate.Ranking.Mse == 0;
-
-    private static bool IsClose(Candidate candidate, Candidate best) => candidate.Ranking!.Mse <= CloseWithin * best.Ranking!.Mse || IsExact(candidate);
-
     private static string Ratio(Candidate worse, Candidate better) => ModelText.Times(worse.Ranking!.Mse / better.Ranking!.Mse);
+
+    private bool IsExact(Candidate candidate) => candidate.Ranking!.Mse <= Exact * comparison.Floor!.Ranking.Mse || candidate.Ranking.RelativeL2 < Exact;
+
+    private bool IsClose(Candidate candidate, Candidate best) => candidate.Ranking!.Mse <= CloseWithin * best.Ranking!.Mse || IsExact(candidate);
 
     private string Winner(Candidate best)
     {
@@ -76,7 +84,7 @@ internal sealed class Verdict
                 : $"{(IsClose(rival, best) ? "The network gains little accuracy" : "The network is worth it")}: the best fixed dictionary, {rival.Name}, has {Ratio(rival, best)} its {comparison.RankedOn} error with {Observables(rival)}.";
         }
         // Among exact models the order is chance, and the simplest deserves the credit.
-        var winner = classical.Where(IsExact).MinBy(Size) ?? best;
+        var winner = classical.Where(IsExact).OrderBy(Size).ThenBy(candidate => candidate.Kind != ObservableKind.Linear).FirstOrDefault() ?? best;
         string wins = winner.Config.Model switch
         {
             { Observables: ObservableKind.Linear } => "Plain DMD wins",

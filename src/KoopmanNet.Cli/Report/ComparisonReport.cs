@@ -21,7 +21,7 @@ internal static class ComparisonReport
             : $"Every model forecasts the same windows of {Data.Wording.Count(evaluation.Horizon!.Value, "step")}, and predict is the time for one window."));
         page.Notes([
             .. warnings,
-            .. ranked.Where(c => c.Error is not null).Select(c => $"{c.Name} failed. {c.Error}"),
+            .. ranked.Where(c => c.Error is not null).GroupBy(c => c.Error, (error, all) => $"{string.Join(", ", all.Select(c => c.Name))} failed. {error}"),
             .. verdict.Warnings]);
         if (verdict.Best is { Fit: { } fit } best)
         {

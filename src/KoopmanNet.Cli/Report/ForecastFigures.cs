@@ -81,18 +81,17 @@ internal sealed class ForecastFigures
             var (window, suffix) = (example.Window, example.Title == "" ? "" : ", " + example.Title);
             int[] rows = Exhibit.Rows(window, MostCells);
             double[,] states = window.Forecast(models[0].Model).States, truth = Cells((i, j) => window.Truth[i, j]), error = Cells((i, j) => states[i, j] - window.Truth[i, j]);
-            var (low, high) = (truth.Cast<double>().Min(), truth.Cast<double>().Max());
-            bool signed = Math.Min(-low, high) > 0.25 * Math.Max(-low, high);
             var (first, last) = (window.Times[rows[0]], window.Times[rows[^1]]);
             double half = (last - first) / (2 * (rows.Length - 1));
             var across = window.IsEven && rows.Length > 1 ? new Axis(exhibit.TimeLabel) { Range = (first - half, last + half) }
                 : new Axis(exhibit.TimeLabel) { Categories = [.. rows.Select(row => $"{window.Times[row]:G10}")] };
-            var map = new Chart(across, up) { Colour = signed ? Symmetric(truth.Cast<double>()) : new("") { Range = (low, high) }, IsSigned = signed };
+            var map = Coloured(new(across, up), truth.Cast<double>().Min(), truth.Cast<double>().Max());
+            double worst = error.Cast<double>().Where(double.IsFinite).Select(Math.Abs).DefaultIfEmpty(1).Max();
             return new[]
             {
                 map with { Title = "truth" + suffix, Heat = truth },
                 map with { Title = "forecast", Heat = Cells((i, j) => states[i, j]) },
-                map with { Title = "forecast − truth", Heat = error, Colour = Symmetric(error.Cast<double>()), IsSigned = true },
+                Coloured(map, -worst, worst) with { Title = "forecast − truth", Heat = error },
             };
 
             double[,] Cells(Func<int, int, double> value) => Mat.Build(channels.Length, rows.Length, (i, j) => value(rows[j], channels[i])).ToArray();
@@ -115,11 +114,12 @@ internal sealed class ForecastFigures
 
     public static Axis ChannelAxis(Exhibit exhibit, int[] channels) => new("channel") { Categories = [.. channels.Select(channel => exhibit.Channels[channel])] };
 
-    /// <summary>A colour bar with zero in its middle.</summary>
-    public static Axis Symmetric(IEnumerable<double> values)
+    /// <summary>Gives a chart a colour bar for this range. Where that reaches well to both sides of zero, zero is its middle.</summary>
+    public static Chart Coloured(Chart chart, double low, double high)
     {
-        double largest = values.Where(double.IsFinite).Select(Math.Abs).DefaultIfEmpty(1).Max();
-        return new("") { Range = (-largest, largest) };
+        double reach = Math.Max(-low, high);
+        bool signed = Math.Min(-low, high) >= 0.25 * reach;
+        return chart with { Colour = new("") { Range = signed ? (-reach, reach) : (low, high) }, IsSigned = signed };
     }
 
     private static double Distance(double[,] forecast, Mat<double> truth)

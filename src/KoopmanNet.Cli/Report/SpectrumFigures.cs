@@ -123,15 +123,15 @@ internal sealed class SpectrumFigures(Exhibit exhibit, Shown shown)
         return new("eigenfunctions", $"The real part of the leading eigenfunctions of {shown.Name}, near the {exhibit.Part} data. One step multiplies each by its λ.", [..
             from k in Leading
             let heat = Mat.Build(Cells, Cells, (i, j) => near[i, j] * values[(i * Cells) + j, k].Real).ToArray()
-            let sizes = visited.Select(cell => Math.Abs(heat[cell.Row, cell.Column])).Order().SkipLast(visited.Count / 25)
-            select new Chart(new(exhibit.Channels[0]) { Range = (left, right) }, new(exhibit.Channels[1]) { Range = (bottom, top) })
-            { Title = Title(k), Heat = heat, Colour = ForecastFigures.Symmetric(sizes), IsSigned = true }]);
+            let sorted = visited.Select(cell => heat[cell.Row, cell.Column]).Order().ToArray()
+            let chart = new Chart(new(exhibit.Channels[0]) { Range = (left, right) }, new(exhibit.Channels[1]) { Range = (bottom, top) }) { Title = Title(k), Heat = heat }
+            select ForecastFigures.Coloured(chart, sorted[sorted.Length / 50], sorted[^(1 + (sorted.Length / 50))])]);
 
         bool IsBetween(int row, int column, int up, int across) => Reaches(row, column, up, across) && Reaches(row, column, -up, -across);
 
         bool Reaches(int row, int column, int up, int across)
         {
-            for (int step = 0; step <= Cells / 6; step++)
+            for (int step = 0; step <= Cells / 5; step++)
             {
                 if (visited.Contains((row + (step * up), column + (step * across))))
                     return true;

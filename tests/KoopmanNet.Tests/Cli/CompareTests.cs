@@ -113,6 +113,15 @@ public sealed class CompareTests : ToolFolder
     }
 
     [Fact]
+    public void A_large_mean_does_not_make_a_poor_model_look_exact()
+    {
+        Save(Csv("a,b", Enumerable.Range(0, 300).Select(k => new[] { 1e9 + Math.Sin(0.2 * k), Math.Cos(0.2 * k) })));
+        Compare($"data: {{train: data.csv}}\ncompare: [{Linear}, {{observables: polynomial, degree: 1}}]");
+        Assert.InRange((double)Named("linear")["validation"]!["relative_l2"]!, 0, 1e-8);
+        Assert.Equal("polynomial-1", (string)Result["smallest_close"]!);
+    }
+
+    [Fact]
     public void Inputs_solvers_and_intervals_reach_the_candidates()
     {
         var random = new Random(0);
