@@ -15,5 +15,7 @@ var root = new RootCommand("The benchmarks behind the figures in docs/. Run them
     DlKoopmanBenchmark.Create(terminal),
     KoopmanNet.Experiments.Inference.Create(terminal),
     ReadingBenchmark.Create(terminal),
+    StreamingBenchmark.Create(terminal),
+    ClusterBenchmark.Create(terminal),
 };
 return root.Parse(args).Invoke(new() { ProcessTerminationTimeout = null });

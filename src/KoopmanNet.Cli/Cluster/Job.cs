@@ -18,7 +18,8 @@ internal sealed class Job(Launcher? launcher)
     private OpenMpi? mpi;
     private Ranks ranks = new();
 
-    public static Job OfEnvironment() => new(Launcher.Detect(Environment.GetEnvironmentVariable));
+    public static Job OfEnvironment() =>
+        new(Launcher.Detect(Environment.GetEnvironmentVariable, atTerminal: !(Console.IsInputRedirected && Console.IsOutputRedirected && Console.IsErrorRedirected)));
 
     /// <summary>The terminal for a command's results and progress, which only the first rank shows.</summary>
     public Terminal Voice(Terminal terminal) => launcher is { Rank: > 0 } ? new(TextWriter.Null, TextWriter.Null) : terminal;

@@ -19,6 +19,9 @@ internal static partial class ConfigWriter
         // Of the training keys, a classical fit reads the seed alone.
         if (config.Model.Observables != ObservableKind.Neural && json.Count == 4)
             json["training"] = new JsonObject { ["seed"] = config.Training.Seed };
+        // Trials and candidates with other observables read the keys that the model itself does not.
+        foreach (var setting in json.Count == 4 ? [] : config.Model.IdleSettings())
+            json["model"]![setting.Key] = setting.Format.Write(setting.Property.GetValue(config.Model)!);
         var text = new StringBuilder(Header).Append('\n');
         foreach (var (name, section) in json)
         {

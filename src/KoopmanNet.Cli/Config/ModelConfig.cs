@@ -92,9 +92,10 @@ internal record ModelConfig
         _ => null,
     };
 
-    /// <summary>A notice for each key that differs from its default, but belongs to other observables.</summary>
-    public IEnumerable<string> IdleKeys() =>
-        from setting in Setting.Of(typeof(ModelConfig))
-        where !setting.AppliesTo(Observables) && !Equals(setting.Property.GetValue(this), setting.Property.GetValue(new ModelConfig()))
-        select $"model.{setting.Key} has no effect with observables: {ValueFormat.Word(Observables)}.";
+    /// <summary>The keys that differ from their defaults, but belong to other observables.</summary>
+    public IEnumerable<Setting> IdleSettings() => Setting.Of(typeof(ModelConfig))
+        .Where(setting => !setting.AppliesTo(Observables) && !Equals(setting.Property.GetValue(this), setting.Property.GetValue(new ModelConfig())));
+
+    /// <summary>A notice for each of the <see cref="IdleSettings"/>.</summary>
+    public IEnumerable<string> IdleKeys() => IdleSettings().Select(setting => $"model.{setting.Key} has no effect with observables: {ValueFormat.Word(Observables)}.");
 }

@@ -19,7 +19,10 @@ internal static class DatasetChoice
         bool asked = data.Stream ?? ranks.Count > 1;
         if (Obstacle(config) is { } obstacle)
             return Whole(config, ranks, obstacle, notice: asked || ranks.Count > 1);
-        if (!asked && Growth * new[] { data.Train, data.Validation, data.Test }.Sum(paths => paths?.Sum(Shard.Bytes) ?? 0) < ranks.Memory)
+        var (bytes, unsized) = ranks.IsFirst ? Measure(data) : default;
+        if (ranks.Broadcast(unsized) is { } pipe)
+            return Whole(config, ranks, $"{pipe} is empty or a pipe, and streaming reads a file several times.", notice: asked);
+        if (!asked && Growth * bytes < ranks.Memory)
         {
             try
             {
@@ -55,6 +58,13 @@ internal static class DatasetChoice
         { Evaluation.Mode: EvaluationMode.States } => "The evaluation mode 'states' needs all its data in memory.",
         _ => null,
     };
+
+    /// <summary>The size of all the files, and the first that has none.</summary>
+    private static (long Bytes, string? Unsized) Measure(DataConfig data)
+    {
+        (string Path, long Bytes)[] files = [.. new[] { data.Train, data.Validation, data.Test }.SelectMany(paths => paths ?? []).Select(path => (path, Shard.Bytes(path)))];
+        return (files.Sum(file => file.Bytes), Array.Find(files, file => file.Bytes == 0).Path);
+    }
 
     private static StreamedDataset Stream(RunConfig config, Ranks ranks)
     {

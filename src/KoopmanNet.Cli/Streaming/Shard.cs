@@ -65,8 +65,9 @@ internal sealed class Shard
 
     public Spacing Spacing { get; }
 
-    /// <summary>The size of the file that a path names.</summary>
-    public static long Bytes(string path) => new FileInfo(FilePatterns.Split(path).File) is var file && (file.ResolveLinkTarget(returnFinalTarget: true) ?? file) is FileInfo target ? target.Length : 0;
+    /// <summary>The size of the file that a path names, or 0 for a pipe.</summary>
+    public static long Bytes(string path) =>
+        new FileInfo(FilePatterns.Split(path).File) is { Exists: true } file && (file.ResolveLinkTarget(returnFinalTarget: true) ?? file) is FileInfo { Exists: true } target ? target.Length : 0;
 
     /// <summary>A rank's files: consecutive ones, so that the ranks keep the files' order, of about an equal share of the bytes.</summary>
     public static IEnumerable<int> Share(long[] sizes, int rank, int ranks)

@@ -15,12 +15,13 @@ internal sealed class StreamedDataset : Dataset
 
     private readonly StreamedPart?[] streamed = new StreamedPart?[3];
     private readonly Trajectories?[] loaded = new Trajectories?[3];
-    private readonly Ranks ranks;
 
     public StreamedDataset(DataConfig config, int delays, Ranks ranks)
     {
-        this.ranks = ranks;
-        var shard = new Shard(config.Train!, config.ToOptions(), config.Dt is not null, ranks);
+        int idle = ranks.Count - config.Train!.Count;
+        Manner = ranks.Count == 1 ? " The files are read block by block."
+            : $" The files are shared out over {ranks.Count} ranks{(idle > 0 ? $", of which {Wording.Count(idle, "has", "have")} none" : "")}.";
+        var shard = new Shard(config.Train, config.ToOptions(), config.Dt is not null, ranks);
         var shares = DataLoader.Shares(config, config.Validation is not null, config.Test is not null);
         var rule = new SplitRule(shard.RunCount, shares.Validation, shares.Test, Math.Clamp(delays, 0, Limits.Delays));
         foreach (var part in Enum.GetValues<Part>())
@@ -44,7 +45,7 @@ internal sealed class StreamedDataset : Dataset
 
     public override ColumnNames Columns => Training.Shard.Columns;
 
-    protected override string Manner => ranks.Count > 1 ? $" The files are shared out over {ranks.Count} ranks." : " The files are read block by block.";
+    protected override string Manner { get; }
 
     private StreamedPart Training => streamed[0]!;
 
@@ -88,7 +89,8 @@ internal sealed class StreamedDataset : Dataset
         var part = Enum.GetValues<Part>().Last(part => Size(part) is not null);
         var options = fit.Config.Evaluation.ToOptions();
         var (shown, floor) = streamed[(int)part] is { } rows ? WindowSample.Draw(rows, fit.Model.Delays, options.Horizon!.Value) : (loaded[(int)part]!, (Scores?)null);
-        return new(new(shown, part == Part.Validation ? shown : null, part == Part.Test ? shown : null), fit.Config.Evaluation, fit.Model)
+        var evaluation = floor is null ? fit.Config.Evaluation : fit.Config.Evaluation with { Horizon = shown[0].Length - fit.Model.Delays - 1 };
+        return new(new(shown, part == Part.Validation ? shown : null, part == Part.Test ? shown : null), evaluation, fit.Model)
         {
             WholeFloor = floor,
             WholeScores = part == Part.Training ? Score(fit.Model, part, options) : null,

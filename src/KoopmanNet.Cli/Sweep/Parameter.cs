@@ -35,7 +35,18 @@ internal sealed record Parameter(string Key, IReadOnlyList<ConfigNode>? Choices,
     public IEnumerable<(string Key, ConfigNode Value)> Settings(ConfigNode value) =>
         value is MapNode section && !Key.Contains('.', StringComparison.Ordinal) ? section.Entries.Select(entry => ($"{Key}.{entry.Key}", entry.Value)) : [(Key, value)];
 
+    /// <summary>Its entry in a config that is written to another folder, so with any paths in full.</summary>
+    public MapEntry Written(string configFolder) => new(Key, Range?.Source ?? InFull(Key, new ListNode(Choices!, Place), configFolder), Place);
+
     public ConfigNode Draw(ref Rng rng) => Choices?[rng.Below(Choices.Count)] ?? new ScalarNode(Range!.At(rng.Uniform(0, 1)).ToString(CultureInfo.InvariantCulture), IsQuoted: false, Place);
+
+    private static ConfigNode InFull(string key, ConfigNode node, string folder) => node switch
+    {
+        ListNode list => list with { Items = [.. list.Items.Select(item => InFull(key, item, folder))] },
+        MapNode map => map with { Entries = [.. map.Entries.Select(entry => entry with { Value = InFull($"{key}.{ConfigNode.Fold(entry.Key)}", entry.Value, folder) })] },
+        ScalarNode { IsNull: false } path when key is "data.train" or "data.validation" or "data.test" => path with { Text = Path.Combine(folder, path.Text) },
+        _ => node,
+    };
 
     /// <summary>A key as the schema spells it, and its setting. An unknown key is left for the binder to explain.</summary>
     private static (string Key, Setting? Setting) Find(string key)
@@ -53,7 +64,7 @@ internal sealed record Parameter(string Key, IReadOnlyList<ConfigNode>? Choices,
     }
 
     /// <summary>The numbers from one to another, both included.</summary>
-    internal sealed record Interval(double Min, double Max, bool IsLog, bool IsWhole)
+    internal sealed record Interval(double Min, double Max, bool IsLog, bool IsWhole, MapNode Source)
     {
         public static Interval Read(MapNode node, string key, Setting? setting)
         {
@@ -65,7 +76,7 @@ internal sealed record Parameter(string Key, IReadOnlyList<ConfigNode>? Choices,
             return min > max ? throw node.Error($"the range of {key} has its min above its max. Swap them.")
                 : log && min <= 0 ? throw node.Error($"the range of {key} is logarithmic, so its min must be above 0.")
                 : whole && !(double.IsInteger(min) && double.IsInteger(max)) ? throw node.Error($"{key} takes whole numbers, so the min and the max of its range must be whole.")
-                : new(min, max, log, whole);
+                : new(min, max, log, whole, node);
 
             double? Bound(string name) => node.Find(name) is { } bound ? ValueFormat.ToNumber(bound) : null;
         }

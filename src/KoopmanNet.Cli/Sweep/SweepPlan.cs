@@ -35,7 +35,7 @@ internal sealed class SweepPlan
         Parameters = [.. Parameter.Read(Settings.Parameters!)];
         if (Parameters.GroupBy(parameter => parameter.Key).FirstOrDefault(same => same.Count() > 1) is { } twice)
             throw new KoopmanException($"{twice.Last().Place}: {twice.Key} is swept twice. Keep one.");
-        Trials = [.. Choose().Select((values, i) => new Trial(i + 1, values, Label(values), Apply(values).Config with { Sweep = null }))];
+        Trials = [.. Choose().Select((values, i) => new Trial(i + 1, values, Label(values), Apply(values).Config with { Sweep = null, Compare = null }))];
 
         Trial[] neural = [.. Trials.Where(trial => trial.Steps > 0)];
         long fewest = neural.Select(trial => trial.Steps).DefaultIfEmpty(0).Min();
@@ -58,6 +58,13 @@ internal sealed class SweepPlan
     public RunConfig Strictest => field ??= Trials.Select(trial => trial.Config).MaxBy(config =>
         (config.Model.Observables == ObservableKind.Neural, DatasetChoice.Obstacle(config) is not null, config.Model.Observables == ObservableKind.Linear))!;
 
+    /// <summary>The config as a file that repeats the sweep from any folder.</summary>
+    public string ToYaml()
+    {
+        string folder = Path.GetDirectoryName(Path.GetFullPath(File.Path))!;
+        return ConfigWriter.ToYaml(File.Config with { Sweep = Settings with { Parameters = new([.. Parameters.Select(parameter => parameter.Written(folder))], File.Path) } });
+    }
+
     public IEnumerable<string> Warnings()
     {
         if (Settings.Trials > Trials.Count)
@@ -68,7 +75,7 @@ internal sealed class SweepPlan
         {
             if (key.Split('.')[0] is "data" or "evaluation" && key is not "evaluation.reencode_every")
                 yield return $"{key} can change what is scored, so the trials may not be ranked like for like.";
-            else if (!Trials.Any(trial => Matters(key, trial.Config.Model.Observables)))
+            else if (!Trials.Any(trial => Matters(key, trial.Config.Model)))
                 yield return $"{key} has no effect with the observables of these trials.";
         }
     }
@@ -83,10 +90,10 @@ internal sealed class SweepPlan
     public int Workers(Ranks ranks) =>
         Math.Clamp(Settings.Workers ?? (ranks.Cores / Math.Max(1, Trials.Max(trial => trial.Config.Training.Threads) ?? 1)), 1, (Trials.Count + ranks.Count - 1) / ranks.Count);
 
-    private static bool Matters(string key, ObservableKind kind) => key.Split('.') switch
+    private static bool Matters(string key, ModelConfig model) => key.Split('.') switch
     {
-        ["model", var name] => Setting.Of(typeof(ModelConfig)).First(setting => setting.Key == name).AppliesTo(kind),
-        ["training", var name] => kind == ObservableKind.Neural || (name == "seed" && kind is ObservableKind.Rbf or ObservableKind.Fourier),
+        ["model", var name] => Setting.Of(typeof(ModelConfig)).First(setting => setting.Key == name).AppliesTo(model.Observables),
+        ["training", var name] => model.Observables == ObservableKind.Neural || (name == "seed" && model.Observables is ObservableKind.Rbf or ObservableKind.Fourier),
         _ => true,
     };
 

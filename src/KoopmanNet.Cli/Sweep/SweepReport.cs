@@ -43,7 +43,7 @@ internal static class SweepReport
             page.Paragraph($"The other {ranking.Count - MostRows} are in {SweepFiles.Table}.");
         page.Notes(ranking.Where(entry => entry.Result.Status == TrialStatus.Failed).Take(MostRows).Select(entry => $"Trial {entry.Trial.Number} failed: {entry.Result.Message}"));
         page.Heading("Config");
-        page.Code(ConfigWriter.ToYaml(plan.File.Config).Split('\n', 2)[1]);
+        page.Code(plan.ToYaml());
         return page;
     }
 

@@ -16,7 +16,7 @@ internal sealed class SweepRun(SweepPlan plan, TrialRunner runner, RunFolder fol
     /// <summary>Returns the exit code.</summary>
     public int Lead(TrialPool pool, bool resume)
     {
-        var store = new TrialStore(folder, plan.File.Config, resume);
+        var store = new TrialStore(folder, plan.ToYaml(), resume);
         var ranking = Search(new(plan, store, pool, terminal));
         var (winner, result) = ranking[0];
         // The winner's fit is missing only if it was deleted, or the parameters changed. Training it again gives the same.

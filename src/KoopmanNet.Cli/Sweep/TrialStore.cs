@@ -17,18 +17,17 @@ internal sealed class TrialStore
     private readonly string folder;
     private readonly Dictionary<string, string> digests = [];
 
-    /// <summary>Takes up the trials in a sweep's folder, or else clears it.</summary>
-    public TrialStore(RunFolder sweep, RunConfig config, bool resume)
+    /// <summary>Takes up the trials in a sweep's folder, or else clears it, and writes the sweep's config there.</summary>
+    public TrialStore(RunFolder sweep, string yaml, bool resume)
     {
         folder = sweep["trials"];
-        string yaml = ConfigWriter.ToYaml(config);
         if (resume && File.Exists(sweep[RunFolder.Config]))
         {
             RequireSameSettings(sweep, yaml);
         }
         else
         {
-            string[] outputs = [RunFolder.Model, RunFolder.Metrics, RunFolder.History, RunFolder.Report, RunFolder.Checkpoint];
+            string[] outputs = [RunFolder.Model, RunFolder.Config, RunFolder.Metrics, RunFolder.History, RunFolder.Report, RunFolder.Checkpoint];
             Delete([.. Files(AnyName), sweep[SweepFiles.Table], .. outputs.Select(name => sweep[name]), .. outputs.Select(name => Path.Combine(sweep[SweepFiles.Best], name))]);
         }
         AtomicFile.WriteText(sweep[RunFolder.Config], yaml);

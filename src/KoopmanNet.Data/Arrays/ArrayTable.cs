@@ -1,3 +1,5 @@
+using KoopmanNet.Numerics;
+
 namespace KoopmanNet.Data;
 
 /// <summary>Slices of arrays with the same number of rows, side by side.</summary>
@@ -25,7 +27,7 @@ internal sealed class ArrayTable(ArraySlice[] parts, Header header) : Table
         // An array stored by columns costs a seek for each column of each block, or a whole pass where it is compressed.
         long capacity = parts.Max(part => part.IsStoredByRows
             ? roles.BlockRows
-            : part.Numbers.Sequential ? rows : Math.Max(roles.BlockRows, Math.Min(4096, (1 << 22) / roles.Values.Length)));
+            : part.Numbers.Sequential ? rows : Math.Max(roles.BlockRows, Math.Min(4096, Math.Min(1 << 22, 4 * Scratch.BlockNumbers) / roles.Values.Length)));
         capacity = Math.Min(capacity, rows);
         ReadLimits.RequireMemory(8.0 * capacity * roles.Values.Length, Name);
         if ((double)capacity * roles.Values.Length > ReadLimits.Numbers)

@@ -45,7 +45,12 @@ internal sealed record Pod(Mat<double> Modes, double[] Deviations)
                     Blas.Multiply(basis, block, along);
                     Blas.MultiplyTranspose(along, block, total, add: true);
                 }),
-                (a, b) => a.Values.Plus(b.Values));
+                (a, b) =>
+                {
+                    // In place, since each is as large as the basis.
+                    Blas.Combine(a.Values, 1, a.Values, 1, b.Values);
+                    return a.Values;
+                });
             basis = PairSource.RequireFinite(image.Values).OrthonormalRows();
         }
         return basis.OrthonormalRows();

@@ -56,7 +56,7 @@ public static class Evaluator
         var parts = model.Parts;
         int delays = model.Delays, history = windows.Delays, horizon = windows.Span;
         int size = parts.Encoder.Inputs, channels = parts.Decoder.Outputs, controls = parts.B.Cols;
-        int batch = (int)Math.Clamp(4_000_000 / ((long)horizon * channels), 1, Rollout.BatchSize(parts));
+        int batch = (int)Math.Clamp(2 * Scratch.BlockNumbers / ((long)horizon * channels), 1, Rollout.BatchSize(parts));
         var tallies = new ErrorSums[(windows.Count + batch - 1) / batch];
         Cores.ForRanges(checked((int)windows.Count), batch, (first, count) =>
         {

@@ -24,7 +24,7 @@ internal sealed class Pipeline : Layer
     public override bool IsAffine => Layers.All(layer => layer.IsAffine);
 
     /// <summary>How many samples a block should hold: enough to fill the vectors, and few enough for wide data.</summary>
-    public int BlockSize => Math.Clamp(2_000_000 / Widest, 1, 128);
+    public int BlockSize => Math.Clamp(Scratch.BlockNumbers / Widest, 1, 128);
 
     private int Widest { get; }
 

@@ -66,13 +66,14 @@ public sealed class RanksTests : Recordings
     [InlineData("OMPI_COMM_WORLD_RANK=2 OMPI_COMM_WORLD_SIZE=8 SLURM_PROCID=0 SLURM_STEP_NUM_TASKS=2", "2 8 True")]
     [InlineData("OMPI_COMM_WORLD_RANK=2 OMPI_COMM_WORLD_SIZE=8 KOOPMAN_MPI=off", null)]
     [InlineData("SLURM_PROCID=0 SLURM_NTASKS=64", null)]
-    [InlineData("SLURM_PROCID=0 SLURM_STEP_NUM_TASKS=4 SLURM_PTY_PORT=1", null)]
+    [InlineData("SLURM_PROCID=0 SLURM_STEP_NUM_TASKS=4 SLURM_PTY_PORT=1 terminal=yes", null)]
+    [InlineData("SLURM_PROCID=0 SLURM_STEP_NUM_TASKS=4 SLURM_PTY_PORT=1", "0 4 True")]
     [InlineData("SLURM_PROCID=3 SLURM_STEP_NUM_TASKS=4 PMI_RANK=3 PMI_SIZE=4", "3 4 True")]
     [InlineData("PMI_RANK=1 PMI_SIZE=2 MPI_LOCALNRANKS=2", "1 2 False")]
     public void The_launcher_is_known_by_its_variables(string environment, string? expected)
     {
         var variables = environment.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(pair => pair.Split('=')).ToDictionary(pair => pair[0], pair => pair[1]);
-        Assert.Equal(expected, Launcher.Detect(variables.GetValueOrDefault) is var (rank, size, supported) ? $"{rank} {size} {supported}" : null);
+        Assert.Equal(expected, Launcher.Detect(variables.GetValueOrDefault, variables.ContainsKey("terminal")) is var (rank, size, supported) ? $"{rank} {size} {supported}" : null);
     }
 
     private static (Fit Fit, string[] Warnings) Train(RunConfig config, Ranks ranks)

@@ -38,6 +38,18 @@ public sealed class SweepTests : Recordings
     }
 
     [Fact]
+    public void The_written_config_repeats_a_sweep_over_files_and_whole_models()
+    {
+        Record("other.csv", Enumerable.Range(20, 12).SelectMany(run => Swing(run, 40)));
+        string config = Config(model: "degree: 4", more: "sweep: {parameters: {data.train: [part.csv, 'oth*.csv'], model: [{observables: polynomial}, {observables: linear}]}}");
+        Assert.Contains("data.train can change what is scored", Succeeds("sweep", config, "--out", "@sweep").Error, StringComparison.Ordinal);
+        Succeeds("sweep", "@sweep/config.yaml", "--out", "@repeat");
+        Assert.Equal(4, Table("sweep").Select(row => row["validation_mse"]).Distinct().Count());
+        Assert.Equal(Table("sweep").Select(row => row["validation_mse"]), Table("repeat").Select(row => row["validation_mse"]));
+        Assert.Contains("other settings: model.degree", Refuses("sweep", config, "--out", "@sweep", "--resume", "--set", "model.degree=2"), StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void Halving_trains_only_the_best_in_full_whatever_the_number_of_workers()
     {
         string config = Config(model: Neural, more: "training: {steps: 200, batch_size: 16}\n" +

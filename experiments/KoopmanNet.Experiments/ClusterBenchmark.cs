@@ -1,0 +1,53 @@
+using System.CommandLine;
+using KoopmanNet.Cli.Output;
+
+namespace KoopmanNet.Experiments;
+
+/// <summary>Two single-threaded MPI ranks beside one, and the memory of a long sweep. A time is that of the whole mpirun command.</summary>
+internal static class ClusterBenchmark
+{
+    private const int Files = 8, LongSweep = 200;
+
+    public static Command Create(Terminal terminal)
+    {
+        var command = new Command("cluster", "A sweep and a sharded fit on one and two MPI ranks, and a sweep's memory over 200 trials. It needs mpirun.");
+        command.SetAction(_ => Run(terminal));
+        return command;
+    }
+
+    private static void Run(Terminal terminal)
+    {
+        using var jobs = new ToolJobs();
+        for (int file = 0; file < Files; file++)
+            jobs.Save($"part{file}.npy", "wake-box", 5000, file);
+        List<string[]> rows = [["work", "1 rank, s", "2 ranks, s", "speed-up", "largest Δλ"]];
+        Compare("sweep of 24 pendulum trainings", "sweep", Sweep(trials: 24, steps: 6000));
+        Compare($"EDMD of {Files} wake-box files, degree 8", "train", "data: {train: 'part*.npy', run_length: 101, dt: 0.01}\nmodel: {observables: polynomial, degree: 8}");
+        terminal.Table(rows);
+
+        List<(int Trial, long Bytes)> memory = [];
+        jobs.Run("sweep", Sweep(LongSweep, steps: 100), watch: (line, process) =>
+        {
+            if (line.StartsWith('['))
+                memory.Add((memory.Count + 1, ToolJobs.Memory(process.Id, running => running.WorkingSet64)));
+        });
+        terminal.Out.WriteLine();
+        terminal.Table([["trials of one sweep", "most resident MB"], .. memory.Chunk(LongSweep / 5).Select(some => new[] { $"{some[0].Trial} to {some[^1].Trial}", $"{some.Max(at => at.Bytes) / 1e6:F0}" })]);
+
+        void Compare(string work, string command, string config)
+        {
+            ToolJobs.Finished one = jobs.Run(command, config, ranks: 1), two = jobs.Run(command, config, ranks: 2);
+            rows.Add([work, $"{one.Seconds:F1}", $"{two.Seconds:F1}", $"{one.Seconds / two.Seconds:F2}", $"{one.Distance(two):0e0}"]);
+        }
+    }
+
+    private static string Sweep(int trials, int steps) => $$$"""
+        data: {system: pendulum, trajectories: 1000}
+        training: {steps: {{{steps}}}}
+        sweep:
+          trials: {{{trials}}}
+          parameters:
+            model.latent: [4, 8, 12]
+            training.learning_rate: {min: 1e-3, max: 1e-2, log: true}
+        """;
+}

@@ -1,0 +1,95 @@
+using System.ComponentModel;
+using System.Diagnostics;
+using System.Text.Json.Nodes;
+using KoopmanNet.Cli;
+using KoopmanNet.Data;
+using KoopmanNet.Numerics;
+using KoopmanNet.Storage;
+
+namespace KoopmanNet.Experiments;
+
+/// <summary>Runs the tool in processes of its own, on files in a temporary folder.</summary>
+internal sealed class ToolJobs : IDisposable
+{
+    private readonly string folder = Directory.CreateTempSubdirectory("koopman-jobs-").FullName;
+    private int runs;
+
+    public string PathOf(string name) => Path.Combine(folder, name);
+
+    public void Save(string name, Mat<double> values)
+    {
+        using var stream = File.Create(PathOf(name));
+        Npy.Write(stream, values);
+    }
+
+    /// <summary>Runs of a built-in system as one array, with no column to tell them apart.</summary>
+    public void Save(string name, string system, int count, int seed)
+    {
+        var data = Systems.Simulate(system, count, seed);
+        Save(name, new([.. data.SelectMany(run => run.X.Flat(0, run.Length).ToArray())], data.Sum(run => run.Length), data.Columns.States.Count));
+    }
+
+    public long Bytes(string pattern) => Directory.GetFiles(folder, pattern).Sum(path => new FileInfo(path).Length);
+
+    /// <summary>Runs a command on a config, under mpirun if there are <paramref name="ranks"/>. <paramref name="watch"/> sees each line of progress.</summary>
+    public Finished Run(string command, string config, int? ranks = null, long? heap = null, Action<string, Process>? watch = null)
+    {
+        string output = PathOf($"run{runs++}");
+        File.WriteAllText(PathOf("config.yaml"), config);
+        string[] launcher = ranks is null ? [] :
+            ["mpirun", "--allow-run-as-root", "--oversubscribe", "--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo", "--bind-to", "none", "-n", $"{ranks}"];
+        string[] words = [.. launcher, "dotnet", typeof(Tool).Assembly.Location, command, PathOf("config.yaml"), "--out", output];
+        var start = new ProcessStartInfo(words[0], words[1..]) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true };
+        if (ranks is not null)
+            start.Environment["DOTNET_PROCESSOR_COUNT"] = "1";
+        if (heap is not null)
+            start.Environment["DOTNET_GCHeapHardLimit"] = $"{heap:x}";
+        var clock = Stopwatch.StartNew();
+        using var process = Process.Start(start)!;
+        List<string> log = [];
+        process.ErrorDataReceived += (_, line) =>
+        {
+            log.Add(line.Data ?? "");
+            watch?.Invoke(line.Data ?? "", process);
+        };
+        process.BeginErrorReadLine();
+        process.BeginOutputReadLine();
+        long peak = 0;
+        while (!process.WaitForExit(50))
+            peak = Math.Max(peak, Memory(process.Id, running => running.PeakWorkingSet64));
+        process.WaitForExit();
+        return process.ExitCode == 0 ? new(command == "sweep" ? Path.Combine(output, "best") : output, clock.Elapsed.TotalSeconds, peak, string.Join('\n', log))
+            : throw new InvalidOperationException($"koopman {command} failed:\n{string.Join('\n', log)}");
+    }
+
+    /// <summary>A size of a process in bytes, or 0 if it has just ended.</summary>
+    public static long Memory(int id, Func<Process, long> size)
+    {
+        try
+        {
+            using var process = Process.GetProcessById(id);
+            return size(process);
+        }
+        catch (Exception e) when (e is ArgumentException or InvalidOperationException or Win32Exception)
+        {
+            return 0;
+        }
+    }
+
+    public void Dispose() => Directory.Delete(folder, recursive: true);
+
+    /// <summary>A run folder, the time from the start of its process to the end, and the peak of its resident memory.</summary>
+    internal sealed record Finished(string Folder, double Seconds, long Peak, string Log)
+    {
+        public double TestMse => (double)JsonNode.Parse(File.ReadAllText(Path.Combine(Folder, "metrics.json")))!["test"]!["mse"]!;
+
+        /// <summary>How far an eigenvalue is, at most, from the nearest of another run.</summary>
+        public double Distance(Finished other)
+        {
+            var theirs = other.Eigenvalues();
+            return Eigenvalues().Max(e => theirs.Min(f => (e.Value - f.Value).Magnitude));
+        }
+
+        private IReadOnlyList<Eigenvalue> Eigenvalues() => KoopmanModel.Load(Path.Combine(Folder, "model.koopman")).Spectrum.Eigenvalues;
+    }
+}
