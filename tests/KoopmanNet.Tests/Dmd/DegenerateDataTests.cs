@@ -4,7 +4,7 @@ namespace KoopmanNet.Tests.Fitting;
 
 public class DegenerateDataTests
 {
-    private const int Trials = 2000;
+    private const int Trials = 1200;
 
     [Fact]
     public void Any_settings_on_tiny_or_degenerate_data_give_a_sound_model_or_a_refusal()

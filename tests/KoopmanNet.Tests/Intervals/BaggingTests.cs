@@ -1,3 +1,4 @@
+using KoopmanNet.Numerics;
 using static KoopmanNet.Tests.Planted;
 
 namespace KoopmanNet.Tests.Intervals;
@@ -35,6 +36,18 @@ public class BaggingTests
         var data = One(Path(Column(0.6), [0], 10_001, Column(1), Normal(10_001, 1, 1).ToArray()));
         var (lower, upper) = Bagging.Add(Dmd.Fit(data), data, new() { Bags = 1000 }).Spectrum.Eigenvalues[0].ModulusInterval!.Value;
         Assert.InRange((upper - lower) / (2 * 1.96 * 0.008), 0.8, 1.2);
+    }
+
+    [Fact]
+    public void On_a_long_run_the_optimized_fit_and_its_interval_reach_the_Cramer_Rao_bound()
+    {
+        const int Rows = 5000;
+        var data = One(Mat.From(Path(Rotation(1, 0.3), [1, 0], Rows)).Plus(Normal(Rows, 2, 1), 0.2).ToArray());
+        var found = Bagging.Add(Dmd.Fit(data, new() { Solver = DmdSolver.Optimized }), data).Spectrum.Eigenvalues[0];
+        double deviation = 0.2 * Math.Sqrt(12 / Math.Pow(Rows, 3)) / Math.Tau;
+        Assert.Equal(0.3 / Math.Tau, found.Frequency, 3 * deviation);
+        Assert.InRange((found.Frequency - found.FrequencyInterval!.Value.Lower) / deviation, 1.3, 2.8);
+        Assert.InRange((found.FrequencyInterval.Value.Upper - found.Frequency) / deviation, 1.3, 2.8);
     }
 
     [Fact]

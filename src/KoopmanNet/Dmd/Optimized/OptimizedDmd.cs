@@ -80,7 +80,8 @@ internal sealed class OptimizedDmd
     }
 
     /// <summary>K and B, fitted to a resample of the tracks from the solution for all of them.</summary>
-    public (Mat<double> K, Mat<double> B) Refit(Mat<double> system, Track[] resample) => Operator(problem.Step(system, resample));
+    /// <remarks>A long run fixes eigenvalues so sharply that the first step's second-order error shows in them.</remarks>
+    public (Mat<double> K, Mat<double> B) Refit(Mat<double> system, Track[] resample) => Operator(problem.Step(problem.Step(system, resample), resample));
 
     private double Unknowns(int size) => (double)size * (size + constant + model.B.Cols);
 

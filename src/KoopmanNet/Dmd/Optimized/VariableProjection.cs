@@ -45,10 +45,10 @@ internal sealed class VariableProjection(double[] weights, bool continuous, Canc
         return (system, cost, false);
     }
 
-    /// <summary>One Gauss-Newton step, which from a minimum is enough for tracks that are a resample of its own.</summary>
+    /// <summary>One Gauss-Newton step, for tracks that are a resample of those whose minimum is near.</summary>
     public Mat<double> Step(Mat<double> system, Track[] tracks) =>
-        Step(system, Linearise(system, tracks, Starts(system, tracks).Starts), 1e-12).System is var moved && (!continuous || Flow.Speed(moved) <= 10 * Fastest) ? moved
-        : throw Bagging.Unbounded();
+        Linearise(system, tracks, Starts(system, tracks).Starts) is var r && r.IsFinite()
+            && Step(system, r, 1e-12).System is var moved && (!continuous || Flow.Speed(moved) <= 10 * Fastest) ? moved : throw Bagging.Unbounded();
 
     private static (Mat<double> System, double Gain) Step(Mat<double> system, Mat<double> r, double damping)
     {
