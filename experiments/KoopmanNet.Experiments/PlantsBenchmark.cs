@@ -26,7 +26,8 @@ internal static class PlantsBenchmark
     private static IEnumerable<string[]> Inputs(Terminal terminal)
     {
         var (config, data) = TaskConfig.Load(terminal, "forced-pendulum", null)!.Value;
-        double linear = Mse(Train(config with { Model = new() { Observables = ObservableKind.Linear } }, data), config, data), neural = Mse(Train(config, data), config, data);
+        double linear = Mse(Train(config with { Model = new() { Observables = ObservableKind.Linear } }, data), config, data),
+            neural = Mse(Train(config, data), config, data);
         yield return ["forced pendulum, unseen torques", "test mse", "below linear"];
         yield return ["linear DMD with control", $"{linear:0.0e+0}", ""];
         yield return [$"neural, latent {config.Model.Latent}", $"{neural:0.0e+0}", $"{linear / neural:F0}×"];
@@ -38,7 +39,8 @@ internal static class PlantsBenchmark
             yield break;
         yield return ["double pendulum, angles only", "test mse, no delays", $"{config.Model.Delays} delays"];
         foreach (var model in new[] { new() { Observables = ObservableKind.Linear }, config.Model })
-            yield return [ValueFormat.Word(model.Observables), .. new[] { 0, config.Model.Delays }.Select(delays => $"{Mse(Train(config with { Model = model with { Delays = delays } }, data), config, data):0.0e+0}")];
+            yield return [ValueFormat.Word(model.Observables), .. new[] { 0,
+                config.Model.Delays }.Select(delays => $"{Mse(Train(config with { Model = model with { Delays = delays } }, data), config, data):0.0e+0}")];
     }
 
     private static IEnumerable<string[]> Noise()
@@ -61,13 +63,16 @@ internal static class PlantsBenchmark
         foreach (var settings in from kind in new[] { config.Model, new() } from i in Enumerable.Range(0, 2) select kind with { Stable = i == 1 })
         {
             var model = Train(config with { Model = settings }, data);
-            double largest = data.Test.Max(run => model.Predict(run.X.Row(0), Steps).States.Cast<double>().Max(x => double.IsNaN(x) ? double.PositiveInfinity : Math.Abs(x)));
-            yield return [ValueFormat.Word(settings.Observables), settings.Stable ? "yes" : "no", $"{model.Spectrum.Eigenvalues[0].Modulus:F6}", $"{Mse(model, config, data):0.0e+0}", $"{largest:G3}"];
+            double largest = data.Test.Max(run => model.Predict(run.X.Row(0), Steps).States.Cast<double>().Max(x => double.IsNaN(x)
+                ? double.PositiveInfinity : Math.Abs(x)));
+            yield return [ValueFormat.Word(settings.Observables), settings.Stable ? "yes" : "no",
+                $"{model.Spectrum.Eigenvalues[0].Modulus:F6}", $"{Mse(model, config, data):0.0e+0}", $"{largest:G3}"];
         }
     }
 
     private static KoopmanModel Train(RunConfig config, DataSplit data) => Fitter.Fit(config, data, new(default)).Model;
 
     /// <summary>Models with fewer delays than the config's are scored on the same windows.</summary>
-    private static double Mse(KoopmanModel model, RunConfig config, DataSplit data) => Evaluator.Score(model, data.Test!, config.Evaluation.ToOptions() with { History = config.Model.Delays }).Mse;
+    private static double Mse(KoopmanModel model, RunConfig config, DataSplit data) =>
+        Evaluator.Score(model, data.Test!, config.Evaluation.ToOptions() with { History = config.Model.Delays }).Mse;
 }

@@ -18,14 +18,16 @@ internal static class ScalingBenchmark
         ("linear with inputs", "forced-pendulum", new() { Observables = ObservableKind.Linear }),
         ("optimized with inputs", "forced-pendulum", new() { Observables = ObservableKind.Linear, Solver = DmdSolver.Optimized }),
         ("degree 5", "wake-box", new() { Observables = ObservableKind.Polynomial, Degree = 5 }),
-        ("degree 2, 2 delays, total-least-squares", "wake-box", new() { Observables = ObservableKind.Polynomial, Degree = 2, Delays = 2, Solver = DmdSolver.TotalLeastSquares }),
+        ("degree 2, 2 delays, total-least-squares",
+            "wake-box", new() { Observables = ObservableKind.Polynomial, Degree = 2, Delays = 2, Solver = DmdSolver.TotalLeastSquares }),
         ("degree 3, 100 bags", "wake-box", new() { Observables = ObservableKind.Polynomial, Bags = 100 }),
         ($"neural with inputs, {NeuralSteps} steps", "forced-pendulum", new()),
     ];
 
     public static Command Create(Terminal terminal)
     {
-        var one = new Option<int[]>("--one") { Description = "Measures one case at one number of runs, in this process.", AllowMultipleArgumentsPerToken = true, Hidden = true };
+        var one = new Option<int[]>("--one") { Description = "Measures one case at one number of runs, in this process.",
+            AllowMultipleArgumentsPerToken = true, Hidden = true };
         var command = new Command("scaling", "Fit time and memory at ten times the rows.") { one };
         command.SetAction(args =>
         {
@@ -39,14 +41,16 @@ internal static class ScalingBenchmark
                 .. from i in Enumerable.Range(0, Cases.Length)
                    let usual = InChild(i, Runs)
                    let large = InChild(i, 10 * Runs)
-                   select new[] { Cases[i].Name, $"{usual[0]:N0}", $"{usual[1]:F3}", $"{large[1]:F3}", $"{large[1] / usual[1]:F1}", $"{usual[2]:F0}", $"{large[2]:F0}" }]);
+                   select new[] { Cases[i].Name, $"{usual[0]:N0}", $"{usual[1]:F3}", $"{large[1]:F3}",
+                       $"{large[1] / usual[1]:F1}", $"{usual[2]:F0}", $"{large[2]:F0}" }]);
         });
         return command;
     }
 
     private static double[] InChild(int index, int runs)
     {
-        using var child = Process.Start(new ProcessStartInfo("dotnet", [typeof(ScalingBenchmark).Assembly.Location, "scaling", "--one", $"{index}", $"{runs}"]) { RedirectStandardOutput = true })!;
+        using var child = Process.Start(new ProcessStartInfo("dotnet", [typeof(ScalingBenchmark).Assembly.Location,
+            "scaling", "--one", $"{index}", $"{runs}"]) { RedirectStandardOutput = true })!;
         return [.. child.StandardOutput.ReadToEnd().Split(' ').Select(text => double.Parse(text, CultureInfo.InvariantCulture))];
     }
 

@@ -29,6 +29,7 @@ public sealed record DataSplit(Trajectories Train, Trajectories? Validation = nu
             return new(data) { Warnings = [SplitRule.TooSmall] };
         return new(Part(0)!, Part(1), Part(2));
 
-        Trajectories? Part(int i) => parts[i].Count == 0 ? null : new(parts[i], dt, data.Columns) { Warnings = i == 0 ? data.Warnings : [], IsScattered = !data.HasCommonGap };
+        Trajectories? Part(int i) => parts[i].Count == 0
+            ? null : new(parts[i], dt, data.Columns) { Warnings = i == 0 ? data.Warnings : [], IsScattered = !data.HasCommonGap };
     }
 }

@@ -44,7 +44,8 @@ internal sealed class TimeGrid
     public IReadOnlyList<string> Warnings { get; }
 
     /// <summary>The <see cref="Tolerance"/> of a step, in data with this common gap.</summary>
-    public static double ToleranceAt(double dt, (double Dt, double Tolerance)? common) => common is { } c && Math.Abs(c.Dt - dt) <= Jitter * dt ? c.Tolerance : Jitter * dt;
+    public static double ToleranceAt(double dt, (double Dt, double Tolerance)? common) =>
+        common is { } c && Math.Abs(c.Dt - dt) <= Jitter * dt ? c.Tolerance : Jitter * dt;
 
     /// <summary>The most common gap, or null where none is common enough.</summary>
     public static (double Dt, double Tolerance)? CommonGap(IReadOnlyList<Trajectory> data)
@@ -115,7 +116,8 @@ internal sealed class TimeGrid
         double doubt = (drift * stretches.Count / steps) + (1e-13 * mean);
         for (int digits = 1; digits < 13; digits++)
         {
-            double shorter = double.Parse(mean.ToString("G" + digits, System.Globalization.CultureInfo.InvariantCulture), System.Globalization.CultureInfo.InvariantCulture);
+            double shorter = double.Parse(mean.ToString("G" + digits, System.Globalization.CultureInfo.InvariantCulture),
+                System.Globalization.CultureInfo.InvariantCulture);
             if (Math.Abs(shorter - mean) <= doubt / 2)
                 return (shorter, drift);
         }
@@ -124,10 +126,12 @@ internal sealed class TimeGrid
 
     private static KoopmanException Irregular(IReadOnlyList<Trajectory> data)
     {
-        var gaps = data.Where(run => run.T is not null).SelectMany(run => Enumerable.Range(1, run.Length - 1).Select(row => (Run: run, Row: row, Size: run.T![row] - run.T[row - 1])));
+        var gaps = data.Where(run => run.T is not null).SelectMany(run => Enumerable.Range(1,
+            run.Length - 1).Select(row => (Run: run, Row: row, Size: run.T![row] - run.T[row - 1])));
         double first = gaps.First().Size;
         var odd = gaps.First(gap => Math.Abs(gap.Size - first) > Jitter * first);
-        return new($"The rows are unevenly spaced: the gap before {odd.Run.Locate(odd.Row)} (index {odd.Run.T![odd.Row]}) is {odd.Size:G6}, the first is {first:G6}, and no gap is common. " +
+        return new($"The rows are unevenly spaced: " +
+            $"the gap before {odd.Run.Locate(odd.Row)} (index {odd.Run.T![odd.Row]}) is {odd.Size:G6}, the first is {first:G6}, and no gap is common. " +
             "Use the optimized solver, which takes irregular times, or set dt to use only the pairs of rows that far apart.");
     }
 

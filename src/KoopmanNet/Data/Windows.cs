@@ -47,7 +47,8 @@ internal sealed class Windows
         if (longest >= needed)
             return;
         string[] causes = [.. span > 1 ? [$"a horizon of {span}"] : Array.Empty<string>(), .. delays > 0 ? [$"{delays} delays"] : Array.Empty<string>()];
-        throw new KoopmanException($"Too little {what} data: {(causes.Length > 0 ? "with " + string.Join(" and ", causes) + " " : "")}a run needs {needed} evenly spaced rows, and the longest has {longest}. " +
+        throw new KoopmanException($"Too little {what} data: " +
+            $"{(causes.Length > 0 ? "with " + string.Join(" and ", causes) + " " : "")}a run needs {needed} evenly spaced rows, and the longest has {longest}. " +
             $"Give longer runs{(span > 1 ? ", or a shorter horizon" : "")}{(delays > 0 ? ", or fewer delays" : "")}.")
         { Setting = span > 1 ? setting : delays > 0 ? "model.delays" : null };
     }

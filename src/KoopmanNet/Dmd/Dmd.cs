@@ -29,13 +29,15 @@ public static class Dmd
             var fit = solve(ridge);
             int rank = fit.K.Rows;
             if (rank == size && restore is null)
-                return Model(source, ObservableKind.Linear, fit, new(size), size == channels ? new(size) : new(size, new Dense(Mat.Identity(size).RowRange(size - channels, channels))));
+                return Model(source, ObservableKind.Linear, fit, new(size), size == channels
+                    ? new(size) : new(size, new Dense(Mat.Identity(size).RowRange(size - channels, channels))));
 
             var decoder = fit.Basis is null ? Mat.Identity(rank) : options.Modes == DmdModes.Exact ? ExactModes.Decoder(fit) : fit.Basis.Value;
             if (fit.Basis is { } basis && fit.B.Cols > 0)
                 fit = fit with { B = decoder.Transposed().DualRows() * (basis * fit.B).Plus(fit.Outside.ColRange(rank, fit.B.Cols)) };
             if (options.Rank == Rank.Auto && pairs.Count >= size && source.Delays == 0)
-                fit = fit with { Warnings = [.. fit.Warnings, $"The training data spans only {rank} of its {size} dimensions. A start outside that span is projected onto it."] };
+                fit = fit with { Warnings = [.. fit.Warnings,
+                    $"The training data spans only {rank} of its {size} dimensions. A start outside that span is projected onto it."] };
             var rows = restore?.Invoke(decoder) ?? decoder.Transposed();
             var encoder = pairs.Units is null ? rows.DualRows() : pairs.TimesUnits(rows.DualRows().Transposed(), -1).Transposed();
             return Model(source, ObservableKind.Linear, fit with { Warnings = [.. fit.Warnings, .. notes] },
@@ -61,7 +63,8 @@ public static class Dmd
     });
 
     /// <summary>Factors the pairs in the smallest coordinates at hand. Restore takes columns of those to rows in the data's space.</summary>
-    private static (PairFactor Pairs, Func<Mat<double>, Mat<double>>? Restore, string[] Notes) Compress(PairSource source, DmdOptions options, CancellationToken cancellation)
+    private static (PairFactor Pairs, Func<Mat<double>, Mat<double>>? Restore, string[] Notes) Compress(PairSource source,
+        DmdOptions options, CancellationToken cancellation)
     {
         int size = source.StateSize;
         long side = Math.Min(size, source.All is { } all ? SnapshotSpace.Size(all) : long.MaxValue);
@@ -74,7 +77,8 @@ public static class Dmd
                 [$"The data is large both ways, so it was first reduced to its {modes.Rows} leading POD modes."]);
         }
         KoopmanException.Require(side <= Limits.Features, "model.rank",
-            $"A full decomposition of this data has a side of {side:N0}, and the limit is {Limits.Features:N0}. Set the rank to a number, {Math.Min(side / 8, Limits.Features)} at most.");
+            $"A full decomposition of this data has a side of {side:N0}, and the limit is {Limits.Features:N0}. " +
+                $"Set the rank to a number, {Math.Min(side / 8, Limits.Features)} at most.");
         if (side == size)
             return (Factor(source, new(size)), null, []);
         var space = new SnapshotSpace(source, cancellation);

@@ -38,7 +38,8 @@ internal sealed record LinearFit(Mat<double> K, Mat<double> B, Mat<double>? Basi
         Func<int, double>? penalty = ridge == 0 ? null : j => constant && j == 0 ? 0 : ridge;
         var regressors = now.Beside(pairs.U);
         if (inputs > 0 && LeastSquares.Rank(regressors, pairs.Count) < size + inputs)
-            warnings.Add("B cannot be identified: an input is zero or constant, or follows from the states or the other inputs. The smallest fit is used. Record data in which each input varies freely.");
+            warnings.Add("B cannot be identified: an input is zero or constant, or follows from the states or the other inputs. " +
+                "The smallest fit is used. Record data in which each input varies freely.");
 
         var full = LeastSquares.Solve(regressors, pairs.Y, pairs.Count, penalty).X.Transposed();
         var both = basis is null ? full : basis.Value.Transposed() * full;

@@ -73,6 +73,7 @@ internal sealed record PairFactor(Mat<double> X, Mat<double> U, Mat<double> Y, M
         }
 
         public PairFactor Split(Mat<double> r, long count) =>
-            new(r.ColRange(0, Features), r.ColRange(Features, Inputs), r.ColRange(Features + Inputs, Features), r.ColRange(Lifted, Channels), count, StartsWithConstant(Lift));
+            new(r.ColRange(0, Features), r.ColRange(Features, Inputs), r.ColRange(Features + Inputs, Features),
+                r.ColRange(Lifted, Channels), count, StartsWithConstant(Lift));
     }
 }

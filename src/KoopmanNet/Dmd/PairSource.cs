@@ -57,7 +57,8 @@ internal abstract class PairSource
     }
 
     public static Mat<double> RequireFinite(Mat<double> values) => values.IsFinite() ? values
-        : throw new KoopmanException("The observables of the training data are not finite, or their squares overflow. Rescale the data, or use a smaller dictionary that is finite on it.");
+        : throw new KoopmanException("The observables of the training data are not finite, or their squares overflow. " +
+            "Rescale the data, or use a smaller dictionary that is finite on it.");
 
     private sealed class InMemory(Windows pairs, ColumnNames columns, double dt, IReadOnlyList<string> warnings) : PairSource
     {

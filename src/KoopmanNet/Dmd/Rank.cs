@@ -55,7 +55,8 @@ public readonly record struct Rank
         double threshold = median * ((((((0.56 * beta) - 0.95) * beta) + 1.82) * beta) + 1.43);
         int above = values.Count(value => value > threshold);
         if (above == 0 || values.Length < 10)
-            warnings.Add($"The optimal rank takes the median singular value as noise, and {above} of {values.Length} stand above it. If the data is not mostly noise, set the rank yourself.");
+            warnings.Add($"The optimal rank takes the median singular value as noise, and {above} of {values.Length} stand above it. " +
+                $"If the data is not mostly noise, set the rank yourself.");
         return Math.Min(numerical, Math.Max(1, above));
     }
 }

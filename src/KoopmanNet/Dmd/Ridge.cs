@@ -18,7 +18,8 @@ public readonly record struct Ridge
     }
 
     /// <summary>The weight, from 0 and 1e-14, 1e-12 up to 1e-2, whose model forecasts the validation data best.</summary>
-    public static Ridge ChosenOn(Trajectories validation, EvaluationOptions? evaluation = null) => ChosenBy(model => Evaluator.Score(model, validation, evaluation).Mse);
+    public static Ridge ChosenOn(Trajectories validation, EvaluationOptions? evaluation = null) =>
+        ChosenBy(model => Evaluator.Score(model, validation, evaluation).Mse);
 
     internal static Ridge ChosenBy(Func<KoopmanModel, double> judge) => new() { Judge = judge };
 

@@ -30,7 +30,8 @@ internal static class TotalLeastSquares
 
         Mat<double> Without(Mat<double> columns) => both.Minus(columns * LeastSquares.Solve(columns, both, pairs.Count).X);
 
-        Mat<double> Even(Mat<double> values, int from) => pairs.EvenNoise is { } map ? values.ColRange(from, size).TimesTransposed(map) : values.ColRange(from, size);
+        Mat<double> Even(Mat<double> values, int from) =>
+            pairs.EvenNoise is { } map ? values.ColRange(from, size).TimesTransposed(map) : values.ColRange(from, size);
     }
 
     /// <summary>

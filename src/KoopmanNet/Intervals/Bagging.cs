@@ -25,9 +25,11 @@ public static class Bagging
         var centre = parts.K.Beside(parts.B);
         int side = centre.Rows;
         KoopmanException.Require((long)options.Bags * side * centre.Cols <= MostValues, "model.bags",
-            $"{options.Bags} bags of {side} observables would hold {(long)options.Bags * side * centre.Cols:N0} numbers, and the limit is {MostValues:N0}. Use fewer bags, or a lower rank.");
+            $"{options.Bags} bags of {side} observables would hold {(long)options.Bags * side * centre.Cols:N0} numbers, and the limit is {MostValues:N0}. " +
+                $"Use fewer bags, or a lower rank.");
         bool overRuns = options.Over == BaggingUnit.Trajectories || (options.Over == BaggingUnit.Auto && data.Count >= ManyRuns);
-        var (groups, solve) = parts.Method.Solver == DmdSolver.Optimized ? Resampler.OfTracks(parts, data, overRuns, cancellation) : Resampler.OfPairs(parts, data, overRuns, cancellation);
+        var (groups, solve) = parts.Method.Solver == DmdSolver.Optimized
+            ? Resampler.OfTracks(parts, data, overRuns, cancellation) : Resampler.OfPairs(parts, data, overRuns, cancellation);
         var whole = solve([.. Enumerable.Repeat(1.0, groups)]);
 
         // Few groups understate their own scatter. This is close to Student's correction for that.
@@ -51,7 +53,8 @@ public static class Bagging
             member.CopyTo(operators.RowRange(bag * side, side));
         });
         string[] bias = parts is { Method.Solver: DmdSolver.LeastSquares, Observables: not ObservableKind.Neural }
-            ? ["Noise in the measurements biases least squares, and its intervals do not allow for that. If there is any, use the optimized or forward-backward solver."] : [];
+            ? ["Noise in the measurements biases least squares, and its intervals do not allow for that. " +
+                "If there is any, use the optimized or forward-backward solver."] : [];
         return new(parts with { Ensemble = new(operators, options.Level), Warnings = [.. parts.Warnings.Union(bias)] });
     }
 

@@ -13,11 +13,13 @@ internal sealed record Resampler(int Groups, Func<double[], Mat<double>> Solve)
         var source = PairSource.Of(data.AtStep(model.Dt), model.Delays);
         var pairs = source.All!;
         var evenNoise = model.Method.Solver == DmdSolver.TotalLeastSquares ? TotalLeastSquares.EvenNoise(source, model.Encoder) : null;
-        long[] bounds = Bounds(model, [.. pairs.Runs.Select(run => (run.Source, run.X.Rows - model.Delays - 1))], overRuns, model.K.Rows > 60 ? 30 : 100, shortest: 10);
+        long[] bounds = Bounds(model, [.. pairs.Runs.Select(run => (run.Source, run.X.Rows - model.Delays - 1))], overRuns, model.K.Rows > 60
+            ? 30 : 100, shortest: 10);
         var shape = new PairFactor.Shape(model.Encoder, model.B.Cols, 0, model.Method.Solver);
         var factors = new Mat<double>[bounds.Length - 1];
         Cores.For(factors.Length, g => factors[g] = PairSource.RequireFinite(
-            TallQr.Of(shape.Pivots, shape.Columns, bounds[g + 1] - bounds[g], (first, block) => shape.Fill(pairs, bounds[g] + first, block), cancellation).R).Transposed());
+            TallQr.Of(shape.Pivots, shape.Columns, bounds[g + 1] - bounds[g], (first, block) => shape.Fill(pairs, bounds[g] + first, block),
+                cancellation).R).Transposed());
         return new(factors.Length, counts =>
         {
             var qr = new TallQr(shape.Pivots, shape.Columns);
@@ -52,9 +54,11 @@ internal sealed record Resampler(int Groups, Func<double[], Mat<double>> Solve)
         long total = 0, needed = Math.Max(2 * FewestGroups, 2L * (model.K.Rows + model.B.Cols));
         long[] ends = [0, .. runs.GroupBy(run => run.Source).Select(trajectory => total += trajectory.Sum(run => (long)run.Samples))];
         KoopmanException.Require(total >= needed, "model.bags",
-            $"Bagging {model.K.Rows} observables needs {needed} samples, and there are {total}: a fit that nearly interpolates leaves no error to resample. Lower the rank, or give more data.");
+            $"Bagging {model.K.Rows} observables needs {needed} samples, and there are {total}: a fit that nearly interpolates leaves no error to resample. " +
+                $"Lower the rank, or give more data.");
         long groups = overRuns ? Math.Min(most, ends.Length - 1) : Math.Clamp(total / shortest, 2 * FewestGroups, most);
-        KoopmanException.Require(groups >= FewestGroups, "model.bag_over", $"Bagging over trajectories needs {FewestGroups} of them, and only {groups} are long enough. Bag over snapshots.");
+        KoopmanException.Require(groups >= FewestGroups, "model.bag_over",
+            $"Bagging over trajectories needs {FewestGroups} of them, and only {groups} are long enough. Bag over snapshots.");
         return [.. Enumerable.Range(0, (int)groups + 1).Select(g => overRuns ? ends[(ends.Length - 1L) * g / groups] : total * g / groups)];
     }
 }

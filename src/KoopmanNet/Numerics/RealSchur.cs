@@ -76,7 +76,8 @@ internal sealed class RealSchur
                 }
                 int otherRow = i + last - row, otherCol = i + last - col;
                 Complex factor = Shifted(otherRow, col) / Shifted(row, col), known = Sum(row, last + 1, re, im);
-                var second = Set(otherCol, Sum(otherRow, last + 1, re, im) - (factor * known), Shifted(otherRow, otherCol) - (factor * Shifted(row, otherCol)), re, im);
+                var second = Set(otherCol, Sum(otherRow, last + 1, re, im) - (factor * known),
+                    Shifted(otherRow, otherCol) - (factor * Shifted(row, otherCol)), re, im);
                 Set(col, known - (Shifted(row, otherCol) * second), Shifted(row, col), re, im);
             }
             else
@@ -92,7 +93,8 @@ internal sealed class RealSchur
 
         Complex Shifted(int row, int col) => (row == col ? value : 0) - T[row, col];
 
-        Complex Sum(int row, int from, Span<double> re, Span<double> im) => new(Blas.Dot<double>(T.Row(row)[from..end], re[from..end]), Blas.Dot<double>(T.Row(row)[from..end], im[from..end]));
+        Complex Sum(int row, int from, Span<double> re, Span<double> im) =>
+            new(Blas.Dot<double>(T.Row(row)[from..end], re[from..end]), Blas.Dot<double>(T.Row(row)[from..end], im[from..end]));
 
         // Where both sides are rounding error, the eigenvalue is repeated with vectors to spare, and 0 keeps them apart.
         Complex Set(int i, Complex top, Complex bottom, Span<double> re, Span<double> im)

@@ -27,7 +27,8 @@ internal sealed record Moments(long Count, double[] Mean, double[] Deviation, do
             }).Aggregate(Merge),
             (a, b) => Merge(a.Values.Copy(), b.Values));
         PairSource.RequireFinite(all);
-        return new(count, all.Row(MeanRow).ToArray(), [.. all.Row(SquaresRow).ToArray().Select(sum => Math.Sqrt(sum / count))], all.Row(MinRow).ToArray(), all.Row(MaxRow).ToArray());
+        return new(count, all.Row(MeanRow).ToArray(), [.. all.Row(SquaresRow).ToArray().Select(sum => Math.Sqrt(sum / count))],
+            all.Row(MinRow).ToArray(), all.Row(MaxRow).ToArray());
     }
 
     /// <summary>Centres each feature, and divides by its deviation, or by their root mean square if the scale is <paramref name="shared"/>.</summary>
@@ -47,7 +48,8 @@ internal sealed record Moments(long Count, double[] Mean, double[] Deviation, do
             (sum, min, max) = (sum + (value - origin), double.MinNative(min, value), double.MaxNative(max, value));
         double mean = origin + (sum / values.Length);
         Blas.Affine(values, values, -mean, 1, 0);
-        (part[CountRow, i], part[MeanRow, i], part[SquaresRow, i], part[MinRow, i], part[MaxRow, i]) = (values.Length, mean, Blas.Dot<double>(values, values), min, max);
+        (part[CountRow, i], part[MeanRow, i], part[SquaresRow, i], part[MinRow, i], part[MaxRow, i]) = (values.Length,
+            mean, Blas.Dot<double>(values, values), min, max);
     }
 
     /// <summary>Chan's update, in place.</summary>

@@ -15,7 +15,8 @@ public static class Evaluator
         options.Validate();
         if (options.Mode == EvaluationMode.States)
             return SingleStates(model, data, options);
-        return model.Delays + model.Parts.B.Cols + options.ReencodeEvery == 0 && IsIrregular(data, model.Dt) ? Irregular(model, data, options) : Even(model, data.AtStep(model.Dt), options);
+        return model.Delays + model.Parts.B.Cols + options.ReencodeEvery == 0 && IsIrregular(data, model.Dt)
+            ? Irregular(model, data, options) : Even(model, data.AtStep(model.Dt), options);
     }
 
     /// <summary>The default horizon: 50 steps, or as many as the longest run of every data set holds.</summary>
@@ -24,11 +25,13 @@ public static class Evaluator
 
     /// <summary>The longest horizon that the data holds.</summary>
     internal static int MostSteps(Trajectories data, int delays) =>
-        (IsIrregular(data, data.GivenDt) && (delays == 0 || data.GivenDt is null) ? data.Max(run => run.Length) : data.Grid.Runs.Max(run => run.X.Rows)) - delays - 1;
+        (IsIrregular(data, data.GivenDt) && (delays == 0 || data.GivenDt is null)
+            ? data.Max(run => run.Length) : data.Grid.Runs.Max(run => run.X.Rows)) - delays - 1;
 
     internal static void RequireSingleStates(Trajectories data)
     {
-        KoopmanException.Require(data.Columns.Inputs.Count == 0, "evaluation.mode", "Single states cannot be scored under control inputs, which are unknown between them. Use the mode 'trajectories'.");
+        KoopmanException.Require(data.Columns.Inputs.Count == 0, "evaluation.mode",
+            "Single states cannot be scored under control inputs, which are unknown between them. Use the mode 'trajectories'.");
         KoopmanException.Require(data.All(run => run.T is not null), "data.time", "Single states need an index each. Name the column that holds it.");
     }
 
@@ -105,7 +108,8 @@ public static class Evaluator
         {
             for (int row = 0; row + horizon < run.Length; row += horizon)
             {
-                double[] steps = [.. Enumerable.Range(row + 1, horizon).Select(i => Forecaster.StepsBetween(run.TimeOf(row, model.Dt), run.TimeOf(i, model.Dt), model.Dt))];
+                double[] steps = [.. Enumerable.Range(row + 1,
+                    horizon).Select(i => Forecaster.StepsBetween(run.TimeOf(row, model.Dt), run.TimeOf(i, model.Dt), model.Dt))];
                 Forecaster.Jump(model, run.X.Row(row), steps, forecast);
                 tally.Add(forecast, run.X.Flat(row + 1, horizon));
             }

@@ -18,7 +18,8 @@ internal static class Forecaster
         int channels = parts.Decoder.Outputs;
         Rollout.RequireStates(parts, start, 1);
         if ((long)times.Count * channels > Limits.Values)
-            throw new KoopmanException($"The forecast would hold {(long)times.Count * channels:N0} numbers, and the limit is {Limits.Values:N0}. Ask for fewer indexes.");
+            throw new KoopmanException($"The forecast would hold {(long)times.Count * channels:N0} numbers, and the limit is {Limits.Values:N0}. " +
+                $"Ask for fewer indexes.");
         double[] steps = [.. times.Select(time => StepsBetween(options.StartTime, time, model.Dt))];
         var states = new double[times.Count, channels];
         var flat = Blas.Flatten<double>(states);
@@ -58,7 +59,8 @@ internal static class Forecaster
         inputs ??= new double[batch, 0, 0];
         Rollout.Require(model, Blas.Flatten<double>(starts), Blas.Flatten<double>(inputs), batch, steps, reencodeEvery);
         if (controls > 0 && (inputs.GetLength(0) != batch || inputs.GetLength(2) != controls))
-            throw new KoopmanException($"The inputs are {inputs.GetLength(0)} × {inputs.GetLength(1)} × {inputs.GetLength(2)}. Give them as {batch} states × {steps} steps × {controls} inputs.");
+            throw new KoopmanException($"The inputs are {inputs.GetLength(0)} × {inputs.GetLength(1)} × {inputs.GetLength(2)}. " +
+                $"Give them as {batch} states × {steps} steps × {controls} inputs.");
         var result = new double[batch, steps, channels];
         Cores.ForRanges(batch, Rollout.BatchSize(model), (at, count) => Rollout.Run(
             model, Blas.Flatten<double>(starts)[(at * size)..], Blas.Flatten<double>(inputs)[(at * steps * controls)..],

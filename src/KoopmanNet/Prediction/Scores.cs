@@ -54,7 +54,8 @@ public sealed record EvaluationOptions
     internal void Validate()
     {
         KoopmanException.Require(Horizon is null or > 0, "evaluation.horizon", $"The horizon is {Horizon}, but must be 1 or more.");
-        KoopmanException.Require(ReencodeEvery >= 0, "evaluation.reencode_every", $"Re-encoding every {ReencodeEvery} steps has no meaning. Give a positive number, or 0 for never.");
+        KoopmanException.Require(ReencodeEvery >= 0, "evaluation.reencode_every",
+            $"Re-encoding every {ReencodeEvery} steps has no meaning. Give a positive number, or 0 for never.");
         KoopmanException.RequireDefined(Mode, "evaluation.mode");
     }
 }

@@ -117,7 +117,8 @@ internal sealed class DefectivePower
                 }
             }
             Complex[][] conjugate = [.. schur.Z.Select(row => row.Select(Complex.Conjugate).ToArray())];
-            return new([.. schur.Z.Select(row => row[..kept])], [.. t.Take(kept).Select(row => row[..kept])], [.. x.Select(row => conjugate.Select(z => Dot(row, z)).ToArray())]);
+            return new([.. schur.Z.Select(row => row[..kept])], [.. t.Take(kept).Select(row => row[..kept])],
+                [.. x.Select(row => conjugate.Select(z => Dot(row, z)).ToArray())]);
         }
 
         public Mat<double> DrazinInverse()

@@ -44,7 +44,8 @@ public class DegenerateDataTests
             Ridge = Pick(0, 0, 1e-6),
         };
         var dictionary = Pick<DictionaryOptions?>(
-            null, null, new PolynomialOptions { Degree = Pick(1, 2), PodModes = 2 }, new RbfOptions { Features = 2, PodModes = 3 }, new FourierOptions { Features = 2, PodModes = 3 });
+            null, null, new PolynomialOptions { Degree = Pick(1, 2), PodModes = 2 }, new RbfOptions { Features = 2, PodModes = 3 },
+                new FourierOptions { Features = 2, PodModes = 3 });
         var model = dictionary is null ? Dmd.Fit(data, options) : Edmd.Fit(data, dictionary, options);
         Assert.True(!options.Stable || model.Spectrum.Eigenvalues[0].Modulus <= 1, $"Unstable: {options}");
         var next = Mat.From(model.Predict(model.GetFirstState(), 1, new() { Inputs = new double[1, inputs] }).States);
@@ -55,7 +56,8 @@ public class DegenerateDataTests
             Assert.True(jumps.IsFinite() && jumps.RowRange(0, 1).Minus(next).Norm() <= 1e-6 * (scale + next.Norm()), $"A jump differs from a step: {options}");
         }
         if (rng.Below(4) == 0 && data.Sum(run => run.Length) > 25)
-            Assert.All(Bagging.Add(model, data, new() { Bags = 10, Level = 0.5 }).Spectrum.Eigenvalues, e => Assert.True(e.ModulusInterval!.Value.Lower <= e.Modulus));
+            Assert.All(Bagging.Add(model, data, new() { Bags = 10, Level = 0.5 }).Spectrum.Eigenvalues,
+                e => Assert.True(e.ModulusInterval!.Value.Lower <= e.Modulus));
 
         T Pick<T>(params T[] choices) => choices[rng.Below(choices.Length)];
 

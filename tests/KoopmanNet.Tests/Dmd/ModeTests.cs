@@ -32,7 +32,8 @@ public class ModeTests
                 Assert.InRange(((w[c, i] * b[i]) - (model.Spectrum.GetModes()[at, c] * model.Spectrum.GetAmplitudes()[at])).Magnitude, 0, 1e-9);
         }
         double[] times = [0, 1, 2.5, -1, 30];
-        var expected = Mat.Build(times.Length, channels, (k, c) => Enumerable.Range(0, rank).Sum(i => (w[c, i] * b[i] * Complex.Pow(evd.EigenValues[i], times[k])).Real));
+        var expected = Mat.Build(times.Length, channels,
+            (k, c) => Enumerable.Range(0, rank).Sum(i => (w[c, i] * b[i] * Complex.Pow(evd.EigenValues[i], times[k])).Real));
         Close(expected.ToArray(), model.Predict(data.Row(0), times).States, 1e-8);
     }
 
@@ -65,7 +66,8 @@ public class ModeTests
         foreach (int i in all)
             Assert.InRange((values[4, i] - (spectrum.Eigenvalues[i].Value * values[3, i])).Magnitude, 0, 1e-11);
         foreach (int c in new[] { 0, 1 })
-            Assert.Equal(data[0].X[7, c], all.Sum(i => (spectrum.GetModes()[i, c] * spectrum.GetAmplitudes()[i] * Complex.Pow(spectrum.Eigenvalues[i].Value, 7)).Real), 1e-11);
+            Assert.Equal(data[0].X[7, c], all.Sum(i => (spectrum.GetModes()[i,
+                c] * spectrum.GetAmplitudes()[i] * Complex.Pow(spectrum.Eigenvalues[i].Value, 7)).Real), 1e-11);
     }
 
     [Fact]

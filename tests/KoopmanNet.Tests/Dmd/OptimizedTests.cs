@@ -120,7 +120,8 @@ public class OptimizedTests
         var sensor = Runs(C, 3, 60, CInput).Through(Mat.Row([1, 0]));
         Assert.Contains(Dmd.Fit(sensor, new() { Delays = 1 }).Warnings, warning => warning.Contains("earlier inputs"));
         Assert.Empty(Dmd.Fit(Runs(C, 3, 60, CInput), new() { Delays = 1 }).Warnings);
-        var mended = Dmd.Fit(new(sensor.Select(run => new Trajectory(run.GetStates(), inputs: Mat.Build(60, 2, (k, j) => k < j ? 0 : run.U[k - j, 0]).ToArray()))), new() { Delays = 1 });
+        var mended = Dmd.Fit(new(sensor.Select(run => new Trajectory(run.GetStates(), inputs: Mat.Build(60, 2, (k, j) => k < j ? 0 : run.U[k - j, 0]).ToArray()))),
+            new() { Delays = 1 });
         Assert.All(new[] { 0.9, 0.5 }, value => mended.Has(value, 1e-10));
         Assert.Empty(mended.Warnings);
     }
@@ -140,6 +141,7 @@ public class OptimizedTests
         var rng = new Rng(run, 1);
         double a = rng.Uniform(0, 7), b = rng.Uniform(0, 7);
         return Sampled(Times(rows, run), t =>
-            [.. new[] { Math.Cos(t + a), Math.Sin(t + a), Math.Exp(-0.01 * t) * Math.Cos((2.7 * t) + b), Math.Exp(-0.01 * t) * Math.Sin((2.7 * t) + b) }.Select(x => x + (noise * rng.Normal()))])[0];
+            [.. new[] { Math.Cos(t + a), Math.Sin(t + a), Math.Exp(-0.01 * t) * Math.Cos((2.7 * t) + b),
+                Math.Exp(-0.01 * t) * Math.Sin((2.7 * t) + b) }.Select(x => x + (noise * rng.Normal()))])[0];
     }));
 }

@@ -70,7 +70,8 @@ public class PlantedOperatorTests
         double[] units = [1e9, 1, 1e-9];
         var scale = Mat.Build(3, 3, (i, j) => i == j ? units[i] : 0);
         List<string> failures = [];
-        foreach (var (dictionary, delays, b) in from k in new[] { "linear", "legendre", "custom" } from d in new[] { 0, 2 } from b in new[] { null, B } select (k, d, b))
+        foreach (var (dictionary, delays, b) in from k in new[] { "linear", "legendre",
+            "custom" } from d in new[] { 0, 2 } from b in new[] { null, B } select (k, d, b))
         {
             if (solver == DmdSolver.Optimized && (dictionary == "custom" || (dictionary == "legendre" && b is not null)))
                 continue;

@@ -27,7 +27,8 @@ public class ReportedCaseTests
         var data = Sampled(Enumerable.Range(0, 30).Select(i => 0.1 * i), t => [Math.Exp(-0.5 * t)]);
         foreach (var solver in Enum.GetValues<DmdSolver>())
         {
-            foreach (var model in new[] { Dmd.Fit(data, new() { Solver = solver }), Edmd.Fit(data, new PolynomialOptions { Degree = 1 }, new() { Solver = solver }) })
+            foreach (var model in new[] { Dmd.Fit(data, new() { Solver = solver }),
+                Edmd.Fit(data, new PolynomialOptions { Degree = 1 }, new() { Solver = solver }) })
             {
                 Assert.Equal(0.951229, model.Spectrum.Eigenvalues[^1].Modulus, 1e-6);
                 Assert.Equal(-0.5, model.Spectrum.Eigenvalues[^1].GrowthRate, 1e-9);
@@ -190,7 +191,8 @@ public class ReportedCaseTests
     {
         var data = Runs(R, 5, 20).Through(Normal(256, 2, 1));
         Assert.InRange(Evaluator.Score(Edmd.Fit(data, new PolynomialOptions { Degree = 2 }), data).RelativeL2, 0, 1e-10);
-        Assert.Matches("33153 observables.*pod_modes", Assert.Throws<KoopmanException>(() => Edmd.Fit(data, new PolynomialOptions { Degree = 2, PodModes = 256 })).Message);
+        Assert.Matches("33153 observables.*pod_modes",
+            Assert.Throws<KoopmanException>(() => Edmd.Fit(data, new PolynomialOptions { Degree = 2, PodModes = 256 })).Message);
     }
 
     [Fact]

@@ -13,7 +13,8 @@ public class DecompositionTests
             Planted.Normal(n, n, n), new(n, n), Mat.Identity(n), Mat.Build(n, n, (_, _) => 1),
             Mat.Build(n, n, (i, j) => (i + 1) % n == j ? 1 : 0), Mat.Build(n, n, (i, j) => i + 1 == j ? 1 : 0), Mat.Build(n, n, (i, j) => i == j + 1 ? 1 : 0),
             Mat.Build(n, n, (i, j) => i == j || i + 1 == j ? 1 : 0), Mat.Build(n, n, (i, j) => 1.0 / (i + j + 1)), Mat.Build(n, n, (i, j) => i + j == n - 1 ? 1 : 0),
-            Mat.Build(n, n, (i, j) => (i ^ 1) == j ? i - j : 0), Mat.Identity(n).Plus(Planted.Normal(n, n, 1), 1e-15), Planted.Normal(n, 1, 1) * Planted.Normal(1, n, 2),
+            Mat.Build(n, n, (i, j) => (i ^ 1) == j ? i - j : 0), Mat.Identity(n).Plus(Planted.Normal(n, n, 1), 1e-15),
+                Planted.Normal(n, 1, 1) * Planted.Normal(1, n, 2),
         }
         select a;
 
@@ -27,7 +28,8 @@ public class DecompositionTests
     [Fact]
     public void The_SVD_multiplies_back_with_orthonormal_factors()
     {
-        foreach (var a in Awkward().Concat(Sparse()).Concat([Graded(60), Planted.Normal(30, 7, 1), Planted.Normal(7, 30, 1), Planted.Normal(90, 3, 1) * Planted.Normal(3, 70, 1)]))
+        foreach (var a in Awkward().Concat(Sparse()).Concat([Graded(60), Planted.Normal(30, 7, 1),
+            Planted.Normal(7, 30, 1), Planted.Normal(90, 3, 1) * Planted.Normal(3, 70, 1)]))
         {
             var (u, values, v) = Svd.Of(a);
             Planted.Close(a, Mat.Build(u.Rows, u.Cols, (i, j) => u[i, j] * values[j]).TimesTransposed(v), 1e-12);
@@ -74,7 +76,8 @@ public class DecompositionTests
             var schur = new Schur(a);
             schur.MoveToTop(value => value.Real < 0);
             var all = Enumerable.Range(0, a.Rows);
-            Planted.Close(a, Mat.Build(a.Rows, a.Rows, (i, j) => all.Sum(p => all.Skip(p).Sum(q => (schur.Z[i][p] * schur.T[p][q] * Complex.Conjugate(schur.Z[j][q])).Real))), 1e-12);
+            Planted.Close(a, Mat.Build(a.Rows, a.Rows,
+                (i, j) => all.Sum(p => all.Skip(p).Sum(q => (schur.Z[i][p] * schur.T[p][q] * Complex.Conjugate(schur.Z[j][q])).Real))), 1e-12);
         }
     }
 
@@ -97,5 +100,6 @@ public class DecompositionTests
     }
 
     /// <summary>Singular values from 1 to 1e-10, mixed so that no scaling of columns helps.</summary>
-    private static Mat<double> Graded(int n) => Mat.Build(n, n, (i, j) => i == j ? Math.Pow(10, -10.0 * i / (n - 1)) : 0) * Planted.Normal(n, n, 9).OrthonormalRows();
+    private static Mat<double> Graded(int n) =>
+        Mat.Build(n, n, (i, j) => i == j ? Math.Pow(10, -10.0 * i / (n - 1)) : 0) * Planted.Normal(n, n, 9).OrthonormalRows();
 }

@@ -95,7 +95,8 @@ public class KernelTests
                 return sum;
             });
             bool add = trial % 2 == 0;
-            foreach (var multiply in new Action<Mat<T>>[] { c => Blas.Multiply(a, b, c, add), c => Blas.TransposeMultiply(at, b, c, add), c => Blas.MultiplyTranspose(a, bt, c, add) })
+            foreach (var multiply in new Action<Mat<T>>[] { c => Blas.Multiply(a, b, c, add),
+                c => Blas.TransposeMultiply(at, b, c, add), c => Blas.MultiplyTranspose(a, bt, c, add) })
             {
                 // The border of the result must stay as it was.
                 var whole = View(m + 2, n + 2);

@@ -14,7 +14,8 @@ public class DictionaryTests
     {
         const int Order = 100;
         var rule = new GaussLegendreRule(-reach, reach, Order);
-        double[] nodes = rule.Abscissas, weights = [.. rule.Weights.Zip(nodes, (w, x) => w * (basis == PolynomialBasis.Legendre ? 0.5 : Math.Exp(-x * x / 2) / Math.Sqrt(Math.Tau)))];
+        double[] nodes = rule.Abscissas, weights = [.. rule.Weights.Zip(nodes,
+            (w, x) => w * (basis == PolynomialBasis.Legendre ? 0.5 : Math.Exp(-x * x / 2) / Math.Sqrt(Math.Tau)))];
         var values = new PolynomialLayer(2, 5, basis).Apply(Mat.Build(2, Order * Order, (i, k) => nodes[i == 0 ? k / Order : k % Order]));
         Close(Mat.Identity(21), Mat.Build(21, values.Cols, (i, k) => values[i, k] * weights[k / Order] * weights[k % Order]).TimesTransposed(values), 1e-11);
     }
@@ -22,7 +23,8 @@ public class DictionaryTests
     [Fact]
     public void Monomials_hold_each_product_once()
     {
-        var expected = from a in Enumerable.Range(0, 5) from b in Enumerable.Range(0, 5 - a) from c in Enumerable.Range(0, 5 - a - b) select Math.Pow(2, a) * Math.Pow(3, b) * Math.Pow(5, c);
+        var expected = from a in Enumerable.Range(0, 5) from b in Enumerable.Range(0, 5 - a) from c in Enumerable.Range(0,
+            5 - a - b) select Math.Pow(2, a) * Math.Pow(3, b) * Math.Pow(5, c);
         Assert.Equal(expected.Order(), new PolynomialLayer(3, 4, PolynomialBasis.Monomial).Apply(Mat.Column([2, 3, 5])).Data.Order());
     }
 
@@ -31,7 +33,8 @@ public class DictionaryTests
     {
         Mat<double> x = Normal(3, 37, 1), centres = Normal(5, 3, 2), angles = centres * x;
         var affine = Mat.Build(1, 37, (_, _) => 1).Above(x);
-        Close(affine.Above(Mat.Build(5, 37, (c, k) => Math.Exp(-Enumerable.Range(0, 3).Sum(i => Math.Pow(x[i, k] - centres[c, i], 2)) / (2 * 0.49)))), new RbfLayer(centres, 0.7).Apply(x), 1e-13);
+        Close(affine.Above(Mat.Build(5, 37, (c, k) => Math.Exp(-Enumerable.Range(0, 3).Sum(i => Math.Pow(x[i, k] - centres[c, i], 2)) / (2 * 0.49)))),
+            new RbfLayer(centres, 0.7).Apply(x), 1e-13);
         Close(affine.Above(Mat.Build(5, 37, (c, k) => Math.Cos(angles[c, k] + c))), new FourierLayer(new(centres, [0, 1, 2, 3, 4])).Apply(x), 1e-13);
     }
 

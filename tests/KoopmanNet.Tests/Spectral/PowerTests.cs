@@ -13,7 +13,8 @@ public class PowerTests
     {
         var model = Dmd.Fit(Runs(Rotation(1, 0.3), 1, 30));
         double[] times = [.. Times, 1e5 + 0.5, -1e5];
-        Close(Mat.Build(times.Length, 2, (k, c) => c == 0 ? Math.Cos(0.3 * times[k]) : Math.Sin(0.3 * times[k])).ToArray(), model.Predict([1, 0], times).States, 1e-9);
+        Close(Mat.Build(times.Length, 2, (k, c) => c == 0 ? Math.Cos(0.3 * times[k]) : Math.Sin(0.3 * times[k])).ToArray(),
+            model.Predict([1, 0], times).States, 1e-9);
     }
 
     [Theory]
@@ -53,7 +54,8 @@ public class PowerTests
     [InlineData(5)]
     public void A_nilpotent_part_is_left_out_of_the_past_with_a_warning(int size)
     {
-        Mat<double> mix = Normal(size + 1, size + 1, 1), k = mix * Mat.Build(size + 1, size + 1, (i, j) => i + j == 0 ? 0.5 : i > 0 && i + 1 == j ? 1 : 0) * mix.Inverse();
+        Mat<double> mix = Normal(size + 1, size + 1, 1),
+            k = mix * Mat.Build(size + 1, size + 1, (i, j) => i + j == 0 ? 0.5 : i > 0 && i + 1 == j ? 1 : 0) * mix.Inverse();
         var model = Model(k.ToArray());
         double[] start = (mix * Mat.Build(size + 1, 1, (_, _) => 1)).Data;
         Close(model.Predict(start, 3).States, model.Predict(start, [1.0, 2, 3]).States, 1e-11);

@@ -28,13 +28,16 @@ internal sealed class OptimizedDmd
         long rows = timeline.Gaps.Sum(gaps => gaps.Length + 1L);
         int most = Enumerable.Range(1, side).LastOrDefault(size => Unknowns(size) <= MostUnknowns && rows * WorkOfRow(size) <= MostWork);
         KoopmanException.Require(side == most, "model.rank",
-            $"The optimized solver can fit {most} observables to these {rows:N0} rows, and there are {side}. Set the rank to {most} or less, or use total-least-squares.");
+            $"The optimized solver can fit {most} observables to these {rows:N0} rows, and there are {side}. " +
+                $"Set the rank to {most} or less, or use total-least-squares.");
 
         // The constant is known exactly, so it counts as an input. The others get one size, and their own as a weight.
         Mat<double>[] lifted = [.. timeline.Runs.Select(run => model.Encoder.ApplyToRows(run.Stacked(model.Delays)))];
-        sizes = [.. Enumerable.Range(constant, side).Select(j => Math.Sqrt(lifted.Sum(y => Blas.SumOfSquares(y.ColRange(j, 1))) / rows) is var size and > 0 ? size : 1)];
+        sizes = [.. Enumerable.Range(constant, side).Select(j => Math.Sqrt(lifted.Sum(y => Blas.SumOfSquares(y.ColRange(j, 1))) / rows) is var size and > 0
+            ? size : 1)];
         Tracks = [.. lifted.Select((y, i) => new Track(
-            Mat.Build(y.Rows, side, (k, j) => y[k, constant + j] / sizes[j]), y.ColRange(0, constant).Beside(timeline.Runs[i].U.RowRange(model.Delays, y.Rows)), timeline.Gaps[i]))];
+            Mat.Build(y.Rows, side, (k, j) => y[k, constant + j] / sizes[j]),
+                y.ColRange(0, constant).Beside(timeline.Runs[i].U.RowRange(model.Delays, y.Rows)), timeline.Gaps[i]))];
         bool unitsDiffer = model.Encoder.Layers is [] or [CustomLayer] && sizes.Min() < PairFactor.FarApart * sizes.Max();
         problem = new(unitsDiffer ? [.. sizes.Select(_ => 1.0)] : sizes, timeline.Continuous, cancellation);
     }
@@ -48,7 +51,8 @@ internal sealed class OptimizedDmd
         KoopmanException.RequireDefined(options.Modes, "model.modes");
         var timeline = Timeline.Of(data, options.Delays);
         var start = leastSquares(
-            PairSource.Of(timeline.Runs, options.Delays, data.Columns, timeline.Dt, timeline.Warnings), new() { Rank = options.Rank, Delays = options.Delays, Modes = DmdModes.Projected }).Parts;
+            PairSource.Of(timeline.Runs, options.Delays, data.Columns, timeline.Dt, timeline.Warnings),
+                new() { Rank = options.Rank, Delays = options.Delays, Modes = DmdModes.Projected }).Parts;
         List<string> warnings = [.. start.Warnings];
         if (options.Ridge != default)
             warnings.Add("The ridge has no effect with the optimized solver.");
@@ -56,7 +60,8 @@ internal sealed class OptimizedDmd
         var system = fit.Solve(warnings);
         fit.RequireResolved(system);
         var (k, b) = fit.Operator(system);
-        return new(start with { K = options.Stable ? Stabiliser.Project(k) ?? k : k, B = b, Warnings = warnings, Method = new(DmdSolver.Optimized, 0, options.Stable) });
+        return new(start with { K = options.Stable
+            ? Stabiliser.Project(k) ?? k : k, B = b, Warnings = warnings, Method = new(DmdSolver.Optimized, 0, options.Stable) });
     }
 
     /// <summary>Fits ever longer pieces of the runs: the cost of long ones has many minima, and each stage starts the next in the right one.</summary>
@@ -71,11 +76,13 @@ internal sealed class OptimizedDmd
             system = problem.Minimise(system, pieces[..wanted], 15, 1e-3).System;
         }
         (system, double cost, bool converged) = problem.Minimise(system, Tracks, 60, 1e-3 / Math.Clamp(Tracks.Sum(track => track.Gaps.Length), 10, 50));
-        KoopmanException.Require(cost <= 10 * problem.Total(Tracks), "model.solver", "The optimized solver's trajectories diverge over runs this long. Lower the rank, or cut the runs into shorter ones.");
+        KoopmanException.Require(cost <= 10 * problem.Total(Tracks), "model.solver",
+            "The optimized solver's trajectories diverge over runs this long. Lower the rank, or cut the runs into shorter ones.");
         if (!converged)
             warnings.Add("The optimized solver stopped before it converged. A lower rank or shorter runs would help it.");
         if (cost / problem.Total(Tracks) is var share and > 0.5)
-            warnings.Add($"Over whole runs the optimized fit misses {100 * share:F0}% of the observables' sum of squares: the data is very noisy, or not linear for that long. Shorter runs or another solver may forecast better.");
+            warnings.Add($"Over whole runs the optimized fit misses {100 * share:F0}% of the observables' sum of squares: " +
+                $"the data is very noisy, or not linear for that long. Shorter runs or another solver may forecast better.");
         return system;
     }
 
@@ -118,7 +125,8 @@ internal sealed class OptimizedDmd
         double steps = timeline.Dt / timeline.Unit;
         double turn = timeline.Continuous ? new Eigen(system.ColRange(0, side)).Values.Max(rate => rate.Real * steps > -3 ? rate.Imaginary * steps : 0) : 0;
         KoopmanException.Require(turn < Math.PI, "data.dt",
-            $"The fit has a frequency of {turn / (Math.Tau * timeline.Dt):G4}, which a model with dt = {timeline.Dt} cannot hold. Set dt to {timeline.Dt * 2 / turn:G2} or less, or lower the rank.");
+            $"The fit has a frequency of {turn / (Math.Tau * timeline.Dt):G4}, which a model with dt = {timeline.Dt} cannot hold. " +
+                $"Set dt to {timeline.Dt * 2 / turn:G2} or less, or lower the rank.");
     }
 
     private (Mat<double> K, Mat<double> B) Operator(Mat<double> system)

@@ -16,9 +16,11 @@ internal sealed record Timeline(Run[] Runs, double[][] Gaps, double Unit, bool C
     {
         bool stepwise = delays > 0 || data.Columns.Inputs.Count > 0;
         KoopmanException.Require(!stepwise || data.HasCommonGap || data.GivenDt is not null, delays > 0 ? "model.delays" : "data.inputs",
-            $"The rows are unevenly spaced, and {(delays > 0 ? "delays" : "control inputs")} need even steps with every solver. Fit without them, or set dt to use only the rows that far apart.");
+            $"The rows are unevenly spaced, and {(delays > 0 ? "delays" : "control inputs")} need even steps with every solver. " +
+                $"Fit without them, or set dt to use only the rows that far apart.");
         double? common = data.CommonGap;
-        if (stepwise || data.All(run => run.T is null || run.Length == 1) || (Math.Abs((common / (data.GivenDt ?? common) ?? 0) - 1) < 1e-3 && data.Grid.Warnings.Count == 0))
+        if (stepwise || data.All(run => run.T is null || run.Length == 1)
+            || (Math.Abs((common / (data.GivenDt ?? common) ?? 0) - 1) < 1e-3 && data.Grid.Warnings.Count == 0))
         {
             Run[] runs = [.. data.Grid.Runs.Where(run => run.X.Rows > delays + 1L)];
             Windows.Require(data.Grid.Runs, delays, 1, "training", "model.delays");
@@ -35,7 +37,8 @@ internal sealed record Timeline(Run[] Runs, double[][] Gaps, double Unit, bool C
                 while (last < gaps.Length && gaps[last] <= LongestGap)
                     last++;
                 if (last > first)
-                    pieces.Add((new(run.X.RowRange(first, last - first + 1), run.U.RowRange(first, last - first + 1), run.TimeOf(first, dt), source), gaps[first..last]));
+                    pieces.Add((new(run.X.RowRange(first, last - first + 1), run.U.RowRange(first, last - first + 1), run.TimeOf(first, dt), source),
+                        gaps[first..last]));
             }
         }
         return new([.. pieces.Select(piece => piece.Run)], [.. pieces.Select(piece => piece.Gaps)], unit,
@@ -45,6 +48,7 @@ internal sealed record Timeline(Run[] Runs, double[][] Gaps, double Unit, bool C
     private static double MedianGap(Trajectories data)
     {
         double[] gaps = [.. data.SelectMany(run => run.T?.Skip(1).Zip(run.T, (later, earlier) => later - earlier) ?? []).Order()];
-        return double.Parse(gaps[gaps.Length / 2].ToString("G2", System.Globalization.CultureInfo.InvariantCulture), System.Globalization.CultureInfo.InvariantCulture);
+        return double.Parse(gaps[gaps.Length / 2].ToString("G2", System.Globalization.CultureInfo.InvariantCulture),
+            System.Globalization.CultureInfo.InvariantCulture);
     }
 }

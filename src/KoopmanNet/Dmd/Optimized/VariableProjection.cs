@@ -17,7 +17,8 @@ internal sealed class VariableProjection(double[] weights, bool continuous, Canc
     private int Side => weights.Length;
 
     /// <summary>The weighted sum of squares of the tracks themselves.</summary>
-    public double Total(Track[] tracks) => tracks.Sum(track => Enumerable.Range(0, Side).Sum(j => weights[j] * weights[j] * Blas.SumOfSquares(track.Y.ColRange(j, 1))));
+    public double Total(Track[] tracks) => tracks.Sum(track => Enumerable.Range(0,
+        Side).Sum(j => weights[j] * weights[j] * Blas.SumOfSquares(track.Y.ColRange(j, 1))));
 
     /// <summary>Goes on until a step gains less than <paramref name="tolerance"/> of the cost.</summary>
     public (Mat<double> System, double Cost, bool Converged) Minimise(Mat<double> system, Track[] tracks, int iterations, double tolerance)
@@ -52,7 +53,8 @@ internal sealed class VariableProjection(double[] weights, bool continuous, Canc
 
     private static (Mat<double> System, double Gain) Step(Mat<double> system, Mat<double> r, double damping)
     {
-        Mat<double> jacobian = r.ColRange(0, r.Rows), error = r.ColRange(r.Rows, 1), step = LeastSquares.Solve(jacobian, error, 1, _ => damping).X, change = jacobian * step;
+        Mat<double> jacobian = r.ColRange(0, r.Rows), error = r.ColRange(r.Rows, 1),
+            step = LeastSquares.Solve(jacobian, error, 1, _ => damping).X, change = jacobian * step;
         return (system.Minus(new(step.Data, system.Rows, system.Cols)), Blas.Dot<double>(change.Data, error.Times(2).Minus(change).Data));
     }
 
