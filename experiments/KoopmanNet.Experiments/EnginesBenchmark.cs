@@ -59,29 +59,34 @@ internal static class EnginesBenchmark
     }
 
     /// <summary>The best rate of twelve independent chains of multiply-adds, which is enough to fill the pipelines.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static double Peak<TS, TV>()
         where TS : ISimd<TV, float>
         where TV : struct
     {
-        const int Rounds = 1_000_000, Chains = 12;
-        double best = 0;
-        for (int trial = 0; trial < 100; trial++)
+        const int Rounds = 200_000;
+        return Enumerable.Range(0, 500).Max(trial =>
         {
             long start = Stopwatch.GetTimestamp();
-            TV x = TS.Splat(trial), y = TS.Splat(1e-6f);
-            TV a = TS.Splat(1), b = TS.Splat(2), c = TS.Splat(3), d = TS.Splat(4), e = TS.Splat(5), f = TS.Splat(6);
-            TV g = TS.Splat(7), h = TS.Splat(8), i = TS.Splat(9), j = TS.Splat(10), k = TS.Splat(11), l = TS.Splat(12);
-            for (int round = 0; round < Rounds; round++)
-            {
-                (a, b, c, d) = (TS.Fma(x, y, a), TS.Fma(x, y, b), TS.Fma(x, y, c), TS.Fma(x, y, d));
-                (e, f, g, h) = (TS.Fma(x, y, e), TS.Fma(x, y, f), TS.Fma(x, y, g), TS.Fma(x, y, h));
-                (i, j, k, l) = (TS.Fma(x, y, i), TS.Fma(x, y, j), TS.Fma(x, y, k), TS.Fma(x, y, l));
-            }
-            // Using the sum keeps the compiler from dropping the loop.
-            if (TS.Sum(TS.Fma(TS.Fma(a, b, c), TS.Fma(d, e, f), TS.Mul(TS.Fma(g, h, i), TS.Fma(j, k, l)))) > 0)
-                best = Math.Max(best, 2.0 * Chains * TS.Count * Rounds / Stopwatch.GetElapsedTime(start).TotalNanoseconds);
+            TwelveChains<TS, TV>(trial, Rounds);
+            return 2.0 * 12 * TS.Count * Rounds / Stopwatch.GetElapsedTime(start).TotalNanoseconds;
+        });
+    }
+
+    // A method of its own, with no calls, so that the chains stay in registers.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static TV TwelveChains<TS, TV>(float factor, int rounds)
+        where TS : ISimd<TV, float>
+        where TV : struct
+    {
+        TV x = TS.Splat(factor), y = TS.Splat(1e-6f);
+        TV a = TS.Splat(1), b = TS.Splat(2), c = TS.Splat(3), d = TS.Splat(4), e = TS.Splat(5), f = TS.Splat(6);
+        TV g = TS.Splat(7), h = TS.Splat(8), i = TS.Splat(9), j = TS.Splat(10), k = TS.Splat(11), l = TS.Splat(12);
+        for (int round = 0; round < rounds; round++)
+        {
+            (a, b, c, d) = (TS.Fma(x, y, a), TS.Fma(x, y, b), TS.Fma(x, y, c), TS.Fma(x, y, d));
+            (e, f, g, h) = (TS.Fma(x, y, e), TS.Fma(x, y, f), TS.Fma(x, y, g), TS.Fma(x, y, h));
+            (i, j, k, l) = (TS.Fma(x, y, i), TS.Fma(x, y, j), TS.Fma(x, y, k), TS.Fma(x, y, l));
         }
-        return best;
+        return TS.Fma(TS.Fma(a, b, c), TS.Fma(d, e, f), TS.Mul(TS.Fma(g, h, i), TS.Fma(j, k, l)));
     }
 }

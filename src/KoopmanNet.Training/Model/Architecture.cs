@@ -32,9 +32,9 @@ internal sealed class Architecture
 
     public (int Rows, int Cols)[] Shapes { get; }
 
-    /// <summary>The operations in the matrix products of one window's losses and gradients.</summary>
+    /// <summary>The fewest operations in the matrix products of one window's losses and gradients.</summary>
     public double FlopsPerWindow(int samples) =>
-        6 * ((Weights(Encoder.Shapes) * (samples + 1)) + (Weights(Decoder.Shapes) * ((2 * samples) + 1)) + (Weights(Shapes[^1..]) * Horizon));
+        6 * ((Weights(Encoder.Shapes) * (samples + 1)) + (Weights(Decoder.Shapes) * ((2 * samples) + 1)) + (Weights(Shapes[^1..]) * (Inputs > 0 ? Horizon : samples)));
 
     /// <summary>Writes [K c B]ᵀ, the matrix that takes [y; 1; u] to the next y.</summary>
     public void Transition<T>(in Mat<T> d, in Mat<T> transition)

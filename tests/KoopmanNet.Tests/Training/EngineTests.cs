@@ -107,7 +107,7 @@ public sealed class EngineTests
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         var random = new Rng(seed, -1);
-        int features = 1 + random.Below(12), targets = 1 + random.Below(7), inputs = seed % 2 * (1 + random.Below(3)), horizon = 1 + random.Below(20);
+        int features = 1 + random.Below(12), targets = 1 + random.Below(7), inputs = seed % 2 * (1 + random.Below(3)), horizon = 1 + random.Below(seed % 4 == 2 ? 90 : 20);
         int[] hidden = [.. Enumerable.Range(0, 1 + random.Below(3)).Select(_ => 1 + random.Below(40))];
         var shape = new Architecture(features, targets, inputs, 1 + random.Below(18), hidden, (Activation)(seed % 3), horizon);
         var options = new TrainingOptions

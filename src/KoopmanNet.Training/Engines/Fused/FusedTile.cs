@@ -14,12 +14,10 @@ internal sealed class FusedTile<T>
     private readonly Architecture shape;
     private readonly Losses weights;
     private readonly FusedNetwork<T> encoder, decoder;
+    private readonly FusedRollout<T> rollout;
 
     // A block of columns for each sampled step. A name that starts with "at" is the gradient there.
     private readonly Mat<T> targets, encoded, atEncoded, forecast, atForecast, error;
-
-    // A block of columns for every step: [y; 1; u], and the gradient at y.
-    private readonly Mat<T> path, atPath;
 
     public FusedTile(Architecture shape, Packed<T> parameters, Losses weights, int windows, int samples)
     {
@@ -29,9 +27,7 @@ internal sealed class FusedTile<T>
         decoder = new(shape.Decoder, shape.Activation, parameters, Strip);
         (targets, error) = (Mat.Aligned<T>(shape.Decoder.Outputs, columns), Mat.Aligned<T>(shape.Decoder.Outputs, Strip));
         (encoded, atEncoded, forecast, atForecast) = (Latents(columns), Latents(columns), Latents(columns), Latents(columns));
-        atPath = Latents(windows * (shape.Horizon + 1));
-        path = Mat.Aligned<T>(shape.Latent + 1 + shape.Inputs, atPath.Cols);
-        path.Fill(T.One);
+        rollout = new(shape, windows, samples);
 
         Mat<T> Latents(int count) => Mat.Aligned<T>(shape.Latent, count);
     }
@@ -42,9 +38,9 @@ internal sealed class FusedTile<T>
     {
         int samples = batch.Steps.Length - 1, later = samples * count, all = count + later;
         Mat<T> y = encoded.ColRange(0, all), atY = atEncoded.ColRange(0, all), ahead = forecast.ColRange(0, later), atAhead = atForecast.ColRange(0, later);
-        batch.Gather(first, count, encoder.Input, targets, path.RowRange(shape.Latent + 1, shape.Inputs));
+        batch.Gather(first, count, encoder.Input, targets, rollout.Inputs);
         encoder.Forward(y);
-        RollOut(batch.Steps, count, transition);
+        rollout.Forward(transition, y.ColRange(0, count), batch.Steps, ahead);
 
         double laterSamples = (double)batch.Size * samples, latentValues = laterSamples * shape.Latent;
         double linearity = Residual(atAhead, ahead, y.ColRange(count, later), weights.Linearity / latentValues) / latentValues;
@@ -53,7 +49,7 @@ internal sealed class FusedTile<T>
         double reconstruction = Decode(y, targets.ColRange(0, all), atY, weights.Reconstruction, laterSamples + batch.Size, gradient);
         double prediction = Decode(ahead, targets.ColRange(count, later), atAhead, weights.Prediction, laterSamples, gradient);
 
-        RollBack(batch.Steps, count, transition, gradient.Matrices[^1]);
+        rollout.Backward(atAhead, atY.ColRange(0, count), gradient.Matrices[^1]);
         encoder.Backward(atY, gradient);
         return new(reconstruction, linearity, prediction);
     }
@@ -82,37 +78,5 @@ internal sealed class FusedTile<T>
             decoder.AddInputGradient(output, atY.ColRange(at, n));
         }
         return sum / values;
-    }
-
-    // Step by step: at these sizes that costs a few percent, and it serves models with and without inputs alike.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void RollOut(int[] steps, int count, in Mat<T> transition)
-    {
-        encoded.ColRange(0, count).CopyTo(path);
-        for (int step = 1, sample = 1; step <= steps[^1]; step++)
-        {
-            var next = path.Block(0, shape.Latent, step * count, count);
-            Blas.TransposeMultiply(transition, path.ColRange((step - 1) * count, count), next);
-            if (step == steps[sample])
-                next.CopyTo(forecast.ColRange((sample++ - 1) * count, count));
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void RollBack(int[] steps, int count, in Mat<T> transition, in Mat<T> atTransition)
-    {
-        int last = steps[^1];
-        var k = transition.RowRange(0, shape.Latent);
-        for (int step = last, sample = steps.Length - 1; step > 0; step--)
-        {
-            var here = atPath.ColRange(step * count, count);
-            bool sampled = step == steps[sample];
-            if (sampled)
-                atForecast.ColRange(--sample * count, count).CopyTo(here);
-            if (step < last)
-                Blas.Multiply(k, atPath.ColRange((step + 1) * count, count), here, add: sampled);
-        }
-        Blas.Multiply(k, atPath.ColRange(count, count), atEncoded.ColRange(0, count), add: true);
-        Blas.MultiplyTranspose(path.ColRange(0, last * count), atPath.ColRange(count, last * count), atTransition, add: true);
     }
 }
