@@ -39,8 +39,8 @@ internal static class PlantsBenchmark
             yield break;
         yield return ["double pendulum, angles only", "test mse, no delays", $"{config.Model.Delays} delays"];
         foreach (var model in new[] { new() { Observables = ObservableKind.Linear }, config.Model })
-            yield return [ValueFormat.Word(model.Observables), .. new[] { 0,
-                config.Model.Delays }.Select(delays => $"{Mse(Train(config with { Model = model with { Delays = delays } }, data), config, data):0.0e+0}")];
+            yield return [ValueFormat.Word(model.Observables), .. new[] { 0, config.Model.Delays }
+                .Select(delays => $"{Mse(Train(config with { Model = model with { Delays = delays } }, data), config, data):0.0e+0}")];
     }
 
     private static IEnumerable<string[]> Noise()
@@ -63,8 +63,8 @@ internal static class PlantsBenchmark
         foreach (var settings in from kind in new[] { config.Model, new() } from i in Enumerable.Range(0, 2) select kind with { Stable = i == 1 })
         {
             var model = Train(config with { Model = settings }, data);
-            double largest = data.Test.Max(run => model.Predict(run.X.Row(0), Steps).States.Cast<double>().Max(x => double.IsNaN(x)
-                ? double.PositiveInfinity : Math.Abs(x)));
+            double largest = data.Test.Max(run => model.Predict(run.X.Row(0), Steps).States
+                .Cast<double>().Max(x => double.IsNaN(x) ? double.PositiveInfinity : Math.Abs(x)));
             yield return [ValueFormat.Word(settings.Observables), settings.Stable ? "yes" : "no",
                 $"{model.Spectrum.Eigenvalues[0].Modulus:F6}", $"{Mse(model, config, data):0.0e+0}", $"{largest:G3}"];
         }

@@ -18,8 +18,8 @@ internal static class ScalingBenchmark
         ("linear with inputs", "forced-pendulum", new() { Observables = ObservableKind.Linear }),
         ("optimized with inputs", "forced-pendulum", new() { Observables = ObservableKind.Linear, Solver = DmdSolver.Optimized }),
         ("degree 5", "wake-box", new() { Observables = ObservableKind.Polynomial, Degree = 5 }),
-        ("degree 2, 2 delays, total-least-squares",
-            "wake-box", new() { Observables = ObservableKind.Polynomial, Degree = 2, Delays = 2, Solver = DmdSolver.TotalLeastSquares }),
+        ("degree 2, 2 delays, total-least-squares", "wake-box",
+            new() { Observables = ObservableKind.Polynomial, Degree = 2, Delays = 2, Solver = DmdSolver.TotalLeastSquares }),
         ("degree 3, 100 bags", "wake-box", new() { Observables = ObservableKind.Polynomial, Bags = 100 }),
         ($"neural with inputs, {NeuralSteps} steps", "forced-pendulum", new()),
     ];

@@ -27,14 +27,14 @@ internal record struct GapTally(long Total, long Even, long Skipped, double Wors
     {
         if (pairs == 0 && Skipped > 0)
             throw new KoopmanException($"No two rows are dt = {dt:G6} apart: the first gap is {FirstSkipped}. " +
-                $"Set dt to the data's spacing, or for irregular times use the optimized solver.") { Setting = "data.dt" };
+                "Set dt to the data's spacing, or for irregular times use the optimized solver.") { Setting = "data.dt" };
         List<string> warnings = [];
         if (Skipped > 0)
             warnings.Add($"{Skipped} of {Total} gaps between rows are not dt = {dt:G6} (the first is {FirstSkipped}). " +
                 $"Only the {pairs} pairs of rows that are dt apart are used.");
         if (Worst > 0.01 * dt || Math.Abs(Sum) > 0.001 * dt * Even)
             warnings.Add($"Gaps between rows differ from dt = {dt:G6} by up to {100 * Worst / dt:G2}%. " +
-                $"That is taken as rounding of the time stamps, and the rows as evenly spaced.");
+                "That is taken as rounding of the time stamps, and the rows as evenly spaced.");
         return warnings;
     }
 }

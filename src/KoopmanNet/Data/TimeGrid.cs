@@ -126,11 +126,11 @@ internal sealed class TimeGrid
 
     private static KoopmanException Irregular(IReadOnlyList<Trajectory> data)
     {
-        var gaps = data.Where(run => run.T is not null).SelectMany(run => Enumerable.Range(1,
-            run.Length - 1).Select(row => (Run: run, Row: row, Size: run.T![row] - run.T[row - 1])));
+        var gaps = data.Where(run => run.T is not null)
+            .SelectMany(run => Enumerable.Range(1, run.Length - 1).Select(row => (Run: run, Row: row, Size: run.T![row] - run.T[row - 1])));
         double first = gaps.First().Size;
         var odd = gaps.First(gap => Math.Abs(gap.Size - first) > Jitter * first);
-        return new($"The rows are unevenly spaced: " +
+        return new("The rows are unevenly spaced: " +
             $"the gap before {odd.Run.Locate(odd.Row)} (index {odd.Run.T![odd.Row]}) is {odd.Size:G6}, the first is {first:G6}, and no gap is common. " +
             "Use the optimized solver, which takes irregular times, or set dt to use only the pairs of rows that far apart.");
     }

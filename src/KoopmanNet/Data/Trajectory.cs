@@ -24,14 +24,14 @@ public sealed class Trajectory
             throw new KoopmanException("A trajectory is empty. Give it at least one row and one state column.");
         if (U.Rows != X.Rows || (T is not null && T.Length != X.Rows))
             throw new KoopmanException($"A trajectory has {X.Rows} rows of states but {(U.Rows != X.Rows ? $"{U.Rows} of inputs" : $"{T!.Length} times")}. " +
-                $"Give one for each row.");
+                "Give one for each row.");
         RequireFinite(X, "state");
         RequireFinite(U, "input");
         for (int i = 0; T is not null && i < T.Length; i++)
         {
             if (!double.IsFinite(T[i]) || (i > 0 && T[i] <= T[i - 1]))
                 throw new KoopmanException($"The index {T[i]} at {Locate(i)} is not a finite number above the one before it. " +
-                    $"Sort the rows, and give each run a trajectory of its own.");
+                    "Sort the rows, and give each run a trajectory of its own.");
         }
     }
 

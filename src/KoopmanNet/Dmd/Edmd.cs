@@ -30,7 +30,7 @@ public static class Edmd
         var pairs = PairFactor.Of(source, lift, options.Solver, withStates: true, cancellation);
         if (pairs.Count < lift.Outputs)
             notes.Add($"There are {lift.Outputs} observables but only {pairs.Count} pairs of rows, so the fit is under-determined. " +
-                $"Use fewer observables or more data.");
+                "Use fewer observables or more data.");
         var scaled = kind == ObservableKind.Custom && options.Rank == Rank.Auto ? pairs.InCommonUnits() : pairs;
         var solve = LinearFit.Prepare(scaled, options, lift.Outputs);
         return options.Ridge.Fit(ridge =>

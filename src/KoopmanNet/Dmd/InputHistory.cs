@@ -28,7 +28,7 @@ internal static class InputHistory
         var next = r.ColRange((int)all, channels);
         double without = Miss((int)known), with = Miss((int)all);
         return without < 1e-9 * next.Norm() || 2 * with * with > without * without ? [] :
-            [$"The next row depends on earlier inputs, which a delayed state does not hold: " +
+            ["The next row depends on earlier inputs, which a delayed state does not hold: " +
                 $"they would cut a linear fit's one-step error by {100 * (1 - (with / without)):F0}%. " +
                 "K, B and the eigenvalues are biased. Add each input's earlier values as further input columns."];
 

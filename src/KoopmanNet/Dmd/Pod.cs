@@ -24,8 +24,8 @@ internal sealed record Pod(Mat<double> Modes, double[] Deviations)
         var rows = basis is null ? leading : leading * basis.Value;
         // A mode's sign is arbitrary. Fixing it makes a fit independent of how the data was cut into parts.
         for (int i = 0; i < kept; i++)
-            Blas.Scale<double>(rows.Row(i), rows.Row(i), Math.Sign(rows.Row(i).ToArray().Select((value, j) => value * Math.Cos(j)).Sum()) is var sign and not 0
-                ? sign : 1);
+            Blas.Scale<double>(rows.Row(i), rows.Row(i),
+                Math.Sign(rows.Row(i).ToArray().Select((value, j) => value * Math.Cos(j)).Sum()) is var sign and not 0 ? sign : 1);
         return new(rows, [.. svd.Values.Take(kept).Select(value => value / Math.Sqrt(count))]);
     }
 

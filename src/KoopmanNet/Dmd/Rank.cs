@@ -56,7 +56,7 @@ public readonly record struct Rank
         int above = values.Count(value => value > threshold);
         if (above == 0 || values.Length < 10)
             warnings.Add($"The optimal rank takes the median singular value as noise, and {above} of {values.Length} stand above it. " +
-                $"If the data is not mostly noise, set the rank yourself.");
+                "If the data is not mostly noise, set the rank yourself.");
         return Math.Min(numerical, Math.Max(1, above));
     }
 }

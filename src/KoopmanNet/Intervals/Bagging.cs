@@ -26,10 +26,11 @@ public static class Bagging
         int side = centre.Rows;
         KoopmanException.Require((long)options.Bags * side * centre.Cols <= MostValues, "model.bags",
             $"{options.Bags} bags of {side} observables would hold {(long)options.Bags * side * centre.Cols:N0} numbers, and the limit is {MostValues:N0}. " +
-                $"Use fewer bags, or a lower rank.");
+                "Use fewer bags, or a lower rank.");
         bool overRuns = options.Over == BaggingUnit.Trajectories || (options.Over == BaggingUnit.Auto && data.Count >= ManyRuns);
         var (groups, solve) = parts.Method.Solver == DmdSolver.Optimized
-            ? Resampler.OfTracks(parts, data, overRuns, cancellation) : Resampler.OfPairs(parts, data, overRuns, cancellation);
+            ? Resampler.OfTracks(parts, data, overRuns, cancellation)
+            : Resampler.OfPairs(parts, data, overRuns, cancellation);
         var whole = solve([.. Enumerable.Repeat(1.0, groups)]);
 
         // Few groups understate their own scatter. This is close to Student's correction for that.

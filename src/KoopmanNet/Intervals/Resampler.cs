@@ -13,8 +13,8 @@ internal sealed record Resampler(int Groups, Func<double[], Mat<double>> Solve)
         var source = PairSource.Of(data.AtStep(model.Dt), model.Delays);
         var pairs = source.All!;
         var evenNoise = model.Method.Solver == DmdSolver.TotalLeastSquares ? TotalLeastSquares.EvenNoise(source, model.Encoder) : null;
-        long[] bounds = Bounds(model, [.. pairs.Runs.Select(run => (run.Source, run.X.Rows - model.Delays - 1))], overRuns, model.K.Rows > 60
-            ? 30 : 100, shortest: 10);
+        long[] bounds = Bounds(model, [.. pairs.Runs.Select(run => (run.Source, run.X.Rows - model.Delays - 1))],
+            overRuns, model.K.Rows > 60 ? 30 : 100, shortest: 10);
         var shape = new PairFactor.Shape(model.Encoder, model.B.Cols, 0, model.Method.Solver);
         var factors = new Mat<double>[bounds.Length - 1];
         Cores.For(factors.Length, g => factors[g] = PairSource.RequireFinite(
@@ -55,7 +55,7 @@ internal sealed record Resampler(int Groups, Func<double[], Mat<double>> Solve)
         long[] ends = [0, .. runs.GroupBy(run => run.Source).Select(trajectory => total += trajectory.Sum(run => (long)run.Samples))];
         KoopmanException.Require(total >= needed, "model.bags",
             $"Bagging {model.K.Rows} observables needs {needed} samples, and there are {total}: a fit that nearly interpolates leaves no error to resample. " +
-                $"Lower the rank, or give more data.");
+                "Lower the rank, or give more data.");
         long groups = overRuns ? Math.Min(most, ends.Length - 1) : Math.Clamp(total / shortest, 2 * FewestGroups, most);
         KoopmanException.Require(groups >= FewestGroups, "model.bag_over",
             $"Bagging over trajectories needs {FewestGroups} of them, and only {groups} are long enough. Bag over snapshots.");

@@ -48,8 +48,8 @@ internal sealed record Moments(long Count, double[] Mean, double[] Deviation, do
             (sum, min, max) = (sum + (value - origin), double.MinNative(min, value), double.MaxNative(max, value));
         double mean = origin + (sum / values.Length);
         Blas.Affine(values, values, -mean, 1, 0);
-        (part[CountRow, i], part[MeanRow, i], part[SquaresRow, i], part[MinRow, i], part[MaxRow, i]) = (values.Length,
-            mean, Blas.Dot<double>(values, values), min, max);
+        (part[CountRow, i], part[MeanRow, i], part[SquaresRow, i], part[MinRow, i], part[MaxRow, i]) =
+            (values.Length, mean, Blas.Dot<double>(values, values), min, max);
     }
 
     /// <summary>Chan's update, in place.</summary>

@@ -34,8 +34,8 @@ internal static class StateSample
                 for (int i = 0; i < chosen.Length; i++)
                 {
                     images[i, 0] = chosen[i].Key;
-                    map.ApplyToRows(pairs.Runs[chosen[i].Value.Run].Stacked(pairs.Delays).RowRange(chosen[i].Value.Row,
-                        1)).CopyTo(images.Block(i, 1, 1, map.Outputs));
+                    map.ApplyToRows(pairs.Runs[chosen[i].Value.Run].Stacked(pairs.Delays).RowRange(chosen[i].Value.Row, 1))
+                        .CopyTo(images.Block(i, 1, 1, map.Outputs));
                 }
                 return images;
             },

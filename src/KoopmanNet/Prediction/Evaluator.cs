@@ -16,7 +16,8 @@ public static class Evaluator
         if (options.Mode == EvaluationMode.States)
             return SingleStates(model, data, options);
         return model.Delays + model.Parts.B.Cols + options.ReencodeEvery == 0 && IsIrregular(data, model.Dt)
-            ? Irregular(model, data, options) : Even(model, data.AtStep(model.Dt), options);
+            ? Irregular(model, data, options)
+            : Even(model, data.AtStep(model.Dt), options);
     }
 
     /// <summary>The default horizon: 50 steps, or as many as the longest run of every data set holds.</summary>
@@ -108,8 +109,8 @@ public static class Evaluator
         {
             for (int row = 0; row + horizon < run.Length; row += horizon)
             {
-                double[] steps = [.. Enumerable.Range(row + 1,
-                    horizon).Select(i => Forecaster.StepsBetween(run.TimeOf(row, model.Dt), run.TimeOf(i, model.Dt), model.Dt))];
+                double[] steps = [.. Enumerable.Range(row + 1, horizon)
+                    .Select(i => Forecaster.StepsBetween(run.TimeOf(row, model.Dt), run.TimeOf(i, model.Dt), model.Dt))];
                 Forecaster.Jump(model, run.X.Row(row), steps, forecast);
                 tally.Add(forecast, run.X.Flat(row + 1, horizon));
             }

@@ -19,7 +19,7 @@ internal static class Forecaster
         Rollout.RequireStates(parts, start, 1);
         if ((long)times.Count * channels > Limits.Values)
             throw new KoopmanException($"The forecast would hold {(long)times.Count * channels:N0} numbers, and the limit is {Limits.Values:N0}. " +
-                $"Ask for fewer indexes.");
+                "Ask for fewer indexes.");
         double[] steps = [.. times.Select(time => StepsBetween(options.StartTime, time, model.Dt))];
         var states = new double[times.Count, channels];
         var flat = Blas.Flatten<double>(states);

@@ -74,10 +74,10 @@ internal sealed class MatrixPower
         Complex[] kept = [.. Eigen.Values.Where(value => value.Magnitude > Eigen.ZeroBelow)];
         if (kept.Length < Eigen.Values.Length && (fractional || back > 0))
             yield return $"{Eigen.Values.Length - kept.Length} eigenvalues are zero. " +
-                $"Their modes vanish in one step, so they are left out at past and fractional indexes.";
+                "Their modes vanish in one step, so they are left out at past and fractional indexes.";
         if (fractional && kept.FirstOrDefault(IsNegative) is { Real: < 0 } negative)
             yield return $"The eigenvalue {negative.Real:G4} is negative: its mode changes sign at every step, and is taken to follow a cosine between steps. " +
-                $"Sample faster to resolve it.";
+                "Sample faster to resolve it.";
         if (back > 0 && kept.Length > 0 && back * Math.Log10(Math.Max(1, kept[0].Magnitude) / kept[^1].Magnitude) is var digits
             && digits > Math.Log10(IllConditioned))
             yield return $"Prediction {back:G6} steps into the past is ill-conditioned: " +

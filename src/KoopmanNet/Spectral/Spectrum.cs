@@ -45,7 +45,7 @@ public sealed class Spectrum
     internal string? Instability => IsStable ? null
         : $"The model is unstable: {Growing} of {Eigenvalues.Count} eigenvalues lie outside the unit circle. " +
           $"The largest, of modulus {Eigenvalues[0].Modulus:G8}, doubles its mode every {Math.Log(2) / Math.Log(Eigenvalues[0].Modulus):#,0.#} steps. " +
-              $"If the system does not grow, fit with 'stable'.";
+              "If the system does not grow, fit with 'stable'.";
 
     /// <summary>
     /// A row for each eigenvalue and a column for each channel. A mode has length 1 and its largest entry is real and

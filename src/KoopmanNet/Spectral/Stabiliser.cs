@@ -44,8 +44,8 @@ internal static class Stabiliser
             }
             Mat<double> q = basis.Block(at, width, 0, n), dual = whitener is null ? q : images.RowRange(at, width) * whitener.Value;
             double modulus = eigen.Values[at].Magnitude;
-            bool meets = eigen.Values.Count(other => ((other / Math.Max(1, other.Magnitude)) - (eigen.Values[at] / modulus)).Magnitude < Math.Min(modulus - 1,
-                0.01)) > 1;
+            bool meets = eigen.Values.Count(other =>
+                ((other / Math.Max(1, other.Magnitude)) - (eigen.Values[at] / modulus)).Magnitude < Math.Min(modulus - 1, 0.01)) > 1;
             var change = (dual * k).TimesTransposed(q).Times((radius / (meets ? modulus * modulus : modulus)) - 1);
             Blas.TransposeMultiply(q, change * dual, result, add: true);
         }

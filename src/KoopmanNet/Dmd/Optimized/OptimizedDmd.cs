@@ -33,8 +33,8 @@ internal sealed class OptimizedDmd
 
         // The constant is known exactly, so it counts as an input. The others get one size, and their own as a weight.
         Mat<double>[] lifted = [.. timeline.Runs.Select(run => model.Encoder.ApplyToRows(run.Stacked(model.Delays)))];
-        sizes = [.. Enumerable.Range(constant, side).Select(j => Math.Sqrt(lifted.Sum(y => Blas.SumOfSquares(y.ColRange(j, 1))) / rows) is var size and > 0
-            ? size : 1)];
+        sizes = [.. Enumerable.Range(constant, side)
+            .Select(j => Math.Sqrt(lifted.Sum(y => Blas.SumOfSquares(y.ColRange(j, 1))) / rows) is var size and > 0 ? size : 1)];
         Tracks = [.. lifted.Select((y, i) => new Track(
             Mat.Build(y.Rows, side, (k, j) => y[k, constant + j] / sizes[j]),
                 y.ColRange(0, constant).Beside(timeline.Runs[i].U.RowRange(model.Delays, y.Rows)), timeline.Gaps[i]))];
@@ -60,8 +60,8 @@ internal sealed class OptimizedDmd
         var system = fit.Solve(warnings);
         fit.RequireResolved(system);
         var (k, b) = fit.Operator(system);
-        return new(start with { K = options.Stable
-            ? Stabiliser.Project(k) ?? k : k, B = b, Warnings = warnings, Method = new(DmdSolver.Optimized, 0, options.Stable) });
+        return new(start with { K = options.Stable ? Stabiliser.Project(k) ?? k : k,
+            B = b, Warnings = warnings, Method = new(DmdSolver.Optimized, 0, options.Stable) });
     }
 
     /// <summary>Fits ever longer pieces of the runs: the cost of long ones has many minima, and each stage starts the next in the right one.</summary>
@@ -82,7 +82,7 @@ internal sealed class OptimizedDmd
             warnings.Add("The optimized solver stopped before it converged. A lower rank or shorter runs would help it.");
         if (cost / problem.Total(Tracks) is var share and > 0.5)
             warnings.Add($"Over whole runs the optimized fit misses {100 * share:F0}% of the observables' sum of squares: " +
-                $"the data is very noisy, or not linear for that long. Shorter runs or another solver may forecast better.");
+                "the data is very noisy, or not linear for that long. Shorter runs or another solver may forecast better.");
         return system;
     }
 

@@ -17,7 +17,7 @@ internal sealed record Timeline(Run[] Runs, double[][] Gaps, double Unit, bool C
         bool stepwise = delays > 0 || data.Columns.Inputs.Count > 0;
         KoopmanException.Require(!stepwise || data.HasCommonGap || data.GivenDt is not null, delays > 0 ? "model.delays" : "data.inputs",
             $"The rows are unevenly spaced, and {(delays > 0 ? "delays" : "control inputs")} need even steps with every solver. " +
-                $"Fit without them, or set dt to use only the rows that far apart.");
+                "Fit without them, or set dt to use only the rows that far apart.");
         double? common = data.CommonGap;
         if (stepwise || data.All(run => run.T is null || run.Length == 1)
             || (Math.Abs((common / (data.GivenDt ?? common) ?? 0) - 1) < 1e-3 && data.Grid.Warnings.Count == 0))

@@ -17,8 +17,8 @@ internal sealed class VariableProjection(double[] weights, bool continuous, Canc
     private int Side => weights.Length;
 
     /// <summary>The weighted sum of squares of the tracks themselves.</summary>
-    public double Total(Track[] tracks) => tracks.Sum(track => Enumerable.Range(0,
-        Side).Sum(j => weights[j] * weights[j] * Blas.SumOfSquares(track.Y.ColRange(j, 1))));
+    public double Total(Track[] tracks) =>
+        tracks.Sum(track => Enumerable.Range(0, Side).Sum(j => weights[j] * weights[j] * Blas.SumOfSquares(track.Y.ColRange(j, 1))));
 
     /// <summary>Goes on until a step gains less than <paramref name="tolerance"/> of the cost.</summary>
     public (Mat<double> System, double Cost, bool Converged) Minimise(Mat<double> system, Track[] tracks, int iterations, double tolerance)
