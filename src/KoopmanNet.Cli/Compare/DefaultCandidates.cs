@@ -21,12 +21,14 @@ internal static class DefaultCandidates
         long supported = Math.Max(1, pairs / 2);
         // The optimized solver iterates over every eigenvalue, which takes minutes for a large dictionary.
         bool iterates = model.Solver == DmdSolver.Optimized;
-        supported = iterates ? Math.Min(supported, MostOptimized) : supported;
-        int most = (int)Math.Min(supported, Math.Clamp(Math.Sqrt(MostWork / pairs), MostOnLongData, MostObservables));
+        int most = (int)Math.Min(supported, iterates ? MostOptimized : Math.Clamp(Math.Sqrt(MostWork / pairs), MostOnLongData, MostObservables));
         List<(int Degree, int? Modes)> polynomials = [.. Polynomials(Math.Min(size, model.PodModes ?? size), most, mayReduce: model.PodModes is null)];
         if (model.Observables == ObservableKind.Polynomial && !polynomials.Contains((model.Degree, null)))
             polynomials.Add((model.Degree, null));
-        (string, object?)[] kernel = [("features", model.Features > supported ? supported : null), ("ridge", !iterates && data.Validation is not null && model.Ridge.Weight == 0 ? "auto" : null)];
+        (string, object?)[] kernel = [
+            ("features", model.Features > supported ? supported : null),
+            ("solver", iterates ? ValueFormat.Word(DmdSolver.LeastSquares) : null),
+            ("ridge", data.Validation is not null && model.Ridge.Weight == 0 ? "auto" : null)];
         return [
             Keys(ObservableKind.Linear),
             .. polynomials.Select(p => Keys(ObservableKind.Polynomial, ("degree", p.Degree), ("pod_modes", p.Modes))),
