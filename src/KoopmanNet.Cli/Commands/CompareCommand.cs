@@ -37,7 +37,8 @@ internal static class CompareCommand
         string? lastError = null;
         foreach (var (i, candidate) in comparison.Run(Fit, Save, cancellation).Index())
         {
-            terminal.Say($"[{i + 1}/{comparison.Count}] {candidate.Name}: " + (candidate.Fit is null ? (candidate.Error == lastError ? "failed for the same reason." : $"failed. {candidate.Error}")
+            terminal.Say($"[{i + 1}/{comparison.Count}] {candidate.Name}: " +
+                (candidate.Fit is null ? (candidate.Error == lastError ? "failed for the same reason." : $"failed. {candidate.Error}")
                 : $"{comparison.RankedOn} mse {ModelText.Error(candidate.Ranking!.Mse)} in {ComparisonText.Duration(candidate.Fit.Seconds)}"));
             lastError = candidate.Error;
             terminal.Warn(candidate.IdleKeys);

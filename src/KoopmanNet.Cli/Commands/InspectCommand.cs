@@ -16,8 +16,16 @@ internal static class InspectCommand
     public static Command Create(Terminal terminal)
     {
         var (path, json, layout) = (Arguments.Model(), Arguments.Json(), Arguments.Layout());
-        var file = new Option<string?>("--data") { Description = "Measures the residuals on this file, and not on the training's held-out data.", HelpName = "FILE" };
-        var output = new Option<string?>("--out") { Description = "Writes K, B, the eigenvalues, modes and amplitudes as CSV, and with --data the eigenfunctions' values.", HelpName = "DIR" };
+        var file = new Option<string?>("--data")
+        {
+            Description = "Measures the residuals on this file, and not on the training's held-out data.",
+            HelpName = "FILE"
+        };
+        var output = new Option<string?>("--out")
+        {
+            Description = "Writes K, B, the eigenvalues, modes and amplitudes as CSV, and with --data the eigenfunctions' values.",
+            HelpName = "DIR",
+        };
         var command = new Command("inspect", "Show a model's shape and spectrum.") { path, file, layout, output, json };
         command.SetAction(args =>
         {
@@ -29,11 +37,13 @@ internal static class InspectCommand
             terminal.Warn([.. data?.Warnings ?? [], .. model.Spectrum.Instability is { } instability ? [instability] : Array.Empty<string>()]);
             if (data is not null && residuals is null)
             {
-                string lack = $"{args.GetValue(file)} gives no residuals: they need {model.Delays + 2} rows in a run that are each {model.Dt} after the one before.";
+                string lack = $"{args.GetValue(file)} gives no residuals: " +
+                    $"they need {model.Delays + 2} rows in a run that are each {model.Dt} after the one before.";
                 terminal.Warn(args.GetValue(output) is not null ? lack : throw new KoopmanException($"{lack} Give a file that has them."));
             }
             if (args.GetValue(output) is { } folder)
-                terminal.Say($"Saved {Wording.List(SpectrumFiles.Write(folder, model, residuals, data))} in {folder}{(data is null ? ". For the eigenfunctions' values, add --data FILE." : "")}");
+                terminal.Say($"Saved {Wording.List(SpectrumFiles.Write(folder, model, residuals, data))} in " +
+                    $"{folder}{(data is null ? ". For the eigenfunctions' values, add --data FILE." : "")}");
             if (args.GetValue(json))
                 terminal.Out.Write(Json.Text(Describe(model, residuals)));
             else
@@ -87,7 +97,8 @@ internal static class InspectCommand
         void PrintMatrix(string name, Mat<double> matrix)
         {
             terminal.Out.WriteLine();
-            terminal.Table(Enumerable.Range(0, matrix.Rows).Select(row => (string[])[row == 0 ? name : "", .. matrix.Row(row).ToArray().Select(value => $"{value:G6}")]));
+            terminal.Table(Enumerable.Range(0, matrix.Rows)
+                .Select(row => (string[])[row == 0 ? name : "", .. matrix.Row(row).ToArray().Select(value => $"{value:G6}")]));
         }
     }
 }

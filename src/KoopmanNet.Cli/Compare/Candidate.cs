@@ -43,7 +43,8 @@ internal sealed partial record Candidate(string Name, string Folder, RunConfig C
     /// <summary>Whether it has a model that can be recommended.</summary>
     public bool IsUsable => Status is Status.Ok or Status.Interrupted;
 
-    public Candidate Failed(Exception e) => this with { Status = Status.Failed, Error = Tool.Explain(e).Message["error: ".Length..], IsRefused = e is KoopmanException };
+    public Candidate Failed(Exception e) =>
+        this with { Status = Status.Failed, Error = Tool.Explain(e).Message["error: ".Length..], IsRefused = e is KoopmanException };
 
     /// <summary>The candidates of a config that lists them, each with a name and a folder of its own.</summary>
     public static List<Candidate> Of(RunConfig config)
@@ -54,13 +55,20 @@ internal sealed partial record Candidate(string Name, string Folder, RunConfig C
         foreach (var (keys, model) in entries)
         {
             if (model.Name is not null && (string.IsNullOrWhiteSpace(model.Name) || model.Name.Any(char.IsControl) || !names.Add(model.Name)))
-                throw keys.Error($"the name {Wording.Quote(model.Name)} is blank, holds a control character or is taken. Give each entry of compare a name of its own, or none.");
+                throw keys.Error($"the name {Wording.Quote(model.Name)} is blank, holds a control character or is taken. " +
+                    "Give each entry of compare a name of its own, or none.");
         }
         foreach (var (keys, model) in entries)
         {
             string name = model.Name ?? Unique(Describe(keys, model), names), folder = Unsafe().Replace(name.ToLowerInvariant(), "-").Trim('-');
             all.Add(new(name, $"{Folders}/{Unique(folder == "" ? "model" : folder[..Math.Min(folder.Length, 60)], folders)}",
-                new() { Data = config.Data, Model = SectionFormat.Bind<ModelConfig>(new MapNode([], keys.Place), "model", model), Training = config.Training, Evaluation = config.Evaluation })
+                new()
+                {
+                    Data = config.Data,
+                    Model = SectionFormat.Bind<ModelConfig>(new MapNode([], keys.Place), "model", model),
+                    Training = config.Training,
+                    Evaluation = config.Evaluation
+                })
             {
                 IdleKeys = [.. Written(keys).Where(setting => !setting.AppliesTo(model.Observables))
                     .Select(setting => $"{name}: {setting.Key} has no effect with observables: {ValueFormat.Word(model.Observables)}.")],
@@ -71,7 +79,8 @@ internal sealed partial record Candidate(string Name, string Folder, RunConfig C
 
     private static IEnumerable<Setting> Written(MapNode keys) => Setting.Of(typeof(ModelConfig)).Where(setting => keys.Find(setting.Key) is not null);
 
-    private static string Unique(string stem, HashSet<string> taken) => Enumerable.Range(1, int.MaxValue - 1).Select(i => i == 1 ? stem : $"{stem}_{i}").First(taken.Add);
+    private static string Unique(string stem, HashSet<string> taken) =>
+        Enumerable.Range(1, int.MaxValue - 1).Select(i => i == 1 ? stem : $"{stem}_{i}").First(taken.Add);
 
     /// <summary>The kind, its size, and each other key of the entry, as in polynomial-3-delays2.</summary>
     private static string Describe(MapNode keys, ModelConfig model)

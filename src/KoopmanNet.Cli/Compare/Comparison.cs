@@ -25,7 +25,8 @@ internal sealed class Comparison
         Data = DataLoader.Load(config.Data, listed?.Min(candidate => candidate.Config.Model.Delays) ?? config.Model.Delays);
         warn(Data.Warnings);
         if (Data.Validation is null)
-            warn(["There is no validation data, so the candidates are ranked on the training data, which favours the large ones. Give data.validation, or a data.split that holds some out."]);
+            warn(["There is no validation data, so the candidates are ranked on the training data, which favours the large ones. Give data.validation, " +
+                "or a data.split that holds some out."]);
         else if (holdsOut)
             warn(["There is no validation file, so a tenth of the training data is held out to rank the candidates."]);
         if (listed is null)
@@ -40,7 +41,14 @@ internal sealed class Comparison
         RunConfig[] viable = [.. candidates.Where(candidate => candidate.Status != Status.Failed).Select(candidate => candidate.Config)];
         if (viable.Length == 0)
             throw refusal!;
-        Config = config with { Evaluation = config.Evaluation with { Horizon = viable.Min(c => c.Evaluation.Horizon), History = viable.Max(c => c.Model.Delays) } };
+        Config = config with
+        {
+            Evaluation = config.Evaluation with
+            {
+                Horizon = viable.Min(c => c.Evaluation.Horizon),
+                History = viable.Max(c => c.Model.Delays)
+            }
+        };
 
         Candidate Resolve(Candidate candidate)
         {
@@ -126,7 +134,8 @@ internal sealed class Comparison
         var (model, data) = (fit.Model, Data.Validation ?? Data.Train);
         var ranking = fit.Validation ?? Evaluator.Score(model, data, RankingOptions);
         Floor ??= new(Floor.Score(model, data, RankingOptions), Data.Test is null ? null : Floor.Score(model, Data.Test, Config.Evaluation.ToOptions()));
-        bool diverged = !double.IsFinite(ranking.Mse) || ranking.RelativeL2 is > DivergedAbove and < double.PositiveInfinity || fit.Training?.StopReason == StopReason.Diverged;
+        bool diverged = !double.IsFinite(ranking.Mse) || ranking.RelativeL2 is > DivergedAbove and < double.PositiveInfinity
+            || fit.Training?.StopReason == StopReason.Diverged;
         return candidate with
         {
             Status = diverged ? Status.Diverged : fit.Training?.StopReason == StopReason.Cancelled ? Status.Interrupted : Status.Ok,

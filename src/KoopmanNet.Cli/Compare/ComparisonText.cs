@@ -19,7 +19,8 @@ internal static class ComparisonText
         if (comparison.Floor is { } floor)
             rows.Insert(FloorRow(comparison), [Floor.Name, "", .. Errors(floor.Ranking, floor.Test), "", "", "", "floor"]);
         string[] test = comparison.Data.Test is null ? [] : ["test mse"];
-        return [["model", "observables", $"{comparison.RankedOn} mse", .. test, $"{last} rel. L2", $"{last} ANAE", "max |λ|", "fit", "predict", "status"], .. rows];
+        return [["model", "observables", $"{comparison.RankedOn} mse", .. test, $"{last} rel. L2", $"{last} ANAE", "max |λ|", "fit", "predict",
+            "status"], .. rows];
 
         string[] Errors(Scores? ranking, Scores? test)
         {

@@ -15,7 +15,8 @@ internal static class ModelText
     public static string Times(double ratio) => ratio < 10 ? $"{ratio:0.0#} times" : ratio < 1e6 ? $"{ratio:N0} times" : "over a million times";
 
     /// <summary>The mse, the relative L2 error and the ANAE.</summary>
-    public static string[] Errors(Scores s) => [Error(s.Mse), Ratio(s, s.RelativeL2, Error(s.RelativeL2)), Ratio(s, s.Anae, s.Anae is >= 1e3 and < 1e6 ? $"{s.Anae:F0}%" : $"{s.Anae:g3}%")];
+    public static string[] Errors(Scores s) =>
+        [Error(s.Mse), Ratio(s, s.RelativeL2, Error(s.RelativeL2)), Ratio(s, s.Anae, s.Anae is >= 1e3 and < 1e6 ? $"{s.Anae:F0}%" : $"{s.Anae:g3}%")];
 
     public static IEnumerable<string[]> ScoreRows(params IEnumerable<(string Name, Scores? Scores)> splits) => [
         ["", "mse", "relative L2", "ANAE", "forecasts", "steps"],
@@ -28,7 +29,8 @@ internal static class ModelText
 
     public static string Shape(KoopmanModel model) =>
         $"Model: {Wording.Count(model.Latent, $"{ValueFormat.Word(model.Observables)} observable")}{(model.Observables == ObservableKind.Neural ? " and a constant" : "")}, " +
-        $"dt {model.Dt}{(model.Columns.TimeUnit is { } unit ? " " + unit : "")}{(model.Delays > 0 ? ", " + Wording.Count(model.Delays, "delay") : "")}, {(model.Spectrum.IsStable ? "stable" : "unstable")}";
+        $"dt {model.Dt}{(model.Columns.TimeUnit is { } unit ? " " + unit : "")}{(model.Delays > 0 ? ", " + Wording.Count(model.Delays, "delay") : "")}, " +
+            $"{(model.Spectrum.IsStable ? "stable" : "unstable")}";
 
     public static void PrintShape(this Terminal terminal, KoopmanModel model)
     {
@@ -53,7 +55,8 @@ internal static class ModelText
         terminal.Out.WriteLine();
         terminal.Table([
             [$"{100 * level:G3}% intervals: modulus", "growth rate", "frequency"],
-            .. all.Take(most).Select(e => new[] { e.ModulusInterval, e.GrowthRateInterval, e.FrequencyInterval }.Select(range => $"{range?.Lower:G6} to {range?.Upper:G6}").ToArray())]);
+            .. all.Take(most).Select(e =>
+                new[] { e.ModulusInterval, e.GrowthRateInterval, e.FrequencyInterval }.Select(range => $"{range?.Lower:G6} to {range?.Upper:G6}").ToArray())]);
     }
 
     // A ratio to a truth that is all zeros has no value, though nothing diverged.

@@ -74,7 +74,8 @@ internal static class SpectrumFiles
                 var values = model.Spectrum.Eigenfunctions(states.RowRange(first, Math.Min(block, states.Rows - first)).ToArray());
                 for (int row = 0; row < values.GetLength(0); row++)
                 {
-                    csv.Text(source.Name ?? $"{run.Source}").Number(delays == 0 ? source.TimeOf(first + row, model.Dt) : run.Start + ((first + row + delays) * model.Dt));
+                    csv.Text(source.Name ?? $"{run.Source}")
+                        .Number(delays == 0 ? source.TimeOf(first + row, model.Dt) : run.Start + ((first + row + delays) * model.Dt));
                     for (int i = 0; i < values.GetLength(1); i++)
                         Pair(csv, values[row, i]);
                     csv.EndRow();

@@ -32,7 +32,8 @@ internal static class ComparisonReport
             page.Figure(() => ErrorFigures.Size(comparison));
             // Beside the best stand the best from the other side of the question, and the baseline.
             var rival = curves.FirstOrDefault(shown => shown.Fit.Training is null != fit.Training is null) ?? curves.ElementAtOrDefault(1);
-            RunReport.AddModels(page, exhibit, [.. new[] { curves[0], rival, curves.FirstOrDefault(shown => shown.Model.Observables == ObservableKind.Linear) }.OfType<Shown>().Distinct()]);
+            RunReport.AddModels(page, exhibit,
+                [.. new[] { curves[0], rival, curves.FirstOrDefault(shown => shown.Model.Observables == ObservableKind.Linear) }.OfType<Shown>().Distinct()]);
         }
         RunReport.AddConfig(page, comparison.Config);
         return page;
@@ -43,6 +44,7 @@ internal static class ComparisonReport
     {
         Candidate[] leaders = [.. usable.DistinctBy(c => c.Kind)];
         var spare = new Queue<string>(Enumerable.Range(0, MostCurves).Select(Palette.At).Except(leaders.Select(c => ErrorFigures.ColourOf(c.Kind))));
-        return [.. (usable.Length <= MostCurves ? usable : leaders).Select(c => new Shown(c.Name, c.Fit!, leaders.Contains(c) ? ErrorFigures.ColourOf(c.Kind) : spare.Dequeue()))];
+        return [.. (usable.Length <= MostCurves ? usable : leaders)
+            .Select(c => new Shown(c.Name, c.Fit!, leaders.Contains(c) ? ErrorFigures.ColourOf(c.Kind) : spare.Dequeue()))];
     }
 }

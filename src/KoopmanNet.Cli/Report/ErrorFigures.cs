@@ -54,7 +54,8 @@ internal static class ErrorFigures
             new Chart(new("observables") { IsLog = true, IsWhole = true }, new($"{comparison.RankedOn} mse") { IsLog = true }, [
                 .. kinds,
                 Points([best]) with { Colour = Palette.Black, Mark = Mark.Ring, MarkSize = 20 },
-                new([usable.Min(c => c.Fit!.Model.Latent), usable.Max(c => c.Fit!.Model.Latent)], [floor, floor]) { Name = Floor.Name, Colour = Palette.Grey, Stroke = Stroke.Dashed }]));
+                new([usable.Min(c => c.Fit!.Model.Latent), usable.Max(c => c.Fit!.Model.Latent)],
+                    [floor, floor]) { Name = Floor.Name, Colour = Palette.Grey, Stroke = Stroke.Dashed }]));
 
         // A line joins a kind's models only where each has a size of its own, and all lift the same coordinates.
         static Series Points(Candidate[] models) => new([.. models.Select(c => (double)c.Fit!.Model.Latent)], [.. models.Select(c => c.Ranking!.Mse)])
@@ -70,21 +71,26 @@ internal static class ErrorFigures
         double[] steps = [.. history.Select(entry => (double)entry.Step)];
         bool validated = history[0].Validation is not null;
         (string Name, string Colour, Func<Losses, double> Of)[] losses =
-            [("reconstruction", Palette.Sky, l => l.Reconstruction), ("linearity", Palette.Green, l => l.Linearity), ("prediction", Palette.Vermilion, l => l.Prediction)];
+            [("reconstruction", Palette.Sky, l => l.Reconstruction), ("linearity", Palette.Green, l => l.Linearity),
+                ("prediction", Palette.Vermilion, l => l.Prediction)];
         var step = new Axis("step") { IsWhole = true };
         // The linear start reconstructs to rounding, which would stretch the axis over many empty decades.
         var curves = losses.SelectMany(loss => new Series[]
         {
             new(steps, [.. history.Select(entry => entry.Step == 0 ? double.NaN : loss.Of(entry.Train))]) { Name = loss.Name, Colour = loss.Colour },
-            new(steps, [.. history.Select(entry => entry is { Step: > 0, Validation: { } held } ? loss.Of(held) : double.NaN)]) { Colour = loss.Colour, Stroke = Stroke.Dashed },
+            new(steps, [.. history.Select(entry =>
+                entry is { Step: > 0, Validation: { } held } ? loss.Of(held) : double.NaN)]) { Colour = loss.Colour, Stroke = Stroke.Dashed },
         });
         var kept = training.History.Where(entry => entry.Step == training.BestStep).Take(1).Select(entry =>
-            new Series([entry.Step], [entry.Mse]) { Name = "the step that was kept", Colour = Palette.Black, Stroke = Stroke.None, Mark = Mark.Ring, MarkSize = 12 });
+            new Series([entry.Step],
+                [entry.Mse])
+            { Name = "the step that was kept", Colour = Palette.Black, Stroke = Stroke.None, Mark = Mark.Ring, MarkSize = 12 });
         return new("losses",
             $"The training of {name}. Left: the three losses on scaled data{(validated ? ", solid for training and dashed for validation" : "")}. " +
             "Right: the forecast error that chose the step, in the data's units. Step 0 is the linear model.",
             new Chart(step, new("loss") { IsLog = true }, [.. curves]),
-            new Chart(step, new($"{(validated ? "validation" : "training")} mse") { IsLog = true }, [new(steps, [.. history.Select(entry => entry.Mse)]) { Colour = Palette.Black }, .. kept]));
+            new Chart(step, new($"{(validated ? "validation" : "training")} mse") { IsLog = true },
+                [new(steps, [.. history.Select(entry => entry.Mse)]) { Colour = Palette.Black }, .. kept]));
     }
 
     private static Mark MarkOf(ObservableKind kind) => kind switch

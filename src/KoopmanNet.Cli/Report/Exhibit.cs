@@ -36,10 +36,12 @@ internal sealed class Exhibit(DataSplit split, EvaluationConfig evaluation, Koop
     public string TimeLabel => (Data.Columns.Time ?? "t") + (Data.Columns.TimeUnit is { } unit ? $" ({unit})" : "");
 
     /// <summary>A sample of the scored windows, so that large data costs no more than small.</summary>
-    public ScoredWindow[] Windows => field ??= [.. ScoredWindow.Of(model, Data, Options, (int)Math.Clamp(MostValues / ((long)Channels.Count * (Options.Horizon ?? 1)), 1, MostWindows))];
+    public ScoredWindow[] Windows =>
+        field ??= [.. ScoredWindow.Of(model, Data, Options, (int)Math.Clamp(MostValues / ((long)Channels.Count * (Options.Horizon ?? 1)), 1, MostWindows))];
 
     /// <summary>No more than <paramref name="most"/> of the numbers from 0 below <paramref name="count"/>, evenly spread, with both ends.</summary>
-    public static int[] Spread(int count, int most) => [.. Enumerable.Range(0, Math.Min(count, most)).Select(i => count <= most ? i : (int)((long)i * (count - 1) / (most - 1)))];
+    public static int[] Spread(int count, int most) =>
+        [.. Enumerable.Range(0, Math.Min(count, most)).Select(i => count <= most ? i : (int)((long)i * (count - 1) / (most - 1)))];
 
     /// <summary>The rows of a window to draw, by rising index.</summary>
     public static int[] Rows(ScoredWindow window, int most)

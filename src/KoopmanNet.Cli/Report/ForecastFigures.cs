@@ -28,7 +28,8 @@ internal sealed class ForecastFigures
         : exhibit.Windows.Length == 1 ? $"on a window of the {exhibit.Part} data"
         : $"on the median and the worst of {exhibit.Windows.Length} {exhibit.Part} windows{(models.Length > 1 ? $", by the error of {models[0].Name}" : "")}";
 
-    private string BandNote => models[0].Model.IntervalLevel is null ? "" : " The band is the spread of fits to resampled data, so it leaves out errors that all of them share.";
+    private string BandNote =>
+        models[0].Model.IntervalLevel is null ? "" : " The band is the spread of fits to resampled data, so it leaves out errors that all of them share.";
 
     /// <summary>Each channel against the index.</summary>
     public Figure? TimeSeries()
@@ -40,10 +41,13 @@ internal sealed class ForecastFigures
             from channel in Enumerable.Range(0, Math.Min(exhibit.Channels.Count, MostChannels))
             from panel in panels
             let times = panel.Rows.Select(row => panel.Window.Times[row]).ToArray()
-            select Overlay(new(exhibit.TimeLabel), new(exhibit.Channels[channel]), times, panel.Rows.Select(row => (row, channel)), panel.Window, panel.Forecasts, exhibit.IsSingleStates)
+            select Overlay(new(exhibit.TimeLabel), new(exhibit.Channels[channel]), times, panel.Rows.Select(row => (row, channel)), panel.Window,
+                panel.Forecasts, exhibit.IsSingleStates)
                 with { Title = channel == 0 && panel.Title != "" ? panel.Title : null }];
         string some = exhibit.Channels.Count > MostChannels ? $" These are the first {MostChannels} of {exhibit.Channels.Count} channels." : "";
-        return new("forecast", $"Truth and forecast {Choice}.{some}{BandNote}", charts) { Columns = Math.Min(2, charts.Length), RowHeight = charts.Length > 2 ? 230 : 320 };
+        return new("forecast", $"Truth and forecast {Choice}.{some}{BandNote}",
+            charts)
+        { Columns = Math.Min(2, charts.Length), RowHeight = charts.Length > 2 ? 230 : 320 };
     }
 
     /// <summary>Two states against each other, or each pair of three.</summary>
@@ -53,18 +57,23 @@ internal sealed class ForecastFigures
             return null;
         var all = exhibit.Windows;
         int count = Math.Clamp(MostOrbitPoints / all[0].Times.Length, 2, MostOrbits);
-        var orbits = Exhibit.Spread(all.Length, count).Select(i => (all[i].Truth, Rows: Exhibit.Rows(all[i], MostOrbitPoints / count), Forecast: all[i].Forecast(models[0].Model).States)).ToArray();
+        var orbits = Exhibit.Spread(all.Length, count)
+            .Select(i => (all[i].Truth, Rows: Exhibit.Rows(all[i], MostOrbitPoints / count), Forecast: all[i].Forecast(models[0].Model).States)).ToArray();
         (int X, int Y)[] planes = exhibit.Channels.Count == 2 ? [(0, 1)] : [(0, 1), (0, 2), (1, 2)];
-        return new("phase-portrait", $"Phase portrait: the truth and the forecast of {models[0].Name} over {Data.Wording.Count(orbits.Length, $"{exhibit.Part} window")}. A dot ends each forecast.", [..
+        return new("phase-portrait", $"Phase portrait: " +
+            $"the truth and the forecast of {models[0].Name} over {Data.Wording.Count(orbits.Length, $"{exhibit.Part} window")}. A dot ends each forecast.", [..
             from plane in planes
             let truth = Truth with { X = Path(plane.X, forecast: false), Y = Path(plane.Y, forecast: false), Width = 4 }
-            let forecast = new Series(Path(plane.X, forecast: true), Path(plane.Y, forecast: true)) { Name = models[0].Name, Colour = models[0].Colour, Width = 1.3f }
+            let forecast = new Series(Path(plane.X, forecast: true),
+                Path(plane.Y, forecast: true)) { Name = models[0].Name, Colour = models[0].Colour, Width = 1.3f }
             let far = IsFar(forecast.X, truth.X) || IsFar(forecast.Y, truth.Y)
-            let ends = new Series(Ends(plane.X), Ends(plane.Y)) { Colour = models[0].Colour, Stroke = Stroke.None, Mark = Mark.Circle, MarkSize = 5, MayLeave = far }
+            let ends = new Series(Ends(plane.X),
+                Ends(plane.Y)) { Colour = models[0].Colour, Stroke = Stroke.None, Mark = Mark.Circle, MarkSize = 5, MayLeave = far }
             select new Chart(new(exhibit.Channels[plane.X]), new(exhibit.Channels[plane.Y]), truth, forecast with { MayLeave = far }, ends)])
         { RowHeight = planes.Length == 1 ? 460 : 310 };
 
-        double[] Path(int channel, bool forecast) => [.. orbits.SelectMany(o => o.Rows.Select(row => forecast ? o.Forecast[row, channel] : o.Truth[row, channel]).Append(double.NaN))];
+        double[] Path(int channel, bool forecast) =>
+            [.. orbits.SelectMany(o => o.Rows.Select(row => forecast ? o.Forecast[row, channel] : o.Truth[row, channel]).Append(double.NaN))];
 
         double[] Ends(int channel) => [.. orbits.Select(o => o.Forecast[o.Rows[^1], channel])];
     }
@@ -76,11 +85,13 @@ internal sealed class ForecastFigures
             return null;
         int[] channels = Exhibit.Spread(exhibit.Channels.Count, MostCells);
         var up = ChannelAxis(exhibit, channels);
-        return new("forecast", $"The truth, the forecast of {models[0].Name} and its error, {Choice}. The error has a colour scale of its own.", [.. examples.Value.SelectMany(example =>
+        return new("forecast", $"The truth, the forecast of {models[0].Name} and its error, {Choice}. The error has a colour scale of its own.",
+            [.. examples.Value.SelectMany(example =>
         {
             var (window, suffix) = (example.Window, example.Title == "" ? "" : ", " + example.Title);
             int[] rows = Exhibit.Rows(window, MostCells);
-            double[,] states = window.Forecast(models[0].Model).States, truth = Cells((i, j) => window.Truth[i, j]), error = Cells((i, j) => states[i, j] - window.Truth[i, j]);
+            double[,] states = window.Forecast(models[0].Model).States, truth = Cells((i, j) => window.Truth[i, j]),
+                error = Cells((i, j) => states[i, j] - window.Truth[i, j]);
             var (first, last) = (window.Times[rows[0]], window.Times[rows[^1]]);
             double half = (last - first) / (2 * (rows.Length - 1));
             var across = window.IsEven && rows.Length > 1 ? new Axis(exhibit.TimeLabel) { Range = (first - half, last + half) }
@@ -107,7 +118,8 @@ internal sealed class ForecastFigures
         return new("profile", $"The last row of the truth and of the forecast, {Choice}.{BandNote}", [..
             from example in examples.Value
             let last = Exhibit.Rows(example.Window, 2)[^1]
-            select Overlay(ChannelAxis(exhibit, channels), new("value"), [.. channels.Select((_, i) => (double)i)], channels.Select(channel => (last, channel)), example.Window, Forecasts(example.Window), asPoints: false)
+            select Overlay(ChannelAxis(exhibit, channels), new("value"), [.. channels.Select((_, i) => (double)i)],
+                channels.Select(channel => (last, channel)), example.Window, Forecasts(example.Window), asPoints: false)
                 with { Title = $"{example.Title}, {exhibit.TimeLabel} = {example.Window.Times[last]:G10}".TrimStart(',', ' ') }])
         { RowHeight = 320 };
     }
@@ -135,7 +147,8 @@ internal sealed class ForecastFigures
         return forecast.Any(value => value < low - (2 * (high - low)) || value > high + (2 * (high - low)));
     }
 
-    private Forecast[] Forecasts(ScoredWindow window) => [.. models.Select((shown, i) => window.Forecast(shown.Model, intervals: i == 0 && shown.Model.IntervalLevel is not null))];
+    private Forecast[] Forecasts(ScoredWindow window) =>
+        [.. models.Select((shown, i) => window.Forecast(shown.Model, intervals: i == 0 && shown.Model.IntervalLevel is not null))];
 
     /// <summary>Some cells of a window's truth and of each forecast. The first model is drawn last, on top.</summary>
     private Chart Overlay(Axis across, Axis up, double[] x, IEnumerable<(int Row, int Channel)> cells, ScoredWindow window, Forecast[] forecasts, bool asPoints)
@@ -150,8 +163,10 @@ internal sealed class ForecastFigures
         if (forecasts[0] is { Lower: { } lower, Upper: { } upper })
         {
             double[] low = [.. cells.Select(at => lower[at.Row, at.Channel])], high = [.. cells.Select(at => upper[at.Row, at.Channel])];
-            band = [new(x, low) { Upper = high, Name = $"{100 * models[0].Model.IntervalLevel:G3}% interval", Colour = models[0].Colour, MayLeave = IsFar([.. low, .. high], truth) }];
+            band = [new(x, low) { Upper = high, Name = $"{100 * models[0].Model.IntervalLevel:G3}% interval", Colour = models[0].Colour,
+                MayLeave = IsFar([.. low, .. high], truth) }];
         }
-        return new(across, up, [.. band, Truth with { X = x, Y = truth, Stroke = asPoints ? Stroke.None : Stroke.Solid, Mark = asPoints ? Mark.Circle : Mark.None, MarkSize = 10 }, .. lines.Reverse()]);
+        return new(across, up, [.. band, Truth with { X = x, Y = truth, Stroke = asPoints ? Stroke.None : Stroke.Solid,
+            Mark = asPoints ? Mark.Circle : Mark.None, MarkSize = 10 }, .. lines.Reverse()]);
     }
 }

@@ -49,7 +49,8 @@ internal sealed class Page(string title, string subtitle)
     public void Table(IEnumerable<string[]> rows, int? best = null, Func<int, bool>? faint = null)
     {
         string[][] all = [.. rows];
-        var lines = all.Skip(1).Select((row, i) => $"<tr{(i == best ? " class=\"best\"" : faint?.Invoke(i) == true ? " class=\"faint\"" : "")}>{Each("td", row)}</tr>\n");
+        var lines = all.Skip(1)
+            .Select((row, i) => $"<tr{(i == best ? " class=\"best\"" : faint?.Invoke(i) == true ? " class=\"faint\"" : "")}>{Each("td", row)}</tr>\n");
         body.Add($"""<div class="scroll"><table><thead><tr>{Each("th", all[0])}</tr></thead><tbody>{string.Concat(lines)}</tbody></table></div>""");
     }
 
@@ -64,7 +65,8 @@ internal sealed class Page(string title, string subtitle)
                 return;
             string svg = FigureSvg.Draw(figure);
             figures.Add((figure.Name + ".svg", svg));
-            body.Add($"""<figure>{svg}<figcaption><b>Figure {figures.Count}.</b> {Markup.Escape(figure.Caption)} <code>{FigureFolder}/{Markup.Escape(figure.Name)}.svg</code></figcaption></figure>""");
+            string file = Markup.Escape($"{FigureFolder}/{figure.Name}.svg");
+            body.Add($"<figure>{svg}<figcaption><b>Figure {figures.Count}.</b> {Markup.Escape(figure.Caption)} <code>{file}</code></figcaption></figure>");
         }
         catch (Exception e)
         {

@@ -24,14 +24,22 @@ internal sealed class SpectrumFigures(Exhibit exhibit, Shown shown)
         Eigenvalue[] values = [.. Values.Take(MostEigenvalues)];
         // A few residuals that are next to nothing, such as the constant's, would take up the whole colour bar.
         double[] known = [.. (residuals ?? []).Where(residual => residual is > 1e-10 and < double.PositiveInfinity).Order()];
-        var colour = residuals is null ? null : new Axis("residual") { IsLog = true, Range = known.Length == 0 ? (1e-10, 1) : (Math.Min(known[known.Length / 10], known[^1] / 10), known[^1]) };
-        var points = new Series([], []) { Stroke = Stroke.None, Mark = Mark.Circle, MarkSize = values.Length > 100 ? 6 : 9, Values = residuals?.Take(values.Length).Select(r => Math.Max(r, 1e-300)).ToArray() };
+        var colour = residuals is null ? null
+            : new Axis("residual") { IsLog = true, Range = known.Length == 0 ? (1e-10, 1) : (Math.Min(known[known.Length / 10], known[^1] / 10), known[^1]) };
+        var points = new Series([], [])
+        {
+            Stroke = Stroke.None,
+            Mark = Mark.Circle,
+            MarkSize = values.Length > 100 ? 6 : 9,
+            Values = residuals?.Take(values.Length).Select(r => Math.Max(r, 1e-300)).ToArray()
+        };
         var guide = new Series([], []) { Colour = Palette.Grey, Width = 1, MayLeave = true };
         double[] angles = [.. Enumerable.Range(0, 181).Select(i => i * Math.Tau / 180)];
         double reach = 1.1 * Math.Clamp(values[0].Modulus, 1, 10);
         // Modes that vanish within a step or two would squeeze those that last.
         bool[] lasting = [.. values.Select(e => e.Modulus >= Math.Min(0.2, values[0].Modulus))];
-        var ranges = values.Where((e, i) => lasting[i]).Select(e => (At: e, Across: e.FrequencyInterval ?? new(double.NaN, double.NaN), Up: e.GrowthRateInterval ?? new(double.NaN, double.NaN)));
+        var ranges = values.Where((e, i) => lasting[i])
+            .Select(e => (At: e, Across: e.FrequencyInterval ?? new(double.NaN, double.NaN), Up: e.GrowthRateInterval ?? new(double.NaN, double.NaN)));
         var bars = guide with
         {
             X = [.. ranges.SelectMany(r => new[] { r.Across.Lower, r.Across.Upper, double.NaN, r.At.Frequency, r.At.Frequency, double.NaN })],
@@ -42,7 +50,8 @@ internal sealed class SpectrumFigures(Exhibit exhibit, Shown shown)
         };
         string unit = model.Columns.TimeUnit ?? $"unit of {model.Columns.Time ?? "t"}";
         return new("eigenvalues",
-            $"The eigenvalues of {shown.Name}{(Values.Count > values.Length ? $" (the largest {values.Length} of {Values.Count})" : "")}: on the unit circle, and as growth rate against frequency. " +
+            $"The eigenvalues of {shown.Name}{(Values.Count > values.Length ? $" (the largest {values.Length} of {Values.Count})" : "")}: on the unit circle, " +
+                "and as growth rate against frequency. " +
             "A mode outside the circle, or above the line, grows. " + (residuals is null ? "There are no residuals, since no held-out rows are one step apart."
                 : "The colour is the residual on held-out data, which is 0 for a true eigenpair of the system: trust the dark ones most."),
             new Chart(new("Re λ") { Range = (-reach, reach) }, new("Im λ") { Range = (-reach, reach) },
@@ -52,13 +61,18 @@ internal sealed class SpectrumFigures(Exhibit exhibit, Shown shown)
             new Chart(new($"frequency (cycles per {unit})"), new($"growth rate (per {unit})"),
                 guide with { X = [-1e300, 1e300], Y = [0, 0] },
                 bars,
-                points with { X = [.. values.Select((e, i) => lasting[i] ? e.Frequency : double.NaN)], Y = [.. values.Select((e, i) => lasting[i] ? e.GrowthRate : double.NaN)] })
+                points with
+                {
+                    X = [.. values.Select((e, i) => lasting[i] ? e.Frequency : double.NaN)],
+                    Y = [.. values.Select((e, i) => lasting[i] ? e.GrowthRate : double.NaN)]
+                })
             { Colour = colour })
         { RowHeight = 385 };
     }
 
     /// <summary>Over the plane for a state of two numbers, and else along a window.</summary>
-    public Figure? Eigenfunctions() => Leading.Length == 0 ? null : exhibit.Channels.Count == 2 && model.Delays == 0 && exhibit.Windows.Length >= 10 ? OverThePlane() : AlongAWindow();
+    public Figure? Eigenfunctions() =>
+        Leading.Length == 0 ? null : exhibit.Channels.Count == 2 && model.Delays == 0 && exhibit.Windows.Length >= 10 ? OverThePlane() : AlongAWindow();
 
     public Figure? Modes()
     {
@@ -72,22 +86,26 @@ internal sealed class SpectrumFigures(Exhibit exhibit, Shown shown)
             (model.Spectrum.ModesAreLocal ? " The decoder is nonlinear, so they are local: they hold near the first training state." : ""), [..
             from i in Leading
             let real = style with { Y = [.. channels.Select(c => modes[i, c].Real)], Name = "real part" }
-            let imaginary = style with { Y = [.. channels.Select(c => modes[i, c].Imaginary)], Name = "imaginary part", Colour = Palette.Orange, Mark = exhibit.IsField ? Mark.None : Mark.Square }
-            select new Chart(ForecastFigures.ChannelAxis(exhibit, channels), new("mode"), Values[i].Value.Imaginary == 0 ? [Zero(x), real] : [Zero(x), real, imaginary]) { Title = Title(i) }])
+            let imaginary = style with { Y = [.. channels.Select(c => modes[i, c].Imaginary)], Name = "imaginary part", Colour = Palette.Orange,
+                Mark = exhibit.IsField ? Mark.None : Mark.Square }
+            select new Chart(ForecastFigures.ChannelAxis(exhibit, channels), new("mode"),
+                Values[i].Value.Imaginary == 0 ? [Zero(x), real] : [Zero(x), real, imaginary]) { Title = Title(i) }])
         { RowHeight = 230 };
     }
 
     /// <summary>A line at zero, which keeps an axis from magnifying what is nearly constant.</summary>
     private static Series Zero(double[] x) => new([x[0], x[^1]], [0, 0]) { Colour = Palette.Grey, Width = 0.8f };
 
-    private string Title(int i) => $"λ = {Values[i].Value.Real:0.0000}{(Values[i].Value.Imaginary == 0 ? "" : $" ± {Values[i].Value.Imaginary:0.0000}i")}".Replace('-', '−');
+    private string Title(int i) =>
+        $"λ = {Values[i].Value.Real:0.0000}{(Values[i].Value.Imaginary == 0 ? "" : $" ± {Values[i].Value.Imaginary:0.0000}i")}".Replace('-', '−');
 
     /// <summary>The delayed states that end at some rows of a window's truth.</summary>
     private double[,] States(Runs.ScoredWindow window, int[] rows)
     {
         int channels = window.Truth.Cols;
         return Mat.Build(rows.Length, channels * (model.Delays + 1), (i, j) =>
-            rows[i] - model.Delays + (j / channels) is var row && row >= 0 ? window.Truth[row, j % channels] : window.Before[window.Before.Rows + row, j % channels]).ToArray();
+            rows[i] - model.Delays + (j / channels) is var row && row >= 0 ? window.Truth[row, j % channels]
+                : window.Before[window.Before.Rows + row, j % channels]).ToArray();
     }
 
     private int[] Lead()
@@ -104,7 +122,8 @@ internal sealed class SpectrumFigures(Exhibit exhibit, Shown shown)
             from i in Enumerable.Range(0, Values.Count)
             where Values[i].Value.Imaginary >= 0 && !(residuals?[i] > trusted)
             let size = samples.Sum(sample => sample[i].Magnitude)
-            let isConstant = (Values[i].Value - 1).Magnitude < 1e-9 && samples.All(sample => (sample[i] - samples[0][i]).Magnitude <= 1e-6 * samples[0][i].Magnitude)
+            let isConstant = (Values[i].Value - 1).Magnitude < 1e-9
+                && samples.All(sample => (sample[i] - samples[0][i]).Magnitude <= 1e-6 * samples[0][i].Magnitude)
             where double.IsFinite(size) && !isConstant
             orderby Enumerable.Range(0, modes.GetLength(1)).Any(c => modes[i, c] != 0) descending, size descending
             select i).Take(MostLeading)];
@@ -120,11 +139,13 @@ internal sealed class SpectrumFigures(Exhibit exhibit, Shown shown)
         var near = Mat.Build(Cells, Cells, (i, j) => IsBetween(i, j, 1, 0) || IsBetween(i, j, 0, 1) ? 1 : double.NaN);
         var values = model.Spectrum.Eigenfunctions(Mat.Build(Cells * Cells, 2, (k, axis) =>
             axis == 0 ? left + (((k % Cells) + 0.5) / Cells * (right - left)) : bottom + (((k / Cells) + 0.5) / Cells * (top - bottom))).ToArray());
-        return new("eigenfunctions", $"The real part of the leading eigenfunctions of {shown.Name}, near the {exhibit.Part} data. One step multiplies each by its λ.", [..
+        return new("eigenfunctions",
+            $"The real part of the leading eigenfunctions of {shown.Name}, near the {exhibit.Part} data. One step multiplies each by its λ.", [..
             from k in Leading
             let heat = Mat.Build(Cells, Cells, (i, j) => near[i, j] * values[(i * Cells) + j, k].Real).ToArray()
             let sorted = visited.Select(cell => heat[cell.Row, cell.Column]).Order().ToArray()
-            let chart = new Chart(new(exhibit.Channels[0]) { Range = (left, right) }, new(exhibit.Channels[1]) { Range = (bottom, top) }) { Title = Title(k), Heat = heat }
+            let chart = new Chart(new(exhibit.Channels[0]) { Range = (left, right) },
+                new(exhibit.Channels[1]) { Range = (bottom, top) }) { Title = Title(k), Heat = heat }
             select ForecastFigures.Coloured(chart, sorted[sorted.Length / 50], sorted[^(1 + (sorted.Length / 50))])]);
 
         bool IsBetween(int row, int column, int up, int across) => Reaches(row, column, up, across) && Reaches(row, column, -up, -across);
@@ -151,11 +172,13 @@ internal sealed class SpectrumFigures(Exhibit exhibit, Shown shown)
         double[] times = [.. rows.Select(row => window.Times[row])];
         Complex[,] values = model.Spectrum.Eigenfunctions(States(window, rows)), first = model.Spectrum.Eigenfunctions(States(window, [-1]));
         bool driven = window.Inputs.Cols > 0;
-        return new("eigenfunctions", $"The real part of the leading eigenfunctions of {shown.Name} along {(exhibit.IsSingleStates ? $"the {exhibit.Part} states" : $"a {exhibit.Part} window")}. " +
+        return new("eigenfunctions", $"The real part of the leading eigenfunctions of {shown.Name} along " +
+            $"{(exhibit.IsSingleStates ? $"the {exhibit.Part} states" : $"a {exhibit.Part} window")}. " +
             (driven ? "The inputs drive them away from the line of λ alone." : "A true eigenfunction follows the line of its λ."), [..
             from k in Leading
             let measured = new Series(times, [.. rows.Select((_, i) => values[i, k].Real)]) { Name = "φ of the data", Colour = Palette.LightGrey, Width = 5 }
-            let law = new Series(times, [.. times.Select(time => (first[0, k] * Complex.Pow(Values[k].Value, Math.Round((time - window.StartTime) / model.Dt, 6))).Real)])
+            let law = new Series(times,
+                [.. times.Select(time => (first[0, k] * Complex.Pow(Values[k].Value, Math.Round((time - window.StartTime) / model.Dt, 6))).Real)])
             select new Chart(new(exhibit.TimeLabel), new("Re φ"), Zero(times),
                 exhibit.IsSingleStates ? measured with { Stroke = Stroke.None, Mark = Mark.Circle } : measured,
                 law with { Name = "its first value times a power of λ", Colour = shown.Colour, MarkSize = 5 })

@@ -22,17 +22,20 @@ internal sealed record ScoredWindow(Mat<double> Before, double StartTime, double
         if (options.Mode == EvaluationMode.States)
         {
             double[] times = [.. data.SelectMany(run => run.T!)], truth = [.. data.SelectMany(run => run.X.Flat(0, run.Length).ToArray())];
-            return [new(new(model.GetFirstState(), model.Delays + 1, channels), model.FirstTime, times, new(truth, times.Length, channels), new(times.Length, 0)) { Options = options }];
+            return [new(new(model.GetFirstState(), model.Delays + 1, channels), model.FirstTime, times, new(truth, times.Length, channels),
+                new(times.Length, 0)) { Options = options }];
         }
         bool even = model.Delays + data.Columns.Inputs.Count + options.ReencodeEvery > 0 || !Evaluator.IsIrregular(data, model.Dt);
         int history = even ? Math.Max(model.Delays, options.History) : 0, horizon = options.Horizon ?? Evaluator.FittingHorizon(history, data);
-        var windows = new Windows(even ? data.AtStep(model.Dt).Grid.Runs : data.Select((run, i) => new Run(run.X, run.U, 0, i)), history, horizon, stride: horizon);
+        var windows = new Windows(even ? data.AtStep(model.Dt).Grid.Runs : data.Select((run, i) => new Run(run.X, run.U, 0, i)), history, horizon,
+            stride: horizon);
         int count = (int)Math.Min(most, windows.Count);
         return Enumerable.Range(0, count).Select(i =>
         {
             var (index, first) = windows[i * windows.Count / count];
             var (run, start) = (windows.Runs[index], first + history);
-            return new ScoredWindow(run.X.RowRange(first, history + 1), Time(start), [.. Enumerable.Range(start + 1, horizon).Select(Time)], run.X.RowRange(start + 1, horizon),
+            return new ScoredWindow(run.X.RowRange(first, history + 1), Time(start), [.. Enumerable.Range(start + 1, horizon).Select(Time)],
+                run.X.RowRange(start + 1, horizon),
                 run.U.RowRange(start, horizon))
             { Options = options, IsEven = even };
 
@@ -42,7 +45,13 @@ internal sealed record ScoredWindow(Mat<double> Before, double StartTime, double
 
     public Forecast Forecast(KoopmanModel model, bool intervals = false)
     {
-        var options = new ForecastOptions { StartTime = StartTime, Inputs = Inputs.Cols == 0 ? null : Inputs.ToArray(), ReencodeEvery = Options.ReencodeEvery, Intervals = intervals };
+        var options = new ForecastOptions
+        {
+            StartTime = StartTime,
+            Inputs = Inputs.Cols == 0 ? null : Inputs.ToArray(),
+            ReencodeEvery = Options.ReencodeEvery,
+            Intervals = intervals
+        };
         if (Options.Mode == EvaluationMode.States)
             return model.Predict(model.Parts.FirstState, Times, options with { StartTime = model.FirstTime });
         var start = Before.Flat(Before.Rows - model.Delays - 1, model.Delays + 1);

@@ -25,6 +25,7 @@ internal static class StoredResiduals
 
     /// <summary>In the order of the model's eigenvalues.</summary>
     public static double[]? Of(KoopmanModel model) => model.Parts.Residuals is { } stored && stored.Count == model.Spectrum.Eigenvalues.Count
-        ? [.. model.Spectrum.Eigenvalues.Select((e, i) => ((stored[i].Eigenvalue - e.Value).Magnitude < 1e-12 ? stored[i] : stored.MinBy(item => (item.Eigenvalue - e.Value).Magnitude)).Residual)]
+        ? [.. model.Spectrum.Eigenvalues.Select((e, i) =>
+            ((stored[i].Eigenvalue - e.Value).Magnitude < 1e-12 ? stored[i] : stored.MinBy(item => (item.Eigenvalue - e.Value).Magnitude)).Residual)]
         : null;
 }

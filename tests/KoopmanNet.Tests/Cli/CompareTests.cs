@@ -56,7 +56,8 @@ public sealed class CompareTests : ToolFolder
         Save(Runs(12));
         Save(Runs(3, seed: 1), "validation.csv");
         Save(Runs(3, c: 0, seed: 2), "test.csv");
-        Compare($"data: {{train: data.csv, validation: validation.csv, test: test.csv, trajectory: run}}\ncompare: [{{observables: linear, rank: 1, ridge: 1e6}}, {Quadratic}]");
+        Compare($"data: {{train: data.csv, validation: validation.csv, test: test.csv, trajectory: run}}\ncompare: [{{observables: linear, rank: 1, ridge: " +
+            $"1e6}}, {Quadratic}]");
         Assert.Equal("polynomial-2", (string)Models[0]["name"]!);
         Assert.True(Mse(Models[0], "test") > Mse(Models[1], "test"));
     }
@@ -127,7 +128,8 @@ public sealed class CompareTests : ToolFolder
         var random = new Random(0);
         double[] row = [0, 0, 0];
         Save(Csv("a,b,u", Enumerable.Range(0, 200).Select(_ => row = [(0.9 * row[0]) + (0.1 * row[1]), (0.5 * row[1]) + row[2], random.NextDouble()])));
-        Compare("data: {train: data.csv, inputs: [u]}\nmodel: {observables: linear, bags: 40}\ncompare: [{}, {solver: forward-backward}, {solver: total-least-squares, stable: true}]");
+        Compare("data: {train: data.csv, inputs: [u]}\nmodel: {observables: linear, bags: 40}\ncompare: [{}, {solver: forward-backward}, {solver: " +
+            "total-least-squares, stable: true}]");
         Assert.Equal(["linear", "linear-forward-backward", "linear-total-least-squares-stable"], Models.Select(model => (string)model["name"]!).Order());
         Assert.All(Models, model => Assert.InRange(Mse(model, "test"), 0, 1e-20));
         Assert.Contains(">95% interval<", File.ReadAllText(PathOf("out/report-figures/forecast.svg")), Ordinal);
@@ -140,7 +142,8 @@ public sealed class CompareTests : ToolFolder
         static string At(params double[] times) => Csv("t,x,y", times.Select(t => new[] { t, Math.Cos(0.3 * t), Math.Sin(0.3 * t) }));
         Save(At(0, 1, 2, 3, 4, 5, 6, 7));
         Save(At(2.5, 9.25, 11), "held.csv");
-        var outcome = Compare($"data: {{train: data.csv, validation: held.csv, time: t}}\nevaluation: {{mode: states}}\ncompare: [{Linear}, {{observables: linear, delays: 1}}]");
+        var outcome = Compare($"data: {{train: data.csv, validation: held.csv, time: t}}\nevaluation: {{mode: states}}\ncompare: [{Linear}, {{observables: " +
+            $"linear, delays: 1}}]");
         Assert.All(Models, model => Assert.InRange(Mse(model), 0, 1e-20));
         Assert.Equal(new[] { 2.5, 9.25, 11 }.Average(t => 1 - Math.Cos(0.3 * t)), Mse(Result["floor"]!), 1e-12);
         Assert.DoesNotContain("could not", outcome.Error, Ordinal);
@@ -165,7 +168,8 @@ public sealed class CompareTests : ToolFolder
     {
         Save(Runs(12));
         Compare("data: {train: data.csv, trajectory: run}\nmodel: {observables: linear}\ncompare: [{name: ../../Up}, {name: up}, {name: 温度}, {}, {}]");
-        Assert.Equal(["linear", "linear_2", "model", "up", "up_2"], Directory.GetDirectories(PathOf("out/models")).Select(Path.GetFileName).Order(StringComparer.Ordinal));
+        Assert.Equal(["linear", "linear_2", "model", "up", "up_2"],
+            Directory.GetDirectories(PathOf("out/models")).Select(Path.GetFileName).Order(StringComparer.Ordinal));
         Save("mine", "out/models/mine/model.koopman");
         Assert.Contains("--force", Refuses("compare", "@c.yaml", "--out", "@out"), Ordinal);
         Succeeds("compare", "@c.yaml", "--out", "@out", "--force", "--set", $"compare=[{Quadratic}]");
@@ -191,7 +195,8 @@ public sealed class CompareTests : ToolFolder
     [InlineData("burgers", "1 1/6 2/6 2/16 3/6 3/10 4/6")]
     public void The_default_polynomials_rise_to_a_few_hundred_observables(string system, string expected)
     {
-        var models = DefaultCandidates.For(new(), new(Systems.Simulate(system, 15))).Select(keys => keys.Over(new())).Where(model => model.Observables == ObservableKind.Polynomial);
+        var models = DefaultCandidates.For(new(), new(Systems.Simulate(system, 15))).Select(keys => keys.Over(new()))
+            .Where(model => model.Observables == ObservableKind.Polynomial);
         Assert.Equal(expected, string.Join(' ', models.Select(model => $"{model.Degree}/{model.PodModes}".TrimEnd('/'))));
     }
 

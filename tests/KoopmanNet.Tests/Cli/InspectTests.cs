@@ -43,7 +43,8 @@ public sealed class InspectTests : ToolFolder
         Succeeds("inspect", "@run", "--data", "@data.csv", "--out", "@files");
         double[][] k = Numbers("K.csv", 0, 0), modes = Numbers("modes.csv", 1, 1), phi = Numbers("eigenfunctions.csv", 1, 1);
         Assert.Equal(2 * 0.95 * Math.Cos(0.3), k[0][0] + k[1][1], 1e-10);
-        Complex[] values = [.. Numbers("eigenvalues.csv", 1, 0).Select(row => Pair(row, 0))], amplitudes = [.. Numbers("amplitudes.csv", 1, 0).Select(row => Pair(row, 0))];
+        Complex[] values = [.. Numbers("eigenvalues.csv", 1, 0).Select(row => Pair(row, 0))],
+            amplitudes = [.. Numbers("amplitudes.csv", 1, 0).Select(row => Pair(row, 0))];
         Assert.Equal(10 - delays, phi.Length);
         foreach (var (step, row) in phi.Index())
         {
@@ -64,5 +65,6 @@ public sealed class InspectTests : ToolFolder
         [.. Succeeds(["inspect", "@run", "--json", .. more]).Json["eigenvalues"]!.AsArray().Select(e => ((double)e!["re"]!, (double?)e["residual"]))];
 
     private double[][] Numbers(string name, int headers, int labels) =>
-        [.. File.ReadLines(PathOf("files/" + name)).Skip(headers).Select(line => line.Split(',').Skip(labels).Select(cell => double.Parse(cell, CultureInfo.InvariantCulture)).ToArray())];
+        [.. File.ReadLines(PathOf("files/" + name)).Skip(headers)
+            .Select(line => line.Split(',').Skip(labels).Select(cell => double.Parse(cell, CultureInfo.InvariantCulture)).ToArray())];
 }

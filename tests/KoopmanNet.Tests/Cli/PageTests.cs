@@ -8,10 +8,13 @@ public sealed class PageTests : DataFolder
 {
     private const string Hostile = "</text><script>a&b\"'</script>";
 
-    private static string[] Texts(string svg) => [.. XElement.Parse(svg).Descendants().Where(element => element.Name.LocalName == "text").Select(element => element.Value)];
+    private static string[] Texts(string svg) =>
+        [.. XElement.Parse(svg).Descendants().Where(element => element.Name.LocalName == "text").Select(element => element.Value)];
 
     private static Figure Line(string name, params double[] y) =>
-        new(name, Hostile, new Chart(new(Hostile), new("温度\u0001"), new Series([.. y.Select((_, i) => (double)i)], y) { Name = Hostile, Mark = Mark.Circle }) { Title = Hostile });
+        new(name, Hostile, new Chart(new(Hostile), new("温度\u0001"),
+            new Series([.. y.Select((_, i) => (double)i)], y) { Name = Hostile, Mark = Mark.Circle })
+        { Title = Hostile });
 
     [Fact]
     public void Text_stays_text_in_the_page_and_in_its_figures()
@@ -58,8 +61,10 @@ public sealed class PageTests : DataFolder
     [Fact]
     public void Ticks_stand_where_their_values_do()
     {
-        Assert.Equal([new(0, "−1"), new(0.25, "0"), new(0.5, "1"), new(0.75, "2"), new Tick(1, "3")], new Ruler(new("") { Range = (-1, 3) }, []).Ticks(200, _ => 30));
-        Assert.Equal([new(0, "10", "−8"), new(0.5, "10", "−4"), new Tick(1, "10", "0")], new Ruler(new("") { Range = (1e-8, 1), IsLog = true }, []).Ticks(60, _ => 30));
+        Assert.Equal([new(0, "−1"), new(0.25, "0"), new(0.5, "1"), new(0.75, "2"), new Tick(1, "3")],
+            new Ruler(new("") { Range = (-1, 3) }, []).Ticks(200, _ => 30));
+        Assert.Equal([new(0, "10", "−8"), new(0.5, "10", "−4"), new Tick(1, "10", "0")],
+            new Ruler(new("") { Range = (1e-8, 1), IsLog = true }, []).Ticks(60, _ => 30));
     }
 
     [Fact]

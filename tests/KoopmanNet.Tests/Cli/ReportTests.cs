@@ -55,7 +55,8 @@ public sealed partial class ReportTests : ToolFolder
     {
         Save(Csv("x,y", Waves(2, 30)));
         Save("a file where the folder should be", "run/" + Page.FigureFolder);
-        Assert.Contains("could not be written", Succeeds("train", Save("data: {train: data.csv}\nmodel: {observables: linear}", "c.yaml"), "--out", "@run").Error, Ordinal);
+        Assert.Contains("could not be written",
+            Succeeds("train", Save("data: {train: data.csv}\nmodel: {observables: linear}", "c.yaml"), "--out", "@run").Error, Ordinal);
         Assert.Equal(2, KoopmanModel.Load(PathOf("run/model.koopman")).Latent);
     }
 
@@ -74,7 +75,8 @@ public sealed partial class ReportTests : ToolFolder
     public void Chromium_shows_the_page_offline_with_markup_in_names_as_text()
     {
         Save(Csv($"{Script},{Image}", Waves(2, 200)));
-        Succeeds("compare", Save($"data: {{train: data.csv}}\ncompare: [{{observables: linear, name: '{Script}'}}, {{observables: polynomial}}]", "c.yaml"), "--out", "@run");
+        Succeeds("compare", Save($"data: {{train: data.csv}}\ncompare: [{{observables: linear, name: '{Script}'}}, {{observables: polynomial}}]", "c.yaml"),
+            "--out", "@run");
         string page = Chromium("--dump-dom", $"--screenshot={PathOf("page.png")}", "--window-size=1040,2400", new Uri(PathOf("run/report.html")).AbsoluteUri);
         Assert.DoesNotMatch("<(script|img)", Attribute().Replace(page, ""));
         Assert.Equal(Directory.GetFiles(PathOf("run/" + Page.FigureFolder)).Length, Regex.Count(page, "</svg>\\s*<figcaption>"));
@@ -85,7 +87,8 @@ public sealed partial class ReportTests : ToolFolder
         // Only the figures use the linear model's colour and the truth's.
         using var picture = SKBitmap.Decode(PathOf("page.png"));
         var pixels = picture.Pixels;
-        Assert.All(new[] { Palette.Orange, Palette.LightGrey }.Select(SKColor.Parse), colour => Assert.InRange(pixels.Count(pixel => pixel == colour), 100, 100_000));
+        Assert.All(new[] { Palette.Orange, Palette.LightGrey }.Select(SKColor.Parse),
+            colour => Assert.InRange(pixels.Count(pixel => pixel == colour), 100, 100_000));
     }
 
     [GeneratedRegex(" id=\"[^\"]*")]

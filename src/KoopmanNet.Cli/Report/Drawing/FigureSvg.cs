@@ -23,8 +23,10 @@ internal sealed class FigureSvg
     public static string Draw(Figure figure)
     {
         var svg = new FigureSvg(figure.Name);
-        int width = figure.Columns == 1 ? 800 : 960, cell = width / figure.Columns, row = figure.RowHeight ?? figure.Columns switch { 1 => 400, 2 => 360, _ => 260 };
-        int top = svg.Legend([.. figure.Charts.SelectMany(chart => chart.Series).Where(series => series.Name is not null).DistinctBy(series => series.Name)], width);
+        int width = figure.Columns == 1 ? 800 : 960, cell = width / figure.Columns, row = figure.RowHeight
+            ?? figure.Columns switch { 1 => 400, 2 => 360, _ => 260 };
+        int top = svg.Legend([.. figure.Charts.SelectMany(chart => chart.Series).Where(series => series.Name is not null)
+            .DistinctBy(series => series.Name)], width);
         foreach (var (i, chart) in figure.Charts.Index())
             svg.Draw(chart, i % figure.Columns * cell, top + (i / figure.Columns * row), cell, row);
         int height = top + ((figure.Charts.Count + figure.Columns - 1) / figure.Columns * row);
@@ -91,7 +93,8 @@ internal sealed class FigureSvg
     {
         Series[] held = [.. chart.Series.Where(series => !series.MayLeave)];
         Ruler x = new(chart.X, held.SelectMany(series => series.X)), y = new(chart.Y, held.SelectMany(series => series.Y.Concat(series.Upper ?? [])));
-        var colour = chart.Colour is null ? null : new Ruler(chart.Colour, (chart.Heat?.Cast<double>() ?? []).Concat(held.SelectMany(series => series.Values ?? [])), margin: 0);
+        var colour = chart.Colour is null ? null
+            : new Ruler(chart.Colour, (chart.Heat?.Cast<double>() ?? []).Concat(held.SelectMany(series => series.Values ?? [])), margin: 0);
         int above = chart.Title is null ? 10 : 28;
         (top, height) = (top + above, height - above - 48);
         Tick[] up = y.Ticks(height, _ => chart.Y.Categories is null ? 30 : 14), shades = colour?.Ticks(height, _ => 30) ?? [];
@@ -112,7 +115,8 @@ internal sealed class FigureSvg
                 area.Band(series.Colour, xs, ys, [.. series.Upper.Select(y.Place)]);
             else if (series.Values is null)
                 area.Line(series, xs, ys);
-            foreach (var (i, place) in (series.Values ?? []).Select(value => Math.Clamp(colour!.Place(value), 0, 1)).Index().OrderByDescending(point => point.Item))
+            foreach (var (i, place) in (series.Values ?? []).Select(value => Math.Clamp(colour!.Place(value), 0, 1)).Index()
+                .OrderByDescending(point => point.Item))
                 area.Line(series, [xs[i]], [ys[i]], double.IsNaN(place) ? null : colours.GetColor(place));
         }
         Add(area, left, top, width, height);

@@ -68,7 +68,8 @@ internal sealed partial class PlotArea : IDisposable
         int[] known = [.. Enumerable.Range(0, x.Length).Where(i => double.IsFinite(x[i] + lower[i] + upper[i]))];
         if (known.Length < 2)
             return;
-        var band = plot.Add.Polygon([.. known.Select(i => new Coordinates(x[i], lower[i])), .. Enumerable.Reverse(known).Select(i => new Coordinates(x[i], upper[i]))]);
+        var band = plot.Add.Polygon([.. known.Select(i => new Coordinates(x[i], lower[i])),
+            .. Enumerable.Reverse(known).Select(i => new Coordinates(x[i], upper[i]))]);
         (band.FillColor, band.LineWidth) = (Color.FromHex(colour).WithAlpha(0.22), 0);
     }
 

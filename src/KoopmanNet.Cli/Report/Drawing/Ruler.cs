@@ -20,7 +20,8 @@ internal sealed class Ruler
         double[] known = [.. (range is var (from, to) ? [from, to] : values).Select(Warp).Where(double.IsFinite).DefaultIfEmpty(0)];
         (low, high) = (known.Min(), known.Max());
         double size = Math.Max(Math.Abs(low), Math.Abs(high));
-        double extra = high - low <= Math.Max(1e-12 * size, 1 / Largest) ? (axis.IsLog || axis.IsWhole || size < 1 / Largest ? 1 : size / 10) : range is null ? margin * (high - low) : 0;
+        bool isPoint = high - low <= Math.Max(1e-12 * size, 1 / Largest);
+        double extra = isPoint ? (axis.IsLog || axis.IsWhole || size < 1 / Largest ? 1 : size / 10) : range is null ? margin * (high - low) : 0;
         (low, high) = (low - extra, high + extra);
     }
 
@@ -32,8 +33,10 @@ internal sealed class Ruler
     {
         for (int most = 8; ; most--)
         {
-            Tick[] ticks = [.. (axis.Categories is { } names ? Named(names, most * 2) : axis.IsLog ? Logarithmic(most) : Linear(low, high, most)).Where(tick => tick.Place is >= -1e-9 and <= 1 + 1e-9)];
-            if (most == 2 || ticks.Zip(ticks.Skip(1)).All(pair => (pair.Second.Place - pair.First.Place) * pixels >= gap(pair.Second.Text.Length + pair.Second.Exponent.Length)))
+            Tick[] ticks = [.. (axis.Categories is { } names ? Named(names, most * 2) : axis.IsLog ? Logarithmic(most) : Linear(low, high, most))
+                .Where(tick => tick.Place is >= -1e-9 and <= 1 + 1e-9)];
+            if (most == 2 || ticks.Zip(ticks.Skip(1))
+                .All(pair => (pair.Second.Place - pair.First.Place) * pixels >= gap(pair.Second.Text.Length + pair.Second.Exponent.Length)))
                 return ticks;
         }
     }
@@ -47,7 +50,8 @@ internal sealed class Ruler
         return decade * (least <= decade ? 1 : least <= 2 * decade ? 2 : least <= 5 * decade ? 5 : 10);
     }
 
-    private double Warp(double value) => !double.IsFinite(value) ? double.NaN : !axis.IsLog ? Math.Clamp(value, -Largest, Largest) : value > 0 ? Math.Log10(value) : double.NaN;
+    private double Warp(double value) =>
+        !double.IsFinite(value) ? double.NaN : !axis.IsLog ? Math.Clamp(value, -Largest, Largest) : value > 0 ? Math.Log10(value) : double.NaN;
 
     private IEnumerable<Tick> Named(IReadOnlyList<string> names, int most) =>
         names.Select((name, i) => new Tick(Place(i), Markup.Shorten(name, 14))).Where((_, i) => i % RoundUp(Math.Max(1, (double)names.Count / most)) == 0);
@@ -72,7 +76,8 @@ internal sealed class Ruler
     {
         double step = RoundUp(Math.Max((to - from) / most, axis.IsWhole ? 1 : 0)), size = Math.Max(Math.Abs(from), Math.Abs(to));
         int last = (int)Math.Floor(Math.Log10(step) + 1e-9), digits = (int)Math.Floor(Math.Log10(size)) - last;
-        string format = size is >= 1e-3 and < 1e6 || digits > 4 && size is >= 1 and < 1e15 ? $"F{Math.Max(0, -last)}" : $"0.{new string('#', Math.Clamp(digits, 1, 14))}e0";
+        string format = size is >= 1e-3 and < 1e6 || digits > 4 && size is >= 1 and < 1e15 ? $"F{Math.Max(0, -last)}"
+            : $"0.{new string('#', Math.Clamp(digits, 1, 14))}e0";
         return Enumerable.Range(0, most + 2).Select(i => (Math.Ceiling((from / step) - 1e-9) + i) * step)
             .Select(value => new Tick(Place(value), value == 0 ? "0" : Signed(value.ToString(format, CultureInfo.InvariantCulture))));
     }
