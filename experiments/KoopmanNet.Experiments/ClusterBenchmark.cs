@@ -10,35 +10,51 @@ internal static class ClusterBenchmark
 
     public static Command Create(Terminal terminal)
     {
-        var command = new Command("cluster", "A sweep and a sharded fit on one and two MPI ranks, and a sweep's memory over 200 trials. It needs mpirun.");
-        command.SetAction(_ => Run(terminal));
+        var only = new Option<string?>("--only") { Description = "Runs one part." };
+        only.AcceptOnlyFromAmong("sweep", "fit", "memory");
+        var command = new Command("cluster", "A sweep and sharded fits on one and two MPI ranks, and a sweep's memory over 200 trials. It needs mpirun.") { only };
+        command.SetAction(args =>
+        {
+            using var jobs = new ToolJobs();
+            if (args.GetValue(only) is not "memory")
+                Speed(terminal, jobs, args.GetValue(only));
+            if (args.GetValue(only) is null or "memory")
+                Memory(terminal, jobs);
+        });
         return command;
     }
 
-    private static void Run(Terminal terminal)
+    private static void Speed(Terminal terminal, ToolJobs jobs, string? only)
     {
-        using var jobs = new ToolJobs();
-        for (int file = 0; file < Files; file++)
-            jobs.Save($"part{file}.npy", "wake-box", 5000, file);
         List<string[]> rows = [["work", "1 rank, s", "2 ranks, s", "speed-up", "largest Δλ"]];
-        Compare("sweep of 24 pendulum trainings", "sweep", Sweep(trials: 24, steps: 6000));
-        Compare($"EDMD of {Files} wake-box files, degree 8", "train", "data: {train: 'part*.npy', run_length: 101, dt: 0.01}\nmodel: {observables: polynomial, degree: 8}");
-        terminal.Table(rows);
-
-        List<(int Trial, long Bytes)> memory = [];
-        jobs.Run("sweep", Sweep(LongSweep, steps: 100), watch: (line, process) =>
+        if (only is not "fit")
+            Compare("sweep of 24 pendulum trainings", "sweep", Sweep(trials: 24, steps: 6000));
+        if (only is not "sweep")
         {
-            if (line.StartsWith('['))
-                memory.Add((memory.Count + 1, ToolJobs.Memory(process.Id, running => running.WorkingSet64)));
-        });
-        terminal.Out.WriteLine();
-        terminal.Table([["trials of one sweep", "most resident MB"], .. memory.Chunk(LongSweep / 5).Select(some => new[] { $"{some[0].Trial} to {some[^1].Trial}", $"{some.Max(at => at.Bytes) / 1e6:F0}" })]);
+            for (int file = 0; file < Files; file++)
+                jobs.Save($"part{file}.npy", "wake-box", 7000, file);
+            // The short fit shows what starting and reporting cost, which no rank can share.
+            foreach (int degree in new[] { 10, 5 })
+                Compare($"EDMD of {Files} wake-box files, degree {degree}", "train", $"data: {{train: 'part*.npy', run_length: 101, dt: 0.01}}\nmodel: {{observables: polynomial, degree: {degree}}}");
+        }
+        terminal.Table(rows);
 
         void Compare(string work, string command, string config)
         {
             ToolJobs.Finished one = jobs.Run(command, config, ranks: 1), two = jobs.Run(command, config, ranks: 2);
             rows.Add([work, $"{one.Seconds:F1}", $"{two.Seconds:F1}", $"{one.Seconds / two.Seconds:F2}", $"{one.Distance(two):0e0}"]);
         }
+    }
+
+    private static void Memory(Terminal terminal, ToolJobs jobs)
+    {
+        List<(int Trial, long Bytes)> memory = [];
+        jobs.Run("sweep", Sweep(LongSweep, steps: 100), watch: (line, process) =>
+        {
+            if (line.StartsWith('['))
+                memory.Add((memory.Count + 1, ToolJobs.Memory(process.Id, running => running.WorkingSet64)));
+        });
+        terminal.Table([["trials of one sweep", "most resident MB"], .. memory.Chunk(LongSweep / 5).Select(some => new[] { $"{some[0].Trial} to {some[^1].Trial}", $"{some.Max(at => at.Bytes) / 1e6:F0}" })]);
     }
 
     private static string Sweep(int trials, int steps) => $$$"""

@@ -31,7 +31,8 @@ internal static class SweepReport
         if (scored.Length > 0)
         {
             page.Heading("Score against each parameter");
-            page.Figure(() => new("parameters", "The validation mse of each trial, the lower the better. The other parameters vary from point to point.",
+            page.Figure(() => new("parameters", "The validation mse of each trial, the lower the better. The other parameters vary from point to point." +
+                (plan.Halvings > 0 ? " Later rounds train for longer, so compare points of one colour." : ""),
                 [.. plan.Parameters.Select((parameter, column) => Against(parameter, column, plan, scored))]));
         }
         page.Heading("Trials");
@@ -63,7 +64,9 @@ internal static class SweepReport
         // A score of exactly 0 has no place on a logarithmic axis, so it stands a decade under the next.
         double floor = scored.Select(entry => entry.Result.Mse).Where(mse => mse > 0).DefaultIfEmpty(1e-30).Min() / 10;
         Series[] series = [
-            Points(scored.Where(entry => entry.Result.Status == TrialStatus.Stopped), "stopped early by halving", Palette.Grey, Mark.Ring),
+            .. scored.Where(entry => entry.Result.Status == TrialStatus.Stopped)
+                .GroupBy(entry => Enumerable.Range(0, plan.Halvings).First(round => plan.Steps(entry.Trial, round) == entry.Result.Steps)).OrderBy(round => round.Key)
+                .Select(round => Points(round, $"stopped after round {round.Key + 1}", round.Key == 0 ? Palette.Grey : Palette.At(2 + ((round.Key - 1) % 4)), Mark.Ring)),
             Points(scored.Where(entry => entry.Result.Status == TrialStatus.Ok).Skip(1), plan.Halvings > 0 ? "trained in full" : "trial", Palette.Blue, Mark.Circle),
             Points(scored.Where(entry => entry.Result.Status == TrialStatus.Ok).Take(1), "best", Palette.Vermilion, Mark.Diamond) with { MarkSize = 12 }];
         return new(axis, new("validation mse") { IsLog = true }, [.. series.Where(points => points.X.Count > 0)]);
