@@ -32,10 +32,11 @@ internal static class ClusterBenchmark
         if (only is not "sweep")
         {
             for (int file = 0; file < Files; file++)
-                jobs.Save($"part{file}.npy", "wake-box", 7000, file);
-            // The short fit shows what starting and reporting cost, which no rank can share.
-            foreach (int degree in new[] { 10, 5 })
-                Compare($"EDMD of {Files} wake-box files, degree {degree}", "train", $"data: {{train: 'part*.npy', run_length: 101, dt: 0.01}}\nmodel: {{observables: polynomial, degree: {degree}}}");
+                jobs.Save($"part{file}.npy", "wake-box", 5000, file);
+            // The shorter fit shows what starting and reporting cost, which no rank can share.
+            foreach (int degree in new[] { 10, 8 })
+                Compare($"EDMD of {Files} wake-box files, degree {degree}", "train",
+                    $"data: {{train: 'part*.npy', run_length: 101, dt: 0.01}}\nmodel: {{observables: polynomial, degree: {degree}}}");
         }
         terminal.Table(rows);
 
@@ -54,7 +55,8 @@ internal static class ClusterBenchmark
             if (line.StartsWith('['))
                 memory.Add((memory.Count + 1, ToolJobs.Memory(process.Id, running => running.WorkingSet64)));
         });
-        terminal.Table([["trials of one sweep", "most resident MB"], .. memory.Chunk(LongSweep / 5).Select(some => new[] { $"{some[0].Trial} to {some[^1].Trial}", $"{some.Max(at => at.Bytes) / 1e6:F0}" })]);
+        terminal.Table([["trials of one sweep", "most resident MB"], .. memory.Chunk(LongSweep / 5).Select(some =>
+            new[] { $"{some[0].Trial} to {some[^1].Trial}", $"{some.Max(at => at.Bytes) / 1e6:F0}" })]);
     }
 
     private static string Sweep(int trials, int steps) => $$$"""

@@ -32,7 +32,8 @@ internal static class StreamingBenchmark
                     csv.Number(number).Number(row / 50.0).Number(run.X[row, 0]).Number(run.X[row, 1]).EndRow();
             }
         });
-        Compare("16 channels .npy, linear", "data: {train: 'part*.npy'}\nmodel: {observables: linear}", (jobs, file) => jobs.Save($"part{file}.npy", Waves(1_250_000, 16, 16, file)));
+        Compare("16 channels .npy, linear", "data: {train: 'part*.npy'}\nmodel: {observables: linear}", (jobs, file) =>
+            jobs.Save($"part{file}.npy", Waves(1_250_000, 16, 16, file)));
         Compare("8,000 channels .npy, rank 10", "data: {train: 'part*.npy'}\nmodel: {observables: linear, rank: 10}\nevaluation: {horizon: 20}",
             (jobs, file) => jobs.Save($"part{file}.npy", Waves(1_250, 8_000, 10, file)));
         terminal.Table(rows);
@@ -47,7 +48,8 @@ internal static class StreamingBenchmark
             if (!streamed.Log.Contains("block by block", StringComparison.Ordinal) || whole.Log.Contains("block by block", StringComparison.Ordinal))
                 throw new InvalidOperationException("Only the capped fit should have streamed. The other needs about 3 GB of memory.");
             double bytes = jobs.Bytes("part*");
-            rows.Add([name, $"{bytes / 1e6:F0}", $"{bytes / Cap:F1}", $"{streamed.Seconds:F1}", $"{whole.Seconds:F1}", $"{streamed.Peak / 1e6:F0}", $"{whole.Peak / 1e6:F0}",
+            rows.Add([name, $"{bytes / 1e6:F0}", $"{bytes / Cap:F1}", $"{streamed.Seconds:F1}", $"{whole.Seconds:F1}",
+                $"{streamed.Peak / 1e6:F0}", $"{whole.Peak / 1e6:F0}",
                 $"{streamed.Distance(whole):0e0}", $"{(streamed.TestMse / whole.TestMse) - 1:0e0}"]);
         }
     }

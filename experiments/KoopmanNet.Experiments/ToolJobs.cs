@@ -37,7 +37,8 @@ internal sealed class ToolJobs : IDisposable
         string output = PathOf($"run{runs++}");
         File.WriteAllText(PathOf("config.yaml"), config);
         string[] launcher = ranks is null ? [] :
-            ["mpirun", "--allow-run-as-root", "--oversubscribe", "--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo", "--bind-to", "none", "-n", $"{ranks}"];
+            ["mpirun", "--allow-run-as-root", "--oversubscribe", "--mca", "pml", "ob1", "--mca", "btl",
+                "self,vader", "--mca", "oob_tcp_if_include", "lo", "--bind-to", "none", "-n", $"{ranks}"];
         string[] words = [.. launcher, "dotnet", typeof(Tool).Assembly.Location, command, PathOf("config.yaml"), "--out", output];
         var start = new ProcessStartInfo(words[0], words[1..]) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true };
         if (ranks is not null)

@@ -40,7 +40,8 @@ internal sealed class Job(Launcher? launcher)
         if (launcher is null)
             return ranks;
         if (!launcher.IsSupported)
-            throw new KoopmanException($"This job was started by the launcher of MPICH or Intel MPI, and only Open MPI is supported. Use Open MPI's mpirun, or srun. {Independent}");
+            throw new KoopmanException("This job was started by the launcher of MPICH or Intel MPI, and only Open MPI is supported. " +
+                $"Use Open MPI's mpirun, or srun. {Independent}");
         mpi = new(Environment.GetEnvironmentVariable(OpenMpi.LibraryVariable));
         if (mpi.Size != launcher.Size)
         {
@@ -76,7 +77,8 @@ internal sealed class Job(Launcher? launcher)
     private static Share Deal(Member[] all, Ranks ranks)
     {
         if (Array.FindIndex(all, member => member.Settings != all[0].Settings) is > 0 and var stranger)
-            throw new KoopmanException($"Rank {stranger} has other settings, files or another koopman than rank 0. Give every rank the same command, and the same paths on a shared disk. {Independent}");
+            throw new KoopmanException($"Rank {stranger} has other settings, files or another koopman than rank 0. " +
+                $"Give every rank the same command, and the same paths on a shared disk. {Independent}");
         // Each rank finds the same modes for itself, and a trial may run on any, so all must round alike.
         if (Array.FindIndex(all, member => member.Processor != all[0].Processor) is > 0 and var odd)
         {
@@ -94,7 +96,8 @@ internal sealed class Job(Launcher? launcher)
 
     /// <summary>The cores that the launcher bound this process to. Ranks with the same ones share them.</summary>
     private static string? AllowedCores() =>
-        File.Exists("/proc/self/status") ? File.ReadLines("/proc/self/status").FirstOrDefault(line => line.StartsWith("Cpus_allowed_list", StringComparison.Ordinal)) : null;
+        File.Exists("/proc/self/status") ? File.ReadLines("/proc/self/status").FirstOrDefault(line =>
+            line.StartsWith("Cpus_allowed_list", StringComparison.Ordinal)) : null;
 
     private sealed record Member(string Settings, string Processor, string Machine, string? Cores);
 

@@ -23,6 +23,7 @@ internal sealed record Launcher(int Rank, int Size, bool IsSupported)
         return found is { Size: > 1 } ? found : null;
 
         Launcher? Read(string rank, string size, bool supported) =>
-            int.TryParse(variable(rank), CultureInfo.InvariantCulture, out int own) && int.TryParse(variable(size), CultureInfo.InvariantCulture, out int all) ? new(own, all, supported) : null;
+            int.TryParse(variable(rank), CultureInfo.InvariantCulture, out int own)
+                && int.TryParse(variable(size), CultureInfo.InvariantCulture, out int all) ? new(own, all, supported) : null;
     }
 }

@@ -28,7 +28,8 @@ internal sealed unsafe class OpenMpi : ITransport
                 $"Install Open MPI (openmpi-bin on Debian), load its module, or set {LibraryVariable} to the library's path.");
         }
         if (!NativeLibrary.TryGetExport(library, "ompi_mpi_comm_world", out world) || !NativeLibrary.TryGetExport(library, "ompi_mpi_byte", out bytes))
-            throw new KoopmanException($"The MPI library that was found ({path ?? names[^1]}) is not Open MPI's, and no other is supported. Load Open MPI's module, or set {LibraryVariable} to its library.");
+            throw new KoopmanException($"The MPI library that was found ({path ?? names[^1]}) is not Open MPI's, and no other is supported. " +
+                $"Load Open MPI's module, or set {LibraryVariable} to its library.");
         int provided, rank, size;
         Check(((delegate* unmanaged<nint, nint, int, int*, int>)Export("MPI_Init_thread"))(0, 0, Funneled, &provided));
         Check(((delegate* unmanaged<nint, nint, int>)Export("MPI_Comm_set_errhandler"))(world, Export("ompi_mpi_errors_return")));

@@ -10,7 +10,8 @@ namespace KoopmanNet.Cli.Streaming;
 /// <param name="Longest">The rows of the longest.</param>
 internal readonly record struct Census(GapTally Gaps, long Pairs, long Stretches, long TooShort, long Longest)
 {
-    public Census Plus(Census later) => new(Gaps.Plus(later.Gaps), Pairs + later.Pairs, Stretches + later.Stretches, TooShort + later.TooShort, Math.Max(Longest, later.Longest));
+    public Census Plus(Census later) =>
+        new(Gaps.Plus(later.Gaps), Pairs + later.Pairs, Stretches + later.Stretches, TooShort + later.TooShort, Math.Max(Longest, later.Longest));
 }
 
 /// <summary>

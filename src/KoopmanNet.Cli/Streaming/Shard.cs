@@ -32,7 +32,8 @@ internal sealed class Shard
                 foreach (var piece in reader.Stream(index))
                 {
                     if (reader.Interleaved is { } name)
-                        throw new CannotStreamException($"The runs of {name} are interleaved, and a file that is read block by block cannot be sorted. Sort its rows by run.");
+                        throw new CannotStreamException($"The runs of {name} are interleaved, and a file that is read block by block cannot be sorted. " +
+                            "Sort its rows by run.");
                     survey.Add(piece, timed: reader.Columns!.Time is not null);
                     if (!piece.Continues)
                         file.Lengths.Add(0);
@@ -67,7 +68,8 @@ internal sealed class Shard
 
     /// <summary>The size of the file that a path names, or 0 for a pipe.</summary>
     public static long Bytes(string path) =>
-        new FileInfo(FilePatterns.Split(path).File) is { Exists: true } file && (file.ResolveLinkTarget(returnFinalTarget: true) ?? file) is FileInfo { Exists: true } target ? target.Length : 0;
+        new FileInfo(FilePatterns.Split(path).File) is { Exists: true } file
+            && (file.ResolveLinkTarget(returnFinalTarget: true) ?? file) is FileInfo { Exists: true } target ? target.Length : 0;
 
     /// <summary>A rank's files: consecutive ones, so that the ranks keep the files' order, of about an equal share of the bytes.</summary>
     public static IEnumerable<int> Share(long[] sizes, int rank, int ranks)
@@ -113,7 +115,8 @@ internal sealed class Shard
         var totals = ranks.Combine<KeyValuePair<string, long>[]>(
             [.. notes.Counts.Select(note => KeyValuePair.Create(note.Kind, note.Count))],
             (a, b) => [.. a.Concat(b).AggregateBy(note => note.Key, 0L, (sum, note) => sum + note.Value)]);
-        return [.. ranks.Combine<string?[]>([.. totals.Select(note => notes.Word(note.Key, note.Value))], (a, b) => [.. a.Zip(b, (first, later) => first ?? later)]).OfType<string>()];
+        return [.. ranks.Combine<string?[]>([.. totals.Select(note => notes.Word(note.Key, note.Value))], (a, b) =>
+            [.. a.Zip(b, (first, later) => first ?? later)]).OfType<string>()];
     }
 
     private IEnumerable<long> Lengths(OwnFile file, SplitRule rule, int part) =>

@@ -57,7 +57,8 @@ internal sealed class StreamedDataset : Dataset
         PairSource.RequireDelays(delays, Columns.States.Count);
         config.Evaluation.ToOptions().Validate();
         Part[] heldOut = [.. new[] { Part.Validation, Part.Test }.Where(part => Size(part) is not null)];
-        (Part Part, long Rows)[] longest = [.. heldOut.DefaultIfEmpty(Part.Training).Select(part => (part, streamed[(int)part]?.Longest ?? Evaluator.MostSteps(loaded[(int)part]!, 0) + 1))];
+        (Part Part, long Rows)[] longest = [.. heldOut.DefaultIfEmpty(Part.Training).Select(part =>
+            (part, streamed[(int)part]?.Longest ?? Evaluator.MostSteps(loaded[(int)part]!, 0) + 1))];
         int horizon = config.Evaluation.Horizon ?? (int)Math.Clamp(longest.Min(part => part.Rows) - delays - 1, 1, Evaluator.UsualHorizon);
         foreach (var (part, rows) in longest)
             Windows.Require(rows, delays, horizon, ValueFormat.Word(part), "evaluation.horizon");
@@ -71,7 +72,8 @@ internal sealed class StreamedDataset : Dataset
         // The ranks hold the same sums, so they choose the same ridge.
         var options = Fitter.ClassicalOptions(config, Size(Part.Validation) is null ? null : model => Score(model, Part.Validation, evaluation)!.Mse);
         var pairs = new StreamedPairs(Training, config.Model.Delays, context.Cancellation);
-        var model = config.Model.ToDictionary(config.Training.Seed) is { } dictionary ? Edmd.Fit(pairs, dictionary, options, context.Cancellation) : Dmd.Fit(pairs, options, context.Cancellation);
+        var model = config.Model.ToDictionary(config.Training.Seed) is { } dictionary
+            ? Edmd.Fit(pairs, dictionary, options, context.Cancellation) : Dmd.Fit(pairs, options, context.Cancellation);
         return new(ModelSettings.Attach(model, config), config, clock.Elapsed.TotalSeconds, null) { Validation = Score(model, Part.Validation, evaluation) };
     }
 

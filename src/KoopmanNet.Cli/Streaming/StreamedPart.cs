@@ -56,7 +56,8 @@ internal sealed class StreamedPart
         var sums = ErrorSums.Empty(horizon, model.Columns.States.Count);
         var census = Pass(history, horizon, windows => sums.Add(Evaluator.Sum(model, windows, options.ReencodeEvery)));
         Windows.Require(census.Longest, history, horizon, "held-out", "evaluation.horizon");
-        return Ranks.Combine(sums, (a, b) => a.Add(b)).ToScores([.. census.Gaps.Warnings(model.Dt, census.Pairs), .. Evaluator.LeftOut(census.TooShort, census.Stretches, horizon)]);
+        return Ranks.Combine(sums, (a, b) =>
+            a.Add(b)).ToScores([.. census.Gaps.Warnings(model.Dt, census.Pairs), .. Evaluator.LeftOut(census.TooShort, census.Stretches, horizon)]);
     }
 
     public double[] Residuals(KoopmanModel model)

@@ -42,7 +42,8 @@ internal static class WindowSample
         }).Values;
         // A rank with no rows of the part shows nothing, but needs some data to say so.
         all = all.Rows == 0 ? kept : all;
-        var runs = Enumerable.Range(0, all.Rows).Select(i => new Trajectory(States(all, i), [.. Enumerable.Range(0, rows).Select(row => all[i, 0] + (row * dt))], Inputs(all, i), null));
+        var runs = Enumerable.Range(0, all.Rows).Select(i =>
+            new Trajectory(States(all, i), [.. Enumerable.Range(0, rows).Select(row => all[i, 0] + (row * dt))], Inputs(all, i), null));
         return (new(runs, dt, columns), part.Ranks.Reduce(floor, (a, b) => a.Add(b)).ToScores([]));
 
         // A window is a row: the index of its start, its states, and its inputs.

@@ -38,7 +38,8 @@ internal sealed record Parameter(string Key, IReadOnlyList<ConfigNode>? Choices,
     /// <summary>Its entry in a config that is written to another folder, so with any paths in full.</summary>
     public MapEntry Written(string configFolder) => new(Key, Range?.Source ?? InFull(Key, new ListNode(Choices!, Place), configFolder), Place);
 
-    public ConfigNode Draw(ref Rng rng) => Choices?[rng.Below(Choices.Count)] ?? new ScalarNode(Range!.At(rng.Uniform(0, 1)).ToString(CultureInfo.InvariantCulture), IsQuoted: false, Place);
+    public ConfigNode Draw(ref Rng rng) =>
+        Choices?[rng.Below(Choices.Count)] ?? new ScalarNode(Range!.At(rng.Uniform(0, 1)).ToString(CultureInfo.InvariantCulture), IsQuoted: false, Place);
 
     private static ConfigNode InFull(string key, ConfigNode node, string folder) => node switch
     {
@@ -75,7 +76,8 @@ internal sealed record Parameter(string Key, IReadOnlyList<ConfigNode>? Choices,
             bool whole = type == typeof(int) || type == typeof(int?) || type == typeof(Rank) || type == typeof(IReadOnlyList<int>);
             return min > max ? throw node.Error($"the range of {key} has its min above its max. Swap them.")
                 : log && min <= 0 ? throw node.Error($"the range of {key} is logarithmic, so its min must be above 0.")
-                : whole && !(double.IsInteger(min) && double.IsInteger(max)) ? throw node.Error($"{key} takes whole numbers, so the min and the max of its range must be whole.")
+                : whole && !(double.IsInteger(min) && double.IsInteger(max))
+                    ? throw node.Error($"{key} takes whole numbers, so the min and the max of its range must be whole.")
                 : new(min, max, log, whole, node);
 
             double? Bound(string name) => node.Find(name) is { } bound ? ValueFormat.ToNumber(bound) : null;

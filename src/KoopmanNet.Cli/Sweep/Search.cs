@@ -65,7 +65,8 @@ internal sealed class Search(SweepPlan plan, TrialStore store, TrialPool pool, T
 
     private Entry Record(Trial trial, TrialResult result)
     {
-        var entry = latest[trial.Number] = new(trial, result.Status == TrialStatus.Ok && result.Steps < trial.Steps ? result with { Status = TrialStatus.Stopped } : result);
+        var entry = latest[trial.Number] = new(trial, result.Status == TrialStatus.Ok && result.Steps < trial.Steps
+            ? result with { Status = TrialStatus.Stopped } : result);
         if (entry.Result.Status == TrialStatus.Ok && (best is null || Place(entry).CompareTo(Place(best)) < 0))
             best = entry;
         return entry;

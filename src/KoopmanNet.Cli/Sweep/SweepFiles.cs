@@ -13,7 +13,8 @@ internal static class SweepFiles
     {
         using var text = new StringWriter();
         var csv = new CsvOutput(text);
-        string[] header = ["trial", "status", .. plan.Parameters.Select(parameter => parameter.Key), "validation_mse", "validation_relative_l2", "validation_anae", "steps", "train_seconds", "message"];
+        string[] header = ["trial", "status", .. plan.Parameters.Select(parameter => parameter.Key), "validation_mse",
+            "validation_relative_l2", "validation_anae", "steps", "train_seconds", "message"];
         Array.ForEach(header, name => csv.Text(name));
         csv.EndRow();
         foreach (var (trial, result) in ranking)

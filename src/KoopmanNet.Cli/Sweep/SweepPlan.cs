@@ -29,9 +29,11 @@ internal sealed class SweepPlan
         KoopmanException.Require(file.Config.Sweep?.Parameters is { Entries.Count: > 0 }, "sweep",
             "There is nothing to search. Under 'sweep:', add keys and their values, as in 'parameters: {model.latent: [4, 8, 16]}'.");
         Settings = file.Config.Sweep!;
-        KoopmanException.Require(Settings.Trials is null or (>= 1 and <= MostTrials), "sweep.trials", $"There are {Settings.Trials} trials, but there must be from 1 to {MostTrials}.");
+        KoopmanException.Require(Settings.Trials is null or (>= 1 and <= MostTrials), "sweep.trials",
+            $"There are {Settings.Trials} trials, but there must be from 1 to {MostTrials}.");
         KoopmanException.Require(Settings.HalvingFactor >= 2, "sweep.halving_factor", $"The halving factor is {Settings.HalvingFactor}, but must be 2 or more.");
-        KoopmanException.Require(Settings.Workers is null or (>= 1 and <= 1024), "sweep.workers", $"There are {Settings.Workers} workers, but there must be from 1 to 1024.");
+        KoopmanException.Require(Settings.Workers is null or (>= 1 and <= 1024), "sweep.workers",
+            $"There are {Settings.Workers} workers, but there must be from 1 to 1024.");
         Parameters = [.. Parameter.Read(Settings.Parameters!)];
         if (Parameters.GroupBy(parameter => parameter.Key).FirstOrDefault(same => same.Count() > 1) is { } twice)
             throw new KoopmanException($"{twice.Last().Place}: {twice.Key} is swept twice. Keep one.");
@@ -88,7 +90,8 @@ internal sealed class SweepPlan
 
     /// <summary>How many trials a rank runs at once.</summary>
     public int Workers(Ranks ranks) =>
-        Math.Clamp(Settings.Workers ?? (ranks.Cores / Math.Max(1, Trials.Max(trial => trial.Config.Training.Threads) ?? 1)), 1, (Trials.Count + ranks.Count - 1) / ranks.Count);
+        Math.Clamp(Settings.Workers ?? (ranks.Cores / Math.Max(1, Trials.Max(trial => trial.Config.Training.Threads) ?? 1)),
+            1, (Trials.Count + ranks.Count - 1) / ranks.Count);
 
     private static bool Matters(string key, ModelConfig model) => key.Split('.') switch
     {
@@ -97,7 +100,8 @@ internal sealed class SweepPlan
         _ => true,
     };
 
-    private string Label(ConfigNode[] values) => string.Join(' ', Parameters.Zip(values, (parameter, value) => $"{parameter.Key}={Parameter.Text(value)}").Order(StringComparer.Ordinal));
+    private string Label(ConfigNode[] values) =>
+        string.Join(' ', Parameters.Zip(values, (parameter, value) => $"{parameter.Key}={Parameter.Text(value)}").Order(StringComparer.Ordinal));
 
     /// <summary>The whole grid, or distinct draws. More draws start with the same ones, so a sweep can be resumed with more trials.</summary>
     private IEnumerable<ConfigNode[]> Choose()
@@ -105,8 +109,10 @@ internal sealed class SweepPlan
         double grid = Parameters.Aggregate(1.0, (size, parameter) => size * (parameter.Choices?.Count ?? double.PositiveInfinity));
         if (double.IsFinite(grid) && !(Settings.Trials < grid))
         {
-            KoopmanException.Require(grid <= MostTrials, "sweep.parameters", $"The grid has {grid:G7} trials, and the limit is {MostTrials}. Shorten the lists, or draw some with sweep.trials.");
-            return Parameters.Aggregate<Parameter, IEnumerable<ConfigNode[]>>([[]], (rows, parameter) => rows.SelectMany(row => parameter.Choices!.Select(value => (ConfigNode[])[.. row, value])));
+            KoopmanException.Require(grid <= MostTrials, "sweep.parameters",
+                $"The grid has {grid:G7} trials, and the limit is {MostTrials}. Shorten the lists, or draw some with sweep.trials.");
+            return Parameters.Aggregate<Parameter, IEnumerable<ConfigNode[]>>([[]], (rows, parameter) =>
+                rows.SelectMany(row => parameter.Choices!.Select(value => (ConfigNode[])[.. row, value])));
         }
         int count = Settings.Trials ?? UsualTrials;
         return Enumerable.Range(0, 1000 + (20 * count)).Select(Draw).DistinctBy(Label).Take(count);

@@ -23,7 +23,8 @@ internal static class SweepReport
         {
             page.Verdict(
                 $"The best is trial {ranking[0].Trial.Number}: {ranking[0].Trial.Label}.",
-                $"Its mse is {ModelText.Error(ranking[0].Result.Mse)} on the validation data, which chose it{(best.Test is { } test ? $", and {ModelText.Error(test.Mse)} on the test data" : "")}.",
+                $"Its mse is {ModelText.Error(ranking[0].Result.Mse)} on the validation data, which chose it" +
+                    (best.Test is { } test ? $", and {ModelText.Error(test.Mse)} on the test data." : "."),
                 $"Its model and its own report are in {SweepFiles.Best}/.");
         }
         page.Notes(warnings);
@@ -42,7 +43,8 @@ internal static class SweepReport
             best: best is null ? null : 0, faint: row => ranking[row].Result.Status != TrialStatus.Ok);
         if (ranking.Count > MostRows)
             page.Paragraph($"The other {ranking.Count - MostRows} are in {SweepFiles.Table}.");
-        page.Notes(ranking.Where(entry => entry.Result.Status == TrialStatus.Failed).Take(MostRows).Select(entry => $"Trial {entry.Trial.Number} failed: {entry.Result.Message}"));
+        page.Notes(ranking.Where(entry => entry.Result.Status == TrialStatus.Failed).Take(MostRows).Select(entry =>
+            $"Trial {entry.Trial.Number} failed: {entry.Result.Message}"));
         page.Heading("Config");
         page.Code(plan.ToYaml());
         return page;
@@ -72,7 +74,8 @@ internal static class SweepReport
         return new(axis, new("validation mse") { IsLog = true }, [.. series.Where(points => points.X.Count > 0)]);
 
         Series Points(IEnumerable<Entry> entries, string name, string colour, Mark mark) => new(
-            [.. entries.Select(entry => entry.Trial.Values[column]).Select(value => names is null ? ValueFormat.ToNumber(value)!.Value : Array.IndexOf(names, Parameter.Text(value)))],
+            [.. entries.Select(entry => entry.Trial.Values[column]).Select(value =>
+                names is null ? ValueFormat.ToNumber(value)!.Value : Array.IndexOf(names, Parameter.Text(value)))],
             [.. entries.Select(entry => Math.Max(floor, entry.Result.Mse))])
         { Name = name, Colour = colour, Stroke = Stroke.None, Mark = mark };
     }

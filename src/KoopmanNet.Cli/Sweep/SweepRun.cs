@@ -23,7 +23,8 @@ internal sealed class SweepRun(SweepPlan plan, TrialRunner runner, RunFolder fol
         var packed = result.Status != TrialStatus.Ok ? null : store.FindFit(winner) ?? pool.Run([new(winner.Number, winner.Steps)]).Single().Fit;
         pool.Dismiss();
 
-        terminal.Table([["trial", .. plan.Parameters.Select(parameter => parameter.Key), "validation mse", "status"], .. ranking.Take(TrialsShown).Select(SweepReport.Cells)]);
+        terminal.Table([["trial", .. plan.Parameters.Select(parameter => parameter.Key), "validation mse", "status"],
+            .. ranking.Take(TrialsShown).Select(SweepReport.Cells)]);
         terminal.Out.WriteLine(SweepReport.Tally(ranking));
         var best = packed is null ? null : Crown(winner, packed);
         terminal.Warn(Page.Write(folder.Path, () => SweepReport.Build(plan, ranking, best, terminal.Warnings)));

@@ -38,7 +38,8 @@ internal sealed class TrialPool : IDisposable
         var waiting = new Queue<Assignment>(assignments);
         for (HandOut(waiting); free.Count < Size;)
         {
-            var (rank, outcome) = ranks.Transport?.TryReceive(ITransport.Anyone) is var (from, message) ? (from, Wire.Decode<TrialOutcome>(message)) : (0, TakeFinished());
+            var (rank, outcome) = ranks.Transport?.TryReceive(ITransport.Anyone) is var (from, message)
+                ? (from, Wire.Decode<TrialOutcome>(message)) : (0, TakeFinished());
             if (outcome is null)
                 continue;
             free.Enqueue(rank);

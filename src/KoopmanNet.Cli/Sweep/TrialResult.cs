@@ -70,5 +70,6 @@ internal sealed record PackedFit(byte[] Model, double Seconds, PackedFit.Course?
         });
     }
 
-    internal sealed record Course(IReadOnlyList<HistoryEntry> History, int Steps, int BestStep, TrainingEngine Engine, StopReason StopReason, IReadOnlyList<string> Warnings);
+    internal sealed record Course(IReadOnlyList<HistoryEntry> History, int Steps, int BestStep, TrainingEngine Engine,
+        StopReason StopReason, IReadOnlyList<string> Warnings);
 }

@@ -28,7 +28,8 @@ internal sealed class TrialStore
         else
         {
             string[] outputs = [RunFolder.Model, RunFolder.Config, RunFolder.Metrics, RunFolder.History, RunFolder.Report, RunFolder.Checkpoint];
-            Delete([.. Files(AnyName), sweep[SweepFiles.Table], .. outputs.Select(name => sweep[name]), .. outputs.Select(name => Path.Combine(sweep[SweepFiles.Best], name))]);
+            Delete([.. Files(AnyName), sweep[SweepFiles.Table], .. outputs.Select(name => sweep[name]),
+                .. outputs.Select(name => Path.Combine(sweep[SweepFiles.Best], name))]);
         }
         AtomicFile.WriteText(sweep[RunFolder.Config], yaml);
     }
@@ -38,7 +39,8 @@ internal sealed class TrialStore
     {
         var result = Read<TrialResult>(PathOf(trial, steps, ResultEnding));
         return result is null || result.Data == Digest(trial.Config.Data) ? result
-            : throw new KoopmanException($"The data files have changed since the trials in {folder} ran. Put them back to resume the sweep, or start it again with --force.");
+            : throw new KoopmanException($"The data files have changed since the trials in {folder} ran. " +
+                "Put them back to resume the sweep, or start it again with --force.");
     }
 
     public PackedFit? FindFit(Trial trial) => Read<PackedFit>(PathOf(trial, trial.Steps, FitEnding));
@@ -79,7 +81,8 @@ internal sealed class TrialStore
             throw new KoopmanException($"{sweep.Path} holds a run that is not a sweep. Choose another folder with --out, or replace the run with --force.");
         string[] changed = [.. Setting.Paths(typeof(RunConfig)).Where(key => key.Split('.')[0] is not ("sweep" or "compare") && Text(earlier, key) != Text(now, key))];
         if (changed.Length > 0)
-            throw new KoopmanException($"The sweep in {sweep.Path} had other settings: {Wording.List(changed)}. Put them back to resume it, or start it again with --force.");
+            throw new KoopmanException($"The sweep in {sweep.Path} had other settings: {Wording.List(changed)}. " +
+                "Put them back to resume it, or start it again with --force.");
 
         static string? Text(ConfigNode root, string key) => root.Find(key) is { } value ? Parameter.Text(value) : null;
     }

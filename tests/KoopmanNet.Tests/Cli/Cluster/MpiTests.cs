@@ -60,7 +60,8 @@ public sealed class MpiTests : Recordings
     [SkippableFact]
     public void A_sweep_whose_rank_is_killed_ends_and_resumes_to_the_result_of_one_process()
     {
-        string config = Config(model: "observables: neural, hidden: [8]", more: "training: {steps: 600, batch_size: 16}\nsweep: {workers: 1, parameters: {training.seed: [0, 1, 2, 3, 4, 5, 6, 7]}}");
+        string config = Config(model: "observables: neural, hidden: [8]",
+            more: "training: {steps: 600, batch_size: 16}\nsweep: {workers: 1, parameters: {training.seed: [0, 1, 2, 3, 4, 5, 6, 7]}}");
         var job = MpiRun(2, "sweep", config, "--out", "job");
         while (job.StandardError.ReadLine() is { } line && !line.StartsWith("[1/", StringComparison.Ordinal))
         {
@@ -98,10 +99,13 @@ public sealed class MpiTests : Recordings
     /// <summary>Starts a job that uses only shared memory and the loopback interface, and ends by itself if it hangs. Each rank leaves its process id in a file.</summary>
     private Process MpiRun(int ranks, params string[] args)
     {
-        string? mpirun = (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator).Select(folder => Path.Combine(folder, "mpirun")).FirstOrDefault(File.Exists);
+        string? mpirun = (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator).Select(folder =>
+            Path.Combine(folder, "mpirun")).FirstOrDefault(File.Exists);
         Skip.If(mpirun is null || !OperatingSystem.IsLinux(), "There is no mpirun on the PATH. Install openmpi-bin.");
-        string[] local = ["--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "--timeout", "180", "--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo"];
-        return Process.Start(new ProcessStartInfo(mpirun, [.. local, "-n", $"{ranks}", "sh", "-c", "echo $$ > rank$OMPI_COMM_WORLD_RANK.pid; exec \"$@\"", "sh", "dotnet", ToolPath, .. args])
+        string[] local = ["--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "--timeout", "180",
+            "--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo"];
+        return Process.Start(new ProcessStartInfo(mpirun,
+            [.. local, "-n", $"{ranks}", "sh", "-c", "echo $$ > rank$OMPI_COMM_WORLD_RANK.pid; exec \"$@\"", "sh", "dotnet", ToolPath, .. args])
         {
             WorkingDirectory = Folder,
             RedirectStandardInput = true,

@@ -73,7 +73,8 @@ public sealed class RanksTests : Recordings
     public void The_launcher_is_known_by_its_variables(string environment, string? expected)
     {
         var variables = environment.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(pair => pair.Split('=')).ToDictionary(pair => pair[0], pair => pair[1]);
-        Assert.Equal(expected, Launcher.Detect(variables.GetValueOrDefault, variables.ContainsKey("terminal")) is var (rank, size, supported) ? $"{rank} {size} {supported}" : null);
+        Assert.Equal(expected, Launcher.Detect(variables.GetValueOrDefault, variables.ContainsKey("terminal")) is var (rank, size, supported)
+            ? $"{rank} {size} {supported}" : null);
     }
 
     private static (Fit Fit, string[] Warnings) Train(RunConfig config, Ranks ranks)
@@ -89,7 +90,8 @@ public sealed class RanksTests : Recordings
         using var patience = new CancellationTokenSource(TimeSpan.FromMinutes(2));
         var mail = new ConcurrentDictionary<(int, int), ConcurrentQueue<byte[]>>();
         Post[] posts = [.. Enumerable.Range(0, size).Select(rank => new Post(rank, size, mail))];
-        Task<T>[] ranks = [.. posts.Select(post => Task.Factory.StartNew(() => work(new(post, patience.Token)), default, TaskCreationOptions.LongRunning, TaskScheduler.Default))];
+        Task<T>[] ranks = [.. posts.Select(post =>
+            Task.Factory.StartNew(() => work(new(post, patience.Token)), default, TaskCreationOptions.LongRunning, TaskScheduler.Default))];
         return ([.. ranks.Select(rank => rank.Result)], posts.Sum(post => post.Sent));
     }
 

@@ -43,7 +43,8 @@ public sealed class StreamingTests : Recordings
         Assert.Equal(Tables("whole"), Tables("streamed"));
         Assert.NotEmpty(WarningsOf("whole"));
         Assert.Equal(WarningsOf("whole").Order(), WarningsOf("streamed").Order());
-        Assert.Contains(whole.Error.Split('\n').Single(line => line.StartsWith("Data:", StringComparison.Ordinal)) + " The files are read block by block.", streamed.Error, StringComparison.Ordinal);
+        Assert.Contains(whole.Error.Split('\n').Single(line => line.StartsWith("Data:", StringComparison.Ordinal)) + " The files are read block by block.",
+            streamed.Error, StringComparison.Ordinal);
 
         // With next to no memory a batch has a few rows, so every window is near a seam.
         var settings = ConfigFile.Load(config).Config;
@@ -92,7 +93,8 @@ public sealed class StreamingTests : Recordings
         Succeeds("train", config, "--out", "@whole");
         Succeeds("train", config, "--out", "@asked", "--set", "data.stream=true");
         AssertSameRun("whole", "asked");
-        Assert.Contains(WarningsOf("asked"), warning => warning.StartsWith("The data is loaded whole.", StringComparison.Ordinal) && warning.Contains(reason, StringComparison.Ordinal));
+        Assert.Contains(WarningsOf("asked"), warning =>
+            warning.StartsWith("The data is loaded whole.", StringComparison.Ordinal) && warning.Contains(reason, StringComparison.Ordinal));
     }
 
     [Fact]
@@ -102,7 +104,8 @@ public sealed class StreamingTests : Recordings
             Npy.Write(stream, Mat.Build(60, 6000, (i, j) => (Math.Pow(0.99, i) * Math.Sin((0.3 * i) + (0.01 * j))) + (0.5 * Math.Sin((0.7 * i) - (0.03 * j)))));
         string config = Save("data: {train: field.npy, stream: true}\nmodel: {observables: linear, rank: 4}", "config.yaml");
         Succeeds("train", config, "--out", "@run");
-        var found = KoopmanModel.Load(PathOf("run/model.koopman")).Spectrum.Eigenvalues.Where(e => e.Value.Imaginary > 0).SelectMany(e => new[] { e.Modulus, e.Value.Phase });
+        var found = KoopmanModel.Load(PathOf("run/model.koopman")).Spectrum.Eigenvalues.Where(e =>
+            e.Value.Imaginary > 0).SelectMany(e => new[] { e.Modulus, e.Value.Phase });
         Assert.Equal([1, 0.7, 0.99, 0.3], found, (a, b) => Math.Abs(a - b) < 1e-9);
         Assert.Contains(WarningsOf("run"), warning => warning.Contains("fewer snapshots", StringComparison.Ordinal));
         Assert.Contains("Set the rank to a number", Refuses("train", config, "--out", "@full", "--set", "model.rank=auto"), StringComparison.Ordinal);
@@ -114,7 +117,8 @@ public sealed class StreamingTests : Recordings
         Record("part.csv", Swing(0, 30));
         string config = Config();
         foreach (string setting in new[] { "model.delays=40", "evaluation.horizon=30" })
-            Assert.Equal(Refuses("train", config, "--out", "@run", "--set", setting), Refuses("train", config, "--out", "@run", "--set", setting, "--set", "data.stream=true"));
+            Assert.Equal(Refuses("train", config, "--out", "@run", "--set", setting),
+                Refuses("train", config, "--out", "@run", "--set", setting, "--set", "data.stream=true"));
     }
 
     [Fact]

@@ -41,7 +41,8 @@ public sealed class SweepTests : Recordings
     public void The_written_config_repeats_a_sweep_over_files_and_whole_models()
     {
         Record("other.csv", Enumerable.Range(20, 12).SelectMany(run => Swing(run, 40)));
-        string config = Config(model: "degree: 4", more: "sweep: {parameters: {data.train: [part.csv, 'oth*.csv'], model: [{observables: polynomial}, {observables: linear}]}}");
+        string config = Config(model: "degree: 4",
+            more: "sweep: {parameters: {data.train: [part.csv, 'oth*.csv'], model: [{observables: polynomial}, {observables: linear}]}}");
         Assert.Contains("data.train can change what is scored", Succeeds("sweep", config, "--out", "@sweep").Error, StringComparison.Ordinal);
         Succeeds("sweep", "@sweep/config.yaml", "--out", "@repeat");
         Assert.Equal(4, Table("sweep").Select(row => row["validation_mse"]).Distinct().Count());
@@ -105,7 +106,8 @@ public sealed class SweepTests : Recordings
         Assert.Equal(1, Number(rows.Single(row => row["model.delays"] == "0")["validation_mse"]) / expected, 1e-9);
 
         Succeeds("sweep", config, "--out", "@streamed", "--set", "data.stream=true");
-        Assert.Equal(rows[..2].Select(row => Number(row["validation_mse"])), Table("streamed")[..2].Select(row => Number(row["validation_mse"])), (a, b) => Math.Abs((a / b) - 1) < 1e-8);
+        Assert.Equal(rows[..2].Select(row => Number(row["validation_mse"])), Table("streamed")[..2].Select(row => Number(row["validation_mse"])), (a, b) =>
+            Math.Abs((a / b) - 1) < 1e-8);
     }
 
     [Fact]
