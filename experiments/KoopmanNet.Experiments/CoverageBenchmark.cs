@@ -13,8 +13,11 @@ internal static class CoverageBenchmark
 
     public static Command Create(Terminal terminal)
     {
-        var trials = new Option<int>("--trials") { Description = "The data sets for each row. The neural row takes a quarter as many.",
-            DefaultValueFactory = _ => 400 };
+        var trials = new Option<int>("--trials")
+        {
+            Description = "The data sets for each row. The neural row takes a quarter as many.",
+            DefaultValueFactory = _ => 400
+        };
         var command = new Command("coverage", "How often 95% intervals hold the true growth rate, frequency and forecast.") { trials };
         command.SetAction(args => Run(terminal, Math.Max(4, args.GetValue(trials))));
         return command;

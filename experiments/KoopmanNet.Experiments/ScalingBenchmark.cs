@@ -26,8 +26,12 @@ internal static class ScalingBenchmark
 
     public static Command Create(Terminal terminal)
     {
-        var one = new Option<int[]>("--one") { Description = "Measures one case at one number of runs, in this process.",
-            AllowMultipleArgumentsPerToken = true, Hidden = true };
+        var one = new Option<int[]>("--one")
+        {
+            Description = "Measures one case at one number of runs, in this process.",
+            AllowMultipleArgumentsPerToken = true,
+            Hidden = true
+        };
         var command = new Command("scaling", "Fit time and memory at ten times the rows.") { one };
         command.SetAction(args =>
         {
@@ -50,7 +54,8 @@ internal static class ScalingBenchmark
     private static double[] InChild(int index, int runs)
     {
         using var child = Process.Start(new ProcessStartInfo("dotnet", [typeof(ScalingBenchmark).Assembly.Location,
-            "scaling", "--one", $"{index}", $"{runs}"]) { RedirectStandardOutput = true })!;
+            "scaling", "--one", $"{index}", $"{runs}"])
+        { RedirectStandardOutput = true })!;
         return [.. child.StandardOutput.ReadToEnd().Split(' ').Select(text => double.Parse(text, CultureInfo.InvariantCulture))];
     }
 

@@ -27,7 +27,8 @@ internal record struct GapTally(long Total, long Even, long Skipped, double Wors
     {
         if (pairs == 0 && Skipped > 0)
             throw new KoopmanException($"No two rows are dt = {dt:G6} apart: the first gap is {FirstSkipped}. " +
-                "Set dt to the data's spacing, or for irregular times use the optimized solver.") { Setting = "data.dt" };
+                "Set dt to the data's spacing, or for irregular times use the optimized solver.")
+            { Setting = "data.dt" };
         List<string> warnings = [];
         if (Skipped > 0)
             warnings.Add($"{Skipped} of {Total} gaps between rows are not dt = {dt:G6} (the first is {FirstSkipped}). " +

@@ -36,8 +36,11 @@ public static class Dmd
             if (fit.Basis is { } basis && fit.B.Cols > 0)
                 fit = fit with { B = decoder.Transposed().DualRows() * (basis * fit.B).Plus(fit.Outside.ColRange(rank, fit.B.Cols)) };
             if (options.Rank == Rank.Auto && pairs.Count >= size && source.Delays == 0)
-                fit = fit with { Warnings = [.. fit.Warnings,
-                    $"The training data spans only {rank} of its {size} dimensions. A start outside that span is projected onto it."] };
+                fit = fit with
+                {
+                    Warnings = [.. fit.Warnings,
+                    $"The training data spans only {rank} of its {size} dimensions. A start outside that span is projected onto it."]
+                };
             var rows = restore?.Invoke(decoder) ?? decoder.Transposed();
             var encoder = pairs.Units is null ? rows.DualRows() : pairs.TimesUnits(rows.DualRows().Transposed(), -1).Transposed();
             return Model(source, ObservableKind.Linear, fit with { Warnings = [.. fit.Warnings, .. notes] },

@@ -71,7 +71,10 @@ public class PlantedOperatorTests
         var scale = Mat.Build(3, 3, (i, j) => i == j ? units[i] : 0);
         List<string> failures = [];
         foreach (var (dictionary, delays, b) in from k in new[] { "linear", "legendre",
-            "custom" } from d in new[] { 0, 2 } from b in new[] { null, B } select (k, d, b))
+            "custom" }
+                                                from d in new[] { 0, 2 }
+                                                from b in new[] { null, B }
+                                                select (k, d, b))
         {
             if (solver == DmdSolver.Optimized && (dictionary == "custom" || (dictionary == "legendre" && b is not null)))
                 continue;

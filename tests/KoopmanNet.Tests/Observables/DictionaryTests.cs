@@ -23,8 +23,11 @@ public class DictionaryTests
     [Fact]
     public void Monomials_hold_each_product_once()
     {
-        var expected = from a in Enumerable.Range(0, 5) from b in Enumerable.Range(0, 5 - a) from c in Enumerable.Range(0,
-            5 - a - b) select Math.Pow(2, a) * Math.Pow(3, b) * Math.Pow(5, c);
+        var expected = from a in Enumerable.Range(0, 5)
+                       from b in Enumerable.Range(0, 5 - a)
+                       from c in Enumerable.Range(0,
+            5 - a - b)
+                       select Math.Pow(2, a) * Math.Pow(3, b) * Math.Pow(5, c);
         Assert.Equal(expected.Order(), new PolynomialLayer(3, 4, PolynomialBasis.Monomial).Apply(Mat.Column([2, 3, 5])).Data.Order());
     }
 

@@ -60,8 +60,13 @@ internal sealed class OptimizedDmd
         var system = fit.Solve(warnings);
         fit.RequireResolved(system);
         var (k, b) = fit.Operator(system);
-        return new(start with { K = options.Stable ? Stabiliser.Project(k) ?? k : k,
-            B = b, Warnings = warnings, Method = new(DmdSolver.Optimized, 0, options.Stable) });
+        return new(start with
+        {
+            K = options.Stable ? Stabiliser.Project(k) ?? k : k,
+            B = b,
+            Warnings = warnings,
+            Method = new(DmdSolver.Optimized, 0, options.Stable)
+        });
     }
 
     /// <summary>Fits ever longer pieces of the runs: the cost of long ones has many minima, and each stage starts the next in the right one.</summary>
