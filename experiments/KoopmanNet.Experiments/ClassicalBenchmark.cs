@@ -19,7 +19,7 @@ internal static class ClassicalBenchmark
         return command;
     }
 
-    public static void Run(Terminal terminal, string python)
+    private static void Run(Terminal terminal, string python)
     {
         using var peers = new Peers(python);
         List<string[]> rows = [["work", "by", "seconds", "first fit", "slower by", "largest difference in |λ|"]];

@@ -23,7 +23,7 @@ internal static class DlKoopmanBenchmark
         return command;
     }
 
-    public static void Run(Terminal terminal, string python, int threads)
+    private static void Run(Terminal terminal, string python, int threads)
     {
         using var peers = new Peers(python);
         List<string[]> rows = [["task", "DLKoopman mse", "seconds", "our mse", "steps", "seconds", "faster by", "in a new process", "faster by", "peak MB"]];

@@ -5,6 +5,7 @@ using KoopmanNet.Experiments;
 var terminal = new Terminal(Console.Out, Console.Error);
 var root = new RootCommand("The benchmarks behind the figures in docs/. Run them with nothing else running.")
 {
+    AllBenchmarks.Create(terminal),
     AccuracyBenchmark.Create(terminal),
     EnginesBenchmark.Create(terminal),
     ClassicalBenchmark.Create(terminal),

@@ -38,6 +38,12 @@ internal static class PredictCommand
                 return (start.Run, Forecast: times is null ? model.Predict(start.State, count!.Value, options) : model.Predict(start.State, times, options));
             }).ToList();
             terminal.Warn(forecasts.SelectMany(item => item.Forecast.Warnings).Distinct().Take(10));
+            double farthest = count ?? starts.Max(start => times!.Max(time => Math.Abs(time - start.Time))) / model.Dt;
+            if (ModelSettings.TrainedHorizon(model) is { } horizon && (args.GetValue(reencode) is > 0 and var every ? Math.Min(every, farthest) : farthest) > horizon + 0.5)
+            {
+                terminal.Warn($"The network was trained to forecast {horizon} steps, and may be far off at {farthest:G6}. " +
+                    $"Add --reencode-every {horizon}, or train with a longer training.horizon.");
+            }
             string? runColumn = data?.Columns.Trajectory ?? (starts.Count > 1 ? Unused("run", model) : null);
             Print(new(terminal.Out), runColumn, model.Columns.Time ?? data?.Columns.Time ?? Unused("t", model), model, forecasts);
         });

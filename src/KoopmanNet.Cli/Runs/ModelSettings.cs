@@ -20,6 +20,10 @@ internal static class ModelSettings
 
     public static EvaluationConfig Evaluation(KoopmanModel model) => Section(model, "evaluation", new EvaluationConfig());
 
+    /// <summary>The steps of the windows that a network was trained on, if the model is one and its config says so.</summary>
+    public static int? TrainedHorizon(KoopmanModel model) =>
+        model.Observables == ObservableKind.Neural ? Section(model, "training", new Training.TrainingOptions()).Horizon ?? Evaluation(model).Horizon : null;
+
     /// <summary>
     /// Reads a file for a model. One of the same type as the training files is taken to be laid out like them.
     /// <paramref name="overrides"/> are `data` keys, as KEY=VALUE.

@@ -19,6 +19,8 @@ public sealed class CommandTests : ToolFolder
         Assert.Equal(60, (int)metrics["steps"]!);
         Assert.Equal(16, (int)metrics["validation"]!["windows"]!);
         Assert.Equal((double)metrics["test"]!["mse"]!, (double)Succeeds("evaluate", "@a/model.koopman", "@test.csv", "--json").Json["mse"]!);
+        Assert.Contains("trained to forecast 20 steps", Succeeds("predict", "@a", "--at", "0.1,0.5").Error);
+        Assert.DoesNotContain("trained to forecast", Succeeds("predict", "@a", "--steps", "20").Error + Succeeds("predict", "@a", "--steps", "99", "--reencode-every", "20").Error);
         Succeeds("train", "@a/config.yaml", "--out", "@b");
         Assert.Equal(File.ReadAllBytes(PathOf("a/model.koopman")), File.ReadAllBytes(PathOf("b/model.koopman")));
     }
