@@ -1,17 +1,15 @@
 using System.Globalization;
-using System.Runtime.InteropServices;
 using KoopmanNet.Numerics;
 
 namespace KoopmanNet.Data;
 
-/// <summary>Turns the rows of one table into runs: groups them, sorts them, thins them, and splits them at missing values.</summary>
+/// <summary>Turns the rows of one table into runs: has them sorted, thins them, and splits them at missing values.</summary>
 internal sealed class RunCutter(Table table, Roles roles, ReadOptions options, Notes notes)
 {
     private readonly RunLabels labels = new();
     private readonly Func<long, string> locate = table.Locator();
-    private readonly List<Progress> runs = [];
-    private readonly int? runLength = roles.Run is null && table.RunName is null ? options.RunLength : null;
-    private int every = options.Every, lastRun;
+    private readonly RowSorter sorter = new(table, roles, options, notes);
+    private int every = options.Every;
     private long rowsSeen;
 
     /// <summary>What the names of the runs start with.</summary>
@@ -21,10 +19,10 @@ internal sealed class RunCutter(Table table, Roles roles, ReadOptions options, N
 
     public bool RefusesMissing { get; init; }
 
-    public int RunCount => runs.Count;
+    public int RunCount => sorter.Runs.Count;
 
-    /// <summary>Whether a run has come back after another, so far.</summary>
-    public bool IsInterleaved { get; private set; }
+    /// <inheritdoc cref="RowSorter.IsInterleaved"/>
+    public bool IsInterleaved => sorter.IsInterleaved;
 
     /// <summary>Where the first missing value is.</summary>
     public string? FirstMissing { get; private set; }
@@ -32,7 +30,7 @@ internal sealed class RunCutter(Table table, Roles roles, ReadOptions options, N
     public IEnumerable<RunPiece> CutWhole()
     {
         // An array that is one run is read straight into place. Else memory holds the blocks, and the runs copied out of them.
-        bool inPlace = table is ArrayTable && roles is { Run: null, Inputs: [] } && runLength is null && every == 1
+        bool inPlace = table is ArrayTable && roles is { Run: null, Inputs: [] } && sorter.RunLength is null && every == 1
             && table.ExpectedRows <= ReadLimits.Numbers / roles.States.Length;
         double bytesPerRow = ((inPlace ? 8.0 : 16.0) * (roles.Values.Length + (roles.Time is null ? 0 : 1))) + (roles.Run is null ? 4 : 8);
         ReadLimits.RequireMemory(table.ExpectedRows * bytesPerRow, table.Name);
@@ -60,7 +58,7 @@ internal sealed class RunCutter(Table table, Roles roles, ReadOptions options, N
 
     private void Finish()
     {
-        if (runLength is { } length && rowsSeen % length != 0 && (options.Model is null || rowsSeen > length))
+        if (sorter.RunLength is { } length && rowsSeen % length != 0 && (options.Model is null || rowsSeen > length))
             throw new KoopmanException($"{table.Name} has {rowsSeen} rows, which is not a whole number of runs of {length}. " +
                 "Set run_length to the rows of one run, its first included.")
             { Setting = "data.run_length" };
@@ -71,15 +69,7 @@ internal sealed class RunCutter(Table table, Roles roles, ReadOptions options, N
     private List<RunPiece> Cut(RowStore rows, bool whole)
     {
         rowsSeen += rows.Count;
-        var (order, groups, disordered) = Group(rows);
-        foreach (ref var group in CollectionsMarshal.AsSpan(groups))
-        {
-            if (roles.Time is null)
-                break;
-            var members = order.AsSpan(group.Start, group.Count);
-            disordered |= whole && Sort(rows, members);
-            group.Count = DropRepeats(rows, members, runs[group.Run], whole);
-        }
+        var (order, groups, disordered) = sorter.Arrange(rows, whole);
         // The order of a shuffled file means nothing, and would change which runs are held out.
         if (whole && disordered && roles.Run is not null && options.Model is null)
             groups = [.. groups.OrderBy(group => Label(group.Run) ?? "", NaturalOrder.Comparer)];
@@ -92,110 +82,10 @@ internal sealed class RunCutter(Table table, Roles roles, ReadOptions options, N
         return pieces;
     }
 
-    /// <summary>A counting sort of the rows by run, which keeps the file's order within each.</summary>
-    private (int[] Order, List<(int Run, int Start, int Count)> Groups, bool Interleaved) Group(RowStore rows)
-    {
-        List<(int Run, int Start, int Count)> groups = [];
-        int before = lastRun, changes = 0;
-        for (int row = 0, previous = -1; row < rows.Count; row++, previous = lastRun)
-        {
-            lastRun = RunOf(rows, row);
-            IsInterleaved |= lastRun < runs.Count - 1;
-            while (runs.Count <= lastRun)
-                runs.Add(new());
-            changes += lastRun == previous ? 0 : 1;
-            if (runs[lastRun].Cursor++ == 0)
-                groups.Add((lastRun, 0, 0));
-        }
-        for (int i = 0, start = 0; i < groups.Count; start += groups[i++].Count)
-        {
-            var run = runs[groups[i].Run];
-            (groups[i], run.Cursor) = ((groups[i].Run, start, run.Cursor), start);
-        }
-        int[] order = new int[rows.Count];
-        lastRun = before;
-        for (int row = 0; row < rows.Count; row++)
-            order[runs[lastRun = RunOf(rows, row)].Cursor++] = row;
-        groups.ForEach(group => runs[group.Run].Cursor = 0);
-        return (order, groups, changes > groups.Count);
-    }
-
-    /// <summary>A row with no run id counts as a missing row of the run before it.</summary>
-    private int RunOf(RowStore rows, int row) =>
-        runLength is { } length ? (int)((rows.First + row) / length) : roles.Run is null ? 0 : rows.Run(row) is >= 0 and var run ? run : lastRun;
-
-    private double TimeOf(RowStore rows, int row) => roles.Run is not null && rows.Run(row) == RunLabels.Missing ? double.NaN : rows.Time(row);
-
-    private bool Sort(RowStore rows, Span<int> members)
-    {
-        double latest = double.NegativeInfinity;
-        int back = 0;
-        for (; back < members.Length && TimeOf(rows, members[back]) is var time && !(time < latest); back++)
-            latest = time > latest ? time : latest;
-        if (back == members.Length)
-            return false;
-        long place = rows.First + members[back];
-        notes.Count("sorted", count => $"The index goes back at {locate(place)}, so the rows of {Wording.Count(count, "run")} were sorted by it. " +
-            "If a new run starts there, set data.trajectory or data.run_length.");
-        double[] keys = new double[members.Length];
-        for (int i = 0; i < keys.Length; i++)
-            keys[i] = TimeOf(rows, members[i]) is var time && !double.IsNaN(time) ? time : i == 0 ? double.MinValue : Math.BitIncrement(keys[i - 1]);
-        keys.AsSpan().Sort(members);
-        return true;
-    }
-
-    /// <summary>Leaves out a row that is written twice, refuses two different rows at one index, and gives the number that remain.</summary>
-    private int DropRepeats(RowStore rows, Span<int> members, Progress run, bool whole)
-    {
-        int kept = 0;
-        foreach (int row in members)
-        {
-            double time = TimeOf(rows, row);
-            if (time <= run.LastTime)
-            {
-                RefuseUnlessCopy(rows, row, time, run);
-                continue;
-            }
-            if (!double.IsNaN(time))
-                (run.LastTime, run.LastRow) = (time, rows.First + row);
-            members[kept++] = row;
-        }
-        // The next block may start with a copy of this one's last row.
-        if (!whole && run.LastRow >= rows.First)
-            run.LastValues = rows.Values((int)(run.LastRow - rows.First)).ToArray();
-        return kept;
-    }
-
-    private void RefuseUnlessCopy(RowStore rows, int row, double time, Progress run)
-    {
-        long earlier = Math.Min(run.LastRow, rows.First + row), later = Math.Max(run.LastRow, rows.First + row);
-        if (time < run.LastTime)
-            throw new KoopmanException($"The index goes back at {locate(later)}, and a file that is read block by block cannot be sorted. " +
-                "Sort its rows, or if a new run starts there, set data.trajectory or data.run_length.")
-            { Setting = "data.time" };
-        if (rows.Values(row).SequenceEqual(run.LastRow >= rows.First ? rows.Values((int)(run.LastRow - rows.First)) : run.LastValues))
-        {
-            notes.Count("copies", count =>
-                $"{Wording.Count(count, "row repeats", "rows repeat")} another exactly and {(count == 1 ? "is" : "are")} left out, " +
-                $"the first at {locate(later)}.");
-            return;
-        }
-        string mend = roles.Run is not null ? "Remove one of the rows, or give each run an id of its own."
-            : options.Model is not null
-                ? $"Remove one of the rows, " +
-                $"or tell the runs apart with {(options.Trajectory is { } name ? $"a column {Wording.Quote(name)}" : "a file for each")}."
-            : LookAlikes.Run(table, Enumerable.Range(0, table.Header.Width).Where(column => column != roles.Time)) is { } column
-                ? $"If the file holds several runs, set data.trajectory to {Wording.Quote(table.Header.Names[column])}; if not, remove one of the rows."
-                : "If the file holds several runs, set data.trajectory or data.run_length; if not, remove one of the rows.";
-        throw new KoopmanException($"The index {time.ToString(CultureInfo.InvariantCulture)} is repeated with other values: " +
-            $"at {locate(earlier)} and at {locate(later)}. {mend}")
-        { Setting = "data.time" };
-    }
-
     /// <summary>A row that lacks only inputs can still end a piece, since the input of a last row acts on nothing.</summary>
     private void Split(RowStore rows, Span<int> members, int number, List<RunPiece> pieces, bool keepGaps)
     {
-        var run = runs[number];
+        var run = sorter.Runs[number];
         int start = 0, end = 0;
         long firstStep = 0;
         List<long>? steps = keepGaps && roles.Time is null ? [] : null;
@@ -297,27 +187,5 @@ internal sealed class RunCutter(Table table, Roles roles, ReadOptions options, N
 
     private static Func<int, string> Locate(Func<long, string> locate, long first, long stride, int[]? rows) => i => locate(first + (rows?[i] ?? i * stride));
 
-    private string? Label(int run) => roles.Run is not null ? labels.Find(run) : runLength is null ? null : run.ToString(CultureInfo.InvariantCulture);
-
-    /// <summary>What is carried from one block of a run to the next.</summary>
-    private sealed class Progress
-    {
-        public int Cursor { get; set; }
-
-        public long Seen { get; set; }
-
-        public int Parts { get; set; }
-
-        /// <summary>Whether the next row continues the last piece.</summary>
-        public bool Open { get; set; }
-
-        public double LastTime { get; set; } = double.NaN;
-
-        public long LastRow { get; set; } = -1;
-
-        public double[]? LastValues { get; set; }
-
-        /// <summary>Counted as missing only if another row follows.</summary>
-        public (long Row, int Column)? LacksInput { get; set; }
-    }
+    private string? Label(int run) => roles.Run is not null ? labels.Find(run) : sorter.RunLength is null ? null : run.ToString(CultureInfo.InvariantCulture);
 }
