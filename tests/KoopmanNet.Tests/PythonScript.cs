@@ -1,26 +1,19 @@
 using System.ComponentModel;
 using System.Diagnostics;
 
-namespace KoopmanNet.Tests.Storage;
+namespace KoopmanNet.Tests;
 
 internal static class PythonScript
 {
     /// <summary>Runs a script and returns what it prints. The test is skipped where Python or a module is missing.</summary>
     public static string Run(string script, params string[] arguments)
     {
-        var start = new ProcessStartInfo(File.Exists("/usr/bin/python3") ? "/usr/bin/python3" : "python3", ["-c", script, .. arguments])
-        {
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-        };
+        var start = new ProcessStartInfo(File.Exists("/usr/bin/python3") ? "/usr/bin/python3" : "python3", ["-c", script, .. arguments]);
         try
         {
-            using var process = Process.Start(start)!;
-            var errors = process.StandardError.ReadToEndAsync();
-            string output = process.StandardOutput.ReadToEnd();
-            process.WaitForExit();
-            Skip.If(errors.Result.Contains("ModuleNotFoundError", StringComparison.Ordinal), errors.Result.Trim().Split('\n')[^1]);
-            Assert.True(process.ExitCode == 0, errors.Result);
+            var (code, output, errors) = Outcome.Of(start);
+            Skip.If(errors.Contains("ModuleNotFoundError", StringComparison.Ordinal), errors.Trim().Split('\n')[^1]);
+            Assert.True(code == 0, errors);
             return output.Trim();
         }
         catch (Win32Exception)

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using KoopmanNet.Onnx;
 using KoopmanNet.Tests.Storage;
 
@@ -37,20 +36,12 @@ public sealed class ExportTests : ToolFolder
     [InlineData("predict model.koopman --steps 3")]
     [InlineData("inspect model.koopman")]
     [InlineData("export model.koopman --onnx model.onnx")]
-    public async Task Using_a_neural_model_never_touches_libtorch(string command)
+    public void Using_a_neural_model_never_touches_libtorch(string command)
     {
         Skip.IfNot(OperatingSystem.IsLinux(), "It reads the log of Linux's dynamic loader.");
-        using var process = Process.Start(new ProcessStartInfo("dotnet", [ToolPath, .. command.Split(' ')])
-        {
-            WorkingDirectory = Folder,
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-            Environment = { ["LD_DEBUG"] = "files" },
-        })!;
-        string[] printed = await Task.WhenAll(process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
-        await process.WaitForExitAsync();
-        Assert.Equal(0, process.ExitCode);
-        Assert.Contains("libcoreclr.so", printed[1]);
-        Assert.DoesNotContain("libtorch", printed[1], StringComparison.OrdinalIgnoreCase);
+        var outcome = AsProcessWith("LD_DEBUG", "files", command.Split(' '));
+        Assert.Equal(0, outcome.Code);
+        Assert.Contains("libcoreclr.so", outcome.Error);
+        Assert.DoesNotContain("libtorch", outcome.Error, StringComparison.OrdinalIgnoreCase);
     }
 }

@@ -108,11 +108,10 @@ public sealed partial class ReportTests : ToolFolder
         string[] sandbox = Environment.IsPrivilegedProcess ? ["--no-sandbox"] : [];
         var start = new ProcessStartInfo("chromium", [
             "--headless", "--disable-gpu", "--disable-dev-shm-usage", "--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND",
-            $"--user-data-dir={PathOf("profile")}", .. sandbox, .. args])
-        { RedirectStandardOutput = true, RedirectStandardError = true };
+            $"--user-data-dir={PathOf("profile")}", .. sandbox, .. args]);
         try
         {
-            using var process = Process.Start(start)!;
+            using var process = Outcome.Start(start);
             var (output, error) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
             if (!process.WaitForExit(TimeSpan.FromMinutes(3)))
                 process.Kill(entireProcessTree: true);

@@ -7,29 +7,6 @@ using KoopmanNet.Tests.Data;
 
 namespace KoopmanNet.Tests.Cli;
 
-/// <summary>What a run of the tool left behind.</summary>
-public sealed record Outcome(int Code, string Out, string Error)
-{
-    public JsonNode Json => JsonNode.Parse(Out)!;
-
-    public string[] Lines => Out.Split('\n', StringSplitOptions.RemoveEmptyEntries);
-
-    /// <summary>The numbers of a CSV result, without its header.</summary>
-    public double[][] Rows => [.. Lines.Skip(1).Select(line => line.Split(',').Select(cell => double.Parse(cell, CultureInfo.InvariantCulture)).ToArray())];
-
-    /// <summary>Waits for a process whose outputs are redirected, and disposes it.</summary>
-    public static Outcome Of(Process process)
-    {
-        using (process)
-        {
-            var error = process.StandardError.ReadToEndAsync();
-            string output = process.StandardOutput.ReadToEnd();
-            process.WaitForExit();
-            return new(process.ExitCode, output, error.Result);
-        }
-    }
-}
-
 /// <summary>Runs the tool on files in a temporary folder. An argument that starts with @ is a path in that folder.</summary>
 public abstract class ToolFolder : DataFolder
 {
@@ -71,15 +48,28 @@ public abstract class ToolFolder : DataFolder
         return outcome.Error;
     }
 
-    /// <summary>Starts the tool as a process of its own, in the folder, with its outputs redirected.</summary>
-    protected Process Start(params string[] args) =>
-        Process.Start(new ProcessStartInfo("dotnet", [ToolPath, .. args.Select(Expand)]) { WorkingDirectory = Folder, RedirectStandardOutput = true, RedirectStandardError = true })!;
+    /// <summary>The tool as a process of its own, in the folder.</summary>
+    protected ProcessStartInfo ToolProcess(params string[] args) => new("dotnet", [ToolPath, .. args.Select(Expand)]) { WorkingDirectory = Folder };
 
-    protected Outcome AsProcess(params string[] args) => Outcome.Of(Start(args));
+    protected Process Start(params string[] args) => Outcome.Start(ToolProcess(args));
+
+    protected Outcome AsProcess(params string[] args) => Outcome.Of(ToolProcess(args));
+
+    /// <summary>Runs the tool as a process with one more environment variable.</summary>
+    protected Outcome AsProcessWith(string variable, string value, params string[] args)
+    {
+        var start = ToolProcess(args);
+        start.Environment[variable] = value;
+        return Outcome.Of(start);
+    }
+
+    /// <summary>Runs the tool as a process with a cap on its managed memory.</summary>
+    protected Outcome Capped(int bytes, params string[] args) => AsProcessWith("DOTNET_GCHeapHardLimit", $"{bytes:x}", args);
 
     protected JsonNode JsonFile(string name) => JsonNode.Parse(File.ReadAllText(PathOf(name)))!;
 
-    private static string FindRepository(string folder) => File.Exists(Path.Combine(folder, "KoopmanNet.sln")) ? folder : FindRepository(Path.GetDirectoryName(folder)!);
+    private static string FindRepository(string folder) =>
+        File.Exists(Path.Combine(folder, "KoopmanNet.sln")) ? folder : FindRepository(Path.GetDirectoryName(folder)!);
 
     private string Expand(string argument) => argument.StartsWith('@') ? PathOf(argument[1..]) : argument;
 }

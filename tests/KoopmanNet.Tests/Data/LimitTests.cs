@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.IO.Compression;
 using System.Text;
 using KoopmanNet.Storage;
@@ -74,12 +73,8 @@ public class LimitTests : ToolFolder
 
     private string Capped(string file, int code)
     {
-        var start = new ProcessStartInfo("dotnet", [ToolPath, "init", file, "--out", "config.yaml"]) { WorkingDirectory = Folder, RedirectStandardError = true };
-        start.Environment["DOTNET_GCHeapHardLimit"] = "0xC000000";
-        using var process = Process.Start(start)!;
-        string error = process.StandardError.ReadToEnd();
-        process.WaitForExit();
-        Assert.True(process.ExitCode == code, $"Exit {process.ExitCode}: {error}");
-        return error;
+        var outcome = Capped(192 << 20, "init", file, "--out", "config.yaml");
+        Assert.True(outcome.Code == code, $"Exit {outcome.Code}: {outcome.Error}");
+        return outcome.Error;
     }
 }

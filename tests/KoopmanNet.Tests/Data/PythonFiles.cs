@@ -1,5 +1,3 @@
-using KoopmanNet.Tests.Storage;
-
 namespace KoopmanNet.Tests.Data;
 
 /// <summary>The files that write_files.py makes with NumPy, SciPy, h5py, pandas and openpyxl, once for all tests.</summary>

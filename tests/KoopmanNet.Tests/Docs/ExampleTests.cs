@@ -2,7 +2,6 @@ using System.Diagnostics;
 using System.Globalization;
 using System.Text.RegularExpressions;
 using KoopmanNet.Tests.Cli;
-using KoopmanNet.Tests.Storage;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp;
 
@@ -23,14 +22,14 @@ public sealed class ExampleTests : ToolFolder
     [InlineData("README.md")]
     [InlineData("docs/export.md")]
     [InlineData("docs/inference.md")]
-    public async Task The_first_CSharp_example_forecasts_the_pendulum(string page)
+    public void The_first_CSharp_example_forecasts_the_pendulum(string page)
     {
-        string printed = await Run(Blocks(page, "csharp")[0]);
+        string printed = Run(Blocks(page, "csharp")[0]);
         Assert.Equal(Angle, double.Parse(printed.Split("theta at t = 1 is ")[1], CultureInfo.InvariantCulture), 0.02);
     }
 
     [Fact]
-    public async Task The_ML_NET_example_forecasts_ten_rows() => Assert.Equal(20, (await Run(Blocks("docs/inference.md", "csharp")[1])).Split(", ").Length);
+    public void The_ML_NET_example_forecasts_ten_rows() => Assert.Equal(20, Run(Blocks("docs/inference.md", "csharp")[1]).Split(", ").Length);
 
     [SkippableFact]
     public void The_NumPy_example_opens_a_model() =>
@@ -52,7 +51,7 @@ public sealed class ExampleTests : ToolFolder
         return blocks;
     }
 
-    private async Task<string> Run(string source)
+    private string Run(string source)
     {
         Succeeds("simulate", "pendulum", "--trajectories", "500", "--out", "@runs.csv");
         Save(File.ReadAllBytes(Path.Combine(Repository, "models/pendulum.koopman")), "models/pendulum.koopman");
@@ -65,17 +64,13 @@ public sealed class ExampleTests : ToolFolder
                 .Where(found => found.Severity == DiagnosticSeverity.Error).Select(error => error.ToString()));
             string[] arguments = ["exec", "--runtimeconfig", Path.ChangeExtension(tests, "runtimeconfig.json"), "--depsfile",
                 Path.ChangeExtension(tests, "deps.json"), program];
-            using var process = Process.Start(new ProcessStartInfo("dotnet", arguments)
+            var outcome = Outcome.Of(new ProcessStartInfo("dotnet", arguments)
             {
                 WorkingDirectory = Folder,
-                RedirectStandardOutput = true,
-                RedirectStandardError = true,
                 Environment = { ["DOTNET_SYSTEM_GLOBALIZATION_INVARIANT"] = "1" },
-            })!;
-            string[] printed = await Task.WhenAll(process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
-            await process.WaitForExitAsync();
-            Assert.True(process.ExitCode == 0, printed[1]);
-            return printed[0];
+            });
+            Assert.True(outcome.Code == 0, outcome.Error);
+            return outcome.Out;
         }
         finally
         {

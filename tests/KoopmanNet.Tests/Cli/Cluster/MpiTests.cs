@@ -86,14 +86,14 @@ public sealed class MpiTests : Recordings
     public void A_missing_or_foreign_library_is_an_error_only_under_a_launcher(string library, string message)
     {
         Skip.IfNot(OperatingSystem.IsLinux(), "The stand-in for another MPI is a Linux library.");
-        var start = new ProcessStartInfo("dotnet", [ToolPath, "train", Config(), "--out", PathOf("job")]) { RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = ToolProcess("train", Config(), "--out", "@job");
         (start.Environment["KOOPMAN_MPI_LIBRARY"], start.Environment["OMPI_COMM_WORLD_RANK"], start.Environment["OMPI_COMM_WORLD_SIZE"]) = (library, "0", "2");
-        var outcome = Outcome.Of(Process.Start(start)!);
+        var outcome = Outcome.Of(start);
         Assert.Equal(2, outcome.Code);
         Assert.Contains(message, outcome.Error, StringComparison.Ordinal);
         start.Environment.Remove("OMPI_COMM_WORLD_SIZE");
         start.ArgumentList.Add("--set=model.degree=0");
-        Assert.Contains("The degree is 0", Outcome.Of(Process.Start(start)!).Error, StringComparison.Ordinal);
+        Assert.Contains("The degree is 0", Outcome.Of(start).Error, StringComparison.Ordinal);
     }
 
     /// <summary>Starts a job that uses only shared memory and the loopback interface, and ends by itself if it hangs. Each rank leaves its process id in a file.</summary>
@@ -104,13 +104,11 @@ public sealed class MpiTests : Recordings
         Skip.If(mpirun is null || !OperatingSystem.IsLinux(), "There is no mpirun on the PATH. Install openmpi-bin.");
         string[] local = ["--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "--timeout", "180",
             "--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo"];
-        return Process.Start(new ProcessStartInfo(mpirun,
+        return Outcome.Start(new ProcessStartInfo(mpirun,
             [.. local, "-n", $"{ranks}", "sh", "-c", "echo $$ > rank$OMPI_COMM_WORLD_RANK.pid; exec \"$@\"", "sh", "dotnet", ToolPath, .. args])
         {
             WorkingDirectory = Folder,
             RedirectStandardInput = true,
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-        })!;
+        });
     }
 }

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using KoopmanNet.Cli.Cluster;
 using KoopmanNet.Cli.Config;
 using KoopmanNet.Cli.Runs;
@@ -144,11 +143,4 @@ public sealed class StreamingTests : Recordings
     }
 
     private string[] Tables(string run) => [.. File.ReadLines(PathOf($"{run}/report.html")).Where(line => line.Contains("<td>", StringComparison.Ordinal)).Take(6)];
-
-    private static Outcome Capped(int bytes, params string[] args)
-    {
-        var start = new ProcessStartInfo("dotnet", [ToolPath, .. args]) { RedirectStandardOutput = true, RedirectStandardError = true };
-        start.Environment["DOTNET_GCHeapHardLimit"] = $"{bytes:x}";
-        return Outcome.Of(Process.Start(start)!);
-    }
 }
