@@ -23,7 +23,7 @@ internal static class Tool
             new VersionOption(),
             InitCommand.Create(terminal),
             TrainCommand.Create(job.Voice(terminal), interruption, job),
-            CompareCommand.Create(job.Voice(terminal), interruption, job),
+            CompareCommand.Create(terminal, interruption),
             SweepCommand.Create(job.Voice(terminal), interruption, job),
             PredictCommand.Create(terminal),
             EvaluateCommand.Create(terminal),

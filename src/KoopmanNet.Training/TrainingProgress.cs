@@ -22,9 +22,23 @@ public readonly record struct Losses(double Reconstruction, double Linearity, do
 public sealed record HistoryEntry(int Step, double Seconds, double LearningRate, Losses Train, Losses? Validation, double Mse);
 
 /// <summary>Where a training stands. It is reported at the start, after each validation, and a few times a second between.</summary>
-/// <param name="Step">The number of steps taken.</param>
-/// <param name="Steps">The number of steps planned.</param>
-/// <param name="Engine">The engine at work, never <see cref="TrainingEngine.Auto"/>.</param>
-/// <param name="Latest">The last validation, which is new if its step is <paramref name="Step"/>.</param>
-/// <param name="Best">The best validation so far.</param>
-public sealed record TrainingProgress(int Step, int Steps, TrainingEngine Engine, HistoryEntry Latest, HistoryEntry Best);
+public sealed class TrainingProgress
+{
+    internal TrainingProgress(int step, int steps, TrainingEngine engine, HistoryEntry latest, HistoryEntry best) =>
+        (Step, Steps, Engine, Latest, Best) = (step, steps, engine, latest, best);
+
+    /// <summary>The number of steps taken.</summary>
+    public int Step { get; }
+
+    /// <summary>The number of steps planned.</summary>
+    public int Steps { get; }
+
+    /// <summary>The engine at work, never <see cref="TrainingEngine.Auto"/>.</summary>
+    public TrainingEngine Engine { get; }
+
+    /// <summary>The last validation, which is new if its step is <see cref="Step"/>.</summary>
+    public HistoryEntry Latest { get; }
+
+    /// <summary>The best validation so far.</summary>
+    public HistoryEntry Best { get; }
+}

@@ -1,7 +1,6 @@
 using System.CommandLine;
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using KoopmanNet.Cli.Cluster;
 using KoopmanNet.Cli.Compare;
 using KoopmanNet.Cli.Config;
 using KoopmanNet.Cli.Output;
@@ -15,13 +14,12 @@ namespace KoopmanNet.Cli.Commands;
 /// <summary>`koopman compare`.</summary>
 internal static class CompareCommand
 {
-    public static Command Create(Terminal terminal, Interruption interruption, Job job)
+    public static Command Create(Terminal terminal, Interruption interruption)
     {
         var (config, output, set, force) = (Arguments.Config(), Arguments.Folder(), Arguments.Set(), Arguments.Force());
         var command = new Command("compare", "Fit learned and fixed observables on one split, and say which to choose.") { config, output, set, force };
         command.SetAction(args =>
         {
-            job.RequireOneProcess("A comparison", "to train many models on many ranks, use koopman sweep");
             var file = ConfigFile.Load(args.GetRequiredValue(config), args.GetValue(set));
             using var folder = RunFolder.Open(args.GetValue(output), file.Path, args.GetValue(force), resume: false, suffix: "-compare");
             var comparison = file.Locating(() => new Comparison(file.Config, terminal.Warn));

@@ -27,7 +27,7 @@ internal static class EvaluateCommand
                 ReencodeEvery = args.GetValue(reencode) ?? trained.ReencodeEvery,
             };
             if (options.Mode == EvaluationMode.Trajectories)
-                options = options with { Horizon = args.GetValue(horizon) ?? (trained.Horizon is { } most ? Math.Clamp(Evaluator.MostSteps(data, model.Delays), 1, most) : null) };
+                options = options with { Horizon = args.GetValue(horizon) ?? trained.HorizonWithin(data, model.Delays) };
             var scores = Evaluator.Score(model, data, options);
             terminal.Warn(scores.Warnings);
             if (!args.GetValue(json))

@@ -45,5 +45,8 @@ internal sealed record EvaluationConfig
 
     /// <summary>For scoring the training data, which is always runs, and may be shorter than the held-out data.</summary>
     public EvaluationOptions ForTraining(Trajectories train) =>
-        ToOptions() with { Mode = EvaluationMode.Trajectories, Horizon = Horizon is { } most ? Math.Clamp(Evaluator.MostSteps(train, History), 1, most) : null };
+        ToOptions() with { Mode = EvaluationMode.Trajectories, Horizon = HorizonWithin(train, History) };
+
+    /// <summary>The horizon, cut to the steps that the data holds after so many rows of history.</summary>
+    public int? HorizonWithin(Trajectories data, int history) => Horizon is { } most ? Math.Clamp(Evaluator.MostSteps(data, history), 1, most) : null;
 }

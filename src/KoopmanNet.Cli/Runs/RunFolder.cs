@@ -5,10 +5,10 @@ namespace KoopmanNet.Cli.Runs;
 /// <summary>A folder for the outputs of one command, locked against other processes until it is disposed.</summary>
 internal sealed class RunFolder : IDisposable
 {
-    public const string Model = "model.koopman", Config = "config.yaml", Metrics = "metrics.json", History = "history.csv", Report = "report.html", Checkpoint = "checkpoint.bin";
-    public const string Comparison = "comparison.json";
+    public const string Model = "model.koopman", Config = "config.yaml", Metrics = "metrics.json", History = "history.csv";
+    public const string Report = "report.html", Checkpoint = "checkpoint.bin", Comparison = "comparison.json";
 
-    private static readonly string[] Marks = [Model, Config, Metrics, History, Report, Checkpoint, Comparison, "trials.csv"];
+    private static readonly string[] Marks = [Model, Config, Metrics, History, Report, Checkpoint, Comparison, Sweep.SweepFiles.Table];
 
     private readonly FileStream guard;
     private readonly bool isNew;
