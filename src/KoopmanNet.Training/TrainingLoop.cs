@@ -139,9 +139,11 @@ internal sealed class TrainingLoop<T> : IDisposable
     {
         List<string> warnings = [.. problem.Warnings];
         if (stop == StopReason.Diverged)
-            warnings.Add($"The loss overflowed {state.Recoveries + 1} times, each at a lower learning rate, so training stopped with the model of step {state.Best.Step}. Lower training.learning_rate, or shorten training.horizon.");
+            warnings.Add($"The loss overflowed {state.Recoveries + 1} times, each at a lower learning rate, " +
+                $"so training stopped with the model of step {state.Best.Step}. Lower training.learning_rate, or shorten training.horizon.");
         else if (state.Recoveries > 0)
-            warnings.Add($"The loss overflowed, so training went back to its best step, and ended with a learning rate of {options.LearningRate * Math.Pow(RateAfterRecovery, state.Recoveries):G3}. Lower training.learning_rate to avoid that.");
+            warnings.Add("The loss overflowed, so training went back to its best step, " +
+                $"and ended with a learning rate of {options.LearningRate * Math.Pow(RateAfterRecovery, state.Recoveries):G3}. Lower training.learning_rate to avoid that.");
         if (state.Best.Step == 0 && state.Step > 0 && stop is StopReason.Completed or StopReason.EarlyStopped)
             warnings.Add("No step scored better than the linear model that training starts from, so that is the result. The data may be linear, or too little for a network.");
         state.RestoreBestParameters();

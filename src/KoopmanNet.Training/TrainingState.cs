@@ -72,5 +72,6 @@ internal sealed class TrainingState<T>(Packed<T> parameters, Packed<T> optimiser
 
     private static byte[] Bytes(ReadOnlySpan<T> values) => MemoryMarshal.AsBytes(values).ToArray();
 
-    private static bool TryCopy(byte[] bytes, Span<T> values) => bytes.Length == MemoryMarshal.AsBytes(values).Length && bytes.AsSpan().TryCopyTo(MemoryMarshal.AsBytes(values));
+    private static bool TryCopy(byte[] bytes, Span<T> values) =>
+        bytes.Length == MemoryMarshal.AsBytes(values).Length && bytes.AsSpan().TryCopyTo(MemoryMarshal.AsBytes(values));
 }

@@ -13,7 +13,8 @@ internal static class Arguments
 
     public static Option<string[]> Set() => new("--set") { Description = "Overrides a config key, as in model.latent=4. It may be repeated.", HelpName = "KEY=VALUE" };
 
-    public static Option<string[]> Layout() => new("--set") { Description = "Describes the file with a data key, as in data.sheet=Run2. It may be repeated.", HelpName = "KEY=VALUE" };
+    public static Option<string[]> Layout() =>
+        new("--set") { Description = "Describes the file with a data key, as in data.sheet=Run2. It may be repeated.", HelpName = "KEY=VALUE" };
 
     public static Option<bool> Force() => new("--force") { Description = "Replaces the run that the folder holds." };
 
@@ -28,7 +29,8 @@ internal static class Arguments
         CustomParser = result =>
         {
             string text = result.Tokens[0].Value;
-            if (Cli.Config.ValueFormat.ToNumber(new Config.ScalarNode(text, IsQuoted: false, name)) is { } value && double.IsInteger(value) && value >= least && value <= int.MaxValue)
+            if (Cli.Config.ValueFormat.ToNumber(new Config.ScalarNode(text, IsQuoted: false, name)) is { } value
+                && double.IsInteger(value) && value >= least && value <= int.MaxValue)
                 return (int)value;
             result.AddError($"{name} is '{text}', but must be a whole number from {least} to {int.MaxValue}.");
             return null;

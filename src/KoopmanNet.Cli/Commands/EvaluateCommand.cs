@@ -23,7 +23,8 @@ internal static class EvaluateCommand
             var trained = ModelSettings.Evaluation(model);
             var options = new EvaluationOptions
             {
-                Mode = args.GetValue(mode) is { } word ? Enum.Parse<EvaluationMode>(word, ignoreCase: true) : args.GetValue(horizon) is null ? trained.Mode : EvaluationMode.Trajectories,
+                Mode = args.GetValue(mode) is { } word ? Enum.Parse<EvaluationMode>(word, ignoreCase: true)
+                    : args.GetValue(horizon) is null ? trained.Mode : EvaluationMode.Trajectories,
                 ReencodeEvery = args.GetValue(reencode) ?? trained.ReencodeEvery,
             };
             if (options.Mode == EvaluationMode.Trajectories)

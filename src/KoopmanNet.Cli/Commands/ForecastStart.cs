@@ -21,7 +21,8 @@ internal sealed record ForecastStart(string Run, double[] State, double Time, do
         var byRun = inputs.ToLookup(run => run.Name);
         return [.. starts.Select(start => data is not null && byRun[start.Run].ToArray() is [var own]
             ? start with { Inputs = own.GetStates() }
-            : throw new KoopmanException($"{inputsPath} holds {inputs.Count} sequences of inputs, and none for {(data is null ? "the start" : $"run {Wording.Quote(start.Run)}")}. Give one sequence, or one for each run of --from."))];
+            : throw new KoopmanException($"{inputsPath} holds {inputs.Count} sequences of inputs, and none for " +
+                $"{(data is null ? "the start" : $"run {Wording.Quote(start.Run)}")}. Give one sequence, or one for each run of --from."))];
     }
 
     private static ForecastStart End(KoopmanModel model, Trajectory run, string name)
@@ -38,6 +39,7 @@ internal sealed record ForecastStart(string Run, double[] State, double Time, do
         }
         return history.Count == rows
             ? new(name, [.. history.AsEnumerable().Reverse().SelectMany(row => run.X.Row(row).ToArray())], time)
-            : throw new KoopmanException($"With {Wording.Count(model.Delays, "delay")} a forecast needs the last {rows} rows of a run, {model.Dt} apart, and there are {history.Count} up to {run.Locate(last)}. Give more history.");
+            : throw new KoopmanException($"With {Wording.Count(model.Delays, "delay")} a forecast needs the last {rows} rows of a run, {model.Dt} apart, " +
+                $"and there are {history.Count} up to {run.Locate(last)}. Give more history.");
     }
 }

@@ -12,7 +12,11 @@ internal static class PredictCommand
     public static Command Create(Terminal terminal)
     {
         var (path, reencode, layout) = (Arguments.Model(), Arguments.Reencode(), Arguments.Layout());
-        var from = new Option<string?>("--from") { Description = "Each run in this file goes on from its last row. The default is the first training sample.", HelpName = "FILE" };
+        var from = new Option<string?>("--from")
+        {
+            Description = "Each run in this file goes on from its last row. The default is the first training sample.",
+            HelpName = "FILE",
+        };
         var steps = Arguments.Count("--steps", "N", "Forecasts steps 1 to N.");
         var at = new Option<string?>("--at") { Description = "Forecasts at these indexes of the data's own axis.", HelpName = "T,T,..." };
         var inputs = new Option<string?>("--inputs") { Description = "The control inputs, whose rows act on steps 1, 2 and so on.", HelpName = "FILE" };
@@ -29,12 +33,19 @@ internal static class PredictCommand
             terminal.Warn(data?.Warnings ?? []);
             var starts = ForecastStart.Of(model, data, args.GetValue(inputs), terminal);
             if ((double)starts.Count * (count ?? times!.Length) * model.Columns.States.Count > Limits.Values)
-                throw new KoopmanException($"The forecasts would hold more than {Limits.Values:N0} numbers, which is the limit. Ask for fewer steps or runs, or for single indexes with --at.");
+                throw new KoopmanException($"The forecasts would hold more than {Limits.Values:N0} numbers, which is the limit. " +
+                    "Ask for fewer steps or runs, or for single indexes with --at.");
 
             // Every forecast is made before any is printed, so that a refusal leaves no half of a table.
             var forecasts = starts.Select(start =>
             {
-                var options = new ForecastOptions { StartTime = start.Time, Inputs = start.Inputs, ReencodeEvery = args.GetValue(reencode) ?? 0, Intervals = args.GetValue(intervals) };
+                var options = new ForecastOptions
+                {
+                    StartTime = start.Time,
+                    Inputs = start.Inputs,
+                    ReencodeEvery = args.GetValue(reencode) ?? 0,
+                    Intervals = args.GetValue(intervals),
+                };
                 return (start.Run, Forecast: times is null ? model.Predict(start.State, count!.Value, options) : model.Predict(start.State, times, options));
             }).ToList();
             terminal.Warn(forecasts.SelectMany(item => item.Forecast.Warnings).Distinct().Take(10));
@@ -54,7 +65,8 @@ internal static class PredictCommand
         ? value
         : throw new KoopmanException($"--at has {Wording.Quote(text)}, which is not a finite number. Write the indexes as in --at 0.5,2.25,-1.");
 
-    private static string Unused(string name, KoopmanModel model) => model.Columns.States.Contains(name, StringComparer.OrdinalIgnoreCase) ? Unused(name + "_index", model) : name;
+    private static string Unused(string name, KoopmanModel model) =>
+        model.Columns.States.Contains(name, StringComparer.OrdinalIgnoreCase) ? Unused(name + "_index", model) : name;
 
     private static void Print(CsvOutput csv, string? runColumn, string timeColumn, KoopmanModel model, List<(string Run, Forecast Forecast)> forecasts)
     {

@@ -13,7 +13,11 @@ internal static class SimulateCommand
         var system = new Argument<string>("SYSTEM") { Description = $"One of: {string.Join(", ", Systems.Names)}." };
         var output = new Option<string>("--out") { Description = "The CSV file to write.", HelpName = "FILE", Required = true };
         var count = Arguments.Count("--trajectories", "N", "The number of runs. The default is the system's standard training set.");
-        var seed = new Option<long>("--seed") { Description = "Chooses the starts. A config's `system` uses 0 for training, 1 for validation and 2 for test.", HelpName = "S" };
+        var seed = new Option<long>("--seed")
+        {
+            Description = "Chooses the starts. A config's `system` uses 0 for training, 1 for validation and 2 for test.",
+            HelpName = "S",
+        };
         var command = new Command("simulate", "Write runs of a built-in system as CSV.") { system, output, count, seed };
         command.SetAction(args =>
         {

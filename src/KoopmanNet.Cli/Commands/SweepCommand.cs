@@ -37,7 +37,8 @@ internal static class SweepCommand
                 pool.Serve();
                 return ExitCode.Done;
             }
-            terminal.Say($"Sweep: {Wording.Count(plan.Trials.Count, "trial")}, {pool.Size} at a time{(ranks.Count > 1 ? $" on {ranks.Count} ranks" : "")}, into {folder.Path}.");
+            terminal.Say($"Sweep: {Wording.Count(plan.Trials.Count, "trial")}, {pool.Size} at a time" +
+                $"{(ranks.Count > 1 ? $" on {ranks.Count} ranks" : "")}, into {folder.Path}.");
             return new SweepRun(plan, runner, folder, best!, terminal).Lead(pool, args.GetValue(resume));
         });
         return command;

@@ -26,7 +26,8 @@ internal static class TrainCommand
                 job.RequireOneProcess("Neural training", "to train many models on many ranks, use koopman sweep");
             var ranks = job.Join(file.Config, interruption.Token);
             using var folder = ranks.IsFirst ? RunFolder.Open(args.GetValue(output), file.Path, args.GetValue(force), args.GetValue(resume)) : null;
-            return file.Locating(() => Cores.Using(file.Config.Training.Threads ?? ranks.Cores, () => Run(file.Config, folder, ranks, args.GetValue(resume), terminal, interruption)));
+            return file.Locating(() => Cores.Using(file.Config.Training.Threads ?? ranks.Cores,
+                () => Run(file.Config, folder, ranks, args.GetValue(resume), terminal, interruption)));
         });
         return command;
     }

@@ -55,7 +55,8 @@ internal sealed class ConfigFile
         catch (KoopmanException e)
         {
             // A path typed on the command line may well start from the working folder.
-            return Root.Find(key)!.Place.StartsWith("--set ", StringComparison.Ordinal) ? FilePatterns.Expand(patterns, "") : throw new KoopmanException(e.Message) { Setting = key };
+            return Root.Find(key)!.Place.StartsWith("--set ", StringComparison.Ordinal) ? FilePatterns.Expand(patterns, "")
+                : throw new KoopmanException(e.Message) { Setting = key };
         }
     }
 }

@@ -26,7 +26,8 @@ internal static partial class ConfigWriter
         foreach (var (name, section) in json)
         {
             text.Append(name).Append(":\n");
-            foreach (string line in section is JsonArray list ? list.Select(item => $"- {Flow(item)}") : section!.AsObject().Select(entry => $"{entry.Key}: {Flow(entry.Value)}"))
+            foreach (string line in section is JsonArray list ? list.Select(item => $"- {Flow(item)}")
+                : section!.AsObject().Select(entry => $"{entry.Key}: {Flow(entry.Value)}"))
                 text.Append("  ").Append(line).Append('\n');
         }
         return text.ToString();

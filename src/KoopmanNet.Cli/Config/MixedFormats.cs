@@ -38,7 +38,8 @@ internal sealed class RankFormat : ValueFormat
 internal sealed class RidgeFormat : ValueFormat
 {
     public override object Read(ConfigNode node, string key, object? current) =>
-        new RidgeSetting(node is ScalarNode word && word.Is("auto") ? null : ToNumber(node) is >= 0 and var weight ? weight : throw Refuse(node, key, "auto, 0, or a positive number such as 1e-8"));
+        new RidgeSetting(node is ScalarNode word && word.Is("auto") ? null
+            : ToNumber(node) is >= 0 and var weight ? weight : throw Refuse(node, key, "auto, 0, or a positive number such as 1e-8"));
 
     public override JsonNode Write(object value) => ((RidgeSetting)value).Weight is { } weight ? weight : "auto";
 

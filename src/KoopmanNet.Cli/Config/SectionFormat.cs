@@ -60,7 +60,8 @@ internal sealed class SectionFormat(Type type) : ValueFormat
     {
         var nearest = settings.MinBy(setting => Distance(name, setting.Key))!;
         string folded = ConfigNode.Fold(name);
-        if (Distance(name, nearest.Key) > 1 && Setting.Paths(typeof(RunConfig)).FirstOrDefault(path => ConfigNode.Fold(path) == folded || ConfigNode.Fold(path.Split('.')[^1]) == folded) is { } elsewhere)
+        if (Distance(name, nearest.Key) > 1
+            && Setting.Paths(typeof(RunConfig)).FirstOrDefault(path => ConfigNode.Fold(path) == folded || ConfigNode.Fold(path.Split('.')[^1]) == folded) is { } elsewhere)
             return $"Did you mean '{elsewhere}'? Write '{elsewhere.Split('.')[^1]}' indented under '{elsewhere.Split('.')[0]}:'.";
         return $"Did you mean '{prefix}{nearest.Key}'? The keys here are: {string.Join(", ", settings.Select(setting => setting.Key))}.";
     }

@@ -30,7 +30,8 @@ internal abstract partial class ValueFormat
     public static double? ToNumber(ConfigNode node)
     {
         string text = (node as ScalarNode)?.Text.Trim().Replace("_", "", StringComparison.Ordinal).Replace('d', 'e').Replace('D', 'e').Replace('−', '-') ?? "";
-        return !Thousands().IsMatch(text) && double.TryParse(text.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value) ? value : null;
+        return !Thousands().IsMatch(text) && double.TryParse(text.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+            && double.IsFinite(value) ? value : null;
     }
 
     /// <summary>Reads the value of a key. A section keeps what it does not set from <paramref name="current"/>.</summary>
@@ -41,7 +42,8 @@ internal abstract partial class ValueFormat
     public abstract JsonObject Schema();
 
     protected static KoopmanException Refuse(ConfigNode node, string key, string wanted) =>
-        node.Error($"{key} is {node switch { ScalarNode scalar => Wording.Quote(scalar.Text), ListNode list => $"a list of {list.Items.Count}", _ => "a group of keys" }}, but must be {wanted}.");
+        node.Error($"{key} is {node switch { ScalarNode scalar => Wording.Quote(scalar.Text), ListNode list => $"a list of {list.Items.Count}", _ => "a group of keys" }}, " +
+            $"but must be {wanted}.");
 
     protected static JsonObject Typed(string type) => new() { ["type"] = type };
 

@@ -20,7 +20,9 @@ internal sealed class YamlReader
     {
         // Editors and web pages put no-break spaces where indentation is meant, and JSON may have tabs and lines of // comments.
         text = text.Replace('\u00a0', ' ').ReplaceLineEndings("\n");
-        var reader = new YamlReader(text.TrimStart().StartsWith('{') ? string.Join('\n', text.Replace('\t', ' ').Split('\n').Select(line => line.TrimStart() is ['/', '/', ..] ? "" : line)) : text, place);
+        var reader = new YamlReader(text.TrimStart().StartsWith('{')
+            ? string.Join('\n', text.Replace('\t', ' ').Split('\n').Select(line => line.TrimStart() is ['/', '/', ..] ? "" : line))
+            : text, place);
         try
         {
             return reader.Document();

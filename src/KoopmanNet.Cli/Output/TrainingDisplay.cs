@@ -46,7 +46,8 @@ internal static class TrainingDisplay
                 lastTenth = (int)(10L * step / steps);
                 sinceLine.Restart();
                 terminal.Say($"step {step}/{value.Steps}  reconstruction {ModelText.Error(losses.Reconstruction)}  linearity {ModelText.Error(losses.Linearity)}  " +
-                    $"prediction {ModelText.Error(losses.Prediction)}  {(value.Latest.Validation is null ? "training" : "validation")} mse {ModelText.Error(value.Latest.Mse)}  {left}".TrimEnd());
+                    $"prediction {ModelText.Error(losses.Prediction)}  " +
+                    $"{(value.Latest.Validation is null ? "training" : "validation")} mse {ModelText.Error(value.Latest.Mse)}  {left}".TrimEnd());
             }
         }
     }

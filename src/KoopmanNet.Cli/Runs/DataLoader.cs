@@ -78,6 +78,7 @@ internal static class DataLoader
         static Mat<double> Pick(Mat<double> values, int[] places) => Mat.Build(values.Rows, places.Length, (i, j) => values[i, places[j]]);
 
         int[] Places(IReadOnlyList<string> wanted, IReadOnlyList<string> known, string key) => [.. wanted.Select(name => new NameIndex(known).Find(name) is [var place] ? place
-            : throw new KoopmanException($"{config.System} has no {Wording.Quote(name)} among its {key} ({Wording.Names(known)}). Choose from those.") { Setting = "data." + key })];
+            : throw new KoopmanException($"{config.System} has no {Wording.Quote(name)} among its {key} ({Wording.Names(known)}). Choose from those.")
+            { Setting = "data." + key })];
     }
 }

@@ -47,7 +47,8 @@ internal static class Fitter
         Trajectories[] heldOut = [.. new[] { data.Validation, data.Test }.OfType<Trajectories>()];
         if (evaluation.Mode == EvaluationMode.States)
         {
-            KoopmanException.Require(data.Train.Count == 1, "evaluation.mode", $"The mode 'states' needs one training trajectory, and there are {data.Train.Count}. Use the mode 'trajectories'.");
+            KoopmanException.Require(data.Train.Count == 1, "evaluation.mode",
+                $"The mode 'states' needs one training trajectory, and there are {data.Train.Count}. Use the mode 'trajectories'.");
             Array.ForEach(heldOut, Evaluator.RequireSingleStates);
             return config;
         }
@@ -94,6 +95,8 @@ internal static class Fitter
     private static KoopmanModel Classical(RunConfig config, DataSplit data, CancellationToken cancellation)
     {
         var options = ClassicalOptions(config, data.Validation is null ? null : model => Evaluator.Score(model, data.Validation, config.Evaluation.ToOptions()).Mse);
-        return config.Model.ToDictionary(config.Training.Seed) is { } dictionary ? Edmd.Fit(data.Train, dictionary, options, cancellation) : Dmd.Fit(data.Train, options, cancellation);
+        return config.Model.ToDictionary(config.Training.Seed) is { } dictionary
+            ? Edmd.Fit(data.Train, dictionary, options, cancellation)
+            : Dmd.Fit(data.Train, options, cancellation);
     }
 }

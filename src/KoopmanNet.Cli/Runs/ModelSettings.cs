@@ -41,7 +41,10 @@ internal static class ModelSettings
         if (layout.Every is { } every and > 1 && given.Find("data.every") is null)
         {
             if (model.Columns.Time is null)
-                return new(data, data.GivenDt, data.Columns) { Warnings = [.. data.Warnings, $"One row in {every} of {path} is used, as in training. To use each row, add --set data.every=1."] };
+                return new(data, data.GivenDt, data.Columns)
+                {
+                    Warnings = [.. data.Warnings, $"One row in {every} of {path} is used, as in training. To use each row, add --set data.every=1."],
+                };
             if (forScoring && TimeGrid.CommonGap(data) is { } gap && Math.Round(model.Dt / gap.Dt) == every)
                 return With(layout);
         }

@@ -37,7 +37,8 @@ internal static class RunFiles
         using var text = new StringWriter();
         var csv = new CsvOutput(text);
         string[] losses = ["reconstruction", "linearity", "prediction"];
-        Array.ForEach(["step", "seconds", "learning_rate", .. losses.Select(loss => "train_" + loss), .. losses.Select(loss => "validation_" + loss), "mse"], name => csv.Text(name));
+        Array.ForEach(["step", "seconds", "learning_rate", .. losses.Select(loss => "train_" + loss), .. losses.Select(loss => "validation_" + loss), "mse"],
+            name => csv.Text(name));
         csv.EndRow();
         IEnumerable<double?[]> rows = fit.Training?.History.Select(e => (double?[])[e.Step, e.Seconds, e.LearningRate, .. Each(e.Train), .. Each(e.Validation), e.Mse])
             ?? [[0, fit.Seconds, null, .. Each(null), .. Each(null), fit.Validation?.Mse]];

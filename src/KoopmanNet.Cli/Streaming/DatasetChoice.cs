@@ -95,7 +95,8 @@ internal static class DatasetChoice
         }
         catch (Exception e) when (IsTooLarge(e) && config.Data.Train is not null)
         {
-            throw new KoopmanException($"The data does not fit in the {ReadLimits.Size(new Ranks().Memory)} of memory that this process may use, and cannot be read block by block. {reason}", e);
+            throw new KoopmanException($"The data does not fit in the {ReadLimits.Size(new Ranks().Memory)} of memory that this process may use, " +
+                $"and cannot be read block by block. {reason}", e);
         }
     }
 

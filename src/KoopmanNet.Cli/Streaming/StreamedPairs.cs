@@ -33,7 +33,8 @@ internal sealed class StreamedPairs(StreamedPart training, int delays, Cancellat
             start = training.Ranks.Combine(own, (a, b) => a ?? b);
             warnings = [.. census.Gaps.Warnings(Dt, census.Pairs), .. start!.Warnings];
             if (training.Shard.Spacing.IsEstimate && census.Gaps.Worst > 1e-6 * Dt)
-                warnings = [.. warnings, $"dt = {Dt} was found from a sample of the time stamps, which are not exact, so its last digits may differ from those of all the stamps. Set data.dt to fix it."];
+                warnings = [.. warnings, $"dt = {Dt} was found from a sample of the time stamps, which are not exact, " +
+                    "so its last digits may differ from those of all the stamps. Set data.dt to fix it."];
         }
         return training.Ranks.Combine(total, Merge);
 

@@ -26,7 +26,8 @@ internal sealed class Search(SweepPlan plan, TrialStore store, TrialPool pool, T
             // A classical fit cannot be shortened, so it joins the last round.
             Trial[] trials = [.. racing.Concat(plan.Trials.Where(trial => round == plan.Halvings && trial.Steps == 0)).OrderBy(trial => trial.Number)];
             if (plan.Halvings > 0 && racing.Count > 0)
-                terminal.Say($"Round {round + 1} of {plan.Halvings + 1}: {Wording.Count(trials.Length, "trial")} of up to {racing.Max(trial => plan.Steps(trial, round))} steps.");
+                terminal.Say($"Round {round + 1} of {plan.Halvings + 1}: " +
+                    $"{Wording.Count(trials.Length, "trial")} of up to {racing.Max(trial => plan.Steps(trial, round))} steps.");
             RunRound(trials, round, saved);
             int kept = (racing.Count + plan.Settings.HalvingFactor - 1) / plan.Settings.HalvingFactor;
             racing = [.. racing.Select(trial => latest[trial.Number]).Where(entry => entry.Result.Status == TrialStatus.Stopped)

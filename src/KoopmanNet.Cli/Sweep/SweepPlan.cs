@@ -72,7 +72,8 @@ internal sealed class SweepPlan
         if (Settings.Trials > Trials.Count)
             yield return $"The parameters allow only {Trials.Count} different trials, not {Settings.Trials}.";
         if (Settings.Halving && Halvings == 0)
-            yield return $"sweep.halving has no effect: it needs {Settings.HalvingFactor} neural trials or more, each of at least {FewestSteps * (long)Settings.HalvingFactor} steps.";
+            yield return $"sweep.halving has no effect: it needs {Settings.HalvingFactor} neural trials or more, " +
+                $"each of at least {FewestSteps * (long)Settings.HalvingFactor} steps.";
         foreach (string key in Parameters.Where(parameter => parameter.Choices is not [_]).Select(parameter => parameter.Key))
         {
             if (key.Split('.')[0] is "data" or "evaluation" && key is not "evaluation.reencode_every")

@@ -57,7 +57,8 @@ internal static class SweepReport
 
     /// <summary>Such as "12 trials: 11 ok, 1 failed".</summary>
     public static string Tally(IReadOnlyList<Entry> ranking) =>
-        $"{Wording.Count(ranking.Count, "trial")}: {string.Join(", ", ranking.CountBy(entry => entry.Result.Status).Select(count => $"{count.Value} {ValueFormat.Word(count.Key)}"))}";
+        $"{Wording.Count(ranking.Count, "trial")}: " +
+        $"{string.Join(", ", ranking.CountBy(entry => entry.Result.Status).Select(count => $"{count.Value} {ValueFormat.Word(count.Key)}"))}";
 
     private static Chart Against(Parameter parameter, int column, SweepPlan plan, Entry[] scored)
     {

@@ -14,7 +14,8 @@ namespace KoopmanNet.Training;
 /// <param name="Seconds">The training time so far.</param>
 /// <param name="History">The validations so far.</param>
 /// <param name="Buffers">The parameters and the optimiser's state, now and at the best step.</param>
-internal sealed record Checkpoint(IReadOnlyList<(string Name, string Value)> Settings, int Step, int Recoveries, double Seconds, IReadOnlyList<HistoryEntry> History, IReadOnlyList<byte[]> Buffers)
+internal sealed record Checkpoint(
+    IReadOnlyList<(string Name, string Value)> Settings, int Step, int Recoveries, double Seconds, IReadOnlyList<HistoryEntry> History, IReadOnlyList<byte[]> Buffers)
 {
     public const int Version = 1;
 
@@ -34,7 +35,8 @@ internal sealed record Checkpoint(IReadOnlyList<(string Name, string Value)> Set
                 throw new KoopmanException($"{path} is not a checkpoint. Delete it to train afresh.");
             int version = BitConverter.ToInt32(start, Signature.Length);
             if (version != Version)
-                throw new KoopmanException($"The checkpoint {path} has format {version}, and this version reads format {Version}. Resume with the version that wrote it, or delete it to train afresh.");
+                throw new KoopmanException($"The checkpoint {path} has format {version}, and this version reads format {Version}. " +
+                    "Resume with the version that wrote it, or delete it to train afresh.");
             if (stream.Length > Array.MaxLength || stream.Length < start.Length + SHA256.HashSizeInBytes)
                 throw Damaged(path);
             stream.Position = 0;

@@ -23,7 +23,8 @@ internal static class RunSettings
     public static void RequireSame(string path, IReadOnlyList<(string Name, string Value)> saved, IReadOnlyList<(string Name, string Value)> now)
     {
         // A setting that is newer than the checkpoint cannot have changed.
-        var changes = saved.Join(now, old => old.Name, setting => setting.Name, (old, setting) => (old.Name, Was: old.Value, Is: setting.Value)).Where(c => c.Was != c.Is).ToList();
+        var changes = saved.Join(now, old => old.Name, setting => setting.Name, (old, setting) => (old.Name, Was: old.Value, Is: setting.Value))
+            .Where(c => c.Was != c.Is).ToList();
         if (changes.Count == 0)
             return;
         var texts = changes.Select(c => c.Name is "data.train" or "data.validation" ? $"{c.Name} holds other data" : $"{c.Name} was {c.Was} and is now {c.Is}");

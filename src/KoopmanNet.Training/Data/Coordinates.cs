@@ -40,14 +40,16 @@ internal sealed class Coordinates
             (toTargets, FromTargets) = (new(channels, Scaling, new Dense(pod.Modes.Times(gain))), [new Dense(pod.Modes.Transposed().Times(1 / gain)), Scaling.Inverse()]);
             double dropped = 1 - (pod.Deviations.Sum(d => d * d) / moments.Deviation.Zip(Scaling.Factor, (d, f) => d * f * d * f).Sum());
             if (dropped > 0.01)
-                warnings.Add($"The networks see the {pod.Modes.Rows} leading POD modes of the {channels} channels, which leave out {dropped:P0} of the variance. A latent size above {most / 2} keeps more.");
+                warnings.Add($"The networks see the {pod.Modes.Rows} leading POD modes of the {channels} channels, which leave out {dropped:P0} of the variance. " +
+                    $"A latent size above {most / 2} keeps more.");
         }
 
         var stacked = Scaling;
         if (delays > 0)
         {
             // Each delay has its own mean. With a common one, their small differences would pass for a weak mode that is constant.
-            stacked = new([.. Moments.Of(source).Mean.Select(mean => -mean)], [.. Enumerable.Repeat(Scaling.Factor, delays + 1).SelectMany(row => row)], new double[source.StateSize]);
+            stacked = new([.. Moments.Of(source).Mean.Select(mean => -mean)],
+                [.. Enumerable.Repeat(Scaling.Factor, delays + 1).SelectMany(row => row)], new double[source.StateSize]);
             pod = Leading(Pod.Of(source, new(source.StateSize, stacked), most), model.Latent);
         }
         ToFeatures = new(source.StateSize, stacked, new Dense(Whitened(pod)));

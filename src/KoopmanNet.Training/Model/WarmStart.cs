@@ -37,7 +37,8 @@ internal sealed class WarmStart
         Mat<double> y = r.ColRange(0, rank), one = r.ColRange(rank, 1), u = r.ColRange(rank + 1, inputs), ahead = r.ColRange(reads, rank);
         (transition, int found) = LeastSquares.Solve(r.ColRange(0, reads), ahead, count);
         if (inputs > 0 && found < reads)
-            warnings.Add("B cannot be identified: an input is zero or constant, or follows from the states or the other inputs. Record data in which each input varies freely.");
+            warnings.Add("B cannot be identified: an input is zero or constant, or follows from the states or the other inputs. " +
+                "Record data in which each input varies freely.");
 
         centre = new(1, rank);
         if (model.Stable)

@@ -23,7 +23,8 @@ public sealed class Trajectories : IReadOnlyList<Trajectory>
         KoopmanException.Require(dt is null || (dt > 0 && double.IsFinite(dt.Value)), "data.dt", $"dt is {dt}, but must be a positive number.");
         var (states, inputs) = (items[0].X.Cols, items[0].U.Cols);
         if (items.FirstOrDefault(run => run.X.Cols != states || run.U.Cols != inputs) is { } odd)
-            throw new KoopmanException($"There are {odd.X.Cols} states and {odd.U.Cols} inputs at {odd.Locate(0)}, but {states} and {inputs} at {items[0].Locate(0)}. Give every run the same columns.");
+            throw new KoopmanException($"There are {odd.X.Cols} states and {odd.U.Cols} inputs at {odd.Locate(0)}, " +
+                $"but {states} and {inputs} at {items[0].Locate(0)}. Give every run the same columns.");
         Columns = (columns ?? new()).Complete(states, inputs);
         GivenDt = dt;
         grid = new(() => new(items, dt));

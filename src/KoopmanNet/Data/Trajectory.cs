@@ -70,6 +70,7 @@ public sealed class Trajectory
     {
         int at = values.Cols == 0 ? -1 : Blas.IndexOfNonFinite<double>(values.Flat(0, values.Rows));
         if (at >= 0)
-            throw new KoopmanException($"The {kind} in column {(at % values.Cols) + 1} at {Locate(at / values.Cols)} is {values[at / values.Cols, at % values.Cols]}. Remove the row, and give the rows on each side their times.");
+            throw new KoopmanException($"The {kind} in column {(at % values.Cols) + 1} at {Locate(at / values.Cols)} is {values[at / values.Cols, at % values.Cols]}. " +
+                "Remove the row, and give the rows on each side their times.");
     }
 }

@@ -34,7 +34,8 @@ internal sealed record Ensemble(Mat<double> Operators, double Level)
     {
         int rows = centre.States.GetLength(0), channels = centre.States.GetLength(1);
         if ((long)members.Length * rows * channels > Limits.Values)
-            throw new KoopmanException($"The forecasts of {members.Length} bags would hold {(long)members.Length * rows * channels:N0} numbers, and the limit is {Limits.Values:N0}. Ask for fewer steps.");
+            throw new KoopmanException($"The forecasts of {members.Length} bags would hold {(long)members.Length * rows * channels:N0} numbers, " +
+                $"and the limit is {Limits.Values:N0}. Ask for fewer steps.");
         var all = new double[members.Length][,];
         Cores.For(members.Length, i => all[i] = predict(members[i]));
         double[,] lower = new double[rows, channels], upper = new double[rows, channels];

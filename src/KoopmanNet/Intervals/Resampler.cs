@@ -43,7 +43,8 @@ internal sealed record Resampler(int Groups, Func<double[], Mat<double>> Solve)
         {
             double[] byRow = [.. counts.SelectMany((count, g) => Enumerable.Repeat(count, (int)(bounds[g + 1] - bounds[g])))];
             int row = 0;
-            var (k, b) = fit.Refit(system, [.. fit.Tracks.Select(track => track with { Counts = byRow[row..(row += track.Y.Rows)] }).Where(track => track.Counts!.Any(count => count > 0))]);
+            var (k, b) = fit.Refit(system, [.. fit.Tracks.Select(track => track with { Counts = byRow[row..(row += track.Y.Rows)] })
+                .Where(track => track.Counts!.Any(count => count > 0))]);
             return k.Beside(b);
         });
     }

@@ -46,7 +46,8 @@ public abstract record DictionaryOptions
             if (pod.Modes.Rows == 0)
                 throw new KoopmanException("Every channel of the training data is constant, so there is nothing to fit. Check the columns.");
             double total = moments.Deviation.Select((d, i) => Math.Pow(d * scaling.Factor[i], 2)).Sum();
-            notes.Add($"The {size} numbers of a state were reduced to {pod.Modes.Rows} POD modes, which hold {100 * Math.Min(1, pod.Deviations.Sum(d => d * d) / total):G6}% of their variance.");
+            notes.Add($"The {size} numbers of a state were reduced to {pod.Modes.Rows} POD modes, " +
+                $"which hold {100 * Math.Min(1, pod.Deviations.Sum(d => d * d) / total):G6}% of their variance.");
             map = map.Then(scaling, new Dense(pod.Modes));
             moments = Moments.Of(source, map);
         }

@@ -32,15 +32,18 @@ internal static class Rollout
         if (steps < 1)
             throw new KoopmanException($"The number of steps is {steps}, but must be 1 or more.");
         if ((double)batch * steps * model.Decoder.Outputs > Limits.Values)
-            throw new KoopmanException($"The forecast would hold {(double)batch * steps * model.Decoder.Outputs:N0} numbers, and the limit is {Limits.Values:N0}. Ask for fewer steps, or for single indexes.");
+            throw new KoopmanException($"The forecast would hold {(double)batch * steps * model.Decoder.Outputs:N0} numbers, " +
+                $"and the limit is {Limits.Values:N0}. Ask for fewer steps, or for single indexes.");
         RequireReencoding(reencodeEvery);
         if (inputs.Length != (long)batch * steps * model.B.Cols)
         {
             throw new KoopmanException(model.B.Cols == 0 ? "The model has no control inputs, but some were given. Leave them out, or train with inputs."
-                : $"The model needs its control inputs ({string.Join(", ", model.Columns.Inputs)}) for each of {steps} steps, and there are {inputs.Length / batch / model.B.Cols} rows. Give a row of inputs for each step.");
+                : $"The model needs its control inputs ({string.Join(", ", model.Columns.Inputs)}) for each of {steps} steps, " +
+                    $"and there are {inputs.Length / batch / model.B.Cols} rows. Give a row of inputs for each step.");
         }
         if (Blas.IndexOfNonFinite(inputs) is var at and >= 0)
-            throw new KoopmanException($"The input '{model.Columns.Inputs[at % model.B.Cols]}' of step {(at / model.B.Cols % steps) + 1} is {inputs[at]}. Give finite numbers.");
+            throw new KoopmanException($"The input '{model.Columns.Inputs[at % model.B.Cols]}' of step {(at / model.B.Cols % steps) + 1} is {inputs[at]}. " +
+                "Give finite numbers.");
     }
 
     /// <summary>Takes [batch, state] and [batch, steps, inputs], and writes [batch, steps, channels]. The batch is at most <see cref="BatchSize"/>.</summary>

@@ -9,7 +9,8 @@ public sealed class CommandTests : ToolFolder
     {
         Succeeds("simulate", "pendulum", "--out", "@train.csv", "--trajectories", "40");
         Succeeds("simulate", "pendulum", "--out", "@test.csv", "--trajectories", "5", "--seed", "2");
-        Save("data: {train: train.csv, test: test.csv, split: [0.8, 0.2, 0], time: t, trajectory: run}\nmodel: {latent: 3}\ntraining: {steps: 60}\nevaluation: {horizon: 20}", "run.yaml");
+        Save("data: {train: train.csv, test: test.csv, split: [0.8, 0.2, 0], time: t, trajectory: run}\n" +
+            "model: {latent: 3}\ntraining: {steps: 60}\nevaluation: {horizon: 20}", "run.yaml");
         var outcome = Succeeds("train", "@run.yaml", "--out", "@a");
         Assert.Contains("growth rate", outcome.Out);
         Assert.Contains("step 60/60", outcome.Error);
@@ -68,7 +69,8 @@ public sealed class CommandTests : ToolFolder
             rows.Add([(0.9 * rows[^1][0]) + (0.1 * rows[^1][1]), (0.5 * rows[^1][1]) + rows[^1][2], Math.Sin(rows.Count * rows.Count)]);
         Train("a,b,u", rows, "inputs: [u]");
         string start = Save("a,b\n0,0\n", "from.csv"), inputs = Save("u\n1\n0\n0\n", "u.csv");
-        Assert.Equal([1, 0, 1, 2, 0.1, 0.5, 3, 0.14, 0.25], Succeeds("predict", "@run", "--from", start, "--steps", "3", "--inputs", inputs).Rows.SelectMany(row => row), (a, b) => Math.Abs(a - b) < 1e-12);
+        Assert.Equal([1, 0, 1, 2, 0.1, 0.5, 3, 0.14, 0.25], Succeeds("predict", "@run", "--from", start, "--steps", "3", "--inputs", inputs)
+            .Rows.SelectMany(row => row), (a, b) => Math.Abs(a - b) < 1e-12);
         Assert.InRange((double)Succeeds("evaluate", "@run", "@data.csv", "--json").Json["mse"]!, 0, 1e-25);
         Assert.Equal(1, (double)Succeeds("inspect", "@run", "--json").Json["B"]![1]![0]!, 1e-12);
         Assert.Contains("--inputs", Refuses("predict", "@run", "--steps", "3"));

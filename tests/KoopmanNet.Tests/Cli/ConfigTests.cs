@@ -42,8 +42,10 @@ public sealed class ConfigTests : ToolFolder
     [Fact]
     public void Configs_are_read_as_people_save_them()
     {
-        string plain = Resolved(Save("data:\n  system: pendulum\n  dt: 0.02\nmodel:\n  hidden: [16]\n  stable: true\ntraining:\n  steps: 1000\n  learning_rate: 0.001\n", "a.yaml"));
-        const string Loose = "Data:\r\n\u00a0\u00a0system: pendulum\r\n  DT: 0,02\r\nmodel:\r\n  hidden: 16\r\n  stable: yes\r\n  latent:\r\ntraining:\r\n  steps: 1e3\r\n  learning-rate: 1D-3\r\n";
+        string plain = Resolved(Save(
+            "data:\n  system: pendulum\n  dt: 0.02\nmodel:\n  hidden: [16]\n  stable: true\ntraining:\n  steps: 1000\n  learning_rate: 0.001\n", "a.yaml"));
+        const string Loose =
+            "Data:\r\n\u00a0\u00a0system: pendulum\r\n  DT: 0,02\r\nmodel:\r\n  hidden: 16\r\n  stable: yes\r\n  latent:\r\ntraining:\r\n  steps: 1e3\r\n  learning-rate: 1D-3\r\n";
         Assert.Equal(plain, Resolved(Save([.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(Loose)], "b.yaml")));
         Assert.Equal(plain, Resolved(Save("{\n\t\"data\": {\"system\": \"pendulum\", \"dt\": 0.02},\n\t\"model\": {\"hidden\": [16], \"stable\": true},\n" +
             "\t\"training\": {\"steps\": 1000, \"learningRate\": 1e-3}\n}", "c.json")));

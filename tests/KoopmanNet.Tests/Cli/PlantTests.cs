@@ -28,7 +28,8 @@ public class PlantTests : ToolFolder
     [InlineData("neural")]
     public void Bags_give_intervals_to_inspect_and_predict(string observables)
     {
-        File.WriteAllText(PathOf("c.yaml"), $"data: {{system: pendulum, trajectories: 30}}\nmodel: {{observables: {observables}, bags: 20, interval_level: 0.9}}\ntraining: {{steps: 20}}\n");
+        File.WriteAllText(PathOf("c.yaml"),
+            $"data: {{system: pendulum, trajectories: 30}}\nmodel: {{observables: {observables}, bags: 20, interval_level: 0.9}}\ntraining: {{steps: 20}}\n");
         Assert.Contains("90% intervals", Succeeds("train", "@c.yaml", "--out", "@run").Out);
         var json = Succeeds("inspect", "@run", "--json").Json;
         Assert.Equal(0.9, (double)json["interval_level"]!);

@@ -41,7 +41,8 @@ public sealed class FixtureTests : ToolFolder
 
     private static Dictionary<string, double[]> Forecasts(KoopmanModel model)
     {
-        var forecast = model.Predict(model.GetFirstState(), 10, new() { StartTime = model.FirstTime, Inputs = ModelKinds.Inputs(model, 10), Intervals = model.IntervalLevel is not null });
+        var forecast = model.Predict(model.GetFirstState(), 10,
+            new() { StartTime = model.FirstTime, Inputs = ModelKinds.Inputs(model, 10), Intervals = model.IntervalLevel is not null });
         return new()
         {
             ["times"] = [.. forecast.Times],

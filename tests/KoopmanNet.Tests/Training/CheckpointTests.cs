@@ -45,7 +45,8 @@ public sealed class CheckpointTests : DataFolder
                 if (runs % 2 == 1)
                     throw new TimeoutException();
             });
-            var failure = Record.Exception(() => result = AutoencoderTrainer.Train(Forced, model, training with { CheckpointEvery = 7 }, null, progress, files.FilePath, resume: true, cancel.Token));
+            var failure = Record.Exception(() =>
+                result = AutoencoderTrainer.Train(Forced, model, training with { CheckpointEvery = 7 }, null, progress, files.FilePath, resume: true, cancel.Token));
             Assert.True(failure is null or TimeoutException, failure?.ToString());
         }
         Assert.InRange(runs, 3, 10);
@@ -95,7 +96,8 @@ public sealed class CheckpointTests : DataFolder
     public void A_checkpoint_that_cannot_be_written_is_a_clear_error()
     {
         File.WriteAllText(FilePath, "a file, where a folder is needed");
-        var error = Assert.Throws<KoopmanException>(() => AutoencoderTrainer.Train(Pendulum, Small, Quick with { CheckpointEvery = 1 }, checkpoint: Path.Combine(FilePath, "inside")));
+        var error = Assert.Throws<KoopmanException>(() =>
+            AutoencoderTrainer.Train(Pendulum, Small, Quick with { CheckpointEvery = 1 }, checkpoint: Path.Combine(FilePath, "inside")));
         Assert.Contains("Cannot write", error.Message);
     }
 

@@ -67,7 +67,8 @@ public sealed class TrainerTests
         var result = AutoencoderTrainer.Train(Pendulum, Small, Quick with { Engine = TrainingEngine.Auto }, progress: new OnProgress(reports.Add));
         var best = result.History.MinBy(entry => entry.Mse)!;
         Assert.Equal((best.Step, best.Mse), (result.BestStep, result.Mse(Pendulum.Validation)));
-        Assert.Equal((0, 120, 120, StopReason.Completed, TrainingEngine.Fused), (result.History[0].Step, result.History[^1].Step, result.Steps, result.StopReason, result.Engine));
+        Assert.Equal((0, 120, 120, StopReason.Completed, TrainingEngine.Fused),
+            (result.History[0].Step, result.History[^1].Step, result.Steps, result.StopReason, result.Engine));
         Assert.All(result.History.Skip(1), entry => Assert.InRange(entry.Validation!.Value.Prediction / entry.Train.Prediction, 0.1, 10));
         Assert.Equal(result.History, reports.Select(report => report.Latest).Distinct());
     }
@@ -91,8 +92,10 @@ public sealed class TrainerTests
     [Fact]
     public void Units_and_offsets_do_not_matter()
     {
-        var moved = Forced.Map(run => new(Mat.Build(run.Length, 2, (i, j) => 1000 + (run.X[i, j] * (j == 0 ? 1e-3 : 1e3))).ToArray(), null, Mat.Build(run.Length, 1, (i, _) => 5 + (40 * run.U[i, 0])).ToArray()));
-        double Loss(DataSplit data) => AutoencoderTrainer.Train(data, Small, Quick with { Steps = 10, Optimizer = TrainingOptimizer.Adamw }).History[^1].Validation!.Value.Prediction;
+        var moved = Forced.Map(run => new(Mat.Build(run.Length, 2, (i, j) => 1000 + (run.X[i, j] * (j == 0 ? 1e-3 : 1e3))).ToArray(), null,
+            Mat.Build(run.Length, 1, (i, _) => 5 + (40 * run.U[i, 0])).ToArray()));
+        double Loss(DataSplit data) =>
+            AutoencoderTrainer.Train(data, Small, Quick with { Steps = 10, Optimizer = TrainingOptimizer.Adamw }).History[^1].Validation!.Value.Prediction;
         Assert.Equal(1, Loss(moved) / Loss(Forced), 1e-2);
     }
 

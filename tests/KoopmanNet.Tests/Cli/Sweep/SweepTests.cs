@@ -116,7 +116,8 @@ public sealed class SweepTests : Recordings
         // The training run grows fivefold a step, so 500 steps overflow unless the model is made stable.
         Save(Csv("x", Enumerable.Range(0, 20).Select(k => new[] { Math.Pow(5, k) })), "grows.csv");
         Save(Csv("x", Enumerable.Range(0, 501).Select(_ => new[] { 1.0 })), "flat.csv");
-        string config = Save("data: {train: grows.csv, validation: flat.csv}\nmodel: {observables: linear}\nevaluation: {horizon: 500}\nsweep: {parameters: {model.stable: [false, true]}}", "c.yaml");
+        string config = Save("data: {train: grows.csv, validation: flat.csv}\n" +
+            "model: {observables: linear}\nevaluation: {horizon: 500}\nsweep: {parameters: {model.stable: [false, true]}}", "c.yaml");
         Succeeds("sweep", config, "--out", "@sweep");
         Assert.Equal(["true ok", "false diverged"], Table("sweep").Select(row => $"{row["model.stable"]} {row["status"]}"));
 
@@ -129,7 +130,8 @@ public sealed class SweepTests : Recordings
     [Fact]
     public void Draws_are_seeded_distinct_and_spread_as_asked()
     {
-        string config = Config(more: "sweep: {trials: 900, parameters: {model.degree: {min: 1, max: 3}, model.ridge: {min: 1e-8, max: 1e-2, log: true}, model.stable: [true, false]}}");
+        string config = Config(more: "sweep: {trials: 900, parameters: {model.degree: {min: 1, max: 3}, " +
+            "model.ridge: {min: 1e-8, max: 1e-2, log: true}, model.stable: [true, false]}}");
         ModelConfig[] Draws(params string[] set) => [.. new SweepPlan(ConfigFile.Load(config, set)).Trials.Select(trial => trial.Config.Model)];
         var draws = Draws();
         Assert.Equal(900, draws.Distinct().Count());
