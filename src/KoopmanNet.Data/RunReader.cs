@@ -38,20 +38,18 @@ internal sealed class RunReader(IReadOnlyList<string> paths, ReadOptions options
     }
 
     /// <summary>
-    /// Reads files of any size, holding one block of rows at a time: about 0.5 MB, or up to 32 MB of an array stored by columns.
+    /// Reads one of the files, with the columns of the first of them, and its runs numbered from 0. Whatever its size, it
+    /// holds one block of rows at a time: about 0.5 MB, or up to 32 MB of an array stored by columns.
     /// Text and .npy stream, and so does Parquet, a row group at a time. A compressed or HDF5 array whose time axis is stored
     /// fastest comes as one block, and a 3-D array in Fortran order and text with snapshots in columns are loaded whole.
     /// <para>
-    /// Pieces come in the order of the files and of their rows, and own their arrays. A run that spans blocks comes as several
+    /// Pieces come in the order of the rows, and own their arrays. A run that spans blocks comes as several
     /// pieces with the same <see cref="RunPiece.Run"/>, each but the first marked <see cref="RunPiece.Continues"/>; pieces of
     /// interleaved runs alternate. A piece may have a single row. After a missing value the next piece does not continue. Gaps in
     /// the index are not looked at. Nothing is sorted, so an index that goes back within a run is refused. Otherwise the rows,
     /// times and warnings are those of <see cref="ReadAll"/>. For a second pass, make a new reader.
     /// </para>
     /// </summary>
-    public IEnumerable<RunPiece> Stream() => Pieces(paths, whole: false);
-
-    /// <summary>Streams one of the files, with the columns of the first of them. Its runs are numbered from 0.</summary>
     public IEnumerable<RunPiece> Stream(int file)
     {
         if (file > 0 && Columns is null)

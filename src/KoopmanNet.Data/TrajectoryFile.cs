@@ -16,18 +16,14 @@ public static class TrajectoryFile
     public static Trajectories Read(IEnumerable<string> paths, ReadOptions? options = null) => new RunReader([.. paths], options ?? new()).ReadAll();
 
     /// <summary>
-    /// Reads a file for a model, whose columns are found by name, or by position in a file with no names. The time and run columns
-    /// may be absent. A row with a missing value leaves a gap in the index, so that each run of the file is one trajectory.
+    /// Reads files for a model, whose columns are found by name, or by position in a file with no names. The time and run columns
+    /// may be absent. A row with a missing value leaves a gap in the index, so that each run of a file is one trajectory.
     /// </summary>
-    /// <param name="path">The file.</param>
+    /// <param name="paths">The files.</param>
     /// <param name="modelColumns">The columns of the model.</param>
     /// <param name="dt">The step of the model.</param>
     /// <param name="layout">How the file is laid out. A time or run column named here replaces the model's.</param>
     /// <param name="needInputs">Whether the inputs must be there. If not, they are read only where the file has them all.</param>
-    internal static Trajectories ReadFor(string path, ColumnNames modelColumns, double dt, ReadOptions? layout = null, bool needInputs = true) =>
-        ReadFor([path], modelColumns, dt, layout, needInputs);
-
-    /// <inheritdoc cref="ReadFor(string, ColumnNames, double, ReadOptions?, bool)"/>
     internal static Trajectories ReadFor(IEnumerable<string> paths, ColumnNames modelColumns, double dt, ReadOptions? layout = null, bool needInputs = true) =>
         new RunReader([.. paths], For(modelColumns, layout) with { Dt = dt }) { NeedsInputs = needInputs }.ReadAll();
 

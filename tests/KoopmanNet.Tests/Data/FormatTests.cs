@@ -60,7 +60,7 @@ public class FormatTests(PythonFiles files) : DataFolder, IClassFixture<PythonFi
     {
         var data = TrajectoryFile.Read(files[name], new() { Time = "t" });
         Assert.Equal(Timed, Show(data).Split(" | ")[0].Split('@')[^1]);
-        Assert.Equal(Show(data), Show(TrajectoryFile.ReadFor(files[name], data.Columns, 0.5)));
+        Assert.Equal(Show(data), Show(TrajectoryFile.ReadFor([files[name]], data.Columns, 0.5)));
     }
 
     [SkippableTheory]
@@ -71,7 +71,7 @@ public class FormatTests(PythonFiles files) : DataFolder, IClassFixture<PythonFi
         var data = TrajectoryFile.Read(files[name], new() { Time = "t", Inputs = ["U"] });
         Assert.StartsWith("0:0,1/100,101 0.5:2,3/102,103", Show(data));
         Assert.Equal(["U[0]", "U[1]"], data.Columns.Inputs);
-        Assert.Equal(Show(data), Show(TrajectoryFile.ReadFor(files[name], data.Columns, 0.5)));
+        Assert.Equal(Show(data), Show(TrajectoryFile.ReadFor([files[name]], data.Columns, 0.5)));
     }
 
     [SkippableFact]
@@ -86,7 +86,7 @@ public class FormatTests(PythonFiles files) : DataFolder, IClassFixture<PythonFi
     public void A_held_out_variable_does_not_take_the_training_runs_times()
     {
         var trained = TrajectoryFile.Read(files["held-out.mat:Y"], new() { Time = "T" });
-        var data = TrajectoryFile.ReadFor(files["held-out.mat:Z"], trained.Columns, 0.5);
+        var data = TrajectoryFile.ReadFor([files["held-out.mat:Z"]], trained.Columns, 0.5);
         Assert.Equal($"Z{{1}}@{One} | Z{{2}}@{One}", Show(data));
         Warns(data, "other runs");
     }
@@ -103,9 +103,9 @@ public class FormatTests(PythonFiles files) : DataFolder, IClassFixture<PythonFi
         Assert.Equal(Timed, Show(TrajectoryFile.Read(files["pandas-columns.csv"], columns with { Time = "t" })));
         Warns(TrajectoryFile.Read(files["columns.npy"]), "data.snapshots_are_columns");
         var model = new ColumnNames { States = ["a", "b"] };
-        Assert.Equal(One, Show(TrajectoryFile.ReadFor(files["columns.npy"], model, 1)));
-        Assert.Equal(One, Show(TrajectoryFile.ReadFor(files["pandas.csv"], model, 1, columns)));
-        Assert.Equal("2,3", Show(TrajectoryFile.ReadFor(files["state.npy"], model, 1)));
+        Assert.Equal(One, Show(TrajectoryFile.ReadFor([files["columns.npy"]], model, 1)));
+        Assert.Equal(One, Show(TrajectoryFile.ReadFor([files["pandas.csv"]], model, 1, columns)));
+        Assert.Equal("2,3", Show(TrajectoryFile.ReadFor([files["state.npy"]], model, 1)));
     }
 
     [SkippableTheory]
@@ -139,7 +139,7 @@ public class FormatTests(PythonFiles files) : DataFolder, IClassFixture<PythonFi
         var run = Assert.Single(TrajectoryFile.Read(files[name], options));
         Assert.True(run.Length == 200_000 && Enumerable.Range(0, run.Length)
             .All(i => (run.X[i, 1], run.T![i], run.X[i, 0]) == (3 * i, (3 * i) + 1, (3 * i) + 2)));
-        var pieces = new RunReader([files[name]], options).Stream().ToList();
+        var pieces = new RunReader([files[name]], options).Stream(0).ToList();
         Assert.Equal(streams, pieces.Count > 5);
         Assert.True(run.X.Data.SequenceEqual(pieces.SelectMany(piece => piece.Rows.X.Data)));
     }

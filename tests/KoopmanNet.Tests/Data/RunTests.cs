@@ -66,13 +66,13 @@ public class RunTests : DataFolder
     [InlineData("7,3,1,2,5\n", true, "7@3:1,2/5")]
     [InlineData("x,y\n1,2\n,3\n4,5\n", false, "0:1,2 1:4,5")]
     public void A_file_for_a_model_gives_the_models_columns(string text, bool needInputs, string expected) =>
-        Assert.Equal(expected, Show(TrajectoryFile.ReadFor(Save(text), Model, 0.5, new(), needInputs)));
+        Assert.Equal(expected, Show(TrajectoryFile.ReadFor([Save(text)], Model, 0.5, new(), needInputs)));
 
     [Fact]
     public void A_file_for_a_model_names_what_it_lacks()
     {
-        Assert.Contains("columns 'y', 'u'", Refusal(() => TrajectoryFile.ReadFor(Save("x,z\n1,2\n"), Model, 1)));
-        Assert.Contains("needs 3", Refusal(() => TrajectoryFile.ReadFor(Save("1,2\n"), Model, 1)));
+        Assert.Contains("columns 'y', 'u'", Refusal(() => TrajectoryFile.ReadFor([Save("x,z\n1,2\n")], Model, 1)));
+        Assert.Contains("needs 3", Refusal(() => TrajectoryFile.ReadFor([Save("1,2\n")], Model, 1)));
         Assert.Equal([5, 6], TrajectoryFile.ReadInputRuns(Save("t,x,u\n0,1,5\n1,,6\n"), Model)[0].X.Data);
         Assert.Equal([5, 6], TrajectoryFile.ReadInputRuns(Save("5\n6\n"), Model)[0].X.Data);
         Assert.Contains("line 3", Refusal(() => TrajectoryFile.ReadInputRuns(Save("u\n5\nnan\n6\n"), Model)));
@@ -91,11 +91,11 @@ public class RunTests : DataFolder
         var options = new ReadOptions { Time = timed ? "t" : null, Trajectory = "run", States = ["x"], Inputs = ["u"], Every = every };
         var whole = Read(text.ToString(), options);
         var reader = new RunReader([PathOf("data.csv")], options);
-        var pieces = reader.Stream().OrderBy(piece => piece.Run).ToList();
+        var pieces = reader.Stream(0).OrderBy(piece => piece.Run).ToList();
         Assert.Contains(pieces, piece => piece.Continues);
         Assert.Equal(whole.SelectMany(run => Rows(run, false)), pieces.SelectMany(piece => Rows(piece.Rows, piece.Continues)));
         Assert.Equal(whole.Warnings.Select(warning => warning[..20]), reader.Warnings.Select(warning => warning[..20]));
-        Assert.Contains("cannot be sorted", Refusal(() => new RunReader([Save("t,x\n1,1\n0,2\n")], new() { Time = "t" }).Stream().ToList()));
+        Assert.Contains("cannot be sorted", Refusal(() => new RunReader([Save("t,x\n1,1\n0,2\n")], new() { Time = "t" }).Stream(0).ToList()));
 
         static IEnumerable<(bool, double, double, double)> Rows(Trajectory run, bool continues) =>
             Enumerable.Range(0, run.Length).Select(i => (continues || i > 0, run.TimeOf(i, 1), run.X[i, 0], run.U[i, 0]));
