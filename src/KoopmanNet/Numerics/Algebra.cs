@@ -63,10 +63,10 @@ internal static class Algebra
     }
 
     /// <summary>A map under which A's rows scatter equally in all directions, but for those in which they hardly do.</summary>
-    public static Mat<double> Whitener(this Mat<double> a)
+    public static Mat<double> Whitener(this Mat<double> a, double floor = 1e-10)
     {
         var svd = Svd.Of(a);
-        return Mat.Build(svd.Values.Length, a.Cols, (i, j) => svd.V[j, i] / (1e-10 + (svd.Values[0] > 0 ? svd.Values[i] / svd.Values[0] : 1)));
+        return Mat.Build(svd.Values.Length, a.Cols, (i, j) => svd.V[j, i] / (floor + (svd.Values[0] > 0 ? svd.Values[i] / svd.Values[0] : 1)));
     }
 
     /// <summary>The G with G · Aᵀ = I whose rows lie in the span of A's. A's rows may be long.</summary>

@@ -13,6 +13,7 @@ internal sealed class Eigen
     private const double GoodCondition = 1e5;
 
     private readonly Lazy<(Mat<double> Left, bool IsGood)> inverse;
+    private readonly Lazy<(Mat<double> Out, Mat<double> T, Mat<double> In)> triangular;
 
     public Eigen(Mat<double> a)
     {
@@ -45,7 +46,10 @@ internal sealed class Eigen
                 left = Svd.Of(basis).PseudoInverse();
             return (Mat.Build(n, n, (i, j) => left[i, home[j]] / scale[home[j]]), good);
         });
-        Scale = [.. home.Select(i => scale[i])];
+        triangular = new(() => (
+            Mat.Build(n, n, (i, j) => schur.Q[j, home[i]] * scale[home[i]]),
+            Mat.Build(n, n, (i, j) => j >= i || (j == i - 1 && values[i].Imaginary < 0) ? schur.T[i, j] : 0),
+            Mat.Build(n, n, (i, j) => schur.Q[i, home[j]] / scale[home[j]])));
         double size = Math.Min(1, balanced.Norm());
         ZeroBelow = Math.Max(1e-7 * size, 4 * Scatter(0, size));
     }
@@ -63,8 +67,8 @@ internal sealed class Eigen
     /// <summary>The modulus up to which an eigenvalue counts as zero. Rounding moves a double zero by about 1e-8.</summary>
     public double ZeroBelow { get; }
 
-    /// <summary>The diagonal D for which D⁻¹ · A · D is balanced.</summary>
-    public double[] Scale { get; }
+    /// <summary>A = Out · T · In, where T is the real Schur form of the balanced A, and In is the inverse of Out.</summary>
+    public (Mat<double> Out, Mat<double> T, Mat<double> In) Triangular => triangular.Value;
 
     /// <summary>
     /// How far rounding has scattered a defective eigenvalue at <paramref name="centre"/>, or 0 if there is none. One of

@@ -17,7 +17,8 @@ internal sealed class MatrixPower
     public MatrixPower(Mat<double> k)
     {
         Eigen = new(k);
-        defective = new(() => new(Mat.Build(k.Rows, k.Cols, (i, j) => k[i, j] * Eigen.Scale[j] / Eigen.Scale[i]), Eigen.ZeroBelow));
+        // Squaring a full K that is far from normal, as with delays of smooth data, moves its eigenvalues. A triangle keeps them.
+        defective = new(() => new(Eigen.Triangular.T, Eigen.ZeroBelow));
     }
 
     public Eigen Eigen { get; }
@@ -30,16 +31,15 @@ internal sealed class MatrixPower
             y.CopyTo(result);
             return;
         }
-        if (!Eigen.IsGoodBasis)
-        {
-            for (int i = 0; i < y.Length; i++)
-                result[i] = y[i] / Eigen.Scale[i];
-            defective.Value.Apply(s, result);
-            Blas.Times<double>(result, result, Eigen.Scale);
-            return;
-        }
         using var scratch = Scratch.Open();
         var modal = scratch.Take(1, y.Length).Row(0);
+        if (!Eigen.IsGoodBasis)
+        {
+            Blas.Apply(Eigen.Triangular.In, y, modal);
+            defective.Value.Apply(s, modal);
+            Blas.Apply(Eigen.Triangular.Out, modal, result);
+            return;
+        }
         Blas.Apply(Eigen.Left, y, modal);
         bool forward = s > 0 && double.IsInteger(s);
         for (int i = 0; i < modal.Length; i++)

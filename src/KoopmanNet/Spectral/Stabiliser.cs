@@ -16,10 +16,29 @@ internal static class Stabiliser
     /// <param name="samples">Rows of observables, on which the change should be small. Without them it is small in K's own entries.</param>
     public static Mat<double>? Project(Mat<double> k, Mat<double>? samples = null)
     {
+        // A change that is small on the samples may be vast in directions that they hardly reach, and then rounding decides
+        // whether the forecast grows. Each further try gives those directions more weight.
+        for (double floor = 1e-10; samples is not null && floor < 0.5; floor *= 100)
+        {
+            if (Project(k, () => samples.Value.Whitener(floor)) is var result && (result is null || SurvivesRounding(result.Value)))
+                return result;
+        }
+        return Project(k, () => null);
+    }
+
+    /// <summary>Whether errors in K's last digit leave it growing by less than a factor of e in 10,000 steps.</summary>
+    private static bool SurvivesRounding(Mat<double> k)
+    {
+        var rng = new Rng(0);
+        return Enumerable.Range(0, 2).All(_ => new Eigen(Mat.Build(k.Rows, k.Cols, (i, j) => k[i, j] * (1 + rng.Uniform(-1e-15, 1e-15)))).Values[0].Magnitude < 1 + 1e-4);
+    }
+
+    private static Mat<double>? Project(Mat<double> k, Func<Mat<double>?> whiten)
+    {
         Mat<double>? result = null, whitener = null;
         // An ill-conditioned eigenvalue lands only near where it is sent, so each try aims further inside.
         for (double margin = 1e-10; new Eigen(result ?? k) is var eigen && eigen.Values[0].Magnitude > 1 + Rounding; margin *= 4)
-            result = margin < 0.1 ? Pull(result ?? k, eigen, 1 - margin, whitener ??= samples?.Whitener()) : (result ?? k).Times(0.9 / eigen.Values[0].Magnitude);
+            result = margin < 0.1 ? Pull(result ?? k, eigen, 1 - margin, whitener ??= whiten()) : (result ?? k).Times(0.9 / eigen.Values[0].Magnitude);
         return result;
     }
 

@@ -20,7 +20,7 @@ public class PowerTests
     [Theory]
     [InlineData(1, 1e-8)]
     [InlineData(2, 1e-6)]
-    [InlineData(4, 1e-4)]
+    [InlineData(4, 1e-3)] // A Jordan block of 5 magnifies rounding by about steps⁵ / 5!, which is 1e13.
     public void A_steady_drift_is_right_at_any_index(int degree, double tolerance)
     {
         var model = Edmd.Fit(Sampled(Enumerable.Range(0, 30).Select(i => (double)i), t => [t]), new PolynomialOptions { Degree = degree });
@@ -96,6 +96,27 @@ public class PowerTests
         Close(expected.ToArray(), model.Predict([0.3, 0.2], times).States, 1e-8);
     }
 
+    [Theory]
+    [InlineData(2, 1e-5)]
+    [InlineData(4, 1e-2)]
+    public void Delays_of_smooth_data_jump_to_where_they_step(int delays, double tolerance)
+    {
+        // K is so far from normal here that stepping itself keeps only about three digits at 4 delays.
+        var model = Dmd.Fit(One(Swing()), new() { Delays = delays });
+        Close(Mat.From(model.Predict(model.GetFirstState(), 100).States).RowRange(99, 1).ToArray(), model.Predict(model.GetFirstState(), [100.0]).States, tolerance);
+    }
+
+    [Theory]
+    [InlineData(2)]
+    [InlineData(3)]
+    [InlineData(4)]
+    public void Delays_of_smooth_data_stay_bounded_once_stabilised(int delays)
+    {
+        double[,] swing = Swing();
+        var model = Dmd.Fit(One(Mat.Build(120, 2, (k, c) => swing[119 - k, c]).ToArray()), new() { Delays = delays, Stable = true });
+        Assert.InRange(Mat.From(model.Predict(model.GetFirstState(), 10_000).States).RowRange(9_999, 1).Norm(), 0, 100);
+    }
+
     [Fact]
     public void A_drift_in_far_apart_units_is_right_between_steps() =>
         Close(new[,] { { 3.5e9, 1e-9 } }, Model(new[,] { { 1, 1e18 }, { 0, 1 } }).Predict([1e9, 1e-9], [2.5]).States, 1e-5);
@@ -122,5 +143,17 @@ public class PowerTests
     {
         var model = Dmd.Fit(Runs(new[,] { { 1.05, 0.1, 0 }, { 0, 1.03, 0.1 }, { 0, 0, 1.01 } }, 5, 10), new() { Stable = true });
         Assert.InRange(Mat.From(model.Predict([1, 1, 1], [10_000.0]).States).Norm(), 0, 100);
+    }
+
+    /// <summary>A damped pendulum, finely sampled.</summary>
+    private static double[,] Swing()
+    {
+        var (rows, angle, speed) = (new double[120, 2], 1.5, 0.0);
+        for (int k = 0; k < 1200; k++)
+        {
+            (rows[k / 10, 0], rows[k / 10, 1]) = (angle, speed);
+            (angle, speed) = (angle + (0.01 * speed), speed - (0.01 * (Math.Sin(angle) + (0.1 * speed))));
+        }
+        return rows;
     }
 }
