@@ -12,7 +12,8 @@ internal sealed record Pod(Mat<double> Modes, double[] Deviations)
     /// <summary>The modes of the pairs' first states under <paramref name="map"/>, which centres them if that is wanted.</summary>
     public static Pod Of(PairSource source, Pipeline map, int modes, CancellationToken cancellation = default)
     {
-        int width = (2 * modes) + Oversampling;
+        // The pairs span no more directions than their number.
+        int width = (int)Math.Min(2L * modes, source.All?.Count ?? int.MaxValue / 2) + Oversampling;
         Mat<double>? basis = map.Outputs <= Math.Max(LargestDirect, width) ? null : Subspace(source, map, width, cancellation);
         var reduced = basis is null ? map : map.Then(new Dense(basis.Value));
         if (reduced.Outputs == 0)

@@ -8,6 +8,9 @@ namespace KoopmanNet;
 /// </summary>
 internal sealed class Flow
 {
+    // The most that speed × length may be for one piece of a step.
+    private const double Reach = 3;
+
     private readonly Mat<double> at, bt, sum;
     private readonly bool continuous, byEntry;
     private readonly int side;
@@ -18,7 +21,7 @@ internal sealed class Flow
     {
         (side, this.continuous, this.byEntry) = (system.Rows, continuous, byEntry);
         (at, bt) = (system.ColRange(0, side).Transposed(), system.ColRange(side, system.Cols - side).Transposed());
-        speed = Speed(system);
+        speed = continuous ? Growth(system.ColRange(0, side)) : 0;
         int rows = side + (byEntry ? side * system.Cols : 0) + 1;
         (sum, term, next) = (new(rows, side), new(rows, side), new(rows, side));
     }
@@ -47,7 +50,7 @@ internal sealed class Flow
             Blas.Affine<double>(sum.Data, next.Data, 1e-100, 1, -1e-100);
         }
         // Taylor's series, on pieces short enough that its terms do not cancel.
-        int pieces = continuous ? 1 + (int)(speed * steps / 3) : 0;
+        int pieces = continuous ? 1 + (int)(speed * steps / Reach) : 0;
         for (int piece = 0; piece < pieces; piece++)
         {
             sum.Data.CopyTo(term.Data, 0);
@@ -61,6 +64,18 @@ internal sealed class Flow
             }
             Blas.Affine<double>(sum.Data, sum.Data, 1e-100, 1, -1e-100);
         }
+    }
+
+    /// <summary>
+    /// How fast A's powers grow (Al-Mohy and Higham, 2009). Nearly dependent observables put the norm far above that, and
+    /// would cut each step into dozens of pieces.
+    /// </summary>
+    private static double Growth(Mat<double> a)
+    {
+        if (Speed(a) is var norm && norm <= Reach)
+            return norm;
+        Mat<double> square = a * a, fourth = square * square;
+        return Math.Max(Reach, Math.Max(Math.Pow(Speed(fourth), 1.0 / 4), Math.Pow(Speed(fourth * a), 1.0 / 5)));
     }
 
     private void Apply(in Mat<double> from, ReadOnlySpan<double> u, in Mat<double> to)
