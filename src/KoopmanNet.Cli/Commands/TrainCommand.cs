@@ -64,11 +64,15 @@ internal static class TrainCommand
         };
     }
 
-    /// <summary>A checkpoint checks its own settings. A finished run without one must not be replaced under other settings either.</summary>
+    /// <summary>A checkpoint checks its own settings. A finished run without one must not be replaced under other data or settings either.</summary>
     private static void RequireSameRun(RunConfig config, RunFolder folder)
     {
         if (!File.Exists(folder[RunFolder.Config]) || (File.Exists(folder[RunFolder.Checkpoint]) && config.Model.Observables == ObservableKind.Neural))
             return;
+        var finished = File.GetLastWriteTimeUtc(folder[RunFolder.Config]);
+        string[] files = [.. config.Data.Train ?? [], .. config.Data.Validation ?? [], .. config.Data.Test ?? []];
+        if (files.Select(path => FilePatterns.Split(path).File).FirstOrDefault(file => File.GetLastWriteTimeUtc(file) > finished) is { } newer)
+            throw new KoopmanException($"{newer} has changed since the run in {folder.Path} finished. Choose another folder, or replace the run with --force.");
         string[] earlier = File.ReadAllLines(folder[RunFolder.Config]), now = ConfigWriter.ToYaml(config).Split('\n', StringSplitOptions.RemoveEmptyEntries);
         string[] changed = [.. now.Except(earlier).Concat(earlier.Except(now)).Select(line => line.Split(':')[0].Trim()).Distinct()];
         if (changed.Length > 0)
@@ -79,7 +83,7 @@ internal static class TrainCommand
     {
         terminal.PrintShape(fit.Model);
         terminal.Out.WriteLine(fit.Training is { } training
-            ? $"Trained {training.Steps} steps in {fit.Seconds:F1} s on the {ValueFormat.Word(training.Engine)} engine; the best was step {training.BestStep}.\n"
+            ? $"Trained {Wording.Count(training.Steps, "step")} in {fit.Seconds:F1} s on the {ValueFormat.Word(training.Engine)} engine; the best was step {training.BestStep}.\n"
             : $"Fitted in {fit.Seconds:F2} s.\n");
         bool heldOut = (fit.Validation ?? fit.Test) is not null;
         terminal.PrintScores(("validation", fit.Validation), ("test", fit.Test),

@@ -141,7 +141,8 @@ internal sealed class ColumnChooser(ReadOptions options, Notes notes)
             $"The column {Wording.Quote(header.Names[column])} of {table.Name} looks like {what} but was not named as that, so {effect}. " + (
                 options.Model is null ? $"Set data.{key} to " +
                     $"{Wording.Quote(header.Names[column])}{(taken[column] ? ", or list it in data.states if it is a state" : " to use it")}."
-                : models is null ? "The model was trained without such a column." : $"To use it, rename it {Wording.Quote(models)}.");
+                : models is null ? $"The model was trained without such a column. To use it, set data.{key} to {Wording.Quote(header.Names[column])}."
+                : $"To use it, rename it {Wording.Quote(models)}.");
     }
 
     private static int[] Several(Table table, IEnumerable<string> names, string? setting) =>

@@ -34,7 +34,8 @@ internal static class AtomicFile
             File.Move(temporary, target, overwrite: true);
             temporary = null;
         }
-        catch (Exception e) when (e is IOException or UnauthorizedAccessException)
+        // The last is how .NET reports a file that a quota or the file system does not allow to grow.
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException { ParamName: "value" })
         {
             string reason = temporary is null ? e.Message : e.Message.Replace(temporary, path, StringComparison.Ordinal);
             throw new KoopmanException($"Cannot write {path}: {reason.TrimEnd('.')}. Check that the disk has room and that you may write to the folder. " +

@@ -134,6 +134,23 @@ public sealed class CommandTests : ToolFolder
     }
 
     [Fact]
+    public void Resume_does_not_replace_a_finished_run_with_one_on_changed_data()
+    {
+        Train("x", [[1], [0.5], [0.25]]);
+        Succeeds("train", "@run.yaml", "--out", "@run", "--resume");
+        File.SetLastWriteTimeUtc(Save("x\n1\n0.9\n0.81\n"), DateTime.UtcNow.AddSeconds(5));
+        Assert.Contains("data.csv has changed", Refuses("train", "@run.yaml", "--out", "@run", "--resume"));
+        Assert.Equal(0.5, Succeeds("predict", "@run", "--steps", "1").Rows[0][1], 1e-12);
+    }
+
+    [Fact]
+    public void A_report_of_one_step_writes_nothing_of_its_own_to_standard_error()
+    {
+        Train("id,x", Enumerable.Range(0, 20).Select(k => new[] { k / 2, (1 + (k / 2)) * Math.Pow(0.5, k % 2) }), "trajectory: id");
+        Assert.DoesNotContain("addPaint", AsProcess("train", "run.yaml", "--out", "again").Error);
+    }
+
+    [Fact]
     public void A_users_own_config_is_never_overwritten()
     {
         Assert.Contains("Rename", Refuses("train", Save("data: {system: pendulum}", "config.yaml"), "--out", Folder, "--force"));

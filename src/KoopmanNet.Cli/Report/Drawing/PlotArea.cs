@@ -43,7 +43,10 @@ internal sealed partial class PlotArea : IDisposable
             return;
         var line = plot.Add.Scatter(x, y, colour ?? Color.FromHex(style.Colour));
         line.LineWidth = style.Stroke == Stroke.None ? 0 : style.Width;
-        line.LinePattern = style.Stroke switch { Stroke.Dashed => new([6, 4], 0, "dashed"), Stroke.Dotted => new([2, 3], 0, "dotted"), _ => LinePattern.Solid };
+        // Skia writes to standard error when it is asked to dash a marker.
+        bool single = known.Count(point => point) == 1;
+        line.LinePattern = single ? LinePattern.Solid
+            : style.Stroke switch { Stroke.Dashed => new([6, 4], 0, "dashed"), Stroke.Dotted => new([2, 3], 0, "dotted"), _ => LinePattern.Solid };
         line.MarkerSize = style.MarkSize;
         line.MarkerShape = style.Mark switch
         {
@@ -54,7 +57,7 @@ internal sealed partial class PlotArea : IDisposable
             Mark.Cross => MarkerShape.Eks,
             Mark.Ring => MarkerShape.OpenCircle,
             // A line of one point would not show.
-            _ => known.Count(point => point) == 1 ? MarkerShape.FilledCircle : MarkerShape.None,
+            _ => single ? MarkerShape.FilledCircle : MarkerShape.None,
         };
         if (style.Mark is Mark.Cross or Mark.Ring)
             line.MarkerLineWidth = 1.5f;
