@@ -7,6 +7,9 @@ import os
 import sys
 import time
 
+# Where PyTorch uses OpenBLAS, the two thread pools fight over the cores, which would double DLKoopman's time.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 import numpy as np
 import torch
 from dlkoopman import utils
