@@ -30,7 +30,8 @@ internal static class Stabiliser
     private static bool SurvivesRounding(Mat<double> k)
     {
         var rng = new Rng(0);
-        return Enumerable.Range(0, 2).All(_ => new Eigen(Mat.Build(k.Rows, k.Cols, (i, j) => k[i, j] * (1 + rng.Uniform(-1e-15, 1e-15)))).Values[0].Magnitude < 1 + 1e-4);
+        return Enumerable.Range(0, 2)
+            .All(_ => new Eigen(Mat.Build(k.Rows, k.Cols, (i, j) => k[i, j] * (1 + rng.Uniform(-1e-15, 1e-15)))).Values[0].Magnitude < 1 + 1e-4);
     }
 
     private static Mat<double>? Project(Mat<double> k, Func<Mat<double>?> whiten)

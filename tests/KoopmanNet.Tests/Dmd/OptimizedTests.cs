@@ -28,6 +28,15 @@ public class OptimizedTests
     }
 
     [Fact]
+    public void A_flow_whose_norm_is_far_above_its_rates_follows_its_closed_form()
+    {
+        var flow = new Flow(Mat.From(new double[,] { { -1, 100 }, { 0, -2 } }), continuous: true, byEntry: false);
+        flow.Start([0, 1]);
+        flow.Advance(1.5, []);
+        Close(new[,] { { 100 * (Math.Exp(-1.5) - Math.Exp(-3)), Math.Exp(-3) } }, flow.Rows.RowRange(2, 1).ToArray(), 1e-12);
+    }
+
+    [Fact]
     public void A_long_noisy_irregular_run_ends_in_the_right_minimum()
     {
         for (int seed = 0; seed < 5; seed++)
@@ -106,6 +115,7 @@ public class OptimizedTests
         Refused("data.inputs", () => Dmd.Fit(new([new(waves[0].GetStates(), waves[0].T, new double[50, 1])]), Optimized));
         Refused("data.dt", () => Dmd.Fit(new(waves, dt: 2), Optimized));
         Refused("model.rank", () => Dmd.Fit(One(Normal(100, 50, 1).ToArray()), Optimized));
+        Refused("model.rank", () => Edmd.Fit(One(Normal(120, 2, 1).ToArray()), new RbfOptions { Features = 21 }, Optimized));
         Refused("model.solver", () => Dmd.Fit(PairSource.Of(Runs(S, 1, 9), 0), Optimized, default));
         Refused(null, () => Dmd.Fit(Sampled([1], t => [t]), Optimized));
         Assert.Contains(Dmd.Fit(One(Normal(200, 2, 1).ToArray()), Optimized).Warnings, warning => warning.Contains("misses"));

@@ -9,7 +9,7 @@ namespace KoopmanNet;
 /// </summary>
 internal sealed class OptimizedDmd
 {
-    private const int MostUnknowns = 1100, FewestSteps = 4;
+    private const int MostUnknowns = 1100, FewUnknowns = 200, FewestSteps = 4;
 
     // In multiplications for one Jacobian: the most that is accepted, and what the stages before the last may spend.
     private const double MostWork = 2e11, StageWork = 1e9;
@@ -26,7 +26,9 @@ internal sealed class OptimizedDmd
         constant = PairFactor.StartsWithConstant(model.Encoder) ? 1 : 0;
         side = model.K.Rows - constant;
         long rows = timeline.Gaps.Sum(gaps => gaps.Length + 1L);
-        int most = Enumerable.Range(1, side).LastOrDefault(size => Unknowns(size) <= MostUnknowns && rows * WorkOfRow(size) <= MostWork);
+        // Kernels never evolve linearly, so with more unknowns than rows the fit uses all its iterations, and ends far off.
+        long unknowns = model.Observables is ObservableKind.Rbf or ObservableKind.Fourier ? Math.Clamp(rows, FewUnknowns, MostUnknowns) : MostUnknowns;
+        int most = Enumerable.Range(1, side).LastOrDefault(size => Unknowns(size) <= unknowns && rows * WorkOfRow(size) <= MostWork);
         KoopmanException.Require(side == most, "model.rank",
             $"The optimized solver can fit {most} observables to these {rows:N0} rows, and there are {side}. " +
                 $"Set the rank to {most} or less, or use total-least-squares.");
