@@ -33,8 +33,8 @@ internal static class ClusterBenchmark
         {
             for (int file = 0; file < Files; file++)
                 jobs.Save($"part{file}.npy", "wake-box", 5000, file);
-            // The shorter fit shows what starting and reporting cost, which no rank can share.
-            foreach (int degree in new[] { 10, 8 })
+            // The shorter fits show what starting and reporting cost, which no rank can share.
+            foreach (int degree in new[] { 12, 10, 8 })
                 Compare($"EDMD of {Files} wake-box files, degree {degree}", "train",
                     $"data: {{train: 'part*.npy', run_length: 101, dt: 0.01}}\nmodel: {{observables: polynomial, degree: {degree}}}");
         }

@@ -56,6 +56,8 @@ internal static class Tool
     /// <summary>The exit code and the message for a failure. Only a fault of ours shows its stack.</summary>
     public static (int Code, string Message) Explain(Exception e) => e switch
     {
+        // A full disk, by its number on Unix and on Windows, is no fault of the input.
+        KoopmanException { InnerException: IOException { HResult: 28 or unchecked((int)0x80070070) } } => (ExitCode.Failed, $"error: {e.Message}"),
         KoopmanException => (ExitCode.BadInput, $"error: {e.Message}"),
         OperationCanceledException => (ExitCode.Interrupted, "Interrupted."),
         OutOfMemoryException => (ExitCode.Failed, "error: There is not enough memory. Use less data or a smaller model."),

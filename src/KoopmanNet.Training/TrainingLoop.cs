@@ -145,7 +145,10 @@ internal sealed class TrainingLoop<T> : IDisposable
             warnings.Add("The loss overflowed, so training went back to its best step, " +
                 $"and ended with a learning rate of {options.LearningRate * Math.Pow(RateAfterRecovery, state.Recoveries):G3}. Lower training.learning_rate to avoid that.");
         if (state.Best.Step == 0 && state.Step > 0 && stop is StopReason.Completed or StopReason.EarlyStopped)
-            warnings.Add("No step scored better than the linear model that training starts from, so that is the result. The data may be linear, or too little for a network.");
+        {
+            warnings.Add("No step scored better than the linear model that training starts from, so that is the result. The data may be linear, or too little for a network. " +
+                "Latent coordinates that the model does not use have the eigenvalue 1; linear observables give the spectrum without them.");
+        }
         state.RestoreBestParameters();
         return new()
         {

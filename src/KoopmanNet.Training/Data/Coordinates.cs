@@ -28,7 +28,10 @@ internal sealed class Coordinates
         Scaling = moments.Standardise(model.Scaling == ChannelScaling.Auto ? moments.IsField : model.Scaling == ChannelScaling.Shared);
         var pod = Leading(Pod.Of(rows, new(channels, Scaling), most), model.Latent);
         if (pod.Modes.Rows == 0)
-            throw new KoopmanException("Every state is constant in the training data, so there is nothing to learn. Check the columns.");
+        {
+            throw new KoopmanException("Every pair of training rows starts from the same state, so a network has nothing to learn. " +
+                "Check the columns, give more rows, or use linear observables.");
+        }
         if (channels < FewestWideChannels)
         {
             (toTargets, FromTargets) = (new(channels, Scaling), [Scaling.Inverse()]);

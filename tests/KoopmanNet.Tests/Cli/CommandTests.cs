@@ -150,6 +150,15 @@ public sealed class CommandTests : ToolFolder
         Assert.DoesNotContain("addPaint", AsProcess("train", "run.yaml", "--out", "again").Error);
     }
 
+    [SkippableFact]
+    public void A_full_disk_fails_the_run_with_a_clear_error()
+    {
+        Skip.IfNot(File.Exists("/dev/full"), "There is no /dev/full to stand for a full disk.");
+        var outcome = Koopman("simulate", "pendulum", "--trajectories", "100", "--out", "/dev/full");
+        Assert.Equal(1, outcome.Code);
+        Assert.Contains("the disk has room", outcome.Error);
+    }
+
     [Fact]
     public void A_users_own_config_is_never_overwritten()
     {

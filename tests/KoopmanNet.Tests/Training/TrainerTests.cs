@@ -187,7 +187,7 @@ public sealed class TrainerTests
     {
         var shortRun = new Trajectories([Run(21, 1, (k, _) => k)]);
         Assert.Matches("needs 31 .* has 21", Assert.Throws<KoopmanException>(() => AutoencoderTrainer.Train(shortRun, evaluation: new() { Horizon = 30 })).Message);
-        Assert.Contains("constant", Assert.Throws<KoopmanException>(() => AutoencoderTrainer.Train(new Trajectories([Run(21, 2, (_, j) => j + 0.1)]))).Message);
+        Assert.Contains("same state", Assert.Throws<KoopmanException>(() => AutoencoderTrainer.Train(new Trajectories([Run(21, 2, (_, j) => j + 0.1)]))).Message);
     }
 
     [Theory]
