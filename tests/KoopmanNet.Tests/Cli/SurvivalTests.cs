@@ -6,7 +6,7 @@ namespace KoopmanNet.Tests.Cli;
 /// <summary>Real processes, killed and interrupted.</summary>
 public sealed class SurvivalTests : ToolFolder
 {
-    private const string Config = "data: {system: pendulum, trajectories: 50}\nmodel: {latent: 3, hidden: [8]}\ntraining: {steps: 3000, checkpoint_every: 20, engine: fused}\n";
+    private const string Config = "data: {system: pendulum, trajectories: 50}\nmodel: {latent: 3, hidden: [8]}\ntraining: {steps: 20000, checkpoint_every: 100, engine: fused}\n";
 
     private static readonly string[] Resume = ["train", "run.yaml", "--out", "broken", "--resume"];
 
