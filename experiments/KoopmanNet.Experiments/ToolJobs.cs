@@ -82,7 +82,11 @@ internal sealed class ToolJobs : IDisposable
     /// <summary>A run folder, the time from the start of its process to the end, and the peak of its resident memory.</summary>
     internal sealed record Finished(string Folder, double Seconds, long Peak, string Log)
     {
-        public double TestMse => (double)JsonNode.Parse(File.ReadAllText(Path.Combine(Folder, "metrics.json")))!["test"]!["mse"]!;
+        public double TestMse => (double)Metrics["test"]!["mse"]!;
+
+        public double TrainSeconds => (double)Metrics["train_seconds"]!;
+
+        private JsonNode Metrics => JsonNode.Parse(File.ReadAllText(Path.Combine(Folder, "metrics.json")))!;
 
         /// <summary>How far an eigenvalue is, at most, from the nearest of another run.</summary>
         public double Distance(Finished other)

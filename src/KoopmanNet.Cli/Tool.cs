@@ -48,7 +48,7 @@ internal static class Tool
         catch (Exception e)
         {
             var (code, message) = Explain(e);
-            job.Fail(terminal, code, message);
+            job.Fail(terminal, code, code == ExitCode.Interrupted ? message : $"error: {message}");
             return code;
         }
     }
@@ -57,11 +57,11 @@ internal static class Tool
     public static (int Code, string Message) Explain(Exception e) => e switch
     {
         // A full disk, by its number on Unix and on Windows, is no fault of the input.
-        KoopmanException { InnerException: IOException { HResult: 28 or unchecked((int)0x80070070) } } => (ExitCode.Failed, $"error: {e.Message}"),
-        KoopmanException => (ExitCode.BadInput, $"error: {e.Message}"),
+        KoopmanException { InnerException: IOException { HResult: 28 or unchecked((int)0x80070070) } } => (ExitCode.Failed, e.Message),
+        KoopmanException => (ExitCode.BadInput, e.Message),
         OperationCanceledException => (ExitCode.Interrupted, "Interrupted."),
-        OutOfMemoryException => (ExitCode.Failed, "error: There is not enough memory. Use less data or a smaller model."),
-        ArithmeticException or IOException or UnauthorizedAccessException or DllNotFoundException => (ExitCode.Failed, $"error: {e.Message}"),
-        _ => (ExitCode.Failed, $"error: KoopmanNet failed in a way that it should not. Please report this:\n{e}"),
+        OutOfMemoryException => (ExitCode.Failed, "There is not enough memory. Use less data or a smaller model."),
+        ArithmeticException or IOException or UnauthorizedAccessException or DllNotFoundException => (ExitCode.Failed, e.Message),
+        _ => (ExitCode.Failed, $"KoopmanNet failed in a way that it should not. Please report this:\n{e}"),
     };
 }

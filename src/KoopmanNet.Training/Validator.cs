@@ -59,7 +59,7 @@ internal sealed class Validator<T>
             double mse = Evaluator.Score(model, scored, scoring).Mse;
             return (train, scoring.Mode == EvaluationMode.States && model.Delays == 0 ? SingleStateLosses(model) : validation, mse);
         }
-        catch (Exception e) when (e is ArithmeticException or MathNet.Numerics.NonConvergenceException)
+        catch (ArithmeticException)
         {
             // A K that has overflowed has no eigenvalues.
             return (train, validation, double.NaN);

@@ -97,7 +97,7 @@ internal static class CompareCommand
             .Where(path => listed.Contains($"{Candidate.Folders}/{Path.GetFileName(path)}/{RunFolder.Model}"))];
         foreach (string run in runs.Append(folder.Path))
         {
-            foreach (string name in new[] { RunFolder.Model, RunFolder.Config, RunFolder.Metrics, RunFolder.History, RunFolder.Checkpoint, RunFolder.Report })
+            foreach (string name in RunFolder.Outputs)
                 File.Delete(Path.Combine(run, name));
         }
         foreach (string run in runs.Where(run => !Directory.EnumerateFileSystemEntries(run).Any()))

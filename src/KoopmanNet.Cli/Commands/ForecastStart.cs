@@ -17,7 +17,10 @@ internal sealed record ForecastStart(string Run, double[] State, double Time, do
         var inputs = TrajectoryFile.ReadInputRuns(inputsPath, model.Columns);
         terminal.Warn(inputs.Warnings);
         if (inputs.Count == 1)
-            return [.. starts.Zip(Enumerable.Repeat(inputs[0].GetStates(), starts.Length), (start, shared) => start with { Inputs = shared })];
+        {
+            var shared = inputs[0].GetStates();
+            return [.. starts.Select(start => start with { Inputs = shared })];
+        }
         var byRun = inputs.ToLookup(run => run.Name);
         return [.. starts.Select(start => data is not null && byRun[start.Run].ToArray() is [var own]
             ? start with { Inputs = own.GetStates() }

@@ -70,7 +70,7 @@ internal static class TrainCommand
         if (!File.Exists(folder[RunFolder.Config]) || (File.Exists(folder[RunFolder.Checkpoint]) && config.Model.Observables == ObservableKind.Neural))
             return;
         var finished = File.GetLastWriteTimeUtc(folder[RunFolder.Config]);
-        string[] files = [.. config.Data.Train ?? [], .. config.Data.Validation ?? [], .. config.Data.Test ?? []];
+        string[] files = config.Data.AllPaths();
         if (files.Select(path => FilePatterns.Split(path).File).FirstOrDefault(file => File.GetLastWriteTimeUtc(file) > finished) is { } newer)
             throw new KoopmanException($"{newer} has changed since the run in {folder.Path} finished. Choose another folder, or replace the run with --force.");
         string[] earlier = File.ReadAllLines(folder[RunFolder.Config]), now = ConfigWriter.ToYaml(config).Split('\n', StringSplitOptions.RemoveEmptyEntries);

@@ -44,7 +44,7 @@ internal sealed partial record Candidate(string Name, string Folder, RunConfig C
     public bool IsUsable => Status is Status.Ok or Status.Interrupted;
 
     public Candidate Failed(Exception e) =>
-        this with { Status = Status.Failed, Error = Tool.Explain(e).Message["error: ".Length..], IsRefused = e is KoopmanException };
+        this with { Status = Status.Failed, Error = Tool.Explain(e).Message, IsRefused = e is KoopmanException };
 
     /// <summary>The candidates of a config that lists them, each with a name and a folder of its own.</summary>
     public static List<Candidate> Of(RunConfig config)

@@ -16,11 +16,12 @@ internal static partial class ConfigWriter
     public static string ToYaml(RunConfig config)
     {
         var json = ToJson(config);
+        bool isOneModel = config is { Compare: null, Sweep: null };
         // Of the training keys, a classical fit reads the seed alone.
-        if (config.Model.Observables != ObservableKind.Neural && json.Count == 4)
+        if (config.Model.Observables != ObservableKind.Neural && isOneModel)
             json["training"] = new JsonObject { ["seed"] = config.Training.Seed };
         // Trials and candidates with other observables read the keys that the model itself does not.
-        foreach (var setting in json.Count == 4 ? [] : config.Model.IdleSettings())
+        foreach (var setting in isOneModel ? [] : config.Model.IdleSettings())
             json["model"]![setting.Key] = setting.Format.Write(setting.Property.GetValue(config.Model)!);
         var text = new StringBuilder(Header).Append('\n');
         foreach (var (name, section) in json)

@@ -60,6 +60,9 @@ internal sealed record DataConfig
     [Description("Whether a classical fit reads its files block by block. By default it does when they would not fit in memory.")]
     public bool? Stream { get; init; }
 
+    /// <summary>The training, validation and test files, in that order.</summary>
+    public string[] AllPaths() => [.. Train ?? [], .. Validation ?? [], .. Test ?? []];
+
     public ReadOptions ToOptions() => new()
     {
         Time = Time,

@@ -66,7 +66,7 @@ internal static class SpectrumFiles
     private static void Eigenfunctions(CsvOutput csv, KoopmanModel model, Trajectories data)
     {
         int delays = model.Delays, block = Math.Max(1, ValuesAtOnce / Math.Max(model.Parts.Encoder.Inputs, model.Parts.K.Rows));
-        foreach (var run in delays == 0 ? data.Select((run, i) => new Run(run.X, run.U, 0, i)) : data.AtStep(model.Dt).Grid.Runs)
+        foreach (var run in delays == 0 ? data.WholeRuns() : data.AtStep(model.Dt).Grid.Runs)
         {
             var (states, source) = (run.Stacked(delays), data[run.Source]);
             for (int first = 0; first < states.Rows; first += block)

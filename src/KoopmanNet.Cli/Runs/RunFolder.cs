@@ -8,7 +8,10 @@ internal sealed class RunFolder : IDisposable
     public const string Model = "model.koopman", Config = "config.yaml", Metrics = "metrics.json", History = "history.csv";
     public const string Report = "report.html", Checkpoint = "checkpoint.bin", Comparison = "comparison.json";
 
-    private static readonly string[] Marks = [Model, Config, Metrics, History, Report, Checkpoint, Comparison, Sweep.SweepFiles.Table];
+    /// <summary>The files of one training.</summary>
+    public static readonly IReadOnlyList<string> Outputs = [Model, Config, Metrics, History, Report, Checkpoint];
+
+    private static readonly string[] Marks = [.. Outputs, Comparison, Sweep.SweepFiles.Table];
 
     private readonly FileStream guard;
     private readonly bool isNew;

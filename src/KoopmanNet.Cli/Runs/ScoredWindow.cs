@@ -25,9 +25,9 @@ internal sealed record ScoredWindow(Mat<double> Before, double StartTime, double
             return [new(new(model.GetFirstState(), model.Delays + 1, channels), model.FirstTime, times, new(truth, times.Length, channels),
                 new(times.Length, 0)) { Options = options }];
         }
-        bool even = model.Delays + data.Columns.Inputs.Count + options.ReencodeEvery > 0 || !Evaluator.IsIrregular(data, model.Dt);
+        bool even = !Evaluator.GoesByIndex(model.Parts, data, options.ReencodeEvery);
         int history = even ? Math.Max(model.Delays, options.History) : 0, horizon = options.Horizon ?? Evaluator.FittingHorizon(history, data);
-        var windows = new Windows(even ? data.AtStep(model.Dt).Grid.Runs : data.Select((run, i) => new Run(run.X, run.U, 0, i)), history, horizon,
+        var windows = new Windows(even ? data.AtStep(model.Dt).Grid.Runs : data.WholeRuns(), history, horizon,
             stride: horizon);
         int count = (int)Math.Min(most, windows.Count);
         return Enumerable.Range(0, count).Select(i =>

@@ -62,8 +62,7 @@ internal static class DatasetChoice
     /// <summary>The size of all the files, and the first that has none.</summary>
     private static (long Bytes, string? Unsized) Measure(DataConfig data)
     {
-        (string Path, long Bytes)[] files = [.. new[] { data.Train, data.Validation, data.Test }.SelectMany(paths =>
-            paths ?? []).Select(path => (path, Shard.Bytes(path)))];
+        (string Path, long Bytes)[] files = [.. data.AllPaths().Select(path => (path, Shard.Bytes(path)))];
         return (files.Sum(file => file.Bytes), Array.Find(files, file => file.Bytes == 0).Path);
     }
 

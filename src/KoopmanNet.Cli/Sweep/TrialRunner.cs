@@ -38,7 +38,7 @@ internal sealed class TrialRunner(SweepPlan plan, long memory)
         }
         catch (Exception e) when (e is not OperationCanceledException)
         {
-            return new(trial.Number, new(trial.Label, assignment.Steps, TrialStatus.Failed) { Message = Tool.Explain(e).Message["error: ".Length..] }, null);
+            return new(trial.Number, new(trial.Label, assignment.Steps, TrialStatus.Failed) { Message = Tool.Explain(e).Message }, null);
         }
     }
 

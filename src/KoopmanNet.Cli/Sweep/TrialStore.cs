@@ -27,7 +27,7 @@ internal sealed class TrialStore
         }
         else
         {
-            string[] outputs = [RunFolder.Model, RunFolder.Config, RunFolder.Metrics, RunFolder.History, RunFolder.Report, RunFolder.Checkpoint];
+            var outputs = RunFolder.Outputs;
             Delete([.. Files(AnyName), sweep[SweepFiles.Table], .. outputs.Select(name => sweep[name]),
                 .. outputs.Select(name => Path.Combine(sweep[SweepFiles.Best], name))]);
         }
@@ -95,7 +95,7 @@ internal sealed class TrialStore
     /// <summary>Each file's size and both its ends, which is quick at any size and survives a copy.</summary>
     private string Digest(DataConfig data)
     {
-        string[] paths = [.. data.Train ?? [], .. data.Validation ?? [], .. data.Test ?? []];
+        string[] paths = data.AllPaths();
         string key = string.Join('\n', paths);
         if (digests.TryGetValue(key, out string? known))
             return known;

@@ -73,6 +73,9 @@ public sealed class Trajectories : IReadOnlyList<Trajectory>
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
+    /// <summary>Each trajectory as one run, however its rows are spaced. Their indexes are the trajectory's, not the run's.</summary>
+    internal Run[] WholeRuns() => [.. items.Select((run, i) => new Run(run.X, run.U, 0, i))];
+
     /// <summary>The same rows, paired at a model's step.</summary>
     internal Trajectories AtStep(double dt) =>
         GivenDt == dt || (GivenDt is null && HasCommonGap && Grid.Dt == dt) ? this : new(items, dt, Columns) { Warnings = Warnings };

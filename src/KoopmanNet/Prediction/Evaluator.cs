@@ -15,7 +15,7 @@ public static class Evaluator
         options.Validate();
         if (options.Mode == EvaluationMode.States)
             return SingleStates(model, data, options);
-        return model.Delays + model.Parts.B.Cols + options.ReencodeEvery == 0 && IsIrregular(data, model.Dt)
+        return GoesByIndex(model.Parts, data, options.ReencodeEvery)
             ? Irregular(model, data, options)
             : Even(model, data.AtStep(model.Dt), options);
     }
@@ -39,6 +39,10 @@ public static class Evaluator
     /// <summary>Whether the rows are on no grid that holds this step. Data with inputs that was given the step can only be stepped through.</summary>
     internal static bool IsIrregular(Trajectories data, double? dt) => (dt is null || data.GivenDt != dt || data.Columns.Inputs.Count == 0)
         && (data.CommonGap is not { } gap || (dt is { } step && data.All(run => run.T is not null) && Math.Abs(Math.IEEERemainder(step, gap)) > 0.02 * step));
+
+    /// <summary>Whether each row is forecast at its own index. Delays, inputs and re-encoding need whole steps.</summary>
+    internal static bool GoesByIndex(ModelParts model, Trajectories data, int reencodeEvery = 0) =>
+        model.Delays + model.B.Cols + reencodeEvery == 0 && IsIrregular(data, model.Dt);
 
     internal static void RequireColumns(ColumnNames model, Trajectories data)
     {
@@ -101,7 +105,7 @@ public static class Evaluator
     private static Scores Irregular(KoopmanModel model, Trajectories data, EvaluationOptions options)
     {
         int horizon = options.Horizon ?? FittingHorizon(0, data), channels = model.Columns.States.Count;
-        Run[] runs = [.. data.Select((run, i) => new Run(run.X, run.U, 0, i))];
+        var runs = data.WholeRuns();
         Windows.Require(runs, 0, horizon, "held-out", "evaluation.horizon");
         var tally = ErrorSums.Empty(horizon, channels);
         double[] forecast = new double[horizon * channels];

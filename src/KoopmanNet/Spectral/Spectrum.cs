@@ -95,8 +95,8 @@ public sealed class Spectrum
     public double[] Residuals(Trajectories heldOut)
     {
         Evaluator.RequireColumns(model.Columns, heldOut);
-        bool irregular = model.Delays + model.B.Cols == 0 && Evaluator.IsIrregular(heldOut, model.Dt);
-        var runs = irregular ? [.. heldOut.Select((run, i) => new Run(run.X, run.U, 0, i))] : heldOut.AtStep(model.Dt).Grid.Runs;
+        bool irregular = Evaluator.GoesByIndex(model, heldOut);
+        var runs = irregular ? heldOut.WholeRuns() : heldOut.AtStep(model.Dt).Grid.Runs;
         Windows.Require(runs, model.Delays, 1, "held-out", "model.delays");
         return Residuals(ResidualSums(new(runs, model.Delays, 1), irregular ? heldOut : null));
     }
