@@ -1,5 +1,5 @@
 using System.CommandLine;
-using KoopmanNet.Cli.Output;
+using KoopmanNet.Workflows.Output;
 
 namespace KoopmanNet.Experiments;
 

@@ -1,8 +1,8 @@
 using System.CommandLine;
 using System.Diagnostics;
-using KoopmanNet.Cli.Output;
 using KoopmanNet.Data;
 using KoopmanNet.Numerics;
+using KoopmanNet.Workflows.Output;
 
 namespace KoopmanNet.Experiments;
 

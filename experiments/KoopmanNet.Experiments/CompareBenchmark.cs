@@ -1,10 +1,10 @@
 using System.CommandLine;
 using System.Diagnostics;
 using KoopmanNet.Cli.Commands;
-using KoopmanNet.Cli.Compare;
-using KoopmanNet.Cli.Output;
-using KoopmanNet.Cli.Runs;
 using KoopmanNet.Training;
+using KoopmanNet.Workflows.Compare;
+using KoopmanNet.Workflows.Output;
+using KoopmanNet.Workflows.Runs;
 
 namespace KoopmanNet.Experiments;
 

@@ -1,8 +1,8 @@
 using System.CommandLine;
 using System.Numerics;
-using KoopmanNet.Cli.Config;
-using KoopmanNet.Cli.Output;
-using KoopmanNet.Cli.Runs;
+using KoopmanNet.Workflows.Config;
+using KoopmanNet.Workflows.Output;
+using KoopmanNet.Workflows.Runs;
 
 namespace KoopmanNet.Experiments;
 

@@ -2,10 +2,10 @@ using System.CommandLine;
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
-using KoopmanNet.Cli.Output;
-using KoopmanNet.Cli.Runs;
 using KoopmanNet.Numerics;
 using KoopmanNet.Training;
+using KoopmanNet.Workflows.Output;
+using KoopmanNet.Workflows.Runs;
 
 namespace KoopmanNet.Experiments;
 

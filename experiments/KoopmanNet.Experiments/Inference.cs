@@ -6,9 +6,9 @@ using BenchmarkDotNet.Jobs;
 using BenchmarkDotNet.Loggers;
 using BenchmarkDotNet.Running;
 using BenchmarkDotNet.Toolchains.InProcess.Emit;
-using KoopmanNet.Cli.Output;
 using KoopmanNet.Numerics;
 using KoopmanNet.Onnx;
+using KoopmanNet.Workflows.Output;
 using Microsoft.ML.OnnxRuntime;
 using Perfolizer.Horology;
 

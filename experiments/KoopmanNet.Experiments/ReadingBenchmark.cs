@@ -2,10 +2,10 @@ using System.CommandLine;
 using System.Diagnostics;
 using System.Globalization;
 using System.Runtime.InteropServices;
-using KoopmanNet.Cli.Output;
 using KoopmanNet.Data;
 using KoopmanNet.Numerics;
 using KoopmanNet.Storage;
+using KoopmanNet.Workflows.Output;
 
 namespace KoopmanNet.Experiments;
 

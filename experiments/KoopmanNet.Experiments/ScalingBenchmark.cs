@@ -1,10 +1,10 @@
 using System.CommandLine;
 using System.Diagnostics;
 using System.Globalization;
-using KoopmanNet.Cli.Config;
-using KoopmanNet.Cli.Output;
-using KoopmanNet.Cli.Runs;
 using KoopmanNet.Data;
+using KoopmanNet.Workflows.Config;
+using KoopmanNet.Workflows.Output;
+using KoopmanNet.Workflows.Runs;
 
 namespace KoopmanNet.Experiments;
 

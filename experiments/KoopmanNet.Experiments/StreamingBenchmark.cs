@@ -1,7 +1,7 @@
 using System.CommandLine;
-using KoopmanNet.Cli.Output;
 using KoopmanNet.Data;
 using KoopmanNet.Numerics;
+using KoopmanNet.Workflows.Output;
 
 namespace KoopmanNet.Experiments;
 

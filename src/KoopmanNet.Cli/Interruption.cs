@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using KoopmanNet.Workflows.Output;
 
 namespace KoopmanNet.Cli;
 

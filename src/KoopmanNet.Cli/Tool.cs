@@ -1,15 +1,9 @@
 using System.CommandLine;
-using KoopmanNet.Cli.Cluster;
 using KoopmanNet.Cli.Commands;
-using KoopmanNet.Cli.Output;
+using KoopmanNet.Workflows.Cluster;
+using KoopmanNet.Workflows.Output;
 
 namespace KoopmanNet.Cli;
-
-/// <summary>How the process ends.</summary>
-internal static class ExitCode
-{
-    public const int Done = 0, Failed = 1, BadInput = 2, Interrupted = 130;
-}
 
 /// <summary>The `koopman` command: parses the arguments, runs a subcommand, and turns what goes wrong into a message and an exit code.</summary>
 internal static class Tool
@@ -47,21 +41,9 @@ internal static class Tool
         }
         catch (Exception e)
         {
-            var (code, message) = Explain(e);
+            var (code, message) = Failure.Explain(e);
             job.Fail(terminal, code, code == ExitCode.Interrupted ? message : $"error: {message}");
             return code;
         }
     }
-
-    /// <summary>The exit code and the message for a failure. Only a fault of ours shows its stack.</summary>
-    public static (int Code, string Message) Explain(Exception e) => e switch
-    {
-        // A full disk, by its number on Unix and on Windows, is no fault of the input.
-        KoopmanException { InnerException: IOException { HResult: 28 or unchecked((int)0x80070070) } } => (ExitCode.Failed, e.Message),
-        KoopmanException => (ExitCode.BadInput, e.Message),
-        OperationCanceledException => (ExitCode.Interrupted, "Interrupted."),
-        OutOfMemoryException => (ExitCode.Failed, "There is not enough memory. Use less data or a smaller model."),
-        ArithmeticException or IOException or UnauthorizedAccessException or DllNotFoundException => (ExitCode.Failed, e.Message),
-        _ => (ExitCode.Failed, $"KoopmanNet failed in a way that it should not. Please report this:\n{e}"),
-    };
 }

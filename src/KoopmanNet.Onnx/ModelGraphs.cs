@@ -1,3 +1,4 @@
+using KoopmanNet.Models;
 using static Onnx.TensorProto.Types;
 
 namespace KoopmanNet.Onnx;

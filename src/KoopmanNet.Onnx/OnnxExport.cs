@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
 using Google.Protobuf;
+using KoopmanNet.Models;
 using KoopmanNet.Storage;
 using Onnx;
 

@@ -1,3 +1,6 @@
+using KoopmanNet.Data;
+using KoopmanNet.Fitting;
+
 namespace KoopmanNet.Training;
 
 /// <summary>What a training is given, checked and with every automatic choice made. Nothing in it changes during the training.</summary>

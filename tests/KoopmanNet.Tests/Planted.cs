@@ -1,4 +1,5 @@
 using System.Numerics;
+using KoopmanNet.Models;
 using KoopmanNet.Numerics;
 
 namespace KoopmanNet.Tests;

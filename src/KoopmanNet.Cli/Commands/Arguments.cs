@@ -29,7 +29,7 @@ internal static class Arguments
         CustomParser = result =>
         {
             string text = result.Tokens[0].Value;
-            if (Cli.Config.ValueFormat.ToNumber(new Config.ScalarNode(text, IsQuoted: false, name)) is { } value
+            if (Workflows.Config.ValueFormat.ToNumber(new Workflows.Config.ScalarNode(text, IsQuoted: false, name)) is { } value
                 && double.IsInteger(value) && value >= least && value <= int.MaxValue)
                 return (int)value;
             result.AddError($"{name} is '{text}', but must be a whole number from {least} to {int.MaxValue}.");
@@ -37,5 +37,5 @@ internal static class Arguments
         },
     };
 
-    public static KoopmanModel LoadModel(string path) => KoopmanModel.Load(Directory.Exists(path) ? Path.Combine(path, Runs.RunFolder.Model) : path);
+    public static KoopmanModel LoadModel(string path) => KoopmanModel.Load(Directory.Exists(path) ? Path.Combine(path, Workflows.Runs.RunFolder.Model) : path);
 }

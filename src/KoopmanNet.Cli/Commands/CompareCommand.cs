@@ -1,13 +1,13 @@
 using System.CommandLine;
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using KoopmanNet.Cli.Compare;
-using KoopmanNet.Cli.Config;
-using KoopmanNet.Cli.Output;
-using KoopmanNet.Cli.Report;
-using KoopmanNet.Cli.Runs;
 using KoopmanNet.Numerics;
 using KoopmanNet.Storage;
+using KoopmanNet.Workflows.Compare;
+using KoopmanNet.Workflows.Config;
+using KoopmanNet.Workflows.Output;
+using KoopmanNet.Workflows.Report;
+using KoopmanNet.Workflows.Runs;
 
 namespace KoopmanNet.Cli.Commands;
 

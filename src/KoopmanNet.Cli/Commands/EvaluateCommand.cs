@@ -1,7 +1,7 @@
 using System.CommandLine;
-using KoopmanNet.Cli.Config;
-using KoopmanNet.Cli.Output;
-using KoopmanNet.Cli.Runs;
+using KoopmanNet.Workflows.Config;
+using KoopmanNet.Workflows.Output;
+using KoopmanNet.Workflows.Runs;
 
 namespace KoopmanNet.Cli.Commands;
 

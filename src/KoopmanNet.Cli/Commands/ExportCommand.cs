@@ -1,7 +1,7 @@
 using System.CommandLine;
-using KoopmanNet.Cli.Output;
 using KoopmanNet.Onnx;
 using KoopmanNet.Storage;
+using KoopmanNet.Workflows.Output;
 
 namespace KoopmanNet.Cli.Commands;
 

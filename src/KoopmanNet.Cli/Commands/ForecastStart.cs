@@ -1,5 +1,5 @@
-using KoopmanNet.Cli.Output;
 using KoopmanNet.Data;
+using KoopmanNet.Workflows.Output;
 
 namespace KoopmanNet.Cli.Commands;
 

@@ -1,8 +1,8 @@
 using System.CommandLine;
 using System.Globalization;
-using KoopmanNet.Cli.Output;
-using KoopmanNet.Cli.Runs;
 using KoopmanNet.Data;
+using KoopmanNet.Workflows.Output;
+using KoopmanNet.Workflows.Runs;
 
 namespace KoopmanNet.Cli.Commands;
 

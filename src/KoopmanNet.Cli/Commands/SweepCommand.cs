@@ -1,10 +1,10 @@
 using System.CommandLine;
-using KoopmanNet.Cli.Cluster;
-using KoopmanNet.Cli.Config;
-using KoopmanNet.Cli.Output;
-using KoopmanNet.Cli.Runs;
-using KoopmanNet.Cli.Sweep;
 using KoopmanNet.Data;
+using KoopmanNet.Workflows.Cluster;
+using KoopmanNet.Workflows.Config;
+using KoopmanNet.Workflows.Output;
+using KoopmanNet.Workflows.Runs;
+using KoopmanNet.Workflows.Sweep;
 
 namespace KoopmanNet.Cli.Commands;
 

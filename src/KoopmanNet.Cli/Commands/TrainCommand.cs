@@ -1,13 +1,13 @@
 using System.CommandLine;
-using KoopmanNet.Cli.Cluster;
-using KoopmanNet.Cli.Config;
-using KoopmanNet.Cli.Output;
-using KoopmanNet.Cli.Report;
-using KoopmanNet.Cli.Runs;
-using KoopmanNet.Cli.Streaming;
 using KoopmanNet.Data;
 using KoopmanNet.Numerics;
 using KoopmanNet.Training;
+using KoopmanNet.Workflows.Cluster;
+using KoopmanNet.Workflows.Config;
+using KoopmanNet.Workflows.Output;
+using KoopmanNet.Workflows.Report;
+using KoopmanNet.Workflows.Runs;
+using KoopmanNet.Workflows.Streaming;
 
 namespace KoopmanNet.Cli.Commands;
 

@@ -1,5 +1,8 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using KoopmanNet.Data;
+using KoopmanNet.Fitting;
+using KoopmanNet.Models;
 using KoopmanNet.Numerics;
 
 namespace KoopmanNet.Training;

@@ -1,4 +1,5 @@
 using System.Numerics;
+using KoopmanNet.Fitting;
 using KoopmanNet.Numerics;
 
 namespace KoopmanNet.Training;

@@ -1,3 +1,5 @@
+using KoopmanNet.Data;
+
 namespace KoopmanNet;
 
 /// <summary>Data for fitting, for choosing between fits, and for the final score.</summary>

@@ -1,4 +1,4 @@
-namespace KoopmanNet;
+namespace KoopmanNet.Data;
 
 /// <summary>How the gaps between rows compare with the step.</summary>
 /// <param name="Total">The number of gaps.</param>

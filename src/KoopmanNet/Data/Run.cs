@@ -1,6 +1,6 @@
 using KoopmanNet.Numerics;
 
-namespace KoopmanNet;
+namespace KoopmanNet.Data;
 
 /// <summary>Rows of one trajectory that are exactly one step apart, with no padding between them.</summary>
 /// <param name="X">The states.</param>

@@ -1,6 +1,6 @@
 using KoopmanNet.Numerics;
 
-namespace KoopmanNet;
+namespace KoopmanNet.Data;
 
 /// <summary>Which rows are held out: whole runs where there are many, and else the tail of each. It needs only the runs' lengths.</summary>
 internal sealed class SplitRule

@@ -1,6 +1,6 @@
 using KoopmanNet.Numerics;
 
-namespace KoopmanNet;
+namespace KoopmanNet.Data;
 
 /// <summary>Finds the step of a data set, and the stretches of rows that are that far apart.</summary>
 internal sealed class TimeGrid

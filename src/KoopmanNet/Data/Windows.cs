@@ -1,6 +1,6 @@
 using KoopmanNet.Numerics;
 
-namespace KoopmanNet;
+namespace KoopmanNet.Data;
 
 /// <summary>Numbers every place in some runs where a delayed state has <c>span</c> more rows after it. None crosses a run.</summary>
 internal sealed class Windows

@@ -1,4 +1,5 @@
 using System.IO.Compression;
+using KoopmanNet.Models;
 
 namespace KoopmanNet.Storage;
 

@@ -1,4 +1,4 @@
-using KoopmanNet.Cli.Runs;
+using KoopmanNet.Workflows.Runs;
 
 namespace KoopmanNet.Tests.Cli;
 

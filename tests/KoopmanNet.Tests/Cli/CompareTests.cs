@@ -1,11 +1,10 @@
 using System.Text.Json.Nodes;
-using KoopmanNet.Cli;
 using KoopmanNet.Cli.Commands;
-using KoopmanNet.Cli.Compare;
-using KoopmanNet.Cli.Config;
-using KoopmanNet.Cli.Output;
-using KoopmanNet.Cli.Runs;
 using KoopmanNet.Data;
+using KoopmanNet.Workflows.Compare;
+using KoopmanNet.Workflows.Config;
+using KoopmanNet.Workflows.Output;
+using KoopmanNet.Workflows.Runs;
 using static System.StringComparison;
 
 namespace KoopmanNet.Tests.Cli;

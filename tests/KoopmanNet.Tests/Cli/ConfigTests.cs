@@ -1,5 +1,5 @@
 using System.Text;
-using KoopmanNet.Cli.Config;
+using KoopmanNet.Workflows.Config;
 
 namespace KoopmanNet.Tests.Cli;
 

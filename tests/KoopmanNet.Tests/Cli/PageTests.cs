@@ -1,6 +1,6 @@
 using System.Xml.Linq;
-using KoopmanNet.Cli.Report;
 using KoopmanNet.Tests.Data;
+using KoopmanNet.Workflows.Report;
 
 namespace KoopmanNet.Tests.Cli;
 

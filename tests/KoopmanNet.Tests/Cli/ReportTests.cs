@@ -3,9 +3,9 @@ using System.Diagnostics;
 using System.Net;
 using System.Text.RegularExpressions;
 using System.Xml.Linq;
-using KoopmanNet.Cli.Report;
-using KoopmanNet.Cli.Runs;
 using KoopmanNet.Data;
+using KoopmanNet.Workflows.Report;
+using KoopmanNet.Workflows.Runs;
 using SkiaSharp;
 using static System.StringComparison;
 

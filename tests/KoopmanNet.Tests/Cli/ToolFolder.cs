@@ -2,8 +2,8 @@ using System.Diagnostics;
 using System.Globalization;
 using System.Text.Json.Nodes;
 using KoopmanNet.Cli;
-using KoopmanNet.Cli.Output;
 using KoopmanNet.Tests.Data;
+using KoopmanNet.Workflows.Output;
 
 namespace KoopmanNet.Tests.Cli;
 

@@ -1,4 +1,6 @@
 using System.Numerics;
+using KoopmanNet.Fitting;
+using KoopmanNet.Models;
 using KoopmanNet.Numerics;
 using static KoopmanNet.Tests.Planted;
 

@@ -1,3 +1,4 @@
+using KoopmanNet.Models;
 using KoopmanNet.Numerics;
 using MathNet.Numerics.Integration;
 using static KoopmanNet.Tests.Planted;

@@ -1,3 +1,4 @@
+using KoopmanNet.Fitting;
 using KoopmanNet.Numerics;
 using static KoopmanNet.Tests.Planted;
 

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using KoopmanNet.Models;
 using KoopmanNet.Numerics;
 
 namespace KoopmanNet.Tests.Storage;

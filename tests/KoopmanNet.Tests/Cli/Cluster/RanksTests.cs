@@ -1,8 +1,8 @@
 using System.Collections.Concurrent;
-using KoopmanNet.Cli.Cluster;
-using KoopmanNet.Cli.Config;
-using KoopmanNet.Cli.Runs;
-using KoopmanNet.Cli.Streaming;
+using KoopmanNet.Workflows.Cluster;
+using KoopmanNet.Workflows.Config;
+using KoopmanNet.Workflows.Runs;
+using KoopmanNet.Workflows.Streaming;
 
 namespace KoopmanNet.Tests.Cli;
 

@@ -1,9 +1,9 @@
-using KoopmanNet.Cli.Cluster;
-using KoopmanNet.Cli.Config;
-using KoopmanNet.Cli.Runs;
-using KoopmanNet.Cli.Streaming;
 using KoopmanNet.Numerics;
 using KoopmanNet.Storage;
+using KoopmanNet.Workflows.Cluster;
+using KoopmanNet.Workflows.Config;
+using KoopmanNet.Workflows.Runs;
+using KoopmanNet.Workflows.Streaming;
 
 namespace KoopmanNet.Tests.Cli;
 

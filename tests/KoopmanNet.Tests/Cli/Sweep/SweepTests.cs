@@ -1,6 +1,6 @@
 using System.Globalization;
-using KoopmanNet.Cli.Config;
-using KoopmanNet.Cli.Sweep;
+using KoopmanNet.Workflows.Config;
+using KoopmanNet.Workflows.Sweep;
 
 namespace KoopmanNet.Tests.Cli;
 
@@ -100,7 +100,7 @@ public sealed class SweepTests : Recordings
         var rows = Table("sweep");
         Assert.Equal(("100", "failed"), (rows[2]["model.delays"], rows[2]["status"]));
         Succeeds("train", config, "--out", "@plain");
-        var validation = KoopmanNet.Cli.Runs.DataLoader.Load(ConfigFile.Load(config).Config.Data, 0).Validation!;
+        var validation = KoopmanNet.Workflows.Runs.DataLoader.Load(ConfigFile.Load(config).Config.Data, 0).Validation!;
         var later = new Trajectories(validation.Select(run => run.Slice(4, run.Length - 4, 0.05)), columns: validation.Columns);
         double expected = Evaluator.Score(KoopmanModel.Load(PathOf("plain/model.koopman")), later).Mse;
         Assert.Equal(1, Number(rows.Single(row => row["model.delays"] == "0")["validation_mse"]) / expected, 1e-9);

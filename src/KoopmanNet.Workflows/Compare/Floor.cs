@@ -1,0 +1,24 @@
+using KoopmanNet.Analysis;
+using KoopmanNet.Workflows.Runs;
+
+namespace KoopmanNet.Workflows.Compare;
+
+/// <summary>The scores of forecasts that repeat their first state, which any useful model beats.</summary>
+/// <param name="Ranking">On the data that candidates are ranked on.</param>
+/// <param name="Test">On the test data.</param>
+internal sealed record Floor(Scores Ranking, Scores? Test)
+{
+    public const string Name = "repeat the first state";
+
+    /// <summary>By more than a hundredth, since a model that repeats its state ties only to rounding.</summary>
+    public static bool IsBeaten(Scores floor, Scores by) => by.Mse < 0.99 * floor.Mse;
+
+    /// <summary>On the windows that a model is scored on.</summary>
+    public static Scores Score(KoopmanModel model, Trajectories data, EvaluationOptions options)
+    {
+        ErrorSums? sums = null;
+        foreach (var (before, _, _, truth, _) in ScoredWindow.Of(model, data, options))
+            (sums ??= ErrorSums.Empty(truth.Rows, truth.Cols)).AddRepeated(before.Row(before.Rows - 1), truth.Flat(0, truth.Rows));
+        return sums!.ToScores([]);
+    }
+}

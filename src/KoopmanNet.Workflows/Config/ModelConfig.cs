@@ -1,0 +1,101 @@
+using System.ComponentModel;
+using KoopmanNet.Training;
+using static KoopmanNet.ObservableKind;
+
+namespace KoopmanNet.Workflows.Config;
+
+/// <summary>The `model` section. Its defaults are the library's.</summary>
+internal record ModelConfig
+{
+    [Description("How a state is lifted.")]
+    public ObservableKind Observables { get; init; }
+
+    [OnlyFor(Neural)]
+    [Description("The number of learned coordinates, not counting the constant one.")]
+    public int Latent { get; init; } = new AutoencoderOptions().Latent;
+
+    [OnlyFor(Neural)]
+    [Description("The widths of the encoder's hidden layers, which the decoder mirrors. The default suits the sizes.")]
+    public IReadOnlyList<int>? Hidden { get; init; }
+
+    [OnlyFor(Neural)]
+    [Description("The function between the layers.")]
+    public Activation Activation { get; init; } = new AutoencoderOptions().Activation;
+
+    [OnlyFor(Neural)]
+    [Description("Whether each channel has a scale of its own, or all share one.")]
+    public ChannelScaling Scaling { get; init; }
+
+    [OnlyFor(Polynomial)]
+    [Description("The highest total degree.")]
+    public int Degree { get; init; } = new PolynomialOptions().Degree;
+
+    [OnlyFor(Polynomial)]
+    [Description("The family of polynomials.")]
+    public PolynomialBasis Basis { get; init; }
+
+    [OnlyFor(Rbf, Fourier)]
+    [Description("The number of functions, beside the constant and the state.")]
+    public int Features { get; init; } = new RbfOptions().Features;
+
+    [OnlyFor(Rbf, Fourier)]
+    [Description("The kernel's width, in standard deviations of the data. The default is half the median distance between states.")]
+    public double? Bandwidth { get; init; }
+
+    [OnlyFor(Polynomial, Rbf, Fourier)]
+    [Description("How many leading POD modes are lifted. By default only states of more than 16 numbers are reduced.")]
+    public int? PodModes { get; init; }
+
+    [OnlyFor(Linear, Polynomial, Rbf, Fourier)]
+    [Description("How many singular values to keep: auto (the numerical rank), a number, {energy: 0.999}, or optimal (Gavish-Donoho).")]
+    public Rank Rank { get; init; }
+
+    [OnlyFor(Linear)]
+    [Description("The modes of a truncated fit.")]
+    public DmdModes Modes { get; init; }
+
+    [OnlyFor(Linear, Polynomial, Rbf, Fourier)]
+    [Description("How K is found. All but least-squares allow for noisy measurements, and optimized takes irregular times.")]
+    public DmdSolver Solver { get; init; }
+
+    [OnlyFor(Linear, Polynomial, Rbf, Fourier)]
+    [Description("A penalty on the size of K and B, or auto to choose it on validation.")]
+    public RidgeSetting Ridge { get; init; } = new(0);
+
+    [Description("How many earlier rows are added to the state.")]
+    public int Delays { get; init; }
+
+    [Description("Keeps every eigenvalue on or inside the unit circle.")]
+    public bool Stable { get; init; }
+
+    [Description("The number of resamples behind intervals for eigenvalues and forecasts, such as 100. With 0 there are none.")]
+    public int Bags { get; init; }
+
+    [Description("What is resampled. The default is trajectories where there are ten or more, and else snapshots.")]
+    public BaggingUnit BagOver { get; init; }
+
+    [Description("The level of the intervals.")]
+    public double IntervalLevel { get; init; } = new BaggingOptions().Level;
+
+    public BaggingOptions? ToBagging(int seed) => Bags == 0 ? null : new() { Bags = Bags, Over = BagOver, Level = IntervalLevel, Seed = seed };
+
+    public AutoencoderOptions ToAutoencoder() => new() { Latent = Latent, Hidden = Hidden, Activation = Activation, Scaling = Scaling, Delays = Delays, Stable = Stable };
+
+    public DmdOptions ToDmd(Ridge ridge) => new() { Rank = Rank, Modes = Modes, Solver = Solver, Delays = Delays, Stable = Stable, Ridge = ridge };
+
+    /// <summary>The dictionary, or null for linear and neural observables.</summary>
+    public DictionaryOptions? ToDictionary(int seed) => Observables switch
+    {
+        Polynomial => new PolynomialOptions { Degree = Degree, Basis = Basis, PodModes = PodModes },
+        Rbf => new RbfOptions { Features = Features, Bandwidth = Bandwidth, PodModes = PodModes, Seed = seed },
+        Fourier => new FourierOptions { Features = Features, Bandwidth = Bandwidth, PodModes = PodModes, Seed = seed },
+        _ => null,
+    };
+
+    /// <summary>The keys that differ from their defaults, but belong to other observables.</summary>
+    public IEnumerable<Setting> IdleSettings() => Setting.Of(typeof(ModelConfig))
+        .Where(setting => !setting.AppliesTo(Observables) && !Equals(setting.Property.GetValue(this), setting.Property.GetValue(new ModelConfig())));
+
+    /// <summary>A notice for each of the <see cref="IdleSettings"/>.</summary>
+    public IEnumerable<string> IdleKeys() => IdleSettings().Select(setting => $"model.{setting.Key} has no effect with observables: {ValueFormat.Word(Observables)}.");
+}

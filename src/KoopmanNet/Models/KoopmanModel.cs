@@ -1,0 +1,149 @@
+using KoopmanNet.Models;
+using KoopmanNet.Numerics;
+using KoopmanNet.Storage;
+
+namespace KoopmanNet;
+
+/// <summary>
+/// A linear model of a system: observables g, an operator K and a decoder h. It is immutable and thread-safe. Wherever
+/// it takes a state, that is <see cref="Delays"/> + 1 rows one after another, oldest first, in the data's own units.
+/// </summary>
+public sealed class KoopmanModel
+{
+    private readonly Lazy<MatrixPower> power;
+    private readonly Lazy<Spectrum> spectrum;
+    private readonly Lazy<KoopmanModel[]> members;
+
+    internal KoopmanModel(ModelParts parts)
+    {
+        int side = parts.K.Rows, states = parts.Columns.States.Count;
+        if (side == 0 || parts.K.Cols != side || parts.B.Rows != side || parts.B.Cols != parts.Columns.Inputs.Count
+            || parts.Encoder.Inputs != states * (parts.Delays + 1L) || parts.FirstState.Length != parts.Encoder.Inputs
+            || parts.Encoder.Outputs != side || parts.Decoder.Inputs != side || parts.Decoder.Outputs != states)
+        {
+            throw new ArgumentException("The parts of the model differ in size.");
+        }
+        Parts = parts;
+        power = new(() => new(parts.K));
+        members = new(() => parts.Ensemble?.Members(parts) ?? []);
+        spectrum = new(() => new(parts, Power, members.Value));
+    }
+
+    /// <summary>How the model lifts a state.</summary>
+    public ObservableKind Observables => Parts.Observables;
+
+    /// <summary>The number of observables. A network's constant coordinate is not counted, so its K is larger by one.</summary>
+    public int Latent => Parts.Latent;
+
+    /// <summary>How many earlier rows belong to a state.</summary>
+    public int Delays => Parts.Delays;
+
+    /// <summary>One step of K on the index axis.</summary>
+    public double Dt => Parts.Dt;
+
+    /// <summary>The names of the columns.</summary>
+    public ColumnNames Columns => Parts.Columns;
+
+    /// <summary>The index of the first training state.</summary>
+    public double FirstTime => Parts.FirstTime;
+
+    /// <summary>The eigendecomposition of K.</summary>
+    public Spectrum Spectrum => spectrum.Value;
+
+    /// <summary>What the fit noticed, and whether the model is unstable.</summary>
+    public IReadOnlyList<string> Warnings => Spectrum.Instability is { } warning ? [.. Parts.Warnings, warning] : Parts.Warnings;
+
+    /// <summary>The level of the intervals that <see cref="Bagging.Add"/> gave the model, such as 0.95, or null if it has none.</summary>
+    public double? IntervalLevel => Parts.Ensemble?.Level;
+
+    internal ModelParts Parts { get; }
+
+    /// <summary>A model for each bag.</summary>
+    internal KoopmanModel[] Members => members.Value;
+
+    internal MatrixPower Power => power.Value;
+
+    /// <summary>Reads a model file.</summary>
+    /// <exception cref="KoopmanException">The file is missing, damaged or from a newer release.</exception>
+    public static KoopmanModel Load(string path) => new(ModelReader.Read(path));
+
+    /// <summary>Reads a model file from the stream's position to its end, and leaves the stream open.</summary>
+    /// <exception cref="KoopmanException">The file is damaged or from a newer release.</exception>
+    public static KoopmanModel Load(Stream stream) => new(ModelReader.Read(stream, "The stream"));
+
+    /// <summary>Writes a model file. If that fails, any earlier file stays whole.</summary>
+    /// <exception cref="KoopmanException">The model has a dictionary of your own, or the file cannot be written.</exception>
+    public void Save(string path) => AtomicFile.Write(path, new ModelWriter(Parts).Write);
+
+    /// <summary>Writes a model file to a stream, and leaves the stream open.</summary>
+    /// <exception cref="KoopmanException">The model has a dictionary of your own.</exception>
+    public void Save(Stream stream) => new ModelWriter(Parts).Write(stream);
+
+    /// <summary>A copy of K in y' = K · y + B · u.</summary>
+    public double[,] GetK() => Parts.K.ToArray();
+
+    /// <summary>A copy of B in y' = K · y + B · u. It has a column for each input.</summary>
+    public double[,] GetB() => Parts.B.ToArray();
+
+    /// <summary>A copy of the first training state.</summary>
+    public double[] GetFirstState() => [.. Parts.FirstState];
+
+    /// <summary>The observables y = g(x) of a state.</summary>
+    public double[] Encode(ReadOnlySpan<double> state)
+    {
+        Rollout.RequireStates(Parts, state, 1);
+        return Parts.Encoder.Apply(Mat.Column(state)).Data;
+    }
+
+    /// <summary>The row x = h(y) of some observables.</summary>
+    public double[] Decode(ReadOnlySpan<double> observables) => observables.Length == Parts.K.Rows
+        ? Parts.Decoder.Apply(Mat.Column(observables)).Data
+        : throw new KoopmanException($"There are {observables.Length} observables, but the model has {Parts.K.Rows}. Give what Encode returns.");
+
+    /// <summary>Forecasts steps 1 to <paramref name="steps"/> from a state.</summary>
+    public Forecast Predict(ReadOnlySpan<double> start, int steps, ForecastOptions? options = null) =>
+        options?.Intervals is true ? Forecaster.Bounded(this, start.ToArray(), (model, state) => Forecaster.Steps(model, state, steps, options, warn: model == this))
+            : Forecaster.Steps(this, start, steps, options ?? new());
+
+    /// <summary>Forecasts at any real indexes, in the order given: between steps, in the past or far ahead.</summary>
+    public Forecast Predict(ReadOnlySpan<double> start, IReadOnlyList<double> times, ForecastOptions? options = null) =>
+        options?.Intervals is true ? Forecaster.Bounded(this, start.ToArray(), (model, state) => Forecaster.At(model, state, times, options))
+            : Forecaster.At(this, start, times, options ?? new());
+
+    /// <summary>Forecasts from many states, on all cores.</summary>
+    /// <param name="starts">A row for each state.</param>
+    /// <param name="steps">How many steps to take.</param>
+    /// <param name="inputs">[state, step, input], for a model with inputs.</param>
+    /// <param name="reencodeEvery">Decodes and encodes again after this many steps; 0 never does.</param>
+    /// <returns>[state, step, channel].</returns>
+    public double[,,] PredictBatch(double[,] starts, int steps, double[,,]? inputs = null, int reencodeEvery = 0) =>
+        Forecaster.Batch(Parts, starts, steps, inputs, reencodeEvery);
+
+    /// <summary>Forecasts from a state without allocating, once warm. It gives no warnings.</summary>
+    /// <param name="start">The state.</param>
+    /// <param name="destination">Takes the rows of steps 1, 2 and so on. Its length sets the number of steps.</param>
+    /// <param name="inputs">A row for each step, for a model with inputs.</param>
+    /// <param name="reencodeEvery">Decodes and encodes again after this many steps; 0 never does.</param>
+    public void PredictInto(ReadOnlySpan<double> start, Span<double> destination, ReadOnlySpan<double> inputs = default, int reencodeEvery = 0)
+    {
+        int channels = Parts.Decoder.Outputs;
+        if (destination.Length == 0 || destination.Length % channels != 0)
+            throw new KoopmanException($"The destination holds {destination.Length} numbers. Give it {channels} for each step.");
+        Rollout.Require(Parts, start, inputs, 1, destination.Length / channels, reencodeEvery);
+        Rollout.Run(Parts, start, inputs, 1, destination.Length / channels, reencodeEvery, destination);
+    }
+
+    /// <summary>Forecasts one row without allocating, once warm. A far index costs what a near one does. It gives no warnings.</summary>
+    /// <param name="start">The state.</param>
+    /// <param name="elapsed">How far from the state, in the units of <see cref="Dt"/>. It may be negative.</param>
+    /// <param name="destination">Takes the row.</param>
+    public void PredictAt(ReadOnlySpan<double> start, double elapsed, Span<double> destination)
+    {
+        if (destination.Length != Parts.Decoder.Outputs)
+            throw new KoopmanException($"The destination holds {destination.Length} numbers. Give it {Parts.Decoder.Outputs}, one for each channel.");
+        if (Parts.B.Cols > 0)
+            throw new KoopmanException("A model with control inputs goes step by step. Call PredictInto with the inputs.");
+        Rollout.RequireStates(Parts, start, 1);
+        Forecaster.Jump(this, start, [Forecaster.StepsBetween(0, elapsed, Dt)], destination);
+    }
+}

@@ -1,0 +1,36 @@
+using KoopmanNet.Numerics;
+
+namespace KoopmanNet.Models;
+
+/// <summary>
+/// One immutable stage of an encoder or a decoder. It maps blocks that have a row for each feature and a column for
+/// each sample, so that vectors run along the samples however few the features are.
+/// </summary>
+internal abstract class Layer(int inputs, int outputs)
+{
+    public int Inputs { get; } = inputs;
+
+    public int Outputs { get; } = outputs;
+
+    public virtual bool IsAffine => false;
+
+    /// <summary>Writes the image of <paramref name="x"/> into <paramref name="y"/>, which must not overlap it.</summary>
+    public abstract void Apply(in Mat<double> x, in Mat<double> y);
+
+    public Mat<double> Apply(in Mat<double> x)
+    {
+        var y = new Mat<double>(Outputs, x.Cols);
+        Apply(x, y);
+        return y;
+    }
+
+    /// <summary>The derivative at a point along each column of <paramref name="directions"/>.</summary>
+    public virtual Mat<double> Tangent(Mat<double> point, Mat<double> directions)
+    {
+        // Layers work on scaled values, where this step leaves a central difference about ten good digits.
+        const double Step = 1e-5;
+        return Moved(Step).Minus(Moved(-Step)).Times(0.5 / Step);
+
+        Mat<double> Moved(double step) => Apply(Mat.Build(Inputs, directions.Cols, (i, j) => point[i, 0] + (step * directions[i, j])));
+    }
+}

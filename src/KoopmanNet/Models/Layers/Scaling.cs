@@ -1,0 +1,28 @@
+using KoopmanNet.Numerics;
+
+namespace KoopmanNet.Models;
+
+/// <summary>y = (x + before) · factor + after, for each feature. The shift comes first so that a large mean costs no digits.</summary>
+internal sealed class Scaling(double[] before, double[] factor, double[] after) : Layer(factor.Length, factor.Length)
+{
+    public double[] Before { get; } = before;
+
+    public double[] Factor { get; } = factor;
+
+    public double[] After { get; } = after;
+
+    public override bool IsAffine => true;
+
+    /// <summary>y = (x − centre) / spread.</summary>
+    public static Scaling Of(double[] centre, double[] spread) => new([.. centre.Select(c => -c)], [.. spread.Select(s => 1 / s)], new double[centre.Length]);
+
+    public Scaling Inverse() => new([.. After.Select(a => -a)], [.. Factor.Select(f => 1 / f)], [.. Before.Select(b => -b)]);
+
+    public override void Apply(in Mat<double> x, in Mat<double> y)
+    {
+        for (int i = 0; i < Inputs; i++)
+            Blas.Affine<double>(y.Row(i), x.Row(i), Before[i], Factor[i], After[i]);
+    }
+
+    public override Mat<double> Tangent(Mat<double> point, Mat<double> directions) => Mat.Build(Inputs, directions.Cols, (i, j) => Factor[i] * directions[i, j]);
+}
