@@ -26,33 +26,87 @@ internal static class AccuracyBenchmark
     {
         var folder = TaskConfig.DataFolder();
         string[] names = [.. Tasks.Select(task => task.Name)];
-        var tasks = new Option<string[]>("--tasks") { Description = "The tasks to run.", AllowMultipleArgumentsPerToken = true, DefaultValueFactory = _ => names }.AcceptOnlyFromAmong(names);
-        var seeds = new Option<int>("--seeds") { Description = "The neural figure is the median over this many seeds, from 0.", DefaultValueFactory = _ => 3 };
-        var command = new Command("accuracy", "The test error of affine, polynomial and neural models on each task.") { folder, tasks, seeds };
-        command.SetAction(args => Run(terminal, args.GetValue(folder), args.GetRequiredValue(tasks), Math.Max(1, args.GetValue(seeds))));
+        var tasks = new Option<string[]>("--tasks")
+        {
+            Description = "The tasks to run.",
+            AllowMultipleArgumentsPerToken = true,
+            DefaultValueFactory = _ => names,
+        }.AcceptOnlyFromAmong(names);
+        var seeds = new Option<int>("--seeds")
+        {
+            Description = "The neural figure is the median over this many seeds, from 0.",
+            DefaultValueFactory = _ => 3,
+        };
+        var command = new Command("accuracy", "The test error of affine, polynomial and neural models on each task.")
+        {
+            folder,
+            tasks,
+            seeds,
+        };
+        command.SetAction(args =>
+            Run(terminal, args.GetValue(folder), args.GetRequiredValue(tasks), Math.Max(1, args.GetValue(seeds)))
+        );
         return command;
     }
 
     private static void Run(Terminal terminal, string? folder, string[] chosen, int seeds)
     {
-        List<string[]> rows = [["task", "score", "affine", "polynomial (observables)", "neural (latent)", "each seed", "seconds"]];
+        List<string[]> rows =
+        [
+            ["task", "score", "affine", "polynomial (observables)", "neural (latent)", "each seed", "seconds"],
+        ];
         List<string> notes = [];
         foreach (var (name, degrees, modes) in Tasks.Where(task => chosen.Contains(task.Name)))
         {
-            if (TaskConfig.Load(terminal, name, folder, name.EndsWith("-tuned", StringComparison.Ordinal) ? name[..name.LastIndexOf('-')] : null) is not var (config, data))
+            if (
+                TaskConfig.Load(
+                    terminal,
+                    name,
+                    folder,
+                    name.EndsWith("-tuned", StringComparison.Ordinal) ? name[..name.LastIndexOf('-')] : null
+                )
+                is not var (config, data)
+            )
                 continue;
             bool anae = config.Evaluation.Mode == EvaluationMode.States;
             var affine = Polynomial(1, Math.Min(data.Train.Columns.States.Count, config.Model.Latent));
-            var polynomials = degrees.Select(degree => Polynomial(degree, modes)).Select(fit => $"{Text(fit)} ({fit.Model.Latent})");
-            Fit[] fits = [.. Enumerable.Range(0, seeds).Select(seed => Train(config with { Training = config.Training with { Seed = seed } }))];
+            var polynomials = degrees
+                .Select(degree => Polynomial(degree, modes))
+                .Select(fit => $"{Text(fit)} ({fit.Model.Latent})");
+            Fit[] fits =
+            [
+                .. Enumerable
+                    .Range(0, seeds)
+                    .Select(seed => Train(config with { Training = config.Training with { Seed = seed } })),
+            ];
             var median = fits.OrderBy(Score).ElementAt(seeds / 2);
-            rows.Add([name, anae ? "anae" : "mse", Text(affine), string.Join(", ", polynomials), $"{Text(median)} ({config.Model.Latent})",
-                string.Join(" ", fits.Select(Text)), $"{fits.Average(fit => fit.Seconds):F1}"]);
+            rows.Add([
+                name,
+                anae ? "anae" : "mse",
+                Text(affine),
+                string.Join(", ", polynomials),
+                $"{Text(median)} ({config.Model.Latent})",
+                string.Join(" ", fits.Select(Text)),
+                $"{fits.Average(fit => fit.Seconds):F1}",
+            ]);
             terminal.Say($"{name}: {Text(median)}");
             if (name == "slow-manifold")
-                notes.Add($"Growth rates of the slow manifold, for each seed: {string.Join("; ", fits.Select(GrowthRates))}.");
+                notes.Add(
+                    $"Growth rates of the slow manifold, for each seed: {string.Join("; ", fits.Select(GrowthRates))}."
+                );
 
-            Fit Polynomial(int degree, int? podModes) => Train(config with { Model = new() { Observables = ObservableKind.Polynomial, Degree = degree, PodModes = podModes } });
+            Fit Polynomial(int degree, int? podModes) =>
+                Train(
+                    config with
+                    {
+                        Model = new()
+                        {
+                            Observables = ObservableKind.Polynomial,
+                            Degree = degree,
+                            PodModes = podModes,
+                        },
+                    }
+                );
             double Score(Fit fit) => anae ? fit.Test!.Anae : fit.Test!.Mse;
             string Text(Fit fit) => anae ? $"{Score(fit):F2}%" : $"{Score(fit):0.0e+0}";
 
@@ -66,5 +120,9 @@ internal static class AccuracyBenchmark
         notes.ForEach(terminal.Out.WriteLine);
     }
 
-    private static string GrowthRates(Fit fit) => string.Join(" and ", fit.Model.Spectrum.Eigenvalues.Where(value => value.Value != 1).Select(value => $"{value.GrowthRate:F4}"));
+    private static string GrowthRates(Fit fit) =>
+        string.Join(
+            " and ",
+            fit.Model.Spectrum.Eigenvalues.Where(value => value.Value != 1).Select(value => $"{value.GrowthRate:F4}")
+        );
 }

@@ -9,12 +9,24 @@ internal static class AllBenchmarks
     public static Command Create(Terminal terminal)
     {
         var (python, folder) = (Peers.Python(), TaskConfig.DataFolder());
-        var command = new Command("all", "classical, scaling, engines, dlkoopman and accuracy, one after another.") { python, folder };
+        var command = new Command("all", "classical, scaling, engines, dlkoopman and accuracy, one after another.")
+        {
+            python,
+            folder,
+        };
         command.SetAction(args =>
         {
-            string[] peers = ["--python", args.GetRequiredValue(python)], data = args.GetValue(folder) is { } path ? ["--data", path] : [];
+            string[] peers = ["--python", args.GetRequiredValue(python)],
+                data = args.GetValue(folder) is { } path ? ["--data", path] : [];
             // The classical fit goes first, because it reports the peak memory of the process.
-            string[][] parts = [["classical", .. peers], ["scaling"], ["engines", .. data], ["dlkoopman", .. peers], ["accuracy", .. data]];
+            string[][] parts =
+            [
+                ["classical", .. peers],
+                ["scaling"],
+                ["engines", .. data],
+                ["dlkoopman", .. peers],
+                ["accuracy", .. data],
+            ];
             return parts.Max(part =>
             {
                 terminal.Out.WriteLine($"\n== {part[0]}");

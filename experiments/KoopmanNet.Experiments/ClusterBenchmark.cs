@@ -6,13 +6,20 @@ namespace KoopmanNet.Experiments;
 /// <summary>Two single-threaded MPI ranks beside one, and the memory of a long sweep. A time is that of the whole mpirun command.</summary>
 internal static class ClusterBenchmark
 {
-    private const int Files = 8, LongSweep = 200;
+    private const int Files = 8,
+        LongSweep = 200;
 
     public static Command Create(Terminal terminal)
     {
         var only = new Option<string?>("--only") { Description = "Runs one part." };
         only.AcceptOnlyFromAmong("sweep", "fit", "memory");
-        var command = new Command("cluster", "A sweep and sharded fits on one and two MPI ranks, and a sweep's memory over 200 trials. It needs mpirun.") { only };
+        var command = new Command(
+            "cluster",
+            "A sweep and sharded fits on one and two MPI ranks, and a sweep's memory over 200 trials. It needs mpirun."
+        )
+        {
+            only,
+        };
         command.SetAction(args =>
         {
             using var jobs = new ToolJobs();
@@ -26,7 +33,10 @@ internal static class ClusterBenchmark
 
     private static void Speed(Terminal terminal, ToolJobs jobs, string? only)
     {
-        List<string[]> rows = [["work", "1 rank, s", "2 ranks, s", "speed-up", "largest Δλ"]];
+        List<string[]> rows =
+        [
+            ["work", "1 rank, s", "2 ranks, s", "speed-up", "largest Δλ"],
+        ];
         if (only is not "fit")
             Compare("sweep of 24 pendulum trainings", "sweep", Sweep(trials: 24, steps: 6000));
         if (only is not "sweep")
@@ -35,15 +45,25 @@ internal static class ClusterBenchmark
                 jobs.Save($"part{file}.npy", "wake-box", 5000, file);
             // The shorter fits show what starting and reporting cost, which no rank can share.
             foreach (int degree in new[] { 12, 10, 8 })
-                Compare($"EDMD of {Files} wake-box files, degree {degree}", "train",
-                    $"data: {{train: 'part*.npy', run_length: 101, dt: 0.01}}\nmodel: {{observables: polynomial, degree: {degree}}}");
+                Compare(
+                    $"EDMD of {Files} wake-box files, degree {degree}",
+                    "train",
+                    $"data: {{train: 'part*.npy', run_length: 101, dt: 0.01}}\nmodel: {{observables: polynomial, degree: {degree}}}"
+                );
         }
         terminal.Table(rows);
 
         void Compare(string work, string command, string config)
         {
-            ToolJobs.Finished one = jobs.Run(command, config, ranks: 1), two = jobs.Run(command, config, ranks: 2);
-            rows.Add([work, $"{one.Seconds:F1}", $"{two.Seconds:F1}", $"{one.Seconds / two.Seconds:F2}", $"{one.Distance(two):0e0}"]);
+            ToolJobs.Finished one = jobs.Run(command, config, ranks: 1),
+                two = jobs.Run(command, config, ranks: 2);
+            rows.Add([
+                work,
+                $"{one.Seconds:F1}",
+                $"{two.Seconds:F1}",
+                $"{one.Seconds / two.Seconds:F2}",
+                $"{one.Distance(two):0e0}",
+            ]);
         }
     }
 
@@ -55,17 +75,24 @@ internal static class ClusterBenchmark
             if (line.StartsWith('['))
                 memory.Add((memory.Count + 1, ToolJobs.Memory(process.Id, running => running.WorkingSet64)));
         });
-        terminal.Table([["trials of one sweep", "most resident MB"], .. memory.Chunk(LongSweep / 5).Select(some =>
-            new[] { $"{some[0].Trial} to {some[^1].Trial}", $"{some.Max(at => at.Bytes) / 1e6:F0}" })]);
+        terminal.Table([
+            ["trials of one sweep", "most resident MB"],
+            .. memory
+                .Chunk(LongSweep / 5)
+                .Select(some =>
+                    new[] { $"{some[0].Trial} to {some[^1].Trial}", $"{some.Max(at => at.Bytes) / 1e6:F0}" }
+                ),
+        ]);
     }
 
-    private static string Sweep(int trials, int steps) => $$$"""
-        data: {system: pendulum, trajectories: 1000}
-        training: {steps: {{{steps}}}}
-        sweep:
-          trials: {{{trials}}}
-          parameters:
-            model.latent: [4, 8, 12]
-            training.learning_rate: {min: 1e-3, max: 1e-2, log: true}
-        """;
+    private static string Sweep(int trials, int steps) =>
+        $$$"""
+            data: {system: pendulum, trajectories: 1000}
+            training: {steps: {{{steps}}}}
+            sweep:
+              trials: {{{trials}}}
+              parameters:
+                model.latent: [4, 8, 12]
+                training.learning_rate: {min: 1e-3, max: 1e-2, log: true}
+            """;
 }

@@ -29,47 +29,95 @@ internal static class CompareBenchmark
     public static Command Create(Terminal terminal)
     {
         string[] names = [.. Tasks.Select(task => task.Task)];
-        var (folder, tasks) = (TaskConfig.DataFolder(),
-            new Option<string[]>("--tasks") { Description = "The tasks to run.", AllowMultipleArgumentsPerToken = true, DefaultValueFactory = _ => names });
+        var (folder, tasks) = (
+            TaskConfig.DataFolder(),
+            new Option<string[]>("--tasks")
+            {
+                Description = "The tasks to run.",
+                AllowMultipleArgumentsPerToken = true,
+                DefaultValueFactory = _ => names,
+            }
+        );
         var alone = new Option<bool>("--classical-only") { Description = "Trains no networks." };
-        var command = new Command("compare",
-            "The errors and the time of koopman compare's classical candidates.") { folder, tasks.AcceptOnlyFromAmong(names), alone };
-        command.SetAction(args => Run(terminal, args.GetValue(folder), args.GetRequiredValue(tasks), !args.GetValue(alone)));
+        var command = new Command("compare", "The errors and the time of koopman compare's classical candidates.")
+        {
+            folder,
+            tasks.AcceptOnlyFromAmong(names),
+            alone,
+        };
+        command.SetAction(args =>
+            Run(terminal, args.GetValue(folder), args.GetRequiredValue(tasks), !args.GetValue(alone))
+        );
         return command;
     }
 
     private static void Run(Terminal terminal, string? folder, string[] chosen, bool networks)
     {
-        List<string[]> errors = [["task", "candidate", "observables", "test error", "NumPy", "ratio"]];
-        List<string[]> times = [["task", "candidates", "best", "test mse", "seconds", "torch seconds", "ratio"]];
+        List<string[]> errors =
+        [
+            ["task", "candidate", "observables", "test error", "NumPy", "ratio"],
+        ];
+        List<string[]> times =
+        [
+            ["task", "candidates", "best", "test mse", "seconds", "torch seconds", "ratio"],
+        ];
         string? gain = null;
         foreach (var (task, references) in Tasks.Where(task => chosen.Contains(task.Task)))
         {
             if (TaskConfig.Load(terminal, task, folder) is not var (config, data))
                 continue;
-            var comparison = new Comparison(config with
-            {
-                Compare = [.. DefaultCandidates.For(config.Model, data)
-                .Where(keys => keys.Over(config.Model).Observables != ObservableKind.Neural)]
-            }, _ => { });
+            var comparison = new Comparison(
+                config with
+                {
+                    Compare =
+                    [
+                        .. DefaultCandidates
+                            .For(config.Model, data)
+                            .Where(keys => keys.Over(config.Model).Observables != ObservableKind.Neural),
+                    ],
+                },
+                _ => { }
+            );
             double seconds = Time(comparison);
             foreach (var (name, reference) in references)
             {
                 var fit = comparison.Ranked.First(candidate => candidate.Name == name).Fit!;
                 double error = config.Evaluation.Mode == EvaluationMode.States ? fit.Test!.Anae : fit.Test!.Mse;
-                errors.Add([task, name, $"{fit.Model.Latent}", $"{error:0.0e+0}", reference == 0 ? "exact" : $"{reference:0.0e+0}",
-                    reference == 0 ? "" : $"{error / reference:F2}"]);
+                errors.Add([
+                    task,
+                    name,
+                    $"{fit.Model.Latent}",
+                    $"{error:0.0e+0}",
+                    reference == 0 ? "exact" : $"{reference:0.0e+0}",
+                    reference == 0 ? "" : $"{error / reference:F2}",
+                ]);
             }
             double? torch = networks ? Train(config.Training with { Engine = TrainingEngine.Torch }).Seconds : null;
             var best = comparison.Ranked[0];
-            times.Add([task, $"{comparison.Count}", best.Name, $"{best.Fit!.Test!.Mse:0.0e+0}", $"{seconds:F1}", $"{torch:F1}", $"{seconds / torch:F2}"]);
+            times.Add([
+                task,
+                $"{comparison.Count}",
+                best.Name,
+                $"{best.Fit!.Test!.Mse:0.0e+0}",
+                $"{seconds:F1}",
+                $"{torch:F1}",
+                $"{seconds / torch:F2}",
+            ]);
             terminal.Say($"{task}: {seconds:F1} s");
             if (networks && task == "double-pendulum")
             {
-                double polynomial = comparison.Ranked.Where(c => c is { Kind: ObservableKind.Polynomial, IsUsable: true }).Min(c => c.Fit!.Test!.Mse);
-                double[] ratios = [.. Enumerable.Range(0, 3).Select(seed => polynomial / Train(config.Training with { Seed = seed }).Score(data.Test)!.Mse)];
-                gain = $"On the double pendulum the lowest test mse of a polynomial is {ratios.Order().ElementAt(1):F1} times the network's (the median of " +
-                    $"{string.Join(", ", ratios.Select(r => $"{r:F1}"))}).";
+                double polynomial = comparison
+                    .Ranked.Where(c => c is { Kind: ObservableKind.Polynomial, IsUsable: true })
+                    .Min(c => c.Fit!.Test!.Mse);
+                double[] ratios =
+                [
+                    .. Enumerable
+                        .Range(0, 3)
+                        .Select(seed => polynomial / Train(config.Training with { Seed = seed }).Score(data.Test)!.Mse),
+                ];
+                gain =
+                    $"On the double pendulum the lowest test mse of a polynomial is {ratios.Order().ElementAt(1):F1} times the network's (the median of "
+                    + $"{string.Join(", ", ratios.Select(r => $"{r:F1}"))}).";
             }
 
             Fit Train(TrainingOptions training) => Fitter.Fit(config with { Training = training }, data, new(default));

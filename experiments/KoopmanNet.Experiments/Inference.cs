@@ -20,10 +20,13 @@ namespace KoopmanNet.Experiments;
 /// <summary>Forecasts with models/pendulum.koopman, beside ONNX Runtime on its export with buffers bound in advance.</summary>
 public class Inference
 {
-    private const int Steps = 50, Batch = 10_000;
+    private const int Steps = 50,
+        Batch = 10_000;
 
     private readonly KoopmanModel model = KoopmanModel.Load(Repository.PathOf("models/pendulum.koopman"));
-    private readonly double[] start = [1, 0], rows = new double[Steps * 2], row = new double[2];
+    private readonly double[] start = [1, 0],
+        rows = new double[Steps * 2],
+        row = new double[2];
     private readonly double[,] starts = Mat.Build(Batch, 2, (i, j) => (float)Math.Sin(i * (j + 1.0))).ToArray();
     private Session? session;
 
@@ -60,11 +63,21 @@ public class Inference
         var command = new Command("inference", "Forecasts in .NET beside ONNX Runtime, on the same neural model.");
         command.SetAction(_ =>
         {
-            var job = Job.Default.WithToolchain(InProcessEmitToolchain.Instance).WithWarmupCount(4).WithIterationCount(12)
+            var job = Job
+                .Default.WithToolchain(InProcessEmitToolchain.Instance)
+                .WithWarmupCount(4)
+                .WithIterationCount(12)
                 .WithIterationTime(TimeInterval.FromMilliseconds(250));
-            var config = ManualConfig.CreateEmpty().AddJob(job).AddDiagnoser(MemoryDiagnoser.Default).AddLogger(NullLogger.Instance)
-                .WithArtifactsPath(Repository.PathOf("artifacts/inference")).WithOptions(ConfigOptions.DisableLogFile);
-            var reports = BenchmarkRunner.Run<Inference>(config).Reports.ToDictionary(report => report.BenchmarkCase.Descriptor.WorkloadMethod.Name);
+            var config = ManualConfig
+                .CreateEmpty()
+                .AddJob(job)
+                .AddDiagnoser(MemoryDiagnoser.Default)
+                .AddLogger(NullLogger.Instance)
+                .WithArtifactsPath(Repository.PathOf("artifacts/inference"))
+                .WithOptions(ConfigOptions.DisableLogFile);
+            var reports = BenchmarkRunner
+                .Run<Inference>(config)
+                .Reports.ToDictionary(report => report.BenchmarkCase.Descriptor.WorkloadMethod.Name);
             terminal.Table([
                 ["work", "KoopmanNet, µs", "bytes allocated", "ONNX Runtime, µs", "ratio", "target"],
                 Row($"one forecast of {Steps} steps", nameof(One), nameof(OneInOnnx), "2"),
@@ -73,24 +86,33 @@ public class Inference
                 Row("one row, 1,000,000.5 steps ahead", nameof(Far)),
             ]);
 
-            double Median(string name) => (reports.GetValueOrDefault(name)?.ResultStatistics?.Median
-                ?? throw new InvalidOperationException($"{name} did not run. Build with -c Release.")) / 1000;
+            double Median(string name) =>
+                (
+                    reports.GetValueOrDefault(name)?.ResultStatistics?.Median
+                    ?? throw new InvalidOperationException($"{name} did not run. Build with -c Release.")
+                ) / 1000;
             string[] Row(string work, string ours, string? theirs = null, string target = "") =>
-            [
-                work, $"{Median(ours):N2}", $"{reports[ours].GcStats.GetBytesAllocatedPerOperation(reports[ours].BenchmarkCase):N0}",
-                theirs is null ? "" : $"{Median(theirs):N2}", theirs is null ? "" : $"{Median(theirs) / Median(ours):F1}", target,
-            ];
+                [
+                    work,
+                    $"{Median(ours):N2}",
+                    $"{reports[ours].GcStats.GetBytesAllocatedPerOperation(reports[ours].BenchmarkCase):N0}",
+                    theirs is null ? "" : $"{Median(theirs):N2}",
+                    theirs is null ? "" : $"{Median(theirs) / Median(ours):F1}",
+                    target,
+                ];
         });
         return command;
     }
 
     private sealed class Session : IDisposable
     {
-        private static readonly string[] InputNames = ["state", "steps"], OutputNames = ["prediction"];
+        private static readonly string[] InputNames = ["state", "steps"],
+            OutputNames = ["prediction"];
 
         private readonly InferenceSession session;
         private readonly RunOptions run = new();
-        private readonly OrtValue[] inputs, outputs;
+        private readonly OrtValue[] inputs,
+            outputs;
 
         public Session(KoopmanModel model, double[,] starts, int threads)
         {
@@ -98,10 +120,20 @@ public class Inference
             float[] result = new float[batch * Steps * 2];
             using var options = new SessionOptions { IntraOpNumThreads = threads };
             session = new(model.ToOnnx(), options);
-            inputs = [OrtValue.CreateTensorValueFromMemory(Mat.From(starts).As<float>().Data, [batch, 1, 2]), OrtValue.CreateTensorValueFromMemory<long>([Steps], [])];
+            inputs =
+            [
+                OrtValue.CreateTensorValueFromMemory(Mat.From(starts).As<float>().Data, [batch, 1, 2]),
+                OrtValue.CreateTensorValueFromMemory<long>([Steps], []),
+            ];
             outputs = [OrtValue.CreateTensorValueFromMemory(result, [batch, Steps, 2])];
             Run();
-            if (!model.PredictBatch(starts, Steps).Cast<double>().Zip(result).All(pair => Math.Abs(pair.First - pair.Second) < 1e-4))
+            if (
+                !model
+                    .PredictBatch(starts, Steps)
+                    .Cast<double>()
+                    .Zip(result)
+                    .All(pair => Math.Abs(pair.First - pair.Second) < 1e-4)
+            )
                 throw new InvalidOperationException("The two forecasts differ.");
         }
 

@@ -11,14 +11,18 @@ internal sealed class Peers(string python) : IDisposable
 {
     public string Folder { get; } = Directory.CreateTempSubdirectory("koopman-peers-").FullName;
 
-    public static Option<string> Python() => new("--python") { Description = "The Python that can import the peers.", DefaultValueFactory = _ => "python3" };
+    public static Option<string> Python() =>
+        new("--python") { Description = "The Python that can import the peers.", DefaultValueFactory = _ => "python3" };
 
     /// <summary>Saves runs of one length as runs × time × channels, or one run as time × channels.</summary>
     public string Save(string name, Trajectories data)
     {
         string path = Path.Combine(Folder, name + ".npy");
         using var stream = File.Create(path);
-        Npy.WriteHeader(stream, $"({(data.Count > 1 ? $"{data.Count}, " : "")}{data[0].Length}, {data.Columns.States.Count})");
+        Npy.WriteHeader(
+            stream,
+            $"({(data.Count > 1 ? $"{data.Count}, " : "")}{data[0].Length}, {data.Columns.States.Count})"
+        );
         foreach (var run in data)
             stream.Write(MemoryMarshal.AsBytes(run.X.Flat(0, run.Length)));
         return path;
@@ -27,7 +31,11 @@ internal sealed class Peers(string python) : IDisposable
     /// <summary>The JSON on a script's last line, or null, with the reason printed, if it failed.</summary>
     public JsonNode? Run(string script, params string[] args)
     {
-        var start = new ProcessStartInfo(python, [Repository.PathOf($"experiments/peers/{script}"), .. args]) { RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo(python, [Repository.PathOf($"experiments/peers/{script}"), .. args])
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         // These would hold OpenBLAS to an older processor's kernels.
         start.Environment.Remove("OPENBLAS_CORETYPE");
         start.Environment.Remove("OPENBLAS_L2_SIZE");

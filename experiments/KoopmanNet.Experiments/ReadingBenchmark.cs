@@ -12,13 +12,24 @@ namespace KoopmanNet.Experiments;
 /// <summary>The time and memory of reading 1 to 10 million rows. Each reading has a process of its own, so that its peak is its own.</summary>
 internal static class ReadingBenchmark
 {
-    private const int Columns = 6, RunRows = 1000;
+    private const int Columns = 6,
+        RunRows = 1000;
     private static readonly ReadOptions Named = new() { Trajectory = "x0", Time = "x1" };
 
     public static Command Create(Terminal terminal)
     {
-        var one = new Option<string?>("--one") { Description = "Reads this file and prints the seconds, and the bytes before and at the peak.", Hidden = true };
-        var command = new Command("reading", "Reading time and memory of CSV and .npy, from 1 to 10 million rows. It needs 1.5 GB of temporary space.") { one };
+        var one = new Option<string?>("--one")
+        {
+            Description = "Reads this file and prints the seconds, and the bytes before and at the peak.",
+            Hidden = true,
+        };
+        var command = new Command(
+            "reading",
+            "Reading time and memory of CSV and .npy, from 1 to 10 million rows. It needs 1.5 GB of temporary space."
+        )
+        {
+            one,
+        };
         command.SetAction(args =>
         {
             if (args.GetValue(one) is { } path)
@@ -33,7 +44,19 @@ internal static class ReadingBenchmark
     {
         var folder = Directory.CreateTempSubdirectory("koopman-reading-");
         List<string[]> table =
-            [["format", "million rows", "file MB", "numbers MB", "seconds", "s per million rows", "process peak MB", "added MB", "added / numbers"]];
+        [
+            [
+                "format",
+                "million rows",
+                "file MB",
+                "numbers MB",
+                "seconds",
+                "s per million rows",
+                "process peak MB",
+                "added MB",
+                "added / numbers",
+            ],
+        ];
         try
         {
             foreach (string format in (string[])["csv", "npy"])
@@ -43,9 +66,19 @@ internal static class ReadingBenchmark
                 {
                     Write(path, millions * 1_000_000);
                     double[] best = Enumerable.Range(0, 3).Select(_ => InChild(path)).MinBy(result => result[0])!;
-                    double numbers = 8.0 * Columns * millions, added = (best[2] - best[1]) / 1e6;
-                    table.Add([format, $"{millions}", $"{new FileInfo(path).Length / 1e6:F0}", $"{numbers:F0}", $"{best[0]:F2}", $"{best[0] / millions:F2}",
-                        $"{best[2] / 1e6:F0}", $"{added:F0}", $"{added / numbers:F2}"]);
+                    double numbers = 8.0 * Columns * millions,
+                        added = (best[2] - best[1]) / 1e6;
+                    table.Add([
+                        format,
+                        $"{millions}",
+                        $"{new FileInfo(path).Length / 1e6:F0}",
+                        $"{numbers:F0}",
+                        $"{best[0]:F2}",
+                        $"{best[0] / millions:F2}",
+                        $"{best[2] / 1e6:F0}",
+                        $"{added:F0}",
+                        $"{added / numbers:F2}",
+                    ]);
                 }
                 File.Delete(path);
             }
@@ -55,22 +88,34 @@ internal static class ReadingBenchmark
             folder.Delete(recursive: true);
         }
         terminal.Table(table);
-        terminal.Out.WriteLine("Added memory is the process's peak resident size, less its size before it opened the file. " +
-            "The target is at most 3 times the numbers.");
+        terminal.Out.WriteLine(
+            "Added memory is the process's peak resident size, less its size before it opened the file. "
+                + "The target is at most 3 times the numbers."
+        );
     }
 
     /// <summary>A run id, a time and four states at full precision.</summary>
     private static void Write(string path, int rows)
     {
         using var stream = new FileStream(path, FileMode.Create, FileAccess.Write, FileShare.None, 1 << 20);
-        using var writer = path.EndsWith(".csv", StringComparison.Ordinal) ? new StreamWriter(stream, bufferSize: 1 << 16) : null;
+        using var writer = path.EndsWith(".csv", StringComparison.Ordinal)
+            ? new StreamWriter(stream, bufferSize: 1 << 16)
+            : null;
         var csv = writer is null ? null : new CsvOutput(writer);
         if (csv is null)
             Npy.WriteHeader(stream, $"({rows}, {Columns})");
         var rng = new Rng(0);
         for (int row = 0; row < rows; row++)
         {
-            ReadOnlySpan<double> values = [row / RunRows, row % RunRows / 100.0, rng.Uniform(-1, 1), rng.Uniform(-1, 1), rng.Uniform(-1, 1), rng.Uniform(-1, 1)];
+            ReadOnlySpan<double> values =
+            [
+                row / RunRows,
+                row % RunRows / 100.0,
+                rng.Uniform(-1, 1),
+                rng.Uniform(-1, 1),
+                rng.Uniform(-1, 1),
+                rng.Uniform(-1, 1),
+            ];
             if (csv is null)
                 stream.Write(MemoryMarshal.AsBytes(values));
             foreach (double value in values)
@@ -82,7 +127,11 @@ internal static class ReadingBenchmark
     private static double[] InChild(string path)
     {
         using var child = Process.Start(
-            new ProcessStartInfo("dotnet", [typeof(ReadingBenchmark).Assembly.Location, "reading", "--one", path]) { RedirectStandardOutput = true })!;
+            new ProcessStartInfo("dotnet", [typeof(ReadingBenchmark).Assembly.Location, "reading", "--one", path])
+            {
+                RedirectStandardOutput = true,
+            }
+        )!;
         string output = child.StandardOutput.ReadToEnd();
         child.WaitForExit();
         return child.ExitCode == 0

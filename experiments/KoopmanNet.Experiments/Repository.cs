@@ -7,7 +7,8 @@ internal static class Repository
     {
         var folder = new DirectoryInfo(AppContext.BaseDirectory);
         while (!File.Exists(Path.Combine(folder.FullName, "KoopmanNet.sln")))
-            folder = folder.Parent ?? throw new DirectoryNotFoundException("The benchmarks run from a clone of KoopmanNet.");
+            folder = folder.Parent
+                ?? throw new DirectoryNotFoundException("The benchmarks run from a clone of KoopmanNet.");
         return Path.Combine(folder.FullName, relative);
     }
 }

@@ -11,14 +11,27 @@ internal sealed record Rotation(double Modulus, double Kicks, double Noise)
 {
     public Complex Eigenvalue => Complex.FromPolarCoordinates(Modulus, 0.3);
 
-    public Eigenvalue NearestIn(KoopmanModel model) => model.Spectrum.Eigenvalues.MinBy(e => (e.Value - Eigenvalue).Magnitude)!;
+    public Eigenvalue NearestIn(KoopmanModel model) =>
+        model.Spectrum.Eigenvalues.MinBy(e => (e.Value - Eigenvalue).Magnitude)!;
 
-    public Trajectories Sample(int runs, int rows, int seed) => new(Enumerable.Range(0, runs).Select(run =>
-    {
-        var rng = new Rng(seed, run);
-        var (z, states) = (Complex.FromPolarCoordinates(1, rng.Uniform(0, Math.Tau)), new double[rows, 2]);
-        for (int k = 0; k < rows; k++, z = (Eigenvalue * z) + (Kicks * new Complex(rng.Normal(), rng.Normal())))
-            (states[k, 0], states[k, 1]) = (z.Real + (Noise * rng.Normal()), z.Imaginary + (Noise * rng.Normal()));
-        return new Trajectory(states);
-    }));
+    public Trajectories Sample(int runs, int rows, int seed) =>
+        new(
+            Enumerable
+                .Range(0, runs)
+                .Select(run =>
+                {
+                    var rng = new Rng(seed, run);
+                    var (z, states) = (Complex.FromPolarCoordinates(1, rng.Uniform(0, Math.Tau)), new double[rows, 2]);
+                    for (
+                        int k = 0;
+                        k < rows;
+                        k++, z = (Eigenvalue * z) + (Kicks * new Complex(rng.Normal(), rng.Normal()))
+                    )
+                        (states[k, 0], states[k, 1]) = (
+                            z.Real + (Noise * rng.Normal()),
+                            z.Imaginary + (Noise * rng.Normal())
+                        );
+                    return new Trajectory(states);
+                })
+        );
 }

@@ -13,54 +13,100 @@ internal static class StreamingBenchmark
 
     public static Command Create(Terminal terminal)
     {
-        var command = new Command("streaming", "Fits of files of at least four times a memory cap, beside the fits in memory. It needs 0.7 GB of disk.");
+        var command = new Command(
+            "streaming",
+            "Fits of files of at least four times a memory cap, beside the fits in memory. It needs 0.7 GB of disk."
+        );
         command.SetAction(_ => Run(terminal));
         return command;
     }
 
     private static void Run(Terminal terminal)
     {
-        List<string[]> rows = [["data and model", "files MB", "× cap", "seconds", "in memory", "peak MB", "in memory", "largest Δλ", "test mse ratio − 1"]];
-        Compare("pendulum CSV, degree 3", "data: {train: 'part*.csv', time: t, trajectory: run}\nmodel: {observables: polynomial}", (jobs, file) =>
-        {
-            using var text = new StreamWriter(jobs.PathOf($"part{file}.csv"));
-            var csv = new CsvOutput(text);
-            csv.Text("run").Text("t").Text("theta").Text("omega").EndRow();
-            foreach (var (number, run) in Systems.Simulate("pendulum", 26_000, file).Index())
+        List<string[]> rows =
+        [
+            [
+                "data and model",
+                "files MB",
+                "× cap",
+                "seconds",
+                "in memory",
+                "peak MB",
+                "in memory",
+                "largest Δλ",
+                "test mse ratio − 1",
+            ],
+        ];
+        Compare(
+            "pendulum CSV, degree 3",
+            "data: {train: 'part*.csv', time: t, trajectory: run}\nmodel: {observables: polynomial}",
+            (jobs, file) =>
             {
-                for (int row = 0; row < run.Length; row++)
-                    csv.Number(number).Number(row / 50.0).Number(run.X[row, 0]).Number(run.X[row, 1]).EndRow();
+                using var text = new StreamWriter(jobs.PathOf($"part{file}.csv"));
+                var csv = new CsvOutput(text);
+                csv.Text("run").Text("t").Text("theta").Text("omega").EndRow();
+                foreach (var (number, run) in Systems.Simulate("pendulum", 26_000, file).Index())
+                {
+                    for (int row = 0; row < run.Length; row++)
+                        csv.Number(number).Number(row / 50.0).Number(run.X[row, 0]).Number(run.X[row, 1]).EndRow();
+                }
             }
-        });
+        );
         Compare("16 channels .npy, linear", "data: {train: 'part*.npy'}\nmodel: {observables: linear}", (jobs, file) =>
-            jobs.Save($"part{file}.npy", Waves(1_250_000, 16, 16, file)));
-        Compare("8,000 channels .npy, rank 10", "data: {train: 'part*.npy'}\nmodel: {observables: linear, rank: 10}\nevaluation: {horizon: 20}",
-            (jobs, file) => jobs.Save($"part{file}.npy", Waves(1_250, 8_000, 10, file)));
+            jobs.Save($"part{file}.npy", Waves(1_250_000, 16, 16, file))
+        );
+        Compare(
+            "8,000 channels .npy, rank 10",
+            "data: {train: 'part*.npy'}\nmodel: {observables: linear, rank: 10}\nevaluation: {horizon: 20}",
+            (jobs, file) => jobs.Save($"part{file}.npy", Waves(1_250, 8_000, 10, file))
+        );
         terminal.Table(rows);
-        terminal.Out.WriteLine($"The cap is {Cap / 1e6} MB of managed memory. The peak is of the whole process, the runtime's own code included.");
+        terminal.Out.WriteLine(
+            $"The cap is {Cap / 1e6} MB of managed memory. The peak is of the whole process, the runtime's own code included."
+        );
 
         void Compare(string name, string config, Action<ToolJobs, int> write)
         {
             using var jobs = new ToolJobs();
             for (int file = 0; file < Files; file++)
                 write(jobs, file);
-            ToolJobs.Finished streamed = jobs.Run("train", config, heap: Cap), whole = jobs.Run("train", config);
-            if (!streamed.Log.Contains("block by block", StringComparison.Ordinal) || whole.Log.Contains("block by block", StringComparison.Ordinal))
-                throw new InvalidOperationException("Only the capped fit should have streamed. The other needs about 3 GB of memory.");
+            ToolJobs.Finished streamed = jobs.Run("train", config, heap: Cap),
+                whole = jobs.Run("train", config);
+            if (
+                !streamed.Log.Contains("block by block", StringComparison.Ordinal)
+                || whole.Log.Contains("block by block", StringComparison.Ordinal)
+            )
+                throw new InvalidOperationException(
+                    "Only the capped fit should have streamed. The other needs about 3 GB of memory."
+                );
             double bytes = jobs.Bytes("part*");
-            rows.Add([name, $"{bytes / 1e6:F0}", $"{bytes / Cap:F1}", $"{streamed.Seconds:F1}", $"{whole.Seconds:F1}",
-                $"{streamed.Peak / 1e6:F0}", $"{whole.Peak / 1e6:F0}",
-                $"{streamed.Distance(whole):0e0}", $"{(streamed.TestMse / whole.TestMse) - 1:0e0}"]);
+            rows.Add([
+                name,
+                $"{bytes / 1e6:F0}",
+                $"{bytes / Cap:F1}",
+                $"{streamed.Seconds:F1}",
+                $"{whole.Seconds:F1}",
+                $"{streamed.Peak / 1e6:F0}",
+                $"{whole.Peak / 1e6:F0}",
+                $"{streamed.Distance(whole):0e0}",
+                $"{(streamed.TestMse / whole.TestMse) - 1:0e0}",
+            ]);
         }
     }
 
     /// <summary>Travelling waves of fixed shapes, with noise, from a phase that differs from file to file.</summary>
     private static Mat<double> Waves(int rows, int channels, int rank, int file)
     {
-        Rng fixedShapes = new(0), noise = new(1, file);
+        Rng fixedShapes = new(0),
+            noise = new(1, file);
         var shapes = Mat.Build(rank, channels, (_, _) => fixedShapes.Normal());
         var field = Mat.Build(rows, channels, (_, _) => 1e-2 * noise.Uniform(-1, 1));
-        Blas.Multiply(Mat.Build(rows, rank, (t, k) => Math.Cos((0.21 * (1 + (k / 2)) * (t + file)) + (k % 2 * Math.PI / 2))), shapes, field, add: true);
+        Blas.Multiply(
+            Mat.Build(rows, rank, (t, k) => Math.Cos((0.21 * (1 + (k / 2)) * (t + file)) + (k % 2 * Math.PI / 2))),
+            shapes,
+            field,
+            add: true
+        );
         return field;
     }
 }

@@ -26,21 +26,66 @@ internal sealed class ToolJobs : IDisposable
     public void Save(string name, string system, int count, int seed)
     {
         var data = Systems.Simulate(system, count, seed);
-        Save(name, new([.. data.SelectMany(run => run.X.Flat(0, run.Length).ToArray())], data.Sum(run => run.Length), data.Columns.States.Count));
+        Save(
+            name,
+            new(
+                [.. data.SelectMany(run => run.X.Flat(0, run.Length).ToArray())],
+                data.Sum(run => run.Length),
+                data.Columns.States.Count
+            )
+        );
     }
 
     public long Bytes(string pattern) => Directory.GetFiles(folder, pattern).Sum(path => new FileInfo(path).Length);
 
     /// <summary>Runs a command on a config, under mpirun if there are <paramref name="ranks"/>. <paramref name="watch"/> sees each line of progress.</summary>
-    public Finished Run(string command, string config, int? ranks = null, long? heap = null, Action<string, Process>? watch = null)
+    public Finished Run(
+        string command,
+        string config,
+        int? ranks = null,
+        long? heap = null,
+        Action<string, Process>? watch = null
+    )
     {
         string output = PathOf($"run{runs++}");
         File.WriteAllText(PathOf("config.yaml"), config);
-        string[] launcher = ranks is null ? [] :
-            ["mpirun", "--allow-run-as-root", "--oversubscribe", "--mca", "pml", "ob1", "--mca", "btl",
-                "self,vader", "--mca", "oob_tcp_if_include", "lo", "--bind-to", "none", "-n", $"{ranks}"];
-        string[] words = [.. launcher, "dotnet", typeof(Tool).Assembly.Location, command, PathOf("config.yaml"), "--out", output];
-        var start = new ProcessStartInfo(words[0], words[1..]) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true };
+        string[] launcher = ranks is null
+            ? []
+            :
+            [
+                "mpirun",
+                "--allow-run-as-root",
+                "--oversubscribe",
+                "--mca",
+                "pml",
+                "ob1",
+                "--mca",
+                "btl",
+                "self,vader",
+                "--mca",
+                "oob_tcp_if_include",
+                "lo",
+                "--bind-to",
+                "none",
+                "-n",
+                $"{ranks}",
+            ];
+        string[] words =
+        [
+            .. launcher,
+            "dotnet",
+            typeof(Tool).Assembly.Location,
+            command,
+            PathOf("config.yaml"),
+            "--out",
+            output,
+        ];
+        var start = new ProcessStartInfo(words[0], words[1..])
+        {
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         if (ranks is not null)
             start.Environment["DOTNET_PROCESSOR_COUNT"] = "1";
         if (heap is not null)
@@ -59,7 +104,13 @@ internal sealed class ToolJobs : IDisposable
         while (!process.WaitForExit(50))
             peak = Math.Max(peak, Memory(process.Id, running => running.PeakWorkingSet64));
         process.WaitForExit();
-        return process.ExitCode == 0 ? new(command == "sweep" ? Path.Combine(output, "best") : output, clock.Elapsed.TotalSeconds, peak, string.Join('\n', log))
+        return process.ExitCode == 0
+            ? new(
+                command == "sweep" ? Path.Combine(output, "best") : output,
+                clock.Elapsed.TotalSeconds,
+                peak,
+                string.Join('\n', log)
+            )
             : throw new InvalidOperationException($"koopman {command} failed:\n{string.Join('\n', log)}");
     }
 
@@ -95,6 +146,7 @@ internal sealed class ToolJobs : IDisposable
             return Eigenvalues().Max(e => theirs.Min(f => (e.Value - f.Value).Magnitude));
         }
 
-        private IReadOnlyList<Eigenvalue> Eigenvalues() => KoopmanModel.Load(Path.Combine(Folder, "model.koopman")).Spectrum.Eigenvalues;
+        private IReadOnlyList<Eigenvalue> Eigenvalues() =>
+            KoopmanModel.Load(Path.Combine(Folder, "model.koopman")).Spectrum.Eigenvalues;
     }
 }

@@ -31,11 +31,23 @@ internal static class Tool
             if (parsed.Errors.Count > 0)
             {
                 string command = parsed.CommandResult.Command == root ? "" : parsed.CommandResult.Command.Name + " ";
-                throw new KoopmanException($"{string.Join(" ", parsed.Errors.Select(error => error.Message))} See: koopman {command}--help");
+                throw new KoopmanException(
+                    $"{string.Join(" ", parsed.Errors.Select(error => error.Message))} See: koopman {command}--help"
+                );
             }
-            if (parsed.CommandResult.Command is { Name: not ("train" or "sweep") } alone && parsed.Action == alone.Action)
+            if (
+                parsed.CommandResult.Command is { Name: not ("train" or "sweep") } alone
+                && parsed.Action == alone.Action
+            )
                 job.RequireOneProcess($"koopman {alone.Name}");
-            int code = parsed.Invoke(new() { Output = terminal.Out, Error = terminal.Error, EnableDefaultExceptionHandler = false });
+            int code = parsed.Invoke(
+                new()
+                {
+                    Output = terminal.Out,
+                    Error = terminal.Error,
+                    EnableDefaultExceptionHandler = false,
+                }
+            );
             terminal.Out.Flush();
             return args.Length == 0 ? ExitCode.BadInput : job.Finish(code);
         }

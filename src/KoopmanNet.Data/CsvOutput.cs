@@ -16,9 +16,11 @@ internal sealed class CsvOutput(TextWriter writer)
         if (LooksLikeFormula(text))
             text = "'" + text;
         Separate();
-        writer.Write(text.AsSpan().ContainsAny(NeedQuotes) || text.StartsWith("//", StringComparison.Ordinal)
-            ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
-            : text);
+        writer.Write(
+            text.AsSpan().ContainsAny(NeedQuotes) || text.StartsWith("//", StringComparison.Ordinal)
+                ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
+                : text
+        );
         return this;
     }
 
@@ -39,11 +41,16 @@ internal sealed class CsvOutput(TextWriter writer)
     }
 
     /// <summary>Undoes the apostrophe of <see cref="Text"/>.</summary>
-    public static ReadOnlySpan<char> Unguard(ReadOnlySpan<char> cell) => cell is ['\'', .. var rest] && LooksLikeFormula(rest) ? rest : cell;
+    public static ReadOnlySpan<char> Unguard(ReadOnlySpan<char> cell) =>
+        cell is ['\'', .. var rest] && LooksLikeFormula(rest) ? rest : cell;
 
     private static bool LooksLikeFormula(ReadOnlySpan<char> text) =>
         text.TrimStart("' ") is ['=' or '+' or '-' or '@' or '\t' or '\r', ..]
-            && !(text[0] == '-' && double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) && double.IsFinite(number));
+        && !(
+            text[0] == '-'
+            && double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
+            && double.IsFinite(number)
+        );
 
     private void Separate()
     {

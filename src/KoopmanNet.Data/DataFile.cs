@@ -38,16 +38,24 @@ internal sealed class DataFile
         }
         catch (OutOfMemoryException)
         {
-            throw ReadLimits.TooLarge(name,
-                $"needs more than the {ReadLimits.Size(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes)} of memory that this process may use");
+            throw ReadLimits.TooLarge(
+                name,
+                $"needs more than the {ReadLimits.Size(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes)} of memory that this process may use"
+            );
         }
         catch (Exception e) when (e is EndOfStreamException or InvalidDataException)
         {
-            throw new KoopmanException($"{name} is cut short or damaged: {e.Message.TrimEnd('.')}. Copy or save it again.", e);
+            throw new KoopmanException(
+                $"{name} is cut short or damaged: {e.Message.TrimEnd('.')}. Copy or save it again.",
+                e
+            );
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException)
         {
-            throw new KoopmanException($"Cannot read {name}: {e.Message.TrimEnd('.')}. Check that you may read it, and that no other program has locked it.", e);
+            throw new KoopmanException(
+                $"Cannot read {name}: {e.Message.TrimEnd('.')}. Check that you may read it, and that no other program has locked it.",
+                e
+            );
         }
     }
 
@@ -60,8 +68,11 @@ internal sealed class DataFile
         }
         catch (Exception e) when (e is not (KoopmanException or OutOfMemoryException))
         {
-            throw new KoopmanException($"{name} is damaged, or uses a part of {format} that is not read here: {e.Message.TrimEnd('.')}. " +
-                "Save it again with the default settings, or in another format.", e);
+            throw new KoopmanException(
+                $"{name} is damaged, or uses a part of {format} that is not read here: {e.Message.TrimEnd('.')}. "
+                    + "Save it again with the default settings, or in another format.",
+                e
+            );
         }
     }
 
@@ -81,14 +92,22 @@ internal sealed class DataFile
         for (int count; (count = stream.Read(buffer)) > 0; all.Write(buffer, 0, count))
         {
             if (all.Length + count > most)
-                throw new KoopmanException($"{name} is larger than {ReadLimits.Size(most)}, the limit for a file of its kind. " +
-                    "Check that it is the file that you mean.");
+                throw new KoopmanException(
+                    $"{name} is larger than {ReadLimits.Size(most)}, the limit for a file of its kind. "
+                        + "Check that it is the file that you mean."
+                );
         }
         return all.ToArray();
     }
 
     /// <summary>The content. It can seek unless <see cref="IsCompressed"/>.</summary>
-    public Stream Open() => gzip ? new RewindingStream(() => new GZipStream(OpenStored(), CompressionMode.Decompress)) { AtEnd = RequireWhole } : OpenStored();
+    public Stream Open() =>
+        gzip
+            ? new RewindingStream(() => new GZipStream(OpenStored(), CompressionMode.Decompress))
+            {
+                AtEnd = RequireWhole,
+            }
+            : OpenStored();
 
     /// <summary>The first bytes of the content, or all if there are fewer.</summary>
     public byte[] Start(int count)
@@ -104,10 +123,14 @@ internal sealed class DataFile
         using var reader = new BinaryReader(OpenStored());
         reader.BaseStream.Position = Math.Max(0, Length - 4);
         if (reader.ReadUInt32() != (uint)length)
-            throw new KoopmanException($"{Name} is cut short, or is several gzip files joined. Copy it again, or unpack it first.");
+            throw new KoopmanException(
+                $"{Name} is cut short, or is several gzip files joined. Copy it again, or unpack it first."
+            );
     }
 
     // Excel and loggers keep their files open for writing.
     private Stream OpenStored() =>
-        piped is null ? new FileStream(Name, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete) : new MemoryStream(piped, writable: false);
+        piped is null
+            ? new FileStream(Name, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete)
+            : new MemoryStream(piped, writable: false);
 }

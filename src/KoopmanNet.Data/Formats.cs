@@ -35,8 +35,17 @@ internal static class Formats
             Format.Text => [DelimitedText.Open(file, options, notes)],
             Format.Parquet => ParquetTable.Open(file, options, notes),
             Format.Workbook => Workbook.Open(file, options, notes),
-            _ => ArrayJoin.Tables(name, VariableChoice.Choose(catalogue!, name, format == Format.Npy ? options with { Variable = null } : options, notes),
-                options, notes),
+            _ => ArrayJoin.Tables(
+                name,
+                VariableChoice.Choose(
+                    catalogue!,
+                    name,
+                    format == Format.Npy ? options with { Variable = null } : options,
+                    notes
+                ),
+                options,
+                notes
+            ),
         };
         foreach (var table in tables)
             yield return table;
@@ -47,43 +56,59 @@ internal static class Formats
 
     /// <summary>The sheets that hold numbers, or none for a file that is not a workbook.</summary>
     public static IReadOnlyList<string> Sheets(DataFile file) =>
-        Detect(file) == Format.Workbook ? [.. Workbook.Sheets(file).Where(sheet => sheet.HasNumbers).Select(sheet => sheet.Name)] : [];
+        Detect(file) == Format.Workbook
+            ? [.. Workbook.Sheets(file).Where(sheet => sheet.HasNumbers).Select(sheet => sheet.Name)]
+            : [];
 
-    private static Catalogue? Catalogue(DataFile file, Format format) => format switch
-    {
-        Format.Npy => Data.Catalogue.Of(file, NumpyFile.ListOne),
-        Format.Npz => Data.Catalogue.Of(file, NumpyFile.ListArchive),
-        Format.Mat => Data.Catalogue.Of(file, MatFile.List),
-        Format.Hdf5 => Data.Catalogue.Of(file, Hdf5File.List),
-        _ => null,
-    };
+    private static Catalogue? Catalogue(DataFile file, Format format) =>
+        format switch
+        {
+            Format.Npy => Data.Catalogue.Of(file, NumpyFile.ListOne),
+            Format.Npz => Data.Catalogue.Of(file, NumpyFile.ListArchive),
+            Format.Mat => Data.Catalogue.Of(file, MatFile.List),
+            Format.Hdf5 => Data.Catalogue.Of(file, Hdf5File.List),
+            _ => null,
+        };
 
     private static Format Detect(DataFile file)
     {
-        ReadOnlySpan<byte> start = file.Start(4096 + 8), hdf5 = [0x89, (byte)'H', (byte)'D', (byte)'F', 13, 10, 26, 10];
+        ReadOnlySpan<byte> start = file.Start(4096 + 8),
+            hdf5 = [0x89, (byte)'H', (byte)'D', (byte)'F', 13, 10, 26, 10];
         string extension = Path.GetExtension(file.Name).ToLowerInvariant();
         var format = start switch
         {
             _ when start.StartsWith(NpyHeader.Magic) => Format.Npy,
             _ when start.IndexOf(hdf5) is 0 or 512 or 1024 or 2048 or 4096 => Format.Hdf5,
-            _ when start.Length >= 128 && start[124..128] is [0, 1, (byte)'I', (byte)'M'] or [1, 0, (byte)'M', (byte)'I'] => Format.Mat,
+            _ when start.Length >= 128
+                    && start[124..128] is [0, 1, (byte)'I', (byte)'M'] or [1, 0, (byte)'M', (byte)'I'] => Format.Mat,
             [(byte)'P', (byte)'A', (byte)'R', (byte)'1', < 32 and not (9 or 10 or 13), ..] => Format.Parquet,
             [(byte)'P', (byte)'K', 3 or 5, 4 or 6, ..] => Format.Npz,
             [0xD0, 0xCF, 0x11, 0xE0, ..] => Format.Workbook,
-            [0x80, >= 2 and <= 5, ..] =>
-                throw new KoopmanException($"{file.Name} is a Python pickle, and pickles are never loaded, since they can run code. " +
-                "Save the data with numpy.save or as CSV."),
-            _ when start.StartsWith("version https://git-lfs"u8) =>
-                throw new KoopmanException($"{file.Name} is a Git LFS pointer, not the data. Run git lfs pull."),
+            [0x80, >= 2 and <= 5, ..] => throw new KoopmanException(
+                $"{file.Name} is a Python pickle, and pickles are never loaded, since they can run code. "
+                    + "Save the data with numpy.save or as CSV."
+            ),
+            _ when start.StartsWith("version https://git-lfs"u8) => throw new KoopmanException(
+                $"{file.Name} is a Git LFS pointer, not the data. Run git lfs pull."
+            ),
             // MATLAB's -ascii and Octave write text under this ending, with no words outside comments.
-            _ when extension == ".mat" && (start is [(byte)'#' or (byte)'%', ..] ? start.Contains((byte)0) : start.ContainsAnyExcept(NumberBytes)) =>
-                throw new KoopmanException($"{file.Name} is not a whole MATLAB file of version 5 or later. Save it again with -v7 or -v7.3."),
-            _ when extension is ".npy" or ".npz" or ".h5" or ".hdf5" or ".parquet" =>
-                throw new InvalidDataException($"it does not start as a {extension} file does"),
+            _ when extension == ".mat"
+                    && (
+                        start is [(byte)'#' or (byte)'%', ..]
+                            ? start.Contains((byte)0)
+                            : start.ContainsAnyExcept(NumberBytes)
+                    ) => throw new KoopmanException(
+                $"{file.Name} is not a whole MATLAB file of version 5 or later. Save it again with -v7 or -v7.3."
+            ),
+            _ when extension is ".npy" or ".npz" or ".h5" or ".hdf5" or ".parquet" => throw new InvalidDataException(
+                $"it does not start as a {extension} file does"
+            ),
             _ => Format.Text,
         };
         if (file.IsCompressed && format != Format.Text)
-            throw new KoopmanException($"{file.Name} is compressed with gzip, which is read only for text. Unpack it first.");
+            throw new KoopmanException(
+                $"{file.Name} is compressed with gzip, which is read only for text. Unpack it first."
+            );
         return format == Format.Npz ? DetectZip(file) : format;
     }
 
@@ -93,10 +118,14 @@ internal static class Formats
         using var zip = new ZipArchive(stream);
         ReadLimits.RequireExpansion(file.Length, zip.Entries.Sum(entry => (double)(ulong)entry.Length), file.Name);
         return zip.Entries.Any(entry => entry.FullName.EndsWith(".npy", StringComparison.Ordinal)) ? Format.Npz
-            : zip.Entries.Any(entry => entry.FullName.StartsWith("xl", StringComparison.OrdinalIgnoreCase)
-                && entry.FullName.Contains("workbook.", StringComparison.OrdinalIgnoreCase)) ? Format.Workbook
+            : zip.Entries.Any(entry =>
+                entry.FullName.StartsWith("xl", StringComparison.OrdinalIgnoreCase)
+                && entry.FullName.Contains("workbook.", StringComparison.OrdinalIgnoreCase)
+            )
+                ? Format.Workbook
             : throw new KoopmanException(
-                $"{file.Name} is a zip archive of {Wording.Names(zip.Entries.Select(entry => entry.FullName).DefaultIfEmpty("nothing"))}, " +
-                "not a .npz or .xlsx file. Unpack it, or save the data in one of those formats.");
+                $"{file.Name} is a zip archive of {Wording.Names(zip.Entries.Select(entry => entry.FullName).DefaultIfEmpty("nothing"))}, "
+                    + "not a .npz or .xlsx file. Unpack it, or save the data in one of those formats."
+            );
     }
 }

@@ -7,13 +7,15 @@ internal static class NaturalOrder
 
     private static int Compare(string a, string b)
     {
-        int i = 0, j = 0;
+        int i = 0,
+            j = 0;
         while (i < a.Length && j < b.Length)
         {
             int order;
             if (char.IsAsciiDigit(a[i]) && char.IsAsciiDigit(b[j]))
             {
-                ReadOnlySpan<char> x = Digits(a, ref i), y = Digits(b, ref j);
+                ReadOnlySpan<char> x = Digits(a, ref i),
+                    y = Digits(b, ref j);
                 order = x.Length != y.Length ? x.Length - y.Length : x.SequenceCompareTo(y);
             }
             else
@@ -23,7 +25,9 @@ internal static class NaturalOrder
             if (order != 0)
                 return order;
         }
-        return i < a.Length ? 1 : j < b.Length ? -1 : string.CompareOrdinal(a, b);
+        return i < a.Length ? 1
+            : j < b.Length ? -1
+            : string.CompareOrdinal(a, b);
     }
 
     private static ReadOnlySpan<char> Digits(string text, scoped ref int at)

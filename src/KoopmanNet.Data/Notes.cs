@@ -15,8 +15,12 @@ internal sealed class Notes
     public void Clear() => kinds.Clear();
 
     /// <summary>Adds a remark about a file. Later files that earn the same kind of remark are counted.</summary>
-    public void Add(string kind, string message) => Count(kind, count =>
-        count == 1 ? message : $"{message} The like holds for {Wording.Count(count - 1, "other file or array", "other files or arrays")}.");
+    public void Add(string kind, string message) =>
+        Count(kind, count =>
+            count == 1
+                ? message
+                : $"{message} The like holds for {Wording.Count(count - 1, "other file or array", "other files or arrays")}."
+        );
 
     /// <summary>Counts a finding. The first one's wording is kept, and is given the total.</summary>
     public void Count(string kind, Func<long, string> word, long count = 1) =>

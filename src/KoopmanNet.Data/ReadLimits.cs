@@ -28,16 +28,20 @@ internal static class ReadLimits
     public static void RequireExpansion(long packed, double expanded, string name)
     {
         if (expanded > MostExpanded(packed))
-            throw new KoopmanException($"{name} expands from {Size(packed)} to {Size(expanded)} or more, and the limit is {Expansion} times. " +
-                "If it is sound, save it without compression.");
+            throw new KoopmanException(
+                $"{name} expands from {Size(packed)} to {Size(expanded)} or more, and the limit is {Expansion} times. "
+                    + "If it is sound, save it without compression."
+            );
     }
 
     public static void RequireChannels(long channels, string name)
     {
         if (channels > Limits.Channels)
         {
-            throw new KoopmanException($"{name} has {channels} channels, and the limit is {Limits.Channels}. " +
-                "If time runs along its columns, set data.snapshots_are_columns to true.")
+            throw new KoopmanException(
+                $"{name} has {channels} channels, and the limit is {Limits.Channels}. "
+                    + "If time runs along its columns, set data.snapshots_are_columns to true."
+            )
             {
                 Setting = "data.snapshots_are_columns",
             };
@@ -58,11 +62,19 @@ internal static class ReadLimits
     public static double[] Allocate(double count, string name)
     {
         RequireMemory(8 * count, name);
-        return count <= Numbers ? new double[(int)count] : throw TooLarge(name, $"has {count:F0} numbers in one piece, and the limit is {Numbers}");
+        return count <= Numbers
+            ? new double[(int)count]
+            : throw TooLarge(name, $"has {count:F0} numbers in one piece, and the limit is {Numbers}");
     }
 
     public static KoopmanException TooLarge(string name, string reason) =>
-        new($"{name} is too large to read at once: it {reason}. Use fewer rows or columns, or a machine with more memory.", new InsufficientMemoryException(reason));
+        new(
+            $"{name} is too large to read at once: it {reason}. Use fewer rows or columns, or a machine with more memory.",
+            new InsufficientMemoryException(reason)
+        );
 
-    public static string Size(double bytes) => bytes >= 1e9 ? $"{bytes / 1e9:0.#} GB" : bytes >= 1e6 ? $"{bytes / 1e6:0.#} MB" : $"{bytes / 1e3:0.#} kB";
+    public static string Size(double bytes) =>
+        bytes >= 1e9 ? $"{bytes / 1e9:0.#} GB"
+        : bytes >= 1e6 ? $"{bytes / 1e6:0.#} MB"
+        : $"{bytes / 1e3:0.#} kB";
 }

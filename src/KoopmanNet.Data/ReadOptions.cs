@@ -40,14 +40,26 @@ public sealed record ReadOptions
     internal ColumnNames? Model { get; init; }
 
     /// <summary>Every column that is asked for by name.</summary>
-    internal IEnumerable<string> Named => new[] { Time, Trajectory }.OfType<string>().Concat(States ?? []).Concat(Inputs ?? []);
+    internal IEnumerable<string> Named =>
+        new[] { Time, Trajectory }.OfType<string>().Concat(States ?? []).Concat(Inputs ?? []);
 
     internal void Validate()
     {
-        KoopmanException.Require(Dt is null || (Dt > 0 && double.IsFinite(Dt.Value)), "data.dt", $"dt is {Dt}, but must be a positive number.");
+        KoopmanException.Require(
+            Dt is null || (Dt > 0 && double.IsFinite(Dt.Value)),
+            "data.dt",
+            $"dt is {Dt}, but must be a positive number."
+        );
         KoopmanException.Require(Every >= 1, "data.every", $"every is {Every}, but must be 1 or more.");
-        KoopmanException.Require(RunLength is null or >= 1, "data.run_length", $"run_length is {RunLength}, but must be 1 or more.");
-        KoopmanException.Require(RunLength is null || Trajectory is null || Model is not null, "data.run_length",
-            "Both trajectory and run_length say where runs end. Keep one of them.");
+        KoopmanException.Require(
+            RunLength is null or >= 1,
+            "data.run_length",
+            $"run_length is {RunLength}, but must be 1 or more."
+        );
+        KoopmanException.Require(
+            RunLength is null || Trajectory is null || Model is not null,
+            "data.run_length",
+            "Both trajectory and run_length say where runs end. Keep one of them."
+        );
     }
 }

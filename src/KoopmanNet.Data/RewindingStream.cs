@@ -38,9 +38,7 @@ internal sealed class RewindingStream(Func<Stream> open) : Stream
         return read;
     }
 
-    public override void Flush()
-    {
-    }
+    public override void Flush() { }
 
     public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
 

@@ -65,7 +65,11 @@ internal sealed class RunReader(IReadOnlyList<string> paths, ReadOptions options
         options.Validate();
         if (paths.Count == 0)
             throw new KoopmanException("No data file is given. Name at least one.") { Setting = "data.train" };
-        chooser ??= new ColumnChooser(options, notes) { NeedsInputs = NeedsInputs, Kind = ReadsInputs ? "input" : "state" };
+        chooser ??= new ColumnChooser(options, notes)
+        {
+            NeedsInputs = NeedsInputs,
+            Kind = ReadsInputs ? "input" : "state",
+        };
         long runs = 0;
         return files.SelectMany(path => DataFile.GuardEach(path, Read(path)));
 
@@ -82,7 +86,7 @@ internal sealed class RunReader(IReadOnlyList<string> paths, ReadOptions options
                 {
                     Prefix = string.Join(':', name.OfType<string>()),
                     FirstRun = runs,
-                    RefusesMissing = ReadsInputs
+                    RefusesMissing = ReadsInputs,
                 };
                 foreach (var piece in whole ? cutter.CutWhole() : cutter.CutBlocks())
                 {
@@ -95,9 +99,11 @@ internal sealed class RunReader(IReadOnlyList<string> paths, ReadOptions options
             }
             if (!any)
             {
-                throw new KoopmanException(firstMissing is null
-                    ? $"{path} has no rows of numbers. Check that it is the file that you mean."
-                    : $"Every row of {path} has an empty or NaN cell, the first {firstMissing}. Fill the cells in, or leave that column out with data.states.");
+                throw new KoopmanException(
+                    firstMissing is null
+                        ? $"{path} has no rows of numbers. Check that it is the file that you mean."
+                        : $"Every row of {path} has an empty or NaN cell, the first {firstMissing}. Fill the cells in, or leave that column out with data.states."
+                );
             }
         }
     }
@@ -105,7 +111,10 @@ internal sealed class RunReader(IReadOnlyList<string> paths, ReadOptions options
     /// <summary>The path from the folder that all the files are under.</summary>
     private string ShortName(string path)
     {
-        shared ??= paths[0].AsSpan(0, paths.Min(other => other.AsSpan().CommonPrefixLength(paths[0]))).LastIndexOfAny('/', '\\') + 1;
+        shared ??=
+            paths[0]
+                .AsSpan(0, paths.Min(other => other.AsSpan().CommonPrefixLength(paths[0])))
+                .LastIndexOfAny('/', '\\') + 1;
         return path[shared.Value..];
     }
 }

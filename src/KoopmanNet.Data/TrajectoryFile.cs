@@ -13,7 +13,8 @@ public static class TrajectoryFile
     /// <param name="paths">The files.</param>
     /// <param name="options">Which columns are what.</param>
     /// <exception cref="KoopmanException">A file is missing, malformed, ambiguous or too large.</exception>
-    public static Trajectories Read(IEnumerable<string> paths, ReadOptions? options = null) => new RunReader([.. paths], options ?? new()).ReadAll();
+    public static Trajectories Read(IEnumerable<string> paths, ReadOptions? options = null) =>
+        new RunReader([.. paths], options ?? new()).ReadAll();
 
     /// <summary>
     /// Reads files for a model, whose columns are found by name, or by position in a file with no names. The time and run columns
@@ -24,22 +25,31 @@ public static class TrajectoryFile
     /// <param name="dt">The step of the model.</param>
     /// <param name="layout">How the file is laid out. A time or run column named here replaces the model's.</param>
     /// <param name="needInputs">Whether the inputs must be there. If not, they are read only where the file has them all.</param>
-    internal static Trajectories ReadFor(IEnumerable<string> paths, ColumnNames modelColumns, double dt, ReadOptions? layout = null, bool needInputs = true) =>
-        new RunReader([.. paths], For(modelColumns, layout) with { Dt = dt }) { NeedsInputs = needInputs }.ReadAll();
+    internal static Trajectories ReadFor(
+        IEnumerable<string> paths,
+        ColumnNames modelColumns,
+        double dt,
+        ReadOptions? layout = null,
+        bool needInputs = true
+    ) => new RunReader([.. paths], For(modelColumns, layout) with { Dt = dt }) { NeedsInputs = needInputs }.ReadAll();
 
     /// <summary>
     /// Reads the inputs of a forecast as the states of one trajectory, or of one for each run where the file has the run column. None may
     /// be missing.
     /// </summary>
     internal static Trajectories ReadInputRuns(string path, ColumnNames modelColumns) =>
-        new RunReader([path], For(modelColumns with { States = modelColumns.Inputs, Inputs = [] }, null)) { ReadsInputs = true }.ReadAll();
+        new RunReader([path], For(modelColumns with { States = modelColumns.Inputs, Inputs = [] }, null))
+        {
+            ReadsInputs = true,
+        }.ReadAll();
 
-    internal static ReadOptions For(ColumnNames model, ReadOptions? layout) => (layout ?? new()) with
-    {
-        Model = model,
-        Time = layout?.Time ?? model.Time,
-        Trajectory = layout?.Trajectory ?? model.Trajectory,
-        States = model.States,
-        Inputs = model.Inputs,
-    };
+    internal static ReadOptions For(ColumnNames model, ReadOptions? layout) =>
+        (layout ?? new()) with
+        {
+            Model = model,
+            Time = layout?.Time ?? model.Time,
+            Trajectory = layout?.Trajectory ?? model.Trajectory,
+            States = model.States,
+            Inputs = model.Inputs,
+        };
 }

@@ -10,6 +10,9 @@ public static class KoopmanCatalog
     /// <param name="model">A trained model. Fitting the pipeline does not change it.</param>
     /// <param name="options">The number of steps, and the names of the columns.</param>
     /// <exception cref="KoopmanException">A setting is out of range. Fitting and transforming throw it for a column that is missing or does not fit.</exception>
-    public static IEstimator<ITransformer> Koopman(this TransformsCatalog catalog, KoopmanModel model, KoopmanTransformOptions? options = null) =>
-        new KoopmanTransform(catalog, new(model, options ?? new()));
+    public static IEstimator<ITransformer> Koopman(
+        this TransformsCatalog catalog,
+        KoopmanModel model,
+        KoopmanTransformOptions? options = null
+    ) => new KoopmanTransform(catalog, new(model, options ?? new()));
 }

@@ -18,16 +18,35 @@ internal sealed class KoopmanTransform : IEstimator<ITransformer>
     public KoopmanTransform(TransformsCatalog catalog, RowForecast forecast)
     {
         this.forecast = forecast;
-        InputOutputColumnPair[] copies = [.. forecast.Sources.Select((source, i) => new InputOutputColumnPair($"{Joined}.{i}", source.Name))];
+        InputOutputColumnPair[] copies =
+        [
+            .. forecast.Sources.Select((source, i) => new InputOutputColumnPair($"{Joined}.{i}", source.Name)),
+        ];
         string[] copyNames = [.. copies.Select(copy => copy.OutputColumnName)];
-        SchemaDefinition from = SchemaDefinition.Create(typeof(Source)), to = SchemaDefinition.Create(typeof(Result));
+        SchemaDefinition from = SchemaDefinition.Create(typeof(Source)),
+            to = SchemaDefinition.Create(typeof(Result));
         from[nameof(Source.Numbers)].ColumnName = Joined;
-        SchemaDefinition.Column encoded = to[nameof(Result.Encoded)], rows = to[nameof(Result.Forecast)];
-        (encoded.ColumnName, encoded.ColumnType) = (forecast.Options.EncodedColumn, new VectorDataViewType(NumberDataViewType.Single, forecast.EncodedWidth));
-        (rows.ColumnName, rows.ColumnType) = (forecast.Options.ForecastColumn, new VectorDataViewType(NumberDataViewType.Single, forecast.ForecastWidth));
-        steps = catalog.Conversion.ConvertType(copies, DataKind.Double)
+        SchemaDefinition.Column encoded = to[nameof(Result.Encoded)],
+            rows = to[nameof(Result.Forecast)];
+        (encoded.ColumnName, encoded.ColumnType) = (
+            forecast.Options.EncodedColumn,
+            new VectorDataViewType(NumberDataViewType.Single, forecast.EncodedWidth)
+        );
+        (rows.ColumnName, rows.ColumnType) = (
+            forecast.Options.ForecastColumn,
+            new VectorDataViewType(NumberDataViewType.Single, forecast.ForecastWidth)
+        );
+        steps = catalog
+            .Conversion.ConvertType(copies, DataKind.Double)
             .Append(catalog.Concatenate(Joined, copyNames))
-            .Append(catalog.CustomMapping<Source, Result>((source, result) => (result.Encoded, result.Forecast) = forecast.Of(source.Numbers), null, from, to))
+            .Append(
+                catalog.CustomMapping<Source, Result>(
+                    (source, result) => (result.Encoded, result.Forecast) = forecast.Of(source.Numbers),
+                    null,
+                    from,
+                    to
+                )
+            )
             .Append(catalog.DropColumns([Joined, .. copyNames]));
     }
 
@@ -44,10 +63,18 @@ internal sealed class KoopmanTransform : IEstimator<ITransformer>
             var column = inputSchema.LastOrDefault(column => column.Name == name);
             if (column.Name is null)
                 throw ViewColumns.Missing(name, inputSchema.Select(present => present.Name));
-            if (column.ItemType is not NumberDataViewType || column.IsKey || column.Kind == SchemaShape.Column.VectorKind.VariableVector)
+            if (
+                column.ItemType is not NumberDataViewType
+                || column.IsKey
+                || column.Kind == SchemaShape.Column.VectorKind.VariableVector
+            )
             {
-                throw ViewColumns.NotNumbers(name,
-                    column.Kind == SchemaShape.Column.VectorKind.Scalar ? column.ItemType : new VectorDataViewType((PrimitiveDataViewType)column.ItemType));
+                throw ViewColumns.NotNumbers(
+                    name,
+                    column.Kind == SchemaShape.Column.VectorKind.Scalar
+                        ? column.ItemType
+                        : new VectorDataViewType((PrimitiveDataViewType)column.ItemType)
+                );
             }
         }
         return steps.GetOutputSchema(inputSchema);
@@ -58,7 +85,9 @@ internal sealed class KoopmanTransform : IEstimator<ITransformer>
         foreach (var (name, width, meaning) in forecast.Sources)
         {
             if (ViewColumns.Width(ViewColumns.Numeric(schema, name).Type) is var found && found != width)
-                throw new KoopmanException($"The column '{name}' has {found} numbers a row, but the model needs {width}: {meaning}.");
+                throw new KoopmanException(
+                    $"The column '{name}' has {found} numbers a row, but the model needs {width}: {meaning}."
+                );
         }
         return schema;
     }
@@ -79,9 +108,11 @@ internal sealed class KoopmanTransform : IEstimator<ITransformer>
     {
         public bool IsRowToRowMapper => true;
 
-        public DataViewSchema GetOutputSchema(DataViewSchema inputSchema) => steps.GetOutputSchema(owner.Check(inputSchema));
+        public DataViewSchema GetOutputSchema(DataViewSchema inputSchema) =>
+            steps.GetOutputSchema(owner.Check(inputSchema));
 
-        public IRowToRowMapper GetRowToRowMapper(DataViewSchema inputSchema) => steps.GetRowToRowMapper(owner.Check(inputSchema));
+        public IRowToRowMapper GetRowToRowMapper(DataViewSchema inputSchema) =>
+            steps.GetRowToRowMapper(owner.Check(inputSchema));
 
         public IDataView Transform(IDataView input)
         {
@@ -91,6 +122,8 @@ internal sealed class KoopmanTransform : IEstimator<ITransformer>
 
         // ML.NET keeps the writer of its model files to its own assemblies.
         public void Save(ModelSaveContext ctx) =>
-            throw new KoopmanException("An ML.NET model file cannot hold a Koopman model. Save it with KoopmanModel.Save, and add it to the pipeline after loading.");
+            throw new KoopmanException(
+                "An ML.NET model file cannot hold a Koopman model. Save it with KoopmanModel.Save, and add it to the pipeline after loading."
+            );
     }
 }

@@ -11,20 +11,37 @@ internal sealed class RowForecast
     public RowForecast(KoopmanModel model, KoopmanTransformOptions options)
     {
         (this.model, Options) = (model, options);
-        var (states, inputs, rows, steps) = (model.Columns.States, model.Columns.Inputs, model.Delays + 1, options.Steps);
+        var (states, inputs, rows, steps) = (
+            model.Columns.States,
+            model.Columns.Inputs,
+            model.Delays + 1,
+            options.Steps
+        );
         int most = Limits.Values / Math.Max(states.Count, inputs.Count);
         if (steps < 1 || steps > most)
             throw new KoopmanException($"The number of steps is {steps}, but must be from 1 to {most}.");
         Rollout.RequireReencoding(options.ReencodeEvery);
-        if (string.IsNullOrWhiteSpace(options.EncodedColumn) || string.IsNullOrWhiteSpace(options.ForecastColumn) || options.EncodedColumn == options.ForecastColumn)
-            throw new KoopmanException($"The added columns are called '{options.EncodedColumn}' and '{options.ForecastColumn}'. Give each a name of its own.");
+        if (
+            string.IsNullOrWhiteSpace(options.EncodedColumn)
+            || string.IsNullOrWhiteSpace(options.ForecastColumn)
+            || options.EncodedColumn == options.ForecastColumn
+        )
+            throw new KoopmanException(
+                $"The added columns are called '{options.EncodedColumn}' and '{options.ForecastColumn}'. Give each a name of its own."
+            );
         if (options.InputsColumn is not null && inputs.Count == 0)
-            throw new KoopmanException($"The model has no control inputs, so it cannot use the column '{options.InputsColumn}'. Leave that setting out.");
+            throw new KoopmanException(
+                $"The model has no control inputs, so it cannot use the column '{options.InputsColumn}'. Leave that setting out."
+            );
         Sources =
         [
-            .. options.StateColumn is { } state ? [(state, rows * states.Count, $"{rows} rows of {states.Count} channels, oldest first")]
-                : states.Select(name => (name, rows, rows == 1 ? "the channel's value" : "the channel's latest values, oldest first")),
-            .. options.InputsColumn is { } input ? [(input, steps * inputs.Count, $"{inputs.Count} inputs for each of {steps} steps")]
+            .. options.StateColumn is { } state
+                ? [(state, rows * states.Count, $"{rows} rows of {states.Count} channels, oldest first")]
+                : states.Select(name =>
+                    (name, rows, rows == 1 ? "the channel's value" : "the channel's latest values, oldest first")
+                ),
+            .. options.InputsColumn is { } input
+                ? [(input, steps * inputs.Count, $"{inputs.Count} inputs for each of {steps} steps")]
                 : inputs.Select(name => (name, steps, "the input's value at each step")),
         ];
     }
@@ -42,12 +59,23 @@ internal sealed class RowForecast
         if (Blas.IndexOfNonFinite<double>(numbers) >= 0)
             return ([.. Enumerable.Repeat(float.NaN, EncodedWidth)], [.. Enumerable.Repeat(float.NaN, ForecastWidth)]);
         int size = model.Parts.Encoder.Inputs;
-        double[] state = ByRow(numbers[..size], Options.StateColumn, model.Delays + 1), forecast = new double[ForecastWidth];
-        model.PredictInto(state, forecast, ByRow(numbers[size..], Options.InputsColumn, Options.Steps), Options.ReencodeEvery);
-        return (Array.ConvertAll(model.Encode(state), value => (float)value), Array.ConvertAll(forecast, value => (float)value));
+        double[] state = ByRow(numbers[..size], Options.StateColumn, model.Delays + 1),
+            forecast = new double[ForecastWidth];
+        model.PredictInto(
+            state,
+            forecast,
+            ByRow(numbers[size..], Options.InputsColumn, Options.Steps),
+            Options.ReencodeEvery
+        );
+        return (
+            Array.ConvertAll(model.Encode(state), value => (float)value),
+            Array.ConvertAll(forecast, value => (float)value)
+        );
     }
 
     /// <summary>Separate columns come channel by channel, and the model takes rows.</summary>
     private static double[] ByRow(double[] numbers, string? wholeColumn, int rows) =>
-        wholeColumn is not null || numbers.Length == 0 ? numbers : new Mat<double>(numbers, numbers.Length / rows, rows).Transposed().Data;
+        wholeColumn is not null || numbers.Length == 0
+            ? numbers
+            : new Mat<double>(numbers, numbers.Length / rows, rows).Transposed().Data;
 }

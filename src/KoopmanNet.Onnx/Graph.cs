@@ -22,11 +22,29 @@ internal sealed class Graph
 
     public GraphProto Proto { get; }
 
-    public static AttributeProto Attribute(string name, long value) => new() { Name = name, Type = AttributeType.Int, I = value };
+    public static AttributeProto Attribute(string name, long value) =>
+        new()
+        {
+            Name = name,
+            Type = AttributeType.Int,
+            I = value,
+        };
 
-    public static AttributeProto Attribute(string name, long[] value) => new() { Name = name, Type = AttributeType.Ints, Ints = { value } };
+    public static AttributeProto Attribute(string name, long[] value) =>
+        new()
+        {
+            Name = name,
+            Type = AttributeType.Ints,
+            Ints = { value },
+        };
 
-    public static AttributeProto Attribute(string name, Graph value) => new() { Name = name, Type = AttributeType.Graph, G = value.Proto };
+    public static AttributeProto Attribute(string name, Graph value) =>
+        new()
+        {
+            Name = name,
+            Type = AttributeType.Graph,
+            G = value.Proto,
+        };
 
     /// <summary>Declares an input. An axis is a length, or the name of one that may vary.</summary>
     public string Input(string name, DataType type, params object[] axes)
@@ -37,38 +55,72 @@ internal sealed class Graph
 
     public void Output(string name, string value, DataType type, params object[] axes)
     {
-        Proto.Node.Add(new NodeProto { OpType = "Identity", Input = { value }, Output = { name } });
+        Proto.Node.Add(
+            new NodeProto
+            {
+                OpType = "Identity",
+                Input = { value },
+                Output = { name },
+            }
+        );
         Proto.Output.Add(Declare(name, type, axes));
     }
 
     public string Op(string type, params string[] inputs) => Op(type, inputs, []);
 
-    public string Op(string type, string[] inputs, params AttributeProto[] attributes) => Op(type, inputs, 1, attributes)[0];
+    public string Op(string type, string[] inputs, params AttributeProto[] attributes) =>
+        Op(type, inputs, 1, attributes)[0];
 
     public string[] Op(string type, string[] inputs, int outputs, params AttributeProto[] attributes)
     {
         string[] names = [.. Enumerable.Range(0, outputs).Select(_ => $"{type}_{root.values++}")];
-        Proto.Node.Add(new NodeProto { OpType = type, Name = names[0], Input = { inputs }, Output = { names }, Attribute = { attributes } });
+        Proto.Node.Add(
+            new NodeProto
+            {
+                OpType = type,
+                Name = names[0],
+                Input = { inputs },
+                Output = { names },
+                Attribute = { attributes },
+            }
+        );
         return names;
     }
 
     public string Cast(string value, DataType type) => Op("Cast", [value], Attribute("to", (long)type));
 
-    public string Matrix(string name, Mat<double> matrix, DataType type = DataType.Double) => Numbers(name, matrix, type, matrix.Rows, matrix.Cols);
+    public string Matrix(string name, Mat<double> matrix, DataType type = DataType.Double) =>
+        Numbers(name, matrix, type, matrix.Rows, matrix.Cols);
 
-    public string Vector(string name, double[] vector, DataType type = DataType.Double) => Numbers(name, new(vector, 1, vector.Length), type, vector.Length);
+    public string Vector(string name, double[] vector, DataType type = DataType.Double) =>
+        Numbers(name, new(vector, 1, vector.Length), type, vector.Length);
 
     public string Scalar(double value) => Numbers($"number_{root.values++}", new([value], 1, 1), DataType.Double);
 
-    public string Integers(params long[] list) => Constant($"integers_{root.values++}", DataType.Int64, [list.Length], MemoryMarshal.AsBytes<long>(list));
+    public string Integers(params long[] list) =>
+        Constant($"integers_{root.values++}", DataType.Int64, [list.Length], MemoryMarshal.AsBytes<long>(list));
 
-    public string Integer(long value) => Constant($"integer_{root.values++}", DataType.Int64, [], MemoryMarshal.AsBytes<long>([value]));
+    public string Integer(long value) =>
+        Constant($"integer_{root.values++}", DataType.Int64, [], MemoryMarshal.AsBytes<long>([value]));
 
     private static ValueInfoProto Declare(string name, DataType type, object[] axes)
     {
         var shape = new TensorShapeProto();
-        shape.Dim.Add(axes.Select(axis => axis is int length ? new TensorShapeProto.Types.Dimension { DimValue = length } : new() { DimParam = (string)axis }));
-        return new() { Name = name, Type = new() { TensorType = new() { ElemType = (int)type, Shape = shape } } };
+        shape.Dim.Add(
+            axes.Select(axis =>
+                axis is int length
+                    ? new TensorShapeProto.Types.Dimension { DimValue = length }
+                    : new() { DimParam = (string)axis }
+            )
+        );
+        return new()
+        {
+            Name = name,
+            Type = new()
+            {
+                TensorType = new() { ElemType = (int)type, Shape = shape },
+            },
+        };
     }
 
     /// <summary>Constants live in the outermost graph, where every body sees them, and one name is stored once.</summary>
@@ -78,16 +130,34 @@ internal sealed class Graph
             return name;
         root.bytes += (long)numbers.Rows * numbers.Cols * (type == DataType.Double ? 8 : 4);
         if (root.bytes > MostBytes)
-            throw new KoopmanException("The model cannot be exported: it is larger than the 2 GB that one ONNX file can hold. Fit it at a lower rank.");
+            throw new KoopmanException(
+                "The model cannot be exported: it is larger than the 2 GB that one ONNX file can hold. Fit it at a lower rank."
+            );
         if (!numbers.IsFinite())
-            throw new KoopmanException($"The model cannot be exported: '{name}' holds a number that is not finite. The fit diverged; check the data and fit again.");
-        return Constant(name, type, axes,
-            type == DataType.Double ? MemoryMarshal.AsBytes<double>(numbers.Copy().Data) : MemoryMarshal.AsBytes<float>(numbers.As<float>().Data));
+            throw new KoopmanException(
+                $"The model cannot be exported: '{name}' holds a number that is not finite. The fit diverged; check the data and fit again."
+            );
+        return Constant(
+            name,
+            type,
+            axes,
+            type == DataType.Double
+                ? MemoryMarshal.AsBytes<double>(numbers.Copy().Data)
+                : MemoryMarshal.AsBytes<float>(numbers.As<float>().Data)
+        );
     }
 
     private string Constant(string name, DataType type, long[] axes, ReadOnlySpan<byte> data)
     {
-        root.Proto.Initializer.Add(new TensorProto { Name = name, DataType = (int)type, Dims = { axes }, RawData = ByteString.CopyFrom(data) });
+        root.Proto.Initializer.Add(
+            new TensorProto
+            {
+                Name = name,
+                DataType = (int)type,
+                Dims = { axes },
+                RawData = ByteString.CopyFrom(data),
+            }
+        );
         return name;
     }
 }

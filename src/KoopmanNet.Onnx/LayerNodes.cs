@@ -9,20 +9,31 @@ namespace KoopmanNet.Onnx;
 /// </summary>
 internal static class LayerNodes
 {
-    public static string Apply(this Graph graph, string name, Layer layer, string x) => layer switch
-    {
-        Pipeline pipeline => pipeline.Layers.Index().Aggregate(x, (value, next) => graph.Apply($"{name}.{next.Index}", next.Item, value)),
-        Scaling scaling => Scale(graph, name, scaling, x),
-        Dense dense => Affine(graph, name, dense, x),
-        Network network => graph.Cast(Perceptron(graph, name, network, graph.Cast(x, DataType.Float)), DataType.Double),
-        PolynomialLayer polynomial => Polynomials(graph, polynomial, x),
-        RbfLayer rbf => AfterOne(graph, x, Bumps(graph, name, rbf, x)),
-        // ONNX Runtime has long had Sin in float64, but not Cos.
-        FourierLayer fourier => AfterOne(graph, x, graph.Op("Sin", graph.Op("Add", Affine(graph, name, fourier.Angles, x), graph.Scalar(Math.PI / 2)))),
-        CustomLayer custom => throw new KoopmanException(
-            $"The model cannot be exported: its dictionary, {custom.Name}, is your own code, which ONNX cannot hold. Use a built-in dictionary."),
-        _ => throw new NotSupportedException($"{layer.GetType().Name} has no ONNX form."),
-    };
+    public static string Apply(this Graph graph, string name, Layer layer, string x) =>
+        layer switch
+        {
+            Pipeline pipeline => pipeline
+                .Layers.Index()
+                .Aggregate(x, (value, next) => graph.Apply($"{name}.{next.Index}", next.Item, value)),
+            Scaling scaling => Scale(graph, name, scaling, x),
+            Dense dense => Affine(graph, name, dense, x),
+            Network network => graph.Cast(
+                Perceptron(graph, name, network, graph.Cast(x, DataType.Float)),
+                DataType.Double
+            ),
+            PolynomialLayer polynomial => Polynomials(graph, polynomial, x),
+            RbfLayer rbf => AfterOne(graph, x, Bumps(graph, name, rbf, x)),
+            // ONNX Runtime has long had Sin in float64, but not Cos.
+            FourierLayer fourier => AfterOne(
+                graph,
+                x,
+                graph.Op("Sin", graph.Op("Add", Affine(graph, name, fourier.Angles, x), graph.Scalar(Math.PI / 2)))
+            ),
+            CustomLayer custom => throw new KoopmanException(
+                $"The model cannot be exported: its dictionary, {custom.Name}, is your own code, which ONNX cannot hold. Use a built-in dictionary."
+            ),
+            _ => throw new NotSupportedException($"{layer.GetType().Name} has no ONNX form."),
+        };
 
     /// <summary>x · matrixᵀ + addend, so that the matrix is stored as the model holds it.</summary>
     public static string Times(this Graph graph, string x, string matrix, string? addend = null) =>
@@ -31,11 +42,19 @@ internal static class LayerNodes
     private static string Scale(Graph graph, string name, Scaling scaling, string x)
     {
         string shifted = graph.Op("Add", x, graph.Vector(name + ".before", scaling.Before));
-        return graph.Op("Add", graph.Op("Mul", shifted, graph.Vector(name + ".factor", scaling.Factor)), graph.Vector(name + ".after", scaling.After));
+        return graph.Op(
+            "Add",
+            graph.Op("Mul", shifted, graph.Vector(name + ".factor", scaling.Factor)),
+            graph.Vector(name + ".after", scaling.After)
+        );
     }
 
     private static string Affine(Graph graph, string name, Dense dense, string x, DataType type = DataType.Double) =>
-        graph.Times(x, graph.Matrix(name + ".weights", dense.Weights, type), dense.Bias is null ? null : graph.Vector(name + ".bias", dense.Bias, type));
+        graph.Times(
+            x,
+            graph.Matrix(name + ".weights", dense.Weights, type),
+            dense.Bias is null ? null : graph.Vector(name + ".bias", dense.Bias, type)
+        );
 
     private static string Perceptron(Graph graph, string name, Network network, string x)
     {
@@ -51,7 +70,11 @@ internal static class LayerNodes
                 _ => throw new NotSupportedException($"{network.Activation} has no ONNX form."),
             };
         }
-        return graph.Times(x, graph.Matrix(name + ".skip", network.Skip, DataType.Float), Affine(graph, name + ".output", network.Output, values, DataType.Float));
+        return graph.Times(
+            x,
+            graph.Matrix(name + ".skip", network.Skip, DataType.Float),
+            Affine(graph, name + ".output", network.Output, values, DataType.Float)
+        );
     }
 
     /// <summary>Tabulates [1, p₁(x), p₂(x), …], then gathers one factor of every feature at a time. Column 0 pads the shorter products.</summary>
@@ -65,9 +88,16 @@ internal static class LayerNodes
         }
         string table = AfterOne(graph, [.. p.Skip(1)]);
         List<string> factors = [];
-        for (var terms = layer.Terms; terms.Any(term => term.Power > 0); terms = [.. terms.Select(term => layer.Terms[term.Parent])])
+        for (
+            var terms = layer.Terms;
+            terms.Any(term => term.Power > 0);
+            terms = [.. terms.Select(term => layer.Terms[term.Parent])]
+        )
         {
-            long[] columns = [.. terms.Select(term => term.Power == 0 ? 0L : 1 + ((term.Power - 1) * layer.Inputs) + term.Variable)];
+            long[] columns =
+            [
+                .. terms.Select(term => term.Power == 0 ? 0L : 1 + ((term.Power - 1) * layer.Inputs) + term.Variable),
+            ];
             factors.Add(graph.Op("Gather", [table, graph.Integers(columns)], Graph.Attribute("axis", 1)));
         }
         return factors.Aggregate((product, factor) => graph.Op("Mul", product, factor));
@@ -82,5 +112,10 @@ internal static class LayerNodes
 
     /// <summary>A column of ones, and then the blocks side by side.</summary>
     private static string AfterOne(Graph graph, params string[] blocks) =>
-        graph.Op("Pad", graph.Op("Concat", blocks, Graph.Attribute("axis", 1)), graph.Integers(0, 1, 0, 0), graph.Scalar(1));
+        graph.Op(
+            "Pad",
+            graph.Op("Concat", blocks, Graph.Attribute("axis", 1)),
+            graph.Integers(0, 1, 0, 0),
+            graph.Scalar(1)
+        );
 }

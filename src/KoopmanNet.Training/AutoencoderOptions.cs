@@ -23,7 +23,9 @@ public sealed record AutoencoderOptions
     public int Latent { get; init; } = 8;
 
     /// <summary>The widths of the encoder's hidden layers, which the decoder mirrors. The default is three layers of 32, or wider for wide data.</summary>
-    [Description("The widths of the encoder's hidden layers, which the decoder mirrors. The default is three layers of 32, or wider for wide data.")]
+    [Description(
+        "The widths of the encoder's hidden layers, which the decoder mirrors. The default is three layers of 32, or wider for wide data."
+    )]
     public IReadOnlyList<int>? Hidden { get; init; }
 
     /// <summary>The function between the layers.</summary>
@@ -44,11 +46,25 @@ public sealed record AutoencoderOptions
 
     internal void Validate()
     {
-        const int MostLatent = 1024, MostLayers = 16, Widest = 4096;
-        KoopmanException.Require(Latent is >= 1 and <= MostLatent, "model.latent", $"latent is {Latent}, but must be from 1 to {MostLatent}.");
-        KoopmanException.Require(Hidden is null || (Hidden.Count is >= 1 and <= MostLayers && Hidden.All(width => width is >= 1 and <= Widest)), "model.hidden",
-            $"hidden is [{string.Join(", ", Hidden ?? [])}], but must list 1 to {MostLayers} widths, each from 1 to {Widest}.");
-        KoopmanException.Require(Delays is >= 0 and <= Limits.Delays, "model.delays", $"delays is {Delays}, but must be from 0 to {Limits.Delays}.");
+        const int MostLatent = 1024,
+            MostLayers = 16,
+            Widest = 4096;
+        KoopmanException.Require(
+            Latent is >= 1 and <= MostLatent,
+            "model.latent",
+            $"latent is {Latent}, but must be from 1 to {MostLatent}."
+        );
+        KoopmanException.Require(
+            Hidden is null
+                || (Hidden.Count is >= 1 and <= MostLayers && Hidden.All(width => width is >= 1 and <= Widest)),
+            "model.hidden",
+            $"hidden is [{string.Join(", ", Hidden ?? [])}], but must list 1 to {MostLayers} widths, each from 1 to {Widest}."
+        );
+        KoopmanException.Require(
+            Delays is >= 0 and <= Limits.Delays,
+            "model.delays",
+            $"delays is {Delays}, but must be from 0 to {Limits.Delays}."
+        );
         KoopmanException.RequireDefined(Activation, "model.activation");
         KoopmanException.RequireDefined(Scaling, "model.scaling");
     }

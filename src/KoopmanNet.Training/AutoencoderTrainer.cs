@@ -19,8 +19,15 @@ public static class AutoencoderTrainer
     /// <param name="cancellation">Ends the training without an exception: it saves the checkpoint, and returns the best model so far.</param>
     /// <exception cref="KoopmanException">The data or an option is unfit, or the checkpoint is damaged, unwritable or of another run.</exception>
     public static TrainingResult Train(
-        DataSplit data, AutoencoderOptions? model = null, TrainingOptions? training = null, EvaluationOptions? evaluation = null,
-        IProgress<TrainingProgress>? progress = null, string? checkpoint = null, bool resume = false, CancellationToken cancellation = default)
+        DataSplit data,
+        AutoencoderOptions? model = null,
+        TrainingOptions? training = null,
+        EvaluationOptions? evaluation = null,
+        IProgress<TrainingProgress>? progress = null,
+        string? checkpoint = null,
+        bool resume = false,
+        CancellationToken cancellation = default
+    )
     {
         ArgumentNullException.ThrowIfNull(data);
         if (resume && checkpoint is null)
@@ -44,7 +51,23 @@ public static class AutoencoderTrainer
     /// <summary>Trains on all of the data, and chooses the best step on it. <see cref="Trajectories.Split"/> holds some out instead.</summary>
     /// <inheritdoc cref="Train(DataSplit, AutoencoderOptions?, TrainingOptions?, EvaluationOptions?, IProgress{TrainingProgress}?, string?, bool, CancellationToken)"/>
     public static TrainingResult Train(
-        Trajectories data, AutoencoderOptions? model = null, TrainingOptions? training = null, EvaluationOptions? evaluation = null,
-        IProgress<TrainingProgress>? progress = null, string? checkpoint = null, bool resume = false, CancellationToken cancellation = default) =>
-        Train(new DataSplit(data ?? throw new ArgumentNullException(nameof(data))), model, training, evaluation, progress, checkpoint, resume, cancellation);
+        Trajectories data,
+        AutoencoderOptions? model = null,
+        TrainingOptions? training = null,
+        EvaluationOptions? evaluation = null,
+        IProgress<TrainingProgress>? progress = null,
+        string? checkpoint = null,
+        bool resume = false,
+        CancellationToken cancellation = default
+    ) =>
+        Train(
+            new DataSplit(data ?? throw new ArgumentNullException(nameof(data))),
+            model,
+            training,
+            evaluation,
+            progress,
+            checkpoint,
+            resume,
+            cancellation
+        );
 }

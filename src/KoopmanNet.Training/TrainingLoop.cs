@@ -7,7 +7,8 @@ namespace KoopmanNet.Training;
 internal sealed class TrainingLoop<T> : IDisposable
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private const double SecondsBetweenReports = 0.2, RateAfterRecovery = 0.25;
+    private const double SecondsBetweenReports = 0.2,
+        RateAfterRecovery = 0.25;
 
     private readonly Problem problem;
     private readonly TrainingOptions options;
@@ -25,18 +26,31 @@ internal sealed class TrainingLoop<T> : IDisposable
         (this.problem, options) = (problem, problem.Training);
         var table = problem.Coordinates.Table<T>(problem.Data.Train.Grid.Runs, problem.Shape.Horizon);
         parameters = problem.Linear.Parameters<T>(problem.Shape, options);
-        optimiser = options.Optimizer == TrainingOptimizer.Soap ? new Soap<T>(problem.Shape.Shapes) : new Adam<T>(parameters.Values.Length);
+        optimiser =
+            options.Optimizer == TrainingOptimizer.Soap
+                ? new Soap<T>(problem.Shape.Shapes)
+                : new Adam<T>(parameters.Values.Length);
         batch = new(table, options.BatchSize, options.HorizonSamples);
         validator = new(problem, table);
         state = new(parameters, optimiser.State);
         projection = problem.Model.Stable ? new(problem.Shape, parameters) : null;
         decayed = options.WeightDecay == 0 ? [] : [.. problem.Shape.Encoder.Decayed, .. problem.Shape.Decoder.Decayed];
-        engine = options.Engine == TrainingEngine.Torch ? new TorchEngine<T>(problem.Shape, parameters, options) : new FusedEngine<T>(problem.Shape, parameters, options);
+        engine =
+            options.Engine == TrainingEngine.Torch
+                ? new TorchEngine<T>(problem.Shape, parameters, options)
+                : new FusedEngine<T>(problem.Shape, parameters, options);
     }
 
-    public TrainingResult Run(IProgress<TrainingProgress>? progress, string? checkpoint, bool resume, CancellationToken cancellation)
+    public TrainingResult Run(
+        IProgress<TrainingProgress>? progress,
+        string? checkpoint,
+        bool resume,
+        CancellationToken cancellation
+    )
     {
-        var settings = checkpoint is null ? [] : RunSettings.Of(problem.Data, problem.Model, options, problem.Evaluation);
+        var settings = checkpoint is null
+            ? []
+            : RunSettings.Of(problem.Data, problem.Model, options, problem.Evaluation);
         if (resume && File.Exists(checkpoint))
             Resume(checkpoint, settings);
         else
@@ -101,8 +115,13 @@ internal sealed class TrainingLoop<T> : IDisposable
     /// <summary>A short warm-up, and then a parabola down to zero.</summary>
     private double LearningRate(int step)
     {
-        double warmUp = Math.Clamp(options.Steps / 10, 1, 100), left = 1 - ((step - 1.0) / Math.Max(1, options.Steps));
-        return options.LearningRate * Math.Pow(RateAfterRecovery, state.Recoveries) * Math.Min(1, step / warmUp) * left * left;
+        double warmUp = Math.Clamp(options.Steps / 10, 1, 100),
+            left = 1 - ((step - 1.0) / Math.Max(1, options.Steps));
+        return options.LearningRate
+            * Math.Pow(RateAfterRecovery, state.Recoveries)
+            * Math.Min(1, step / warmUp)
+            * left
+            * left;
     }
 
     private StopReason? ReasonToStop(CancellationToken cancellation) =>
@@ -119,7 +138,9 @@ internal sealed class TrainingLoop<T> : IDisposable
 
     /// <summary>The model of the current parameters. At step 0 they are a rounded copy of the linear fit, so that is taken whole.</summary>
     private KoopmanModel ModelAt(int step, IReadOnlyList<string> warnings) =>
-        step == 0 ? ModelBuilder.Build(problem, problem.Linear.Parameters<double>(problem.Shape, options), warnings) : ModelBuilder.Build(problem, parameters, warnings);
+        step == 0
+            ? ModelBuilder.Build(problem, problem.Linear.Parameters<double>(problem.Shape, options), warnings)
+            : ModelBuilder.Build(problem, parameters, warnings);
 
     private double Report(IProgress<TrainingProgress>? progress)
     {
@@ -139,15 +160,21 @@ internal sealed class TrainingLoop<T> : IDisposable
     {
         List<string> warnings = [.. problem.Warnings];
         if (stop == StopReason.Diverged)
-            warnings.Add($"The loss overflowed {state.Recoveries + 1} times, each at a lower learning rate, " +
-                $"so training stopped with the model of step {state.Best.Step}. Lower training.learning_rate, or shorten training.horizon.");
+            warnings.Add(
+                $"The loss overflowed {state.Recoveries + 1} times, each at a lower learning rate, "
+                    + $"so training stopped with the model of step {state.Best.Step}. Lower training.learning_rate, or shorten training.horizon."
+            );
         else if (state.Recoveries > 0)
-            warnings.Add("The loss overflowed, so training went back to its best step, " +
-                $"and ended with a learning rate of {options.LearningRate * Math.Pow(RateAfterRecovery, state.Recoveries):G3}. Lower training.learning_rate to avoid that.");
+            warnings.Add(
+                "The loss overflowed, so training went back to its best step, "
+                    + $"and ended with a learning rate of {options.LearningRate * Math.Pow(RateAfterRecovery, state.Recoveries):G3}. Lower training.learning_rate to avoid that."
+            );
         if (state.Best.Step == 0 && state.Step > 0 && stop is StopReason.Completed or StopReason.EarlyStopped)
         {
-            warnings.Add("No step scored better than the linear model that training starts from, so that is the result. The data may be linear, or too little for a network. " +
-                "Latent coordinates that the model does not use have the eigenvalue 1; linear observables give the spectrum without them.");
+            warnings.Add(
+                "No step scored better than the linear model that training starts from, so that is the result. The data may be linear, or too little for a network. "
+                    + "Latent coordinates that the model does not use have the eigenvalue 1; linear observables give the spectrum without them."
+            );
         }
         state.RestoreBestParameters();
         return new()

@@ -125,17 +125,27 @@ public sealed record TrainingOptions
         RequireNumber(ReconstructionWeight, "reconstruction_weight", zeroAllowed: true);
         RequireNumber(LinearityWeight, "linearity_weight", zeroAllowed: true);
         RequireNumber(PredictionWeight, "prediction_weight", zeroAllowed: true);
-        KoopmanException.Require(PredictionWeight > 0 || (ReconstructionWeight > 0 && LinearityWeight > 0), "training.prediction_weight",
-            "With these loss weights nothing trains the forecast. Make prediction_weight positive, or both of the other two.");
+        KoopmanException.Require(
+            PredictionWeight > 0 || (ReconstructionWeight > 0 && LinearityWeight > 0),
+            "training.prediction_weight",
+            "With these loss weights nothing trains the forecast. Make prediction_weight positive, or both of the other two."
+        );
         KoopmanException.RequireDefined(Engine, "training.engine");
         KoopmanException.RequireDefined(Optimizer, "training.optimizer");
         KoopmanException.RequireDefined(Precision, "training.precision");
     }
 
     private static void RequireCount(int? value, string key, int least, int most) =>
-        KoopmanException.Require(value is null || (value >= least && value <= most), "training." + key, $"{key} is {value}, but must be from {least} to {most}.");
+        KoopmanException.Require(
+            value is null || (value >= least && value <= most),
+            "training." + key,
+            $"{key} is {value}, but must be from {least} to {most}."
+        );
 
     private static void RequireNumber(double? value, string key, bool zeroAllowed) =>
-        KoopmanException.Require(value is null || (double.IsFinite(value.Value) && (value > 0 || (zeroAllowed && value == 0))), "training." + key,
-            $"{key} is {value}, but must be {(zeroAllowed ? "zero or " : "")}a positive number.");
+        KoopmanException.Require(
+            value is null || (double.IsFinite(value.Value) && (value > 0 || (zeroAllowed && value == 0))),
+            "training." + key,
+            $"{key} is {value}, but must be {(zeroAllowed ? "zero or " : "")}a positive number."
+        );
 }

@@ -9,7 +9,11 @@ public readonly record struct Losses(double Reconstruction, double Linearity, do
     internal double Sum => Reconstruction + Linearity + Prediction;
 
     internal Losses Plus(Losses other, double factor = 1) =>
-        new(Reconstruction + (factor * other.Reconstruction), Linearity + (factor * other.Linearity), Prediction + (factor * other.Prediction));
+        new(
+            Reconstruction + (factor * other.Reconstruction),
+            Linearity + (factor * other.Linearity),
+            Prediction + (factor * other.Prediction)
+        );
 }
 
 /// <summary>The model at one validation: a row of the history.</summary>
@@ -19,7 +23,14 @@ public readonly record struct Losses(double Reconstruction, double Linearity, do
 /// <param name="Train">The losses on a fixed sample of the training data.</param>
 /// <param name="Validation">The losses on a fixed sample of the validation data, if there is any.</param>
 /// <param name="Mse">What the best step is chosen on: the forecast's error in the data's units, on the validation data or else the training data.</param>
-public sealed record HistoryEntry(int Step, double Seconds, double LearningRate, Losses Train, Losses? Validation, double Mse);
+public sealed record HistoryEntry(
+    int Step,
+    double Seconds,
+    double LearningRate,
+    Losses Train,
+    Losses? Validation,
+    double Mse
+);
 
 /// <summary>Where a training stands. It is reported at the start, after each validation, and a few times a second between.</summary>
 public sealed class TrainingProgress

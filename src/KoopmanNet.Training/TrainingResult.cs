@@ -19,9 +19,7 @@ public enum StopReason
 /// <summary>A trained autoencoder, and how it came about.</summary>
 public sealed class TrainingResult
 {
-    internal TrainingResult()
-    {
-    }
+    internal TrainingResult() { }
 
     /// <summary>The model of the best step.</summary>
     public KoopmanModel Model { get; internal init; } = null!;

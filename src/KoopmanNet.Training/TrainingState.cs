@@ -10,7 +10,8 @@ internal sealed class TrainingState<T>(Packed<T> parameters, Packed<T> optimiser
 {
     public const int MostRecoveries = 5;
 
-    private readonly T[] bestParameters = new T[parameters.Values.Length], bestOptimiser = new T[optimiser.Values.Length];
+    private readonly T[] bestParameters = new T[parameters.Values.Length],
+        bestOptimiser = new T[optimiser.Values.Length];
     private readonly List<HistoryEntry> history = [];
     private readonly long started = Stopwatch.GetTimestamp();
     private double earlierSeconds;
@@ -52,14 +53,31 @@ internal sealed class TrainingState<T>(Packed<T> parameters, Packed<T> optimiser
     public void RestoreBestParameters() => bestParameters.CopyTo(parameters.Values);
 
     public Checkpoint Save(IReadOnlyList<(string, string)> settings) =>
-        new(settings, Step, Recoveries, Seconds, history, [Bytes(parameters.Values), Bytes(optimiser.Values), Bytes(bestParameters), Bytes(bestOptimiser)]);
+        new(
+            settings,
+            Step,
+            Recoveries,
+            Seconds,
+            history,
+            [Bytes(parameters.Values), Bytes(optimiser.Values), Bytes(bestParameters), Bytes(bestOptimiser)]
+        );
 
     /// <summary>Returns false if the checkpoint does not fit a run of this shape and length.</summary>
     public bool TryLoad(Checkpoint saved, int steps)
     {
-        if (saved.Step > steps || saved.Recoveries is < 0 or > MostRecoveries || saved.History is not [{ Step: 0 }, ..]
-            || saved.History.Any(entry => entry.Step < 0 || entry.Step > saved.Step) || saved.Buffers is not [var a, var b, var c, var d]
-            || !(TryCopy(a, parameters.Values) && TryCopy(b, optimiser.Values) && TryCopy(c, bestParameters) && TryCopy(d, bestOptimiser)))
+        if (
+            saved.Step > steps
+            || saved.Recoveries is < 0 or > MostRecoveries
+            || saved.History is not [{ Step: 0 }, ..]
+            || saved.History.Any(entry => entry.Step < 0 || entry.Step > saved.Step)
+            || saved.Buffers is not [var a, var b, var c, var d]
+            || !(
+                TryCopy(a, parameters.Values)
+                && TryCopy(b, optimiser.Values)
+                && TryCopy(c, bestParameters)
+                && TryCopy(d, bestOptimiser)
+            )
+        )
             return false;
         (Step, Recoveries, earlierSeconds) = (saved.Step, saved.Recoveries, saved.Seconds);
         history.AddRange(saved.History);
@@ -68,7 +86,8 @@ internal sealed class TrainingState<T>(Packed<T> parameters, Packed<T> optimiser
         return true;
     }
 
-    private static bool Beats(HistoryEntry entry, HistoryEntry other) => double.IsFinite(entry.Mse) && !(other.Mse <= entry.Mse);
+    private static bool Beats(HistoryEntry entry, HistoryEntry other) =>
+        double.IsFinite(entry.Mse) && !(other.Mse <= entry.Mse);
 
     private static byte[] Bytes(ReadOnlySpan<T> values) => MemoryMarshal.AsBytes(values).ToArray();
 

@@ -8,10 +8,13 @@ namespace KoopmanNet.Training;
 internal sealed class Validator<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private const int MostValidations = 40, FewestValidations = 4, LossWindows = 256;
+    private const int MostValidations = 40,
+        FewestValidations = 4,
+        LossWindows = 256;
 
     // Larger sets are scored on evenly spread windows that hold about this many rows, or this many values.
-    private const long MostRows = 250_000, MostValues = 20_000_000;
+    private const long MostRows = 250_000,
+        MostValues = 20_000_000;
 
     private readonly Problem problem;
     private readonly Trajectories scored;
@@ -35,15 +38,21 @@ internal sealed class Validator<T>
         }
         else
         {
-            int horizon = scoring.Horizon!.Value, history = Math.Max(delays, scoring.History);
+            int horizon = scoring.Horizon!.Value,
+                history = Math.Max(delays, scoring.History);
             validation = validation.AtStep(problem.Source.Dt);
             Windows.Require(validation.Grid.Runs, history, horizon, "held-out", "evaluation.horizon");
             scored = Thinned(validation, history, horizon, MostRows);
-            validationBatch = new(problem.Coordinates.Table<T>(scored.Grid.Runs, Math.Min(horizon, shape.Horizon)), options.BatchSize, options.HorizonSamples);
+            validationBatch = new(
+                problem.Coordinates.Table<T>(scored.Grid.Runs, Math.Min(horizon, shape.Horizon)),
+                options.BatchSize,
+                options.HorizonSamples
+            );
         }
 
         // Measured: scoring a row costs about what a training sample does. Validation gets a twentieth of the time.
-        double stepsPerValidation = (double)scored.Sum(run => run.Length) / (2.0 * options.BatchSize * trainBatch.Steps.Length);
+        double stepsPerValidation =
+            (double)scored.Sum(run => run.Length) / (2.0 * options.BatchSize * trainBatch.Steps.Length);
         int count = (int)Math.Clamp(options.Steps / (20 * stepsPerValidation), FewestValidations, MostValidations);
         Interval = Math.Max(1, Math.Min((options.Steps + count - 1) / count, options.Patience / 2 ?? int.MaxValue));
     }
@@ -58,7 +67,11 @@ internal sealed class Validator<T>
         try
         {
             double mse = Evaluator.Score(model, scored, scoring).Mse;
-            return (train, scoring.Mode == EvaluationMode.States && model.Delays == 0 ? SingleStateLosses(model) : validation, mse);
+            return (
+                train,
+                scoring.Mode == EvaluationMode.States && model.Delays == 0 ? SingleStateLosses(model) : validation,
+                mse
+            );
         }
         catch (ArithmeticException)
         {
@@ -83,28 +96,43 @@ internal sealed class Validator<T>
     {
         var windows = new Windows(data.Grid.Runs, history, horizon, stride: horizon);
         long kept = Math.Max(8, Math.Min(mostRows, MostValues / data.Columns.States.Count) / horizon);
-        return windows.Count <= kept ? data : new(Enumerable.Range(0, (int)kept).Select(i =>
-        {
-            var (run, row) = windows[i * windows.Count / kept];
-            var window = windows.Runs[run].Slice(row, history + horizon + 1, data.Dt);
-            return new Trajectory(window.X, null, window.U, null);
-        }), data.Dt, data.Columns);
+        return windows.Count <= kept
+            ? data
+            : new(
+                Enumerable
+                    .Range(0, (int)kept)
+                    .Select(i =>
+                    {
+                        var (run, row) = windows[i * windows.Count / kept];
+                        var window = windows.Runs[run].Slice(row, history + horizon + 1, data.Dt);
+                        return new Trajectory(window.X, null, window.U, null);
+                    }),
+                data.Dt,
+                data.Columns
+            );
     }
 
     private Losses SingleStateLosses(KoopmanModel model)
     {
-        double[] start = model.Encode(model.Parts.FirstState), ahead = new double[start.Length], factor = problem.Coordinates.Scaling.Factor;
+        double[] start = model.Encode(model.Parts.FirstState),
+            ahead = new double[start.Length],
+            factor = problem.Coordinates.Scaling.Factor;
         double share = 1.0 / scored.Sum(run => run.Length);
         Losses mean = default;
         foreach (var run in scored)
         {
             for (int row = 0; row < run.Length; row++)
             {
-                double[] truth = run.X.Row(row).ToArray(), y = model.Encode(truth);
+                double[] truth = run.X.Row(row).ToArray(),
+                    y = model.Encode(truth);
                 model.Power.Apply((run.T![row] - model.FirstTime) / model.Dt, start, ahead);
-                mean = mean.Plus(new(Error(y), y.Zip(ahead, (a, b) => (a - b) * (a - b)).Sum() / model.Latent, Error(ahead)), share);
+                mean = mean.Plus(
+                    new(Error(y), y.Zip(ahead, (a, b) => (a - b) * (a - b)).Sum() / model.Latent, Error(ahead)),
+                    share
+                );
 
-                double Error(double[] latent) => model.Decode(latent).Select((value, i) => Math.Pow((value - truth[i]) * factor[i], 2)).Average();
+                double Error(double[] latent) =>
+                    model.Decode(latent).Select((value, i) => Math.Pow((value - truth[i]) * factor[i], 2)).Average();
             }
         }
         return mean;

@@ -5,9 +5,7 @@ public sealed class KoopmanException : Exception
 {
     /// <summary>Makes an exception with a message for the user.</summary>
     public KoopmanException(string message, Exception? innerException = null)
-        : base(message, innerException)
-    {
-    }
+        : base(message, innerException) { }
 
     /// <summary>The config key at fault, such as "model.rank", so that the tool can add its line.</summary>
     internal string? Setting { get; init; }
@@ -20,5 +18,9 @@ public sealed class KoopmanException : Exception
 
     internal static void RequireDefined<T>(T value, string setting)
         where T : struct, Enum =>
-        Require(Enum.IsDefined(value), setting, $"{value} is not a {typeof(T).Name}. Choose one of: {string.Join(", ", Enum.GetNames<T>())}.");
+        Require(
+            Enum.IsDefined(value),
+            setting,
+            $"{value} is not a {typeof(T).Name}. Choose one of: {string.Join(", ", Enum.GetNames<T>())}."
+        );
 }

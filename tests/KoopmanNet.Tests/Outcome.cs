@@ -12,7 +12,14 @@ public sealed record Outcome(int Code, string Out, string Error)
     public string[] Lines => Out.Split('\n', StringSplitOptions.RemoveEmptyEntries);
 
     /// <summary>The numbers of a CSV result, without its header.</summary>
-    public double[][] Rows => [.. Lines.Skip(1).Select(line => line.Split(',').Select(cell => double.Parse(cell, CultureInfo.InvariantCulture)).ToArray())];
+    public double[][] Rows =>
+        [
+            .. Lines
+                .Skip(1)
+                .Select(line =>
+                    line.Split(',').Select(cell => double.Parse(cell, CultureInfo.InvariantCulture)).ToArray()
+                ),
+        ];
 
     /// <summary>Runs a program to its end.</summary>
     public static Outcome Of(ProcessStartInfo start) => Of(Start(start));

@@ -8,7 +8,10 @@ internal static class PythonScript
     /// <summary>Runs a script and returns what it prints. The test is skipped where Python or a module is missing.</summary>
     public static string Run(string script, params string[] arguments)
     {
-        var start = new ProcessStartInfo(File.Exists("/usr/bin/python3") ? "/usr/bin/python3" : "python3", ["-c", script, .. arguments]);
+        var start = new ProcessStartInfo(
+            File.Exists("/usr/bin/python3") ? "/usr/bin/python3" : "python3",
+            ["-c", script, .. arguments]
+        );
         try
         {
             var (code, output, errors) = Outcome.Of(start);

@@ -17,13 +17,27 @@ internal static class CompareCommand
     public static Command Create(Terminal terminal, Interruption interruption)
     {
         var (config, output, set, force) = (Arguments.Config(), Arguments.Folder(), Arguments.Set(), Arguments.Force());
-        var command = new Command("compare", "Fit learned and fixed observables on one split, and say which to choose.") { config, output, set, force };
+        var command = new Command("compare", "Fit learned and fixed observables on one split, and say which to choose.")
+        {
+            config,
+            output,
+            set,
+            force,
+        };
         command.SetAction(args =>
         {
             var file = ConfigFile.Load(args.GetRequiredValue(config), args.GetValue(set));
-            using var folder = RunFolder.Open(args.GetValue(output), file.Path, args.GetValue(force), resume: false, suffix: "-compare");
+            using var folder = RunFolder.Open(
+                args.GetValue(output),
+                file.Path,
+                args.GetValue(force),
+                resume: false,
+                suffix: "-compare"
+            );
             var comparison = file.Locating(() => new Comparison(file.Config, terminal.Warn));
-            return Cores.Using(file.Config.Training.Threads ?? Cores.Count, () => Run(comparison, folder, terminal, interruption.Defer()));
+            return Cores.Using(file.Config.Training.Threads ?? Cores.Count, () =>
+                Run(comparison, folder, terminal, interruption.Defer())
+            );
         });
         return command;
     }
@@ -35,9 +49,18 @@ internal static class CompareCommand
         string? lastError = null;
         foreach (var (i, candidate) in comparison.Run(Fit, Save, cancellation).Index())
         {
-            terminal.Say($"[{i + 1}/{comparison.Count}] {candidate.Name}: " +
-                (candidate.Fit is null ? (candidate.Error == lastError ? "failed for the same reason." : $"failed. {candidate.Error}")
-                : $"{comparison.RankedOn} mse {ModelText.Error(candidate.Ranking!.Mse)} in {ComparisonText.Duration(candidate.Fit.Seconds)}"));
+            terminal.Say(
+                $"[{i + 1}/{comparison.Count}] {candidate.Name}: "
+                    + (
+                        candidate.Fit is null
+                            ? (
+                                candidate.Error == lastError
+                                    ? "failed for the same reason."
+                                    : $"failed. {candidate.Error}"
+                            )
+                            : $"{comparison.RankedOn} mse {ModelText.Error(candidate.Ranking!.Mse)} in {ComparisonText.Duration(candidate.Fit.Seconds)}"
+                    )
+            );
             lastError = candidate.Error;
             terminal.Warn(candidate.IdleKeys);
             // Written after each, so that even a killed process leaves the table of what it finished.
@@ -59,7 +82,9 @@ internal static class CompareCommand
         terminal.Out.WriteLine($"\nSaved the models in {folder[Candidate.Folders]}, and {folder[RunFolder.Report]}\n");
         foreach (string sentence in verdict.Sentences())
             terminal.Out.WriteLine(sentence);
-        return cancellation.IsCancellationRequested ? ExitCode.Interrupted : verdict.Best is null ? ExitCode.Failed : ExitCode.Done;
+        return cancellation.IsCancellationRequested ? ExitCode.Interrupted
+            : verdict.Best is null ? ExitCode.Failed
+            : ExitCode.Done;
 
         // An earlier run stays until there is a model to replace it with.
         void Save(Candidate candidate)
@@ -73,11 +98,18 @@ internal static class CompareCommand
             RunFiles.Write(folder[candidate.Folder], candidate.Fit!, candidate.Warnings);
         }
 
-        void SaveTable() => AtomicFile.WriteText(folder[RunFolder.Comparison], Json.Text(ComparisonText.ToJson(comparison, terminal.Warnings)));
+        void SaveTable() =>
+            AtomicFile.WriteText(
+                folder[RunFolder.Comparison],
+                Json.Text(ComparisonText.ToJson(comparison, terminal.Warnings))
+            );
 
-        Fit Fit(RunConfig config) => config.Model.Observables == ObservableKind.Neural
-            ? TrainingDisplay.Show(terminal, progress => Fitter.Fit(config, comparison.Data, new(cancellation) { Progress = progress }))
-            : Fitter.Fit(config, comparison.Data, new(cancellation));
+        Fit Fit(RunConfig config) =>
+            config.Model.Observables == ObservableKind.Neural
+                ? TrainingDisplay.Show(terminal, progress =>
+                    Fitter.Fit(config, comparison.Data, new(cancellation) { Progress = progress })
+                )
+                : Fitter.Fit(config, comparison.Data, new(cancellation));
     }
 
     /// <summary>Under --force, no model of the run that is replaced may pass for one of this run. Only files that the tool wrote go.</summary>
@@ -86,15 +118,22 @@ internal static class CompareCommand
         string[] listed = [];
         try
         {
-            if (File.Exists(folder[RunFolder.Comparison]) && JsonNode.Parse(File.ReadAllText(folder[RunFolder.Comparison]))?["models"] is JsonArray models)
+            if (
+                File.Exists(folder[RunFolder.Comparison])
+                && JsonNode.Parse(File.ReadAllText(folder[RunFolder.Comparison]))?["models"] is JsonArray models
+            )
                 listed = [.. models.Select(model => $"{model?["model"]}")];
         }
         catch (Exception e) when (e is JsonException or InvalidOperationException)
         {
             // It is not a comparison of ours, so it names no models.
         }
-        string[] runs = [.. (Directory.Exists(folder[Candidate.Folders]) ? Directory.GetDirectories(folder[Candidate.Folders]) : [])
-            .Where(path => listed.Contains($"{Candidate.Folders}/{Path.GetFileName(path)}/{RunFolder.Model}"))];
+        string[] runs =
+        [
+            .. (
+                Directory.Exists(folder[Candidate.Folders]) ? Directory.GetDirectories(folder[Candidate.Folders]) : []
+            ).Where(path => listed.Contains($"{Candidate.Folders}/{Path.GetFileName(path)}/{RunFolder.Model}")),
+        ];
         foreach (string run in runs.Append(folder.Path))
         {
             foreach (string name in RunFolder.Outputs)

@@ -11,7 +11,12 @@ internal static class ExportCommand
     public static Command Create(Terminal terminal)
     {
         var (path, reencode) = (Arguments.Model(), Arguments.Reencode());
-        var output = new Option<string>("--onnx") { Description = "The ONNX file to write.", HelpName = "FILE", Required = true };
+        var output = new Option<string>("--onnx")
+        {
+            Description = "The ONNX file to write.",
+            HelpName = "FILE",
+            Required = true,
+        };
         var part = new Option<string>("--part")
         {
             Description = "The whole forecast, or one piece: the operator is a step of K and B.",
@@ -23,10 +28,17 @@ internal static class ExportCommand
         {
             var model = Arguments.LoadModel(args.GetRequiredValue(path));
             string file = args.GetRequiredValue(output);
-            bool isSource = File.Exists(file) && Path.GetFullPath(file) == Path.GetFullPath(args.GetRequiredValue(path));
+            bool isSource =
+                File.Exists(file) && Path.GetFullPath(file) == Path.GetFullPath(args.GetRequiredValue(path));
             if (isSource || file.EndsWith(".koopman", StringComparison.OrdinalIgnoreCase))
-                throw new KoopmanException($"--onnx names a model file, {file}, which the graph would replace. Give it a name that ends in .onnx.");
-            var options = new OnnxOptions { Part = Enum.Parse<OnnxPart>(args.GetRequiredValue(part), ignoreCase: true), ReencodeEvery = args.GetValue(reencode) ?? 0 };
+                throw new KoopmanException(
+                    $"--onnx names a model file, {file}, which the graph would replace. Give it a name that ends in .onnx."
+                );
+            var options = new OnnxOptions
+            {
+                Part = Enum.Parse<OnnxPart>(args.GetRequiredValue(part), ignoreCase: true),
+                ReencodeEvery = args.GetValue(reencode) ?? 0,
+            };
             model.SaveOnnx(file, options);
             terminal.Warn(model.Spectrum.Instability is { } instability ? [instability] : []);
             terminal.Say($"Wrote the {ModelFormat.Word(options.Part)} to {file}.");

@@ -19,11 +19,12 @@ internal static class InspectCommand
         var file = new Option<string?>("--data")
         {
             Description = "Measures the residuals on this file, and not on the training's held-out data.",
-            HelpName = "FILE"
+            HelpName = "FILE",
         };
         var output = new Option<string?>("--out")
         {
-            Description = "Writes K, B, the eigenvalues, modes and amplitudes as CSV, and with --data the eigenfunctions' values.",
+            Description =
+                "Writes K, B, the eigenvalues, modes and amplitudes as CSV, and with --data the eigenfunctions' values.",
             HelpName = "DIR",
         };
         var command = new Command("inspect", "Show a model's shape and spectrum.") { path, file, layout, output, json };
@@ -31,19 +32,33 @@ internal static class InspectCommand
         {
             var model = Arguments.LoadModel(args.GetRequiredValue(path));
             if (args.GetValue(file) is null && args.GetValue(layout) is [_, ..])
-                throw new KoopmanException("--set describes the file of --data, and there is none. Name the file, or leave --set out.");
-            var data = args.GetValue(file) is { } name ? ModelSettings.Read(model, name, args.GetValue(layout) ?? [], forScoring: true) : null;
+                throw new KoopmanException(
+                    "--set describes the file of --data, and there is none. Name the file, or leave --set out."
+                );
+            var data = args.GetValue(file) is { } name
+                ? ModelSettings.Read(model, name, args.GetValue(layout) ?? [], forScoring: true)
+                : null;
             double[]? residuals = data is null ? StoredResiduals.Of(model) : StoredResiduals.Measure(model, data);
-            terminal.Warn([.. data?.Warnings ?? [], .. model.Spectrum.Instability is { } instability ? [instability] : Array.Empty<string>()]);
+            terminal.Warn([
+                .. data?.Warnings ?? [],
+                .. model.Spectrum.Instability is { } instability ? [instability] : Array.Empty<string>(),
+            ]);
             if (data is not null && residuals is null)
             {
-                string lack = $"{args.GetValue(file)} gives no residuals: " +
-                    $"they need {model.Delays + 2} rows in a run that are each {model.Dt} after the one before.";
-                terminal.Warn(args.GetValue(output) is not null ? lack : throw new KoopmanException($"{lack} Give a file that has them."));
+                string lack =
+                    $"{args.GetValue(file)} gives no residuals: "
+                    + $"they need {model.Delays + 2} rows in a run that are each {model.Dt} after the one before.";
+                terminal.Warn(
+                    args.GetValue(output) is not null
+                        ? lack
+                        : throw new KoopmanException($"{lack} Give a file that has them.")
+                );
             }
             if (args.GetValue(output) is { } folder)
-                terminal.Say($"Saved {Wording.List(SpectrumFiles.Write(folder, model, residuals, data))} in " +
-                    $"{folder}{(data is null ? ". For the eigenfunctions' values, add --data FILE." : "")}");
+                terminal.Say(
+                    $"Saved {Wording.List(SpectrumFiles.Write(folder, model, residuals, data))} in "
+                        + $"{folder}{(data is null ? ". For the eigenfunctions' values, add --data FILE." : "")}"
+                );
             if (args.GetValue(json))
                 terminal.Out.Write(Json.Text(Describe(model, residuals)));
             else
@@ -52,33 +67,39 @@ internal static class InspectCommand
         return command;
     }
 
-    private static JsonObject Describe(KoopmanModel model, double[]? residuals) => new()
-    {
-        ["observables"] = ValueFormat.Word(model.Observables),
-        ["latent"] = model.Latent,
-        ["dt"] = model.Dt,
-        ["stable"] = model.Spectrum.IsStable,
-        ["delays"] = model.Delays,
-        ["interval_level"] = model.IntervalLevel,
-        ["states"] = Json.Strings(model.Columns.States),
-        ["inputs"] = Json.Strings(model.Columns.Inputs),
-        ["eigenvalues"] = new JsonArray([.. model.Spectrum.Eigenvalues.Select((e, i) => new JsonObject
+    private static JsonObject Describe(KoopmanModel model, double[]? residuals) =>
+        new()
         {
-            ["re"] = Json.Number(e.Value.Real),
-            ["im"] = Json.Number(e.Value.Imaginary),
-            ["modulus"] = Json.Number(e.Modulus),
-            ["growth_rate"] = Json.Number(e.GrowthRate),
-            ["frequency"] = Json.Number(e.Frequency),
-            ["modulus_interval"] = Json.Of(e.ModulusInterval),
-            ["growth_rate_interval"] = Json.Of(e.GrowthRateInterval),
-            ["frequency_interval"] = Json.Of(e.FrequencyInterval),
-            ["residual"] = Json.Number(residuals?[i] ?? double.NaN),
-        })]),
-        ["modes_are_local"] = model.Spectrum.ModesAreLocal,
-        ["K"] = Json.Rows(model.Parts.K),
-        ["B"] = model.Columns.Inputs.Count == 0 ? null : Json.Rows(model.Parts.B),
-        ["warnings"] = Json.Strings(model.Warnings),
-    };
+            ["observables"] = ValueFormat.Word(model.Observables),
+            ["latent"] = model.Latent,
+            ["dt"] = model.Dt,
+            ["stable"] = model.Spectrum.IsStable,
+            ["delays"] = model.Delays,
+            ["interval_level"] = model.IntervalLevel,
+            ["states"] = Json.Strings(model.Columns.States),
+            ["inputs"] = Json.Strings(model.Columns.Inputs),
+            ["eigenvalues"] = new JsonArray([
+                .. model.Spectrum.Eigenvalues.Select(
+                    (e, i) =>
+                        new JsonObject
+                        {
+                            ["re"] = Json.Number(e.Value.Real),
+                            ["im"] = Json.Number(e.Value.Imaginary),
+                            ["modulus"] = Json.Number(e.Modulus),
+                            ["growth_rate"] = Json.Number(e.GrowthRate),
+                            ["frequency"] = Json.Number(e.Frequency),
+                            ["modulus_interval"] = Json.Of(e.ModulusInterval),
+                            ["growth_rate_interval"] = Json.Of(e.GrowthRateInterval),
+                            ["frequency_interval"] = Json.Of(e.FrequencyInterval),
+                            ["residual"] = Json.Number(residuals?[i] ?? double.NaN),
+                        }
+                ),
+            ]),
+            ["modes_are_local"] = model.Spectrum.ModesAreLocal,
+            ["K"] = Json.Rows(model.Parts.K),
+            ["B"] = model.Columns.Inputs.Count == 0 ? null : Json.Rows(model.Parts.B),
+            ["warnings"] = Json.Strings(model.Warnings),
+        };
 
     private static void Print(KoopmanModel model, double[]? residuals, Terminal terminal)
     {
@@ -87,7 +108,9 @@ internal static class InspectCommand
         terminal.PrintSpectrum(model, residuals);
         if (model.Parts.K.Rows > LargestPrinted)
         {
-            terminal.Out.WriteLine($"\nK is {model.Parts.K.Rows} × {model.Parts.K.Rows}; --json gives it{(model.Parts.B.Cols > 0 ? ", and B" : "")}.");
+            terminal.Out.WriteLine(
+                $"\nK is {model.Parts.K.Rows} × {model.Parts.K.Rows}; --json gives it{(model.Parts.B.Cols > 0 ? ", and B" : "")}."
+            );
             return;
         }
         PrintMatrix("K", model.Parts.K);
@@ -97,8 +120,13 @@ internal static class InspectCommand
         void PrintMatrix(string name, Mat<double> matrix)
         {
             terminal.Out.WriteLine();
-            terminal.Table(Enumerable.Range(0, matrix.Rows)
-                .Select(row => (string[])[row == 0 ? name : "", .. matrix.Row(row).ToArray().Select(value => $"{value:G6}")]));
+            terminal.Table(
+                Enumerable
+                    .Range(0, matrix.Rows)
+                    .Select(row =>
+                        (string[])[row == 0 ? name : "", .. matrix.Row(row).ToArray().Select(value => $"{value:G6}")]
+                    )
+            );
         }
     }
 }

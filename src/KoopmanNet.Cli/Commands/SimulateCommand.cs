@@ -11,14 +11,30 @@ internal static class SimulateCommand
     public static Command Create(Terminal terminal)
     {
         var system = new Argument<string>("SYSTEM") { Description = $"One of: {string.Join(", ", Systems.Names)}." };
-        var output = new Option<string>("--out") { Description = "The CSV file to write.", HelpName = "FILE", Required = true };
-        var count = Arguments.Count("--trajectories", "N", "The number of runs. The default is the system's standard training set.");
+        var output = new Option<string>("--out")
+        {
+            Description = "The CSV file to write.",
+            HelpName = "FILE",
+            Required = true,
+        };
+        var count = Arguments.Count(
+            "--trajectories",
+            "N",
+            "The number of runs. The default is the system's standard training set."
+        );
         var seed = new Option<long>("--seed")
         {
-            Description = "Chooses the starts. A config's `system` uses 0 for training, 1 for validation and 2 for test.",
+            Description =
+                "Chooses the starts. A config's `system` uses 0 for training, 1 for validation and 2 for test.",
             HelpName = "S",
         };
-        var command = new Command("simulate", "Write runs of a built-in system as CSV.") { system, output, count, seed };
+        var command = new Command("simulate", "Write runs of a built-in system as CSV.")
+        {
+            system,
+            output,
+            count,
+            seed,
+        };
         command.SetAction(args =>
         {
             var data = Systems.Simulate(args.GetRequiredValue(system), args.GetValue(count), args.GetValue(seed));
@@ -27,14 +43,19 @@ internal static class SimulateCommand
                 using var writer = new StreamWriter(stream, bufferSize: 1 << 16);
                 Write(data, new(writer));
             });
-            terminal.Say($"Wrote {Wording.Count(data.Count, "run")} of {data[0].Length} rows to {args.GetRequiredValue(output)}.");
+            terminal.Say(
+                $"Wrote {Wording.Count(data.Count, "run")} of {data[0].Length} rows to {args.GetRequiredValue(output)}."
+            );
         });
         return command;
     }
 
     private static void Write(Trajectories data, CsvOutput csv)
     {
-        foreach (string? name in (string?[])[data.Columns.Trajectory, data.Columns.Time, .. data.Columns.States, .. data.Columns.Inputs])
+        foreach (
+            string? name in (string?[])
+                [data.Columns.Trajectory, data.Columns.Time, .. data.Columns.States, .. data.Columns.Inputs]
+        )
             csv.Text(name);
         csv.EndRow();
         foreach (var run in data)

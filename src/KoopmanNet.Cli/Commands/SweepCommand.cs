@@ -14,15 +14,35 @@ internal static class SweepCommand
     public static Command Create(Terminal terminal, Interruption interruption, Job job)
     {
         var (config, output, set, force) = (Arguments.Config(), Arguments.Folder(), Arguments.Set(), Arguments.Force());
-        var resume = new Option<bool>("--resume") { Description = "Runs only the trials that the folder does not hold yet." };
-        var command = new Command("sweep", "Search the settings in a config's sweep section, and keep the best model.") { config, output, set, resume, force };
+        var resume = new Option<bool>("--resume")
+        {
+            Description = "Runs only the trials that the folder does not hold yet.",
+        };
+        var command = new Command("sweep", "Search the settings in a config's sweep section, and keep the best model.")
+        {
+            config,
+            output,
+            set,
+            resume,
+            force,
+        };
         command.SetAction(args =>
         {
             var file = ConfigFile.Load(args.GetRequiredValue(config), args.GetValue(set));
             var plan = file.Locating(() => new SweepPlan(file));
             var ranks = job.Join(file.Config, interruption.Token);
-            using var folder = ranks.IsFirst ? RunFolder.Open(args.GetValue(output), file.Path, args.GetValue(force), args.GetValue(resume), "-sweep") : null;
-            using var best = folder is null ? null : RunFolder.Open(folder[SweepFiles.Best], file.Path, args.GetValue(force), args.GetValue(resume));
+            using var folder = ranks.IsFirst
+                ? RunFolder.Open(
+                    args.GetValue(output),
+                    file.Path,
+                    args.GetValue(force),
+                    args.GetValue(resume),
+                    "-sweep"
+                )
+                : null;
+            using var best = folder is null
+                ? null
+                : RunFolder.Open(folder[SweepFiles.Best], file.Path, args.GetValue(force), args.GetValue(resume));
             var runner = new TrialRunner(plan, ranks.Memory);
             terminal.Warn(plan.Warnings());
             // A fault in data that all the trials share is the config's, and ends the sweep before it starts.
@@ -37,8 +57,10 @@ internal static class SweepCommand
                 pool.Serve();
                 return ExitCode.Done;
             }
-            terminal.Say($"Sweep: {Wording.Count(plan.Trials.Count, "trial")}, {pool.Size} at a time" +
-                $"{(ranks.Count > 1 ? $" on {ranks.Count} ranks" : "")}, into {folder.Path}.");
+            terminal.Say(
+                $"Sweep: {Wording.Count(plan.Trials.Count, "trial")}, {pool.Size} at a time"
+                    + $"{(ranks.Count > 1 ? $" on {ranks.Count} ranks" : "")}, into {folder.Path}."
+            );
             return new SweepRun(plan, runner, folder, best!, terminal).Lead(pool, args.GetValue(resume));
         });
         return command;

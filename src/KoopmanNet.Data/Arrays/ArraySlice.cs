@@ -3,7 +3,14 @@ using System.Runtime.CompilerServices;
 namespace KoopmanNet.Data;
 
 /// <summary>The rows of one run within a stored array. Offsets and strides count elements.</summary>
-internal sealed record ArraySlice(Numbers Numbers, long Offset, long Rows, int Columns, long RowStride, long ColumnStride)
+internal sealed record ArraySlice(
+    Numbers Numbers,
+    long Offset,
+    long Rows,
+    int Columns,
+    long RowStride,
+    long ColumnStride
+)
 {
     public bool IsComplex => Numbers.Imaginary is not null;
 
@@ -18,7 +25,12 @@ internal sealed record ArraySlice(Numbers Numbers, long Offset, long Rows, int C
     /// <param name="wanted">In rising order of channel. Row i goes to Target[Start + i × Stride].</param>
     /// <param name="scratch">Room for a row at least.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Read(long first, int count, ReadOnlySpan<(int Channel, double[] Target, int Start, int Stride)> wanted, Span<double> scratch)
+    public void Read(
+        long first,
+        int count,
+        ReadOnlySpan<(int Channel, double[] Target, int Start, int Stride)> wanted,
+        Span<double> scratch
+    )
     {
         if (first + count > Rows)
         {
@@ -26,7 +38,10 @@ internal sealed record ArraySlice(Numbers Numbers, long Offset, long Rows, int C
             foreach (var (_, target, start, stride) in wanted)
                 target[start + (count * stride)] = double.NaN;
         }
-        int shift = IsComplex ? 1 : 0, stretch = IsStoredByRows ? scratch.Length / Columns : RowStride == 1 ? scratch.Length : 1;
+        int shift = IsComplex ? 1 : 0,
+            stretch = IsStoredByRows ? scratch.Length / Columns
+            : RowStride == 1 ? scratch.Length
+            : 1;
         for (int part = 0; part <= shift; part++)
         {
             var read = part == 0 ? Numbers.Real : Numbers.Imaginary!;

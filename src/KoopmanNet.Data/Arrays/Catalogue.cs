@@ -34,11 +34,15 @@ internal sealed class Catalogue(string name) : IDisposable
     public void Enter(int depth)
     {
         if (depth > ReadLimits.Nesting)
-            throw new KoopmanException($"{name} nests cells, structs or groups more than {ReadLimits.Nesting} deep, which is the limit. " +
-                "Save the data in a file of its own.");
+            throw new KoopmanException(
+                $"{name} nests cells, structs or groups more than {ReadLimits.Nesting} deep, which is the limit. "
+                    + "Save the data in a file of its own."
+            );
         if (++entries > ReadLimits.Entries)
-            throw new KoopmanException($"{name} holds more than {ReadLimits.Entries} arrays, which is the limit. " +
-                "Stack the runs into one array, or spread them over several files.");
+            throw new KoopmanException(
+                $"{name} holds more than {ReadLimits.Entries} arrays, which is the limit. "
+                    + "Stack the runs into one array, or spread them over several files."
+            );
     }
 
     public T Own<T>(T resource)
@@ -51,8 +55,12 @@ internal sealed class Catalogue(string name) : IDisposable
     /// <summary>The value of a variable that is a single real number, whatever the case of its name and the struct that it is in.</summary>
     public double? Scalar(string variable)
     {
-        if (arrays.FindAll(array =>
-            array.Variable.Split('.', '/')[^1].Equals(variable, StringComparison.OrdinalIgnoreCase)) is not [{ IsNumeric: true, Count: 1 } scalar])
+        if (
+            arrays.FindAll(array =>
+                array.Variable.Split('.', '/')[^1].Equals(variable, StringComparison.OrdinalIgnoreCase)
+            )
+            is not [{ IsNumeric: true, Count: 1 } scalar]
+        )
             return null;
         Span<double> value = stackalloc double[1];
         scalar.Open().Real(0, value);

@@ -17,10 +17,11 @@ internal sealed class LzfFilter : IH5Filter
         // A filter that ran before this one, such as a checksum, may have made the chunk a little longer.
         byte[] output = new byte[info.ChunkSize + 64];
         int length = 0;
-        for (int at = 0; at < packed.Length;)
+        for (int at = 0; at < packed.Length; )
         {
             // The top three bits are the length of a copy of earlier output, or zero before literal bytes.
-            int control = packed[at++], count = control >> 5;
+            int control = packed[at++],
+                count = control >> 5;
             if (count == 0)
             {
                 packed.Slice(at, control + 1).CopyTo(output.AsSpan(length));

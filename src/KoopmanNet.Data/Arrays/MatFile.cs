@@ -6,19 +6,42 @@ using KoopmanNet.Storage;
 namespace KoopmanNet.Data;
 
 /// <summary>Lists the arrays of one variable of a MATLAB file of version 5 to 7, through its cells and structs.</summary>
-internal sealed class MatFile(string file, Catalogue catalogue, Stream stream, bool bigEndian, Func<string, long, NpyType, ReadNumbers> numbers, bool compressed)
+internal sealed class MatFile(
+    string file,
+    Catalogue catalogue,
+    Stream stream,
+    bool bigEndian,
+    Func<string, long, NpyType, ReadNumbers> numbers,
+    bool compressed
+)
 {
-    private const int HeaderBytes = 128, MatrixElement = 14, CompressedElement = 15, ComplexFlag = 0x800;
-    private const int CellClass = 1, StructClass = 2, TextClass = 4, SparseClass = 5, FirstNumericClass = 6, LastNumericClass = 15, OpaqueClass = 17;
+    private const int HeaderBytes = 128,
+        MatrixElement = 14,
+        CompressedElement = 15,
+        ComplexFlag = 0x800;
+    private const int CellClass = 1,
+        StructClass = 2,
+        TextClass = 4,
+        SparseClass = 5,
+        FirstNumericClass = 6,
+        LastNumericClass = 15,
+        OpaqueClass = 17;
 
     public static void List(DataFile file, Catalogue catalogue)
     {
         var stream = catalogue.Own(file.Open());
         var pool = catalogue.Own(new StreamPool());
         bool bigEndian = file.Start(HeaderBytes)[126] == 'M';
-        var plain = new MatFile(file.Name, catalogue, stream, bigEndian, (_, start, type) => Numbers.From(stream, start, type), compressed: false);
+        var plain = new MatFile(
+            file.Name,
+            catalogue,
+            stream,
+            bigEndian,
+            (_, start, type) => Numbers.From(stream, start, type),
+            compressed: false
+        );
         double expanded = 0;
-        for (long at = HeaderBytes; at < file.Length;)
+        for (long at = HeaderBytes; at < file.Length; )
         {
             var element = plain.ReadTag(at, file.Length);
             at = element.Type == CompressedElement ? element.End : element.Next;
@@ -35,7 +58,8 @@ internal sealed class MatFile(string file, Catalogue catalogue, Stream stream, b
             }
             // ZLibStream takes the end of its input for the end of the data, and then checks nothing.
             void Overrun(long _) => throw new InvalidDataException("a compressed variable has no end");
-            Stream Inflate() => new ZLibStream(new RewindingStream(Packed) { AtEnd = Overrun }, CompressionMode.Decompress);
+            Stream Inflate() =>
+                new ZLibStream(new RewindingStream(Packed) { AtEnd = Overrun }, CompressionMode.Decompress);
             ReadNumbers Reader(string name, long start, NpyType type) =>
                 pool.Reader($"{element.Start} {name}", Inflate, source => Numbers.From(source, start, type));
             using var content = new RewindingStream(Inflate);
@@ -64,7 +88,8 @@ internal sealed class MatFile(string file, Catalogue catalogue, Stream stream, b
             at = element.Next;
             return element;
         }
-        long flags = Words(Next()) is [var first, _] ? first : throw new InvalidDataException("an array has no flags"), kind = flags & 0xFF;
+        long flags = Words(Next()) is [var first, _] ? first : throw new InvalidDataException("an array has no flags"),
+            kind = flags & 0xFF;
         long[] shape = kind == OpaqueClass ? [] : Words(Next());
         string name = Encoding.UTF8.GetString(Bytes(Next()));
         (variable, label) = (variable ?? name, label ?? name);
@@ -79,30 +104,64 @@ internal sealed class MatFile(string file, Catalogue catalogue, Stream stream, b
         }
         else if (kind == StructClass)
         {
-            int length = Words(Next()) is [< 1 << 16 and var longest] ? (int)longest : throw new InvalidDataException("a struct has no field names");
-            string[] fields = [.. Bytes(Next()).Chunk(Math.Max(1, length)).Select(field => Encoding.UTF8.GetString(field).Split('\0')[0])];
+            int length = Words(Next()) is [< 1 << 16 and var longest]
+                ? (int)longest
+                : throw new InvalidDataException("a struct has no field names");
+            string[] fields =
+            [
+                .. Bytes(Next())
+                    .Chunk(Math.Max(1, length))
+                    .Select(field => Encoding.UTF8.GetString(field).Split('\0')[0]),
+            ];
             for (int i = 1; i <= count && fields.Length > 0; i++)
-                Array.ForEach(fields, field => Walk(Next(), $"{variable}.{field}", count == 1 ? $"{label}.{field}" : $"{label}({i}).{field}", depth + 1));
+                Array.ForEach(fields, field =>
+                    Walk(
+                        Next(),
+                        $"{variable}.{field}",
+                        count == 1 ? $"{label}.{field}" : $"{label}({i}).{field}",
+                        depth + 1
+                    )
+                );
         }
         else if (kind is >= FirstNumericClass and <= LastNumericClass)
         {
-            var elements = new Numbers(Part(Next(), count, variable), (flags & ComplexFlag) == 0 ? null : Part(Next(), count, variable + " i"), compressed);
+            var elements = new Numbers(
+                Part(Next(), count, variable),
+                (flags & ComplexFlag) == 0 ? null : Part(Next(), count, variable + " i"),
+                compressed
+            );
             catalogue.Add(new(variable, label, shape, ColumnMajor: true, () => elements));
         }
         else
         {
-            catalogue.Add(Unreadable(file, variable, label, kind switch { TextClass => "char", SparseClass => "sparse", _ => "object" }));
+            catalogue.Add(
+                Unreadable(
+                    file,
+                    variable,
+                    label,
+                    kind switch
+                    {
+                        TextClass => "char",
+                        SparseClass => "sparse",
+                        _ => "object",
+                    }
+                )
+            );
         }
     }
 
     /// <summary>An array of a class that is not numeric, in a file of any version.</summary>
     public static StoredArray Unreadable(string file, string variable, string label, string kind) =>
-        StoredArray.Unreadable(variable, label, () => new($"{Wording.Quote(label)} in {file} is " + kind switch
-        {
-            "char" => "text, not numbers. Choose another variable.",
-            "sparse" => "a sparse matrix. Save it as full(...).",
-            _ => "a MATLAB object, such as a table. Save its numbers as a plain array (table2array), or write them as CSV (writetable).",
-        }));
+        StoredArray.Unreadable(variable, label, () => new(
+                $"{Wording.Quote(label)} in {file} is "
+                    + kind switch
+                    {
+                        "char" => "text, not numbers. Choose another variable.",
+                        "sparse" => "a sparse matrix. Save it as full(...).",
+                        _ =>
+                            "a MATLAB object, such as a table. Save its numbers as a plain array (table2array), or write them as CSV (writetable).",
+                    }
+            ));
 
     /// <summary>MATLAB stores an array in the smallest type that holds its values.</summary>
     private ReadNumbers Part(Element data, double count, string name)
@@ -119,7 +178,9 @@ internal sealed class MatFile(string file, Catalogue catalogue, Stream stream, b
             9 => ('f', 8),
             12 => ('i', 8),
             13 => ('u', 8),
-            _ => throw new InvalidDataException($"the numbers of {Wording.Quote(name)} have the unknown type {data.Type}"),
+            _ => throw new InvalidDataException(
+                $"the numbers of {Wording.Quote(name)} have the unknown type {data.Type}"
+            ),
         };
         return count * size == data.Size
             ? numbers(name, data.Start, new(kind, size, bigEndian))
@@ -151,7 +212,8 @@ internal sealed class MatFile(string file, Catalogue catalogue, Stream stream, b
 
     private byte[] Bytes(Element element)
     {
-        byte[] bytes = element.Size <= 1 << 24 ? new byte[element.Size] : throw new InvalidDataException("a name is too long");
+        byte[] bytes =
+            element.Size <= 1 << 24 ? new byte[element.Size] : throw new InvalidDataException("a name is too long");
         stream.ReadExactly(bytes);
         return bytes;
     }

@@ -12,23 +12,24 @@ internal delegate void ReadNumbers(long offset, Span<double> target);
 internal sealed record Numbers(ReadNumbers Real, ReadNumbers? Imaginary = null, bool Sequential = false)
 {
     /// <summary>Reads real numbers, or one part of NumPy's interleaved complex ones, that start at a place in a stream.</summary>
-    public static ReadNumbers From(Stream stream, long start, NpyType type, int part = 0) => (offset, target) =>
-    {
-        stream.Position = start + (offset * type.Size * type.Parts);
-        if (type.Parts == 1)
+    public static ReadNumbers From(Stream stream, long start, NpyType type, int part = 0) =>
+        (offset, target) =>
         {
-            type.Read(stream, target);
-            return;
-        }
-        Span<double> pairs = stackalloc double[2048];
-        for (int done = 0, count; done < target.Length; done += count)
-        {
-            count = Math.Min(pairs.Length / 2, target.Length - done);
-            type.Read(stream, pairs[..(2 * count)]);
-            for (int i = 0; i < count; i++)
-                target[done + i] = pairs[(2 * i) + part];
-        }
-    };
+            stream.Position = start + (offset * type.Size * type.Parts);
+            if (type.Parts == 1)
+            {
+                type.Read(stream, target);
+                return;
+            }
+            Span<double> pairs = stackalloc double[2048];
+            for (int done = 0, count; done < target.Length; done += count)
+            {
+                count = Math.Min(pairs.Length / 2, target.Length - done);
+                type.Read(stream, pairs[..(2 * count)]);
+                for (int i = 0; i < count; i++)
+                    target[done + i] = pairs[(2 * i) + part];
+            }
+        };
 
     /// <summary>The same elements, read once and kept.</summary>
     public Numbers InMemory(double count, string name)

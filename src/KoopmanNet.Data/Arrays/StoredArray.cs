@@ -19,5 +19,6 @@ internal sealed record StoredArray(string Variable, string Label, long[] Shape, 
         new(variable, label, [], false, () => throw reason()) { IsNumeric = false };
 
     /// <summary>How far apart the elements along an axis are stored.</summary>
-    public long Stride(int axis) => (ColumnMajor ? Shape[..axis] : Shape[(axis + 1)..]).Aggregate(1L, (stride, length) => stride * length);
+    public long Stride(int axis) =>
+        (ColumnMajor ? Shape[..axis] : Shape[(axis + 1)..]).Aggregate(1L, (stride, length) => stride * length);
 }

@@ -7,19 +7,20 @@ internal sealed class StreamPool : IDisposable
     private readonly OrderedDictionary<string, RewindingStream> open = [];
 
     /// <summary>Reads through the stream of that name, which is made on first use.</summary>
-    public ReadNumbers Reader(string name, Func<Stream> start, Func<Stream, ReadNumbers> numbers) => (offset, target) =>
-    {
-        if (!open.TryGetValue(name, out var stream))
+    public ReadNumbers Reader(string name, Func<Stream> start, Func<Stream, ReadNumbers> numbers) =>
+        (offset, target) =>
         {
-            if (open.Count == MostOpen)
+            if (!open.TryGetValue(name, out var stream))
             {
-                open.GetAt(0).Value.Dispose();
-                open.RemoveAt(0);
+                if (open.Count == MostOpen)
+                {
+                    open.GetAt(0).Value.Dispose();
+                    open.RemoveAt(0);
+                }
+                open[name] = stream = new(start);
             }
-            open[name] = stream = new(start);
-        }
-        numbers(stream)(offset, target);
-    };
+            numbers(stream)(offset, target);
+        };
 
     public void Dispose()
     {

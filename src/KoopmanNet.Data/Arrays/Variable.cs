@@ -18,7 +18,10 @@ internal sealed record Variable(string? Name, IReadOnlyList<StoredArray> Arrays)
 
     public override string ToString()
     {
-        string shape = !Arrays[0].IsNumeric ? "not numbers" : Arrays[0].Count == 1 ? "one number" : string.Join(" × ", Arrays[0].Shape);
+        string shape =
+            !Arrays[0].IsNumeric ? "not numbers"
+            : Arrays[0].Count == 1 ? "one number"
+            : string.Join(" × ", Arrays[0].Shape);
         return $"{Wording.Quote(Name)} ({(Arrays.Count > 1 ? $"{Arrays.Count} arrays, the first " : "")}{shape})";
     }
 }

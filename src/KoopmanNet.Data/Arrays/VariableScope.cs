@@ -49,9 +49,16 @@ internal sealed partial class VariableScope
     {
         var arrays = !pattern.Contains('*')
             ? catalogue.Arrays
-            : [.. catalogue.Arrays.Where(array => array.IsNumeric && array.Count > 1).OrderBy(array => array.Variable, NaturalOrder.Comparer)];
+            :
+            [
+                .. catalogue
+                    .Arrays.Where(array => array.IsNumeric && array.Count > 1)
+                    .OrderBy(array => array.Variable, NaturalOrder.Comparer),
+            ];
         bool ignoreCase = !arrays.Any(array => NameWithin(pattern, array, ignoreCase: false) is not null);
-        return Variable.Group(arrays.Where(array => NameWithin(pattern, array, ignoreCase) is not null), array => NameWithin(pattern, array, ignoreCase)!);
+        return Variable.Group(arrays.Where(array => NameWithin(pattern, array, ignoreCase) is not null), array =>
+            NameWithin(pattern, array, ignoreCase)!
+        );
     }
 
     /// <summary>What is left of an array's name after the part that a pattern matches, or null if it matches none.</summary>
@@ -62,7 +69,10 @@ internal sealed partial class VariableScope
         string name = array.Variable;
         for (int end = 1; end <= name.Length; end++)
         {
-            if ((end == name.Length || name[end] is '.' or '/') && FilePatterns.Matches(pattern, name[..end], ignoreCase))
+            if (
+                (end == name.Length || name[end] is '.' or '/')
+                && FilePatterns.Matches(pattern, name[..end], ignoreCase)
+            )
                 return name[Math.Min(end + 1, name.Length)..];
         }
         return null;
@@ -74,7 +84,12 @@ internal sealed partial class VariableScope
     private List<Variable> Unwrapped()
     {
         string[] roots = [.. All.Select(variable => variable.Name!.Split('.', '/')[0]).Distinct()];
-        return roots is [{ Length: > 0 } only] && All.All(variable => variable.Name != only) && Under(only) is [_, ..] fields ? fields : All;
+        return
+            roots is [{ Length: > 0 } only]
+            && All.All(variable => variable.Name != only)
+            && Under(only) is [_, ..] fields
+            ? fields
+            : All;
     }
 
     [GeneratedRegex(@"^x[0-9]+(\.re|\.im)?$")]

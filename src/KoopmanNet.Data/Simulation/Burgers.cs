@@ -16,24 +16,34 @@ internal static class Burgers
     private const int FinePoints = 2 * Points;
 
     // Rows 2k and 2k + 1 hold cos kx and sin kx.
-    private static readonly Mat<double> Fine = Waves(FinePoints), Coarse = Waves(Points);
+    private static readonly Mat<double> Fine = Waves(FinePoints),
+        Coarse = Waves(Points);
 
     public static bool Sample(ref Rng rng, double dt, Mat<double> states, Mat<double> _)
     {
         double[] potential = new double[FinePoints];
         for (int k = 1; k <= 3; k++)
         {
-            double a = rng.Uniform(-1, 1), b = rng.Uniform(-1, 1);
+            double a = rng.Uniform(-1, 1),
+                b = rng.Uniform(-1, 1);
             for (int j = 0; j < FinePoints; j++)
                 potential[j] += ((b * Fine[(2 * k) + 1, j]) - (a * Fine[2 * k, j])) / (2 * k * k);
         }
         var start = Fine * Mat.Column([.. potential.Select(p => Math.Exp(-p / (2 * Viscosity)))]);
-        Mat<double> phi = new(states.Rows, 2 * Modes), slope = new(states.Rows, 2 * Modes);
+        Mat<double> phi = new(states.Rows, 2 * Modes),
+            slope = new(states.Rows, 2 * Modes);
         for (int k = 0; k < Modes; k++)
         {
-            double cos = start[2 * k, 0] * (k == 0 ? 0.5 : 1), sin = start[(2 * k) + 1, 0], decay = Math.Exp(-Viscosity * k * k * dt);
+            double cos = start[2 * k, 0] * (k == 0 ? 0.5 : 1),
+                sin = start[(2 * k) + 1, 0],
+                decay = Math.Exp(-Viscosity * k * k * dt);
             for (int i = 0; i < states.Rows && Math.Abs(cos) + Math.Abs(sin) > 1e-30; i++, cos *= decay, sin *= decay)
-                (phi[i, 2 * k], phi[i, (2 * k) + 1], slope[i, 2 * k], slope[i, (2 * k) + 1]) = (cos, sin, k * sin, -k * cos);
+                (phi[i, 2 * k], phi[i, (2 * k) + 1], slope[i, 2 * k], slope[i, (2 * k) + 1]) = (
+                    cos,
+                    sin,
+                    k * sin,
+                    -k * cos
+                );
         }
         (phi, slope) = (phi * Coarse, slope * Coarse);
         for (int i = 0; i < states.Rows; i++)
@@ -45,5 +55,7 @@ internal static class Burgers
     }
 
     private static Mat<double> Waves(int points) =>
-        Mat.Build(2 * Modes, points, (row, j) => row % 2 == 0 ? double.CosPi(2.0 * (row / 2) * j / points) : double.SinPi(2.0 * (row / 2) * j / points));
+        Mat.Build(2 * Modes, points, (row, j) =>
+            row % 2 == 0 ? double.CosPi(2.0 * (row / 2) * j / points) : double.SinPi(2.0 * (row / 2) * j / points)
+        );
 }

@@ -13,7 +13,14 @@ internal static class Ode
     private static readonly double[] Weights = [-1.0 / 360, 16.0 / 45, -729.0 / 280, 1024.0 / 315];
 
     /// <summary>Fills every row from a start. A row's input is held until the next row.</summary>
-    public static void Solve(Field field, (double X, double Y, double Z) state, double dt, int substeps, Mat<double> states, Mat<double> inputs)
+    public static void Solve(
+        Field field,
+        (double X, double Y, double Z) state,
+        double dt,
+        int substeps,
+        Mat<double> states,
+        Mat<double> inputs
+    )
     {
         for (int i = 0; i < states.Rows; i++)
         {
@@ -25,13 +32,21 @@ internal static class Ode
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static (double X, double Y, double Z) Advance(Field field, (double X, double Y, double Z) state, double input, double time, int substeps)
+    public static (double X, double Y, double Z) Advance(
+        Field field,
+        (double X, double Y, double Z) state,
+        double input,
+        double time,
+        int substeps
+    )
     {
         var (x, y, z) = state;
         for (int step = 0; step < substeps; step++)
         {
             var slope = field(x, y, z, input);
-            double dx = 0, dy = 0, dz = 0;
+            double dx = 0,
+                dy = 0,
+                dz = 0;
             for (int level = 0; level < Weights.Length; level++)
             {
                 // Offsets from the start, rather than states, keep the large weights from magnifying rounding.
@@ -41,9 +56,16 @@ internal static class Ode
                 for (int i = 1; i < count; i++)
                 {
                     var f = field(x + now.X, y + now.Y, z + now.Z, input);
-                    (before, now) = (now, (before.X + (2 * h * f.X), before.Y + (2 * h * f.Y), before.Z + (2 * h * f.Z)));
+                    (before, now) = (
+                        now,
+                        (before.X + (2 * h * f.X), before.Y + (2 * h * f.Y), before.Z + (2 * h * f.Z))
+                    );
                 }
-                (dx, dy, dz) = (dx + (Weights[level] * now.X), dy + (Weights[level] * now.Y), dz + (Weights[level] * now.Z));
+                (dx, dy, dz) = (
+                    dx + (Weights[level] * now.X),
+                    dy + (Weights[level] * now.Y),
+                    dz + (Weights[level] * now.Z)
+                );
             }
             (x, y, z) = (x + dx, y + dy, z + dz);
         }

@@ -35,10 +35,17 @@ internal sealed partial record Header(string[] Names, ColumnKind[] Kinds, bool H
     public IReadOnlyList<int> Find(string name) => (index ??= new(Names)).Find(name);
 
     public string? Unit(int column) =>
-        (Units.ElementAtOrDefault(column)?.Trim('[', ']', '(', ')', ' ') ?? UnitEnding().Match(Names[column]).Groups[1].Value) is { Length: > 0 } unit
-            && unit != "-" ? unit : null;
+        (
+            Units.ElementAtOrDefault(column)?.Trim('[', ']', '(', ')', ' ')
+            ?? UnitEnding().Match(Names[column]).Groups[1].Value
+        )
+            is { Length: > 0 } unit
+        && unit != "-"
+            ? unit
+            : null;
 
-    public string Describe(int column) => $"column {column + 1}" + (HasNames ? $" ({Wording.Quote(Names[column])})" : "");
+    public string Describe(int column) =>
+        $"column {column + 1}" + (HasNames ? $" ({Wording.Quote(Names[column])})" : "");
 
     /// <summary>Such as " [s]" or "(rad/s)" at the end of a name.</summary>
     [GeneratedRegex(@"(?<=.)[\[(]([^\[\]()0-9][^\[\]()]{0,20})[\])]$")]

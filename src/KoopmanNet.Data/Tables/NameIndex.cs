@@ -10,7 +10,13 @@ internal sealed class NameIndex(IReadOnlyList<string> names)
     private const string Accented = "àáâãäåāăąçćčďđèéêëēėęěğìíîïīįıłľñńňòóôõöøōőŕřśşšșţťțùúûüūůűųýÿźżžµ";
     private const string Plain = "aaaaaaaaacccddeeeeeeeegiiiiiiillnnnoooooooorrsssstttuuuuuuuuyyzzzμ";
 
-    private static readonly Func<string, string>[] Keys = [name => name, name => name.Trim().ToLowerInvariant(), Fold, Bare];
+    private static readonly Func<string, string>[] Keys =
+    [
+        name => name,
+        name => name.Trim().ToLowerInvariant(),
+        Fold,
+        Bare,
+    ];
     private readonly ILookup<string, int>?[] lookups = new ILookup<string, int>?[Keys.Length];
 
     /// <summary>The name in lower case, without accents, spaces, hyphens, underscores and unit.</summary>
@@ -36,7 +42,11 @@ internal sealed class NameIndex(IReadOnlyList<string> names)
         var key = new StringBuilder();
         foreach (char c in name.ToLowerInvariant())
         {
-            if (!char.IsWhiteSpace(c) && c is not ('_' or '-') && char.GetUnicodeCategory(c) is not (UnicodeCategory.NonSpacingMark or UnicodeCategory.Format))
+            if (
+                !char.IsWhiteSpace(c)
+                && c is not ('_' or '-')
+                && char.GetUnicodeCategory(c) is not (UnicodeCategory.NonSpacingMark or UnicodeCategory.Format)
+            )
                 key.Append(Accented.IndexOf(c) is >= 0 and var at ? Plain[at] : c);
         }
         return key.ToString();

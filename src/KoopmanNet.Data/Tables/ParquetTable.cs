@@ -11,7 +11,12 @@ internal sealed class ParquetTable(ParquetReader reader, ReadOptions options, No
     private readonly DataField[] fields = reader.Schema.DataFields;
     private DateAxis? dates;
 
-    public override Header Header => field ??= new([.. fields.Select(NameOf)], [.. Enumerable.Range(0, fields.Length).Select(KindOf)], HasNames: true);
+    public override Header Header =>
+        field ??= new(
+            [.. fields.Select(NameOf)],
+            [.. Enumerable.Range(0, fields.Length).Select(KindOf)],
+            HasNames: true
+        );
 
     public override long ExpectedRows => reader.RowGroups.Sum(group => group.RowCount);
 
@@ -24,13 +29,19 @@ internal sealed class ParquetTable(ParquetReader reader, ReadOptions options, No
         yield return DataFile.Library(file.Name, "Parquet", () =>
         {
             var reader = Task.Run(() => ParquetReader.CreateAsync(stream)).GetAwaiter().GetResult();
-            ReadLimits.RequireExpansion(file.Length, reader.RowGroups.Sum(group => (double)(ulong)group.RowCount), file.Name);
+            ReadLimits.RequireExpansion(
+                file.Length,
+                reader.RowGroups.Sum(group => (double)(ulong)group.RowCount),
+                file.Name
+            );
             return new ParquetTable(reader, options, notes) { Name = file.Name };
         });
     }
 
     public override double[] Sample(int column) =>
-        IsNumeric(fields[column]) ? [.. Groups.Take(1).SelectMany(group => Numbers(group, column).Take(200)).Where(double.IsFinite)] : [];
+        IsNumeric(fields[column])
+            ? [.. Groups.Take(1).SelectMany(group => Numbers(group, column).Take(200)).Where(double.IsFinite)]
+            : [];
 
     public override string? TimeUnit(int column) => Dates(column)?.Unit ?? base.TimeUnit(column);
 
@@ -48,7 +59,10 @@ internal sealed class ParquetTable(ParquetReader reader, ReadOptions options, No
                 foreach (var (row, value) in Numbers(group, column).Index())
                     block.Values[row, slot] = value;
             }
-            var times = roles.Time is not { } index ? [] : Dates(index) is { } axis ? Times(group, index, axis, first) : Numbers(group, index);
+            var times =
+                roles.Time is not { } index ? []
+                : Dates(index) is { } axis ? Times(group, index, axis, first)
+                : Numbers(group, index);
             foreach (var (row, time) in times.Index())
                 block.Times![row] = time;
             foreach (var (row, label) in (roles.Run is { } run ? Texts(group, run) : []).Index())
@@ -59,49 +73,97 @@ internal sealed class ParquetTable(ParquetReader reader, ReadOptions options, No
     }
 
     private static string NameOf(DataField field) =>
-        field.Name == "__index_level_0__" ? "index" : field.MaxRepetitionLevel > 0 ? field.Path.FirstPart ?? field.Name : string.Join('.', field.Path.ToList());
+        field.Name == "__index_level_0__" ? "index"
+        : field.MaxRepetitionLevel > 0 ? field.Path.FirstPart ?? field.Name
+        : string.Join('.', field.Path.ToList());
 
     private static bool IsNumeric(DataField field) =>
-        field.MaxRepetitionLevel == 0 && field is not TimeDataField && Type.GetTypeCode(field.ClrType) is >= TypeCode.SByte and <= TypeCode.Decimal;
+        field.MaxRepetitionLevel == 0
+        && field is not TimeDataField
+        && Type.GetTypeCode(field.ClrType) is >= TypeCode.SByte and <= TypeCode.Decimal;
 
     private static bool IsText(DataField field) =>
-        field.MaxRepetitionLevel == 0 && (field.ClrType == typeof(string) || field.ClrType == typeof(ReadOnlyMemory<char>));
+        field.MaxRepetitionLevel == 0
+        && (field.ClrType == typeof(string) || field.ClrType == typeof(ReadOnlyMemory<char>));
 
-    private ColumnKind KindOf(int column) => fields[column] switch
-    {
-        { MaxRepetitionLevel: > 0 } => ColumnKind.Text,
-        var field when field.ClrType == typeof(DateTime) || field is TimeDataField => ColumnKind.Date,
-        var field when IsText(field) && Groups.Take(1).Any(group =>
-            Stamp.Parse(Texts(group, column).FirstOrDefault(text => text is not null)) is not null) => ColumnKind.Date,
-        var field when field.Name.StartsWith("__index_level_", StringComparison.Ordinal) => ColumnKind.RowLabel,
-        var field => IsNumeric(field) ? ColumnKind.Number : ColumnKind.Text,
-    };
+    private ColumnKind KindOf(int column) =>
+        fields[column] switch
+        {
+            { MaxRepetitionLevel: > 0 } => ColumnKind.Text,
+            var field when field.ClrType == typeof(DateTime) || field is TimeDataField => ColumnKind.Date,
+            var field
+                when IsText(field)
+                    && Groups
+                        .Take(1)
+                        .Any(group =>
+                            Stamp.Parse(Texts(group, column).FirstOrDefault(text => text is not null)) is not null
+                        ) => ColumnKind.Date,
+            var field when field.Name.StartsWith("__index_level_", StringComparison.Ordinal) => ColumnKind.RowLabel,
+            var field => IsNumeric(field) ? ColumnKind.Number : ColumnKind.Text,
+        };
 
-    private DateAxis? Dates(int column) => Header.Kinds[column] != ColumnKind.Date ? null
-        : dates ??= new(Groups.SelectMany(group => Stamps(group, column)).OfType<Stamp>(), $"{Header.Describe(column)} of {Name}", options, notes);
+    private DateAxis? Dates(int column) =>
+        Header.Kinds[column] != ColumnKind.Date
+            ? null
+            : dates ??= new(
+                Groups.SelectMany(group => Stamps(group, column)).OfType<Stamp>(),
+                $"{Header.Describe(column)} of {Name}",
+                options,
+                notes
+            );
 
-    private IEnumerable<double> Times(ParquetRowGroupReader group, int column, DateAxis axis, long first) => Stamps(group, column).Select((stamp, row) =>
-        stamp is null ? double.NaN : axis.Next(stamp.Value)
-            ?? throw new KoopmanException($"The date at row {first + row + 1} of {Name}, {Header.Describe(column)}, does not exist. Correct it."));
+    private IEnumerable<double> Times(ParquetRowGroupReader group, int column, DateAxis axis, long first) =>
+        Stamps(group, column)
+            .Select(
+                (stamp, row) =>
+                    stamp is null
+                        ? double.NaN
+                        : axis.Next(stamp.Value)
+                            ?? throw new KoopmanException(
+                                $"The date at row {first + row + 1} of {Name}, {Header.Describe(column)}, does not exist. Correct it."
+                            )
+            );
 
     private IEnumerable<Stamp?> Stamps(ParquetRowGroupReader group, int column) =>
         fields[column] is TimeDataField clock
-            ? Numbers(group, column).Select(ticks => double.IsNaN(ticks) ? null : (Stamp?)new(0, 0, 0, false, ticks / TicksPerSecond(clock), 3))
-        : IsText(fields[column]) ? Texts(group, column).Select(text => NumberText.IsMissing(text) ? null
-            : (Stamp?)(Stamp.Parse(text) ?? throw new KoopmanException(
-                $"{Wording.Quote(text)} in {Name}, {Header.Describe(column)}, is not a date or time like the others. Correct it.")))
-        : Column<DateTime>(group, column).Select(time => time is { } t ? new(t.Year, t.Month, t.Day, false, t.TimeOfDay.TotalSeconds, 3) : (Stamp?)null);
+            ? Numbers(group, column)
+                .Select(ticks =>
+                    double.IsNaN(ticks) ? null : (Stamp?)new(0, 0, 0, false, ticks / TicksPerSecond(clock), 3)
+                )
+        : IsText(fields[column])
+            ? Texts(group, column)
+                .Select(text =>
+                    NumberText.IsMissing(text)
+                        ? null
+                        : (Stamp?)(
+                            Stamp.Parse(text)
+                            ?? throw new KoopmanException(
+                                $"{Wording.Quote(text)} in {Name}, {Header.Describe(column)}, is not a date or time like the others. Correct it."
+                            )
+                        )
+                )
+        : Column<DateTime>(group, column)
+            .Select(time =>
+                time is { } t ? new(t.Year, t.Month, t.Day, false, t.TimeOfDay.TotalSeconds, 3) : (Stamp?)null
+            );
 
     private static double TicksPerSecond(TimeDataField clock) =>
-        clock.Precision switch { TimeUnitPrecision.Millis => 1e3, TimeUnitPrecision.Micros => 1e6, _ => 1e9 };
+        clock.Precision switch
+        {
+            TimeUnitPrecision.Millis => 1e3,
+            TimeUnitPrecision.Micros => 1e6,
+            _ => 1e9,
+        };
 
     private IEnumerable<string?> Texts(ParquetRowGroupReader group, int column)
     {
         if (!IsText(fields[column]))
         {
             // Ids of 64 bits have more digits than a double.
-            return fields[column].ClrType == typeof(long) ? Column<long>(group, column).Select(id => id?.ToString(CultureInfo.InvariantCulture))
-                : fields[column].ClrType == typeof(DateTime) ? Column<DateTime>(group, column).Select(id => id?.ToString("s", CultureInfo.InvariantCulture))
+            return fields[column].ClrType == typeof(long)
+                    ? Column<long>(group, column).Select(id => id?.ToString(CultureInfo.InvariantCulture))
+                : fields[column].ClrType == typeof(DateTime)
+                    ? Column<DateTime>(group, column).Select(id => id?.ToString("s", CultureInfo.InvariantCulture))
                 : Numbers(group, column).Select(id => id.ToString(CultureInfo.InvariantCulture));
         }
         return Load<string?>(group, values => group.ReadAsync(fields[column], values.AsMemory()));
@@ -121,24 +183,37 @@ internal sealed class ParquetTable(ParquetReader reader, ReadOptions options, No
             TypeCode.UInt32 => Numbers<uint>(group, column),
             TypeCode.UInt16 => Numbers<ushort>(group, column),
             TypeCode.Byte => Numbers<byte>(group, column),
-            TypeCode.Boolean => Column<bool>(group, column).Select(truth => truth switch { null => double.NaN, true => 1, false => 0 }),
-            _ => throw new KoopmanException($"In {Name}, {Header.Describe(column)} does not hold one number in each row. " +
-                "Choose other columns, or save this one as numbers."),
+            TypeCode.Boolean => Column<bool>(group, column)
+                .Select(truth =>
+                    truth switch
+                    {
+                        null => double.NaN,
+                        true => 1,
+                        false => 0,
+                    }
+                ),
+            _ => throw new KoopmanException(
+                $"In {Name}, {Header.Describe(column)} does not hold one number in each row. "
+                    + "Choose other columns, or save this one as numbers."
+            ),
         };
 
     private IEnumerable<double> Numbers<T>(ParquetRowGroupReader group, int column)
-        where T : struct, INumberBase<T> => Column<T>(group, column).Select(value => value is { } number ? double.CreateTruncating(number) : double.NaN);
+        where T : struct, INumberBase<T> =>
+        Column<T>(group, column).Select(value => value is { } number ? double.CreateTruncating(number) : double.NaN);
 
     private IEnumerable<T?> Column<T>(ParquetRowGroupReader group, int column)
-        where T : struct => fields[column].MaxDefinitionLevel > 0
-        ? Load<T?>(group, values => group.ReadAsync(fields[column], values.AsMemory()))
-        : Load<T>(group, values => group.ReadAsync(fields[column], values.AsMemory())).Select(value => (T?)value);
+        where T : struct =>
+        fields[column].MaxDefinitionLevel > 0
+            ? Load<T?>(group, values => group.ReadAsync(fields[column], values.AsMemory()))
+            : Load<T>(group, values => group.ReadAsync(fields[column], values.AsMemory())).Select(value => (T?)value);
 
-    private T[] Load<T>(ParquetRowGroupReader group, Func<T[], ValueTask> read) => DataFile.Library(Name, "Parquet", () =>
-    {
-        ReadLimits.RequireMemory(32.0 * group.RowCount, Name);
-        var values = new T[group.RowCount];
-        Task.Run(() => read(values).AsTask()).GetAwaiter().GetResult();
-        return values;
-    });
+    private T[] Load<T>(ParquetRowGroupReader group, Func<T[], ValueTask> read) =>
+        DataFile.Library(Name, "Parquet", () =>
+        {
+            ReadLimits.RequireMemory(32.0 * group.RowCount, Name);
+            var values = new T[group.RowCount];
+            Task.Run(() => read(values).AsTask()).GetAwaiter().GetResult();
+            return values;
+        });
 }

@@ -19,7 +19,10 @@ internal sealed class RowSorter(Table table, Roles roles, ReadOptions options, N
     public bool IsInterleaved { get; private set; }
 
     /// <summary>Each group is a stretch of the order. Only a <paramref name="whole"/> table can be sorted by its index.</summary>
-    public (int[] Order, List<(int Run, int Start, int Count)> Groups, bool Disordered) Arrange(RowStore rows, bool whole)
+    public (int[] Order, List<(int Run, int Start, int Count)> Groups, bool Disordered) Arrange(
+        RowStore rows,
+        bool whole
+    )
     {
         var (order, groups, disordered) = Group(rows);
         foreach (ref var group in CollectionsMarshal.AsSpan(groups))
@@ -37,7 +40,8 @@ internal sealed class RowSorter(Table table, Roles roles, ReadOptions options, N
     private (int[] Order, List<(int Run, int Start, int Count)> Groups, bool Interleaved) Group(RowStore rows)
     {
         List<(int Run, int Start, int Count)> groups = [];
-        int before = lastRun, changes = 0;
+        int before = lastRun,
+            changes = 0;
         for (int row = 0, previous = -1; row < rows.Count; row++, previous = lastRun)
         {
             lastRun = RunOf(rows, row);
@@ -63,9 +67,13 @@ internal sealed class RowSorter(Table table, Roles roles, ReadOptions options, N
 
     /// <summary>A row with no run id counts as a missing row of the run before it.</summary>
     private int RunOf(RowStore rows, int row) =>
-        RunLength is { } length ? (int)((rows.First + row) / length) : roles.Run is null ? 0 : rows.Run(row) is >= 0 and var run ? run : lastRun;
+        RunLength is { } length ? (int)((rows.First + row) / length)
+        : roles.Run is null ? 0
+        : rows.Run(row) is >= 0 and var run ? run
+        : lastRun;
 
-    private double TimeOf(RowStore rows, int row) => roles.Run is not null && rows.Run(row) == RunLabels.Missing ? double.NaN : rows.Time(row);
+    private double TimeOf(RowStore rows, int row) =>
+        roles.Run is not null && rows.Run(row) == RunLabels.Missing ? double.NaN : rows.Time(row);
 
     private bool Sort(RowStore rows, Span<int> members)
     {
@@ -76,11 +84,16 @@ internal sealed class RowSorter(Table table, Roles roles, ReadOptions options, N
         if (back == members.Length)
             return false;
         long place = rows.First + members[back];
-        notes.Count("sorted", count => $"The index goes back at {locate(place)}, so the rows of {Wording.Count(count, "run")} were sorted by it. " +
-            "If a new run starts there, set data.trajectory or data.run_length.");
+        notes.Count("sorted", count =>
+            $"The index goes back at {locate(place)}, so the rows of {Wording.Count(count, "run")} were sorted by it. "
+            + "If a new run starts there, set data.trajectory or data.run_length."
+        );
         double[] keys = new double[members.Length];
         for (int i = 0; i < keys.Length; i++)
-            keys[i] = TimeOf(rows, members[i]) is var time && !double.IsNaN(time) ? time : i == 0 ? double.MinValue : Math.BitIncrement(keys[i - 1]);
+            keys[i] =
+                TimeOf(rows, members[i]) is var time && !double.IsNaN(time) ? time
+                : i == 0 ? double.MinValue
+                : Math.BitIncrement(keys[i - 1]);
         keys.AsSpan().Sort(members);
         return true;
     }
@@ -109,27 +122,44 @@ internal sealed class RowSorter(Table table, Roles roles, ReadOptions options, N
 
     private void RefuseUnlessCopy(RowStore rows, int row, double time, RunProgress run)
     {
-        long earlier = Math.Min(run.LastRow, rows.First + row), later = Math.Max(run.LastRow, rows.First + row);
+        long earlier = Math.Min(run.LastRow, rows.First + row),
+            later = Math.Max(run.LastRow, rows.First + row);
         if (time < run.LastTime)
-            throw new KoopmanException($"The index goes back at {locate(later)}, and a file that is read block by block cannot be sorted. " +
-                "Sort its rows, or if a new run starts there, set data.trajectory or data.run_length.")
-            { Setting = "data.time" };
-        if (rows.Values(row).SequenceEqual(run.LastRow >= rows.First ? rows.Values((int)(run.LastRow - rows.First)) : run.LastValues))
+            throw new KoopmanException(
+                $"The index goes back at {locate(later)}, and a file that is read block by block cannot be sorted. "
+                    + "Sort its rows, or if a new run starts there, set data.trajectory or data.run_length."
+            )
+            {
+                Setting = "data.time",
+            };
+        if (
+            rows.Values(row)
+                .SequenceEqual(
+                    run.LastRow >= rows.First ? rows.Values((int)(run.LastRow - rows.First)) : run.LastValues
+                )
+        )
         {
             notes.Count("copies", count =>
-                $"{Wording.Count(count, "row repeats", "rows repeat")} another exactly and {(count == 1 ? "is" : "are")} left out, " +
-                $"the first at {locate(later)}.");
+                $"{Wording.Count(count, "row repeats", "rows repeat")} another exactly and {(count == 1 ? "is" : "are")} left out, "
+                + $"the first at {locate(later)}."
+            );
             return;
         }
-        string mend = roles.Run is not null ? "Remove one of the rows, or give each run an id of its own."
+        string mend =
+            roles.Run is not null ? "Remove one of the rows, or give each run an id of its own."
             : options.Model is not null
-                ? $"Remove one of the rows, " +
-                $"or tell the runs apart with {(options.Trajectory is { } name ? $"a column {Wording.Quote(name)}" : "a file for each")}."
-            : LookAlikes.Run(table, Enumerable.Range(0, table.Header.Width).Where(column => column != roles.Time)) is { } column
+                ? $"Remove one of the rows, "
+                    + $"or tell the runs apart with {(options.Trajectory is { } name ? $"a column {Wording.Quote(name)}" : "a file for each")}."
+            : LookAlikes.Run(table, Enumerable.Range(0, table.Header.Width).Where(column => column != roles.Time))
+                is { } column
                 ? $"If the file holds several runs, set data.trajectory to {Wording.Quote(table.Header.Names[column])}; if not, remove one of the rows."
-                : "If the file holds several runs, set data.trajectory or data.run_length; if not, remove one of the rows.";
-        throw new KoopmanException($"The index {time.ToString(CultureInfo.InvariantCulture)} is repeated with other values: " +
-            $"at {locate(earlier)} and at {locate(later)}. {mend}")
-        { Setting = "data.time" };
+            : "If the file holds several runs, set data.trajectory or data.run_length; if not, remove one of the rows.";
+        throw new KoopmanException(
+            $"The index {time.ToString(CultureInfo.InvariantCulture)} is repeated with other values: "
+                + $"at {locate(earlier)} and at {locate(later)}. {mend}"
+        )
+        {
+            Setting = "data.time",
+        };
     }
 }

@@ -30,9 +30,15 @@ internal sealed class RunCutter(Table table, Roles roles, ReadOptions options, N
     public IEnumerable<RunPiece> CutWhole()
     {
         // An array that is one run is read straight into place. Else memory holds the blocks, and the runs copied out of them.
-        bool inPlace = table is ArrayTable && roles is { Run: null, Inputs: [] } && sorter.RunLength is null && every == 1
+        bool inPlace =
+            table is ArrayTable
+            && roles is { Run: null, Inputs: [] }
+            && sorter.RunLength is null
+            && every == 1
             && table.ExpectedRows <= ReadLimits.Numbers / roles.States.Length;
-        double bytesPerRow = ((inPlace ? 8.0 : 16.0) * (roles.Values.Length + (roles.Time is null ? 0 : 1))) + (roles.Run is null ? 4 : 8);
+        double bytesPerRow =
+            ((inPlace ? 8.0 : 16.0) * (roles.Values.Length + (roles.Time is null ? 0 : 1)))
+            + (roles.Run is null ? 4 : 8);
         ReadLimits.RequireMemory(table.ExpectedRows * bytesPerRow, table.Name);
         var blocks = new List<RowBlock>();
         foreach (var block in table.Read(inPlace ? roles with { BlockRows = (int)table.ExpectedRows } : roles, labels))
@@ -59,11 +65,17 @@ internal sealed class RunCutter(Table table, Roles roles, ReadOptions options, N
     private void Finish()
     {
         if (sorter.RunLength is { } length && rowsSeen % length != 0 && (options.Model is null || rowsSeen > length))
-            throw new KoopmanException($"{table.Name} has {rowsSeen} rows, which is not a whole number of runs of {length}. " +
-                "Set run_length to the rows of one run, its first included.")
-            { Setting = "data.run_length" };
+            throw new KoopmanException(
+                $"{table.Name} has {rowsSeen} rows, which is not a whole number of runs of {length}. "
+                    + "Set run_length to the rows of one run, its first included."
+            )
+            {
+                Setting = "data.run_length",
+            };
         if (every > 1 && roles.Time is null)
-            notes.Count("every", _ => $"One row in {every} is kept, and dt = {options.Dt ?? 1:G6} is taken as the step between the rows that are kept.");
+            notes.Count("every", _ =>
+                $"One row in {every} is kept, and dt = {options.Dt ?? 1:G6} is taken as the step between the rows that are kept."
+            );
     }
 
     private List<RunPiece> Cut(RowStore rows, bool whole)
@@ -74,7 +86,11 @@ internal sealed class RunCutter(Table table, Roles roles, ReadOptions options, N
         if (whole && disordered && roles.Run is not null && options.Model is null)
             groups = [.. groups.OrderBy(group => Label(group.Run) ?? "", NaturalOrder.Comparer)];
         // A file for a model that was trained on thinned rows may be at the model's step already.
-        if (options.Model is not null && roles.Time is not null && groups.Find(group => group.Count > 1) is { Count: > 1 } longer)
+        if (
+            options.Model is not null
+            && roles.Time is not null
+            && groups.Find(group => group.Count > 1) is { Count: > 1 } longer
+        )
             every = rows.Time(order[longer.Start + 1]) - rows.Time(order[longer.Start]) > 0.75 * options.Dt ? 1 : every;
         var pieces = new List<RunPiece>();
         foreach (var (run, start, count) in groups)
@@ -86,7 +102,8 @@ internal sealed class RunCutter(Table table, Roles roles, ReadOptions options, N
     private void Split(RowStore rows, Span<int> members, int number, List<RunPiece> pieces, bool keepGaps)
     {
         var run = sorter.Runs[number];
-        int start = 0, end = 0;
+        int start = 0,
+            end = 0;
         long firstStep = 0;
         List<long>? steps = keepGaps && roles.Time is null ? [] : null;
         for (int i = 0; i < members.Length; i++)
@@ -124,7 +141,9 @@ internal sealed class RunCutter(Table table, Roles roles, ReadOptions options, N
             run.Parts += run.Open ? 0 : 1;
             string name = string.Join(':', new[] { Prefix, Label(number) }.Where(part => !string.IsNullOrEmpty(part)));
             name = run.Parts > 1 ? $"{name} (part {run.Parts})".TrimStart() : name;
-            pieces.Add(new(Copy(rows, kept, firstStep, steps, name.Length == 0 ? null : name), FirstRun + number, run.Open));
+            pieces.Add(
+                new(Copy(rows, kept, firstStep, steps, name.Length == 0 ? null : name), FirstRun + number, run.Open)
+            );
             run.Open = true;
         }
     }
@@ -150,30 +169,49 @@ internal sealed class RunCutter(Table table, Roles roles, ReadOptions options, N
     }
 
     private KoopmanException Infinite(long row, int column) =>
-        new($"The number at {locate(row)}, {table.Header.Describe(column)}, is infinite. Correct it, or make it empty or NaN to split the run there.");
+        new(
+            $"The number at {locate(row)}, {table.Header.Describe(column)}, is infinite. Correct it, or make it empty or NaN to split the run there."
+        );
 
     private void CountMissing(long row, int column)
     {
         string place = FirstMissing ??= $"at {locate(row)}, {table.Header.Describe(column)}";
         if (RefusesMissing)
             throw new KoopmanException($"The cell {place}, is empty or NaN. Give every input a value at every step.");
-        notes.Count("missing", count => $"{Wording.Count(count, "row has", "rows have")} an empty or NaN cell, the first {place}. " +
-            "Runs are split there, and no rows are paired across a split.");
+        notes.Count("missing", count =>
+            $"{Wording.Count(count, "row has", "rows have")} an empty or NaN cell, the first {place}. "
+            + "Runs are split there, and no rows are paired across a split."
+        );
     }
 
     private Trajectory Copy(RowStore rows, ReadOnlySpan<int> kept, long firstStep, List<long>? steps, string? name)
     {
-        int states = roles.States.Length, inputs = roles.Inputs.Length;
+        int states = roles.States.Length,
+            inputs = roles.Inputs.Length;
         int stride = kept.Length > 1 ? kept[1] - kept[0] : 1;
         bool even = true;
         for (int i = 0; i < kept.Length && even; i++)
             even = kept[i] == kept[0] + ((long)i * stride);
-        var place = even ? Locate(locate, rows.First + kept[0], stride, null) : Locate(locate, rows.First, 0, kept.ToArray());
-        if (rows.Only is { } block && block.Count == kept.Length && even && stride == 1 && inputs == 0 && (firstStep == 0 || roles.Time is not null))
+        var place = even
+            ? Locate(locate, rows.First + kept[0], stride, null)
+            : Locate(locate, rows.First, 0, kept.ToArray());
+        if (
+            rows.Only is { } block
+            && block.Count == kept.Length
+            && even
+            && stride == 1
+            && inputs == 0
+            && (firstStep == 0 || roles.Time is not null)
+        )
             return new(block.Values, block.Times, null, name, place);
         Mat<double> x = new(ReadLimits.Allocate((double)kept.Length * states, table.Name), kept.Length, states);
-        Mat<double> u = new(inputs == 0 ? [] : ReadLimits.Allocate((double)kept.Length * inputs, table.Name), kept.Length, inputs);
-        double[]? times = roles.Time is not null || firstStep > 0 || steps?[^1] >= kept.Length ? new double[kept.Length] : null;
+        Mat<double> u = new(
+            inputs == 0 ? [] : ReadLimits.Allocate((double)kept.Length * inputs, table.Name),
+            kept.Length,
+            inputs
+        );
+        double[]? times =
+            roles.Time is not null || firstStep > 0 || steps?[^1] >= kept.Length ? new double[kept.Length] : null;
         for (int i = 0; i < kept.Length; i++)
         {
             var values = rows.Values(kept[i]);
@@ -185,7 +223,11 @@ internal sealed class RunCutter(Table table, Roles roles, ReadOptions options, N
         return new(x, times, u, name, place);
     }
 
-    private static Func<int, string> Locate(Func<long, string> locate, long first, long stride, int[]? rows) => i => locate(first + (rows?[i] ?? i * stride));
+    private static Func<int, string> Locate(Func<long, string> locate, long first, long stride, int[]? rows) =>
+        i => locate(first + (rows?[i] ?? i * stride));
 
-    private string? Label(int run) => roles.Run is not null ? labels.Find(run) : sorter.RunLength is null ? null : run.ToString(CultureInfo.InvariantCulture);
+    private string? Label(int run) =>
+        roles.Run is not null ? labels.Find(run)
+        : sorter.RunLength is null ? null
+        : run.ToString(CultureInfo.InvariantCulture);
 }

@@ -18,7 +18,10 @@ internal sealed class RunLabels
     {
         if (label.IsEmpty || label is "NaN" or "nan")
             return Missing;
-        if ((last >= 0 && label.SequenceEqual(labels[last])) || numbers.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(label, out last))
+        if (
+            (last >= 0 && label.SequenceEqual(labels[last]))
+            || numbers.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(label, out last)
+        )
             return last;
         labels.Add(label.ToString());
         return last = numbers[labels[^1]] = labels.Count - 1;

@@ -19,17 +19,25 @@ internal abstract class CellReader : IDisposable
 
     /// <summary>The length of the mark that starts a comment: #, % or //.</summary>
     public static int MarkLength(ReadOnlySpan<char> line) =>
-        line is ['#' or '%', ..] or ['/', '/', ..] && !IsSheetError(line) ? line.Length - line.TrimStart(line[0]).Length : 0;
+        line is ['#' or '%', ..] or ['/', '/', ..] && !IsSheetError(line)
+            ? line.Length - line.TrimStart(line[0]).Length
+            : 0;
 
     /// <summary>Takes off space, and the marks that joined files and old editors leave.</summary>
     public static ReadOnlySpan<char> Trim(ReadOnlySpan<char> text) =>
-        text is [> ' ' and < '\u007F', .., > ' ' and < '\u007F'] or [> ' ' and < '\u007F'] ? text : text.Trim().Trim("\uFEFF\u200B\u001A\0").Trim();
+        text is [> ' ' and < '\u007F', .., > ' ' and < '\u007F'] or [> ' ' and < '\u007F']
+            ? text
+            : text.Trim().Trim("\uFEFF\u200B\u001A\0").Trim();
 
     public abstract bool Next();
 
     public abstract void Dispose();
 
     private static bool IsSheetError(ReadOnlySpan<char> line) =>
-        line.StartsWith("#N/A") || line.StartsWith("#DIV/0") || line.StartsWith("#VALUE!") || line.StartsWith("#NUM!") || line.StartsWith("#REF!")
-            || line.StartsWith("#NAME?");
+        line.StartsWith("#N/A")
+        || line.StartsWith("#DIV/0")
+        || line.StartsWith("#VALUE!")
+        || line.StartsWith("#NUM!")
+        || line.StartsWith("#REF!")
+        || line.StartsWith("#NAME?");
 }

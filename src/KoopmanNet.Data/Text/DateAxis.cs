@@ -26,17 +26,26 @@ internal sealed class DateAxis
         Stamp[] head = [.. column.Take(200)];
         order = options.DateOrder;
         if (order is null && head.Any(stamp => stamp.OrderIsOpen))
-            order = column.Select(stamp => stamp.ProvenOrder).FirstOrDefault(proven => proven is not null) ?? OrderOfOneDay(column, head[0]);
+            order = column.Select(stamp => stamp.ProvenOrder).FirstOrDefault(proven => proven is not null)
+                ?? OrderOfOneDay(column, head[0]);
         DateOnly[] dates = [.. head.Select(stamp => stamp.Date(order)).OfType<DateOnly>().Distinct()];
-        monthly = options.Model is { } model ? model.TimeUnit == "month"
-            : dates.Length > 2 && head.All(stamp => stamp.Seconds == head[0].Seconds) && (dates.All(date => date.Day == dates[0].Day) || dates.All(IsMonthEnd));
-        string axis = monthly ? "months since January 1970"
+        monthly = options.Model is { } model
+            ? model.TimeUnit == "month"
+            : dates.Length > 2
+                && head.All(stamp => stamp.Seconds == head[0].Seconds)
+                && (dates.All(date => date.Day == dates[0].Day) || dates.All(IsMonthEnd));
+        string axis =
+            monthly ? "months since January 1970"
             : dates.Length > 0 ? "seconds since 1970-01-01 UTC"
             : head is [{ ClockParts: 2 }, ..] ? "hours:minutes, in seconds since 0:00"
             : "seconds since 0:00:00";
-        string first = head.Any(stamp => stamp.OrderIsOpen) ? $", with the {(order == DateOrder.DayFirst ? "day" : "month")} first" : "";
-        notes.Count("dates", _ => $"The {(dates.Length > 0 ? "dates" : "clock times")} in {place} are read as {axis}{first}. " +
-            $"So dt is in {(monthly ? "months" : "seconds")}, and so are rates and forecast times.");
+        string first = head.Any(stamp => stamp.OrderIsOpen)
+            ? $", with the {(order == DateOrder.DayFirst ? "day" : "month")} first"
+            : "";
+        notes.Count("dates", _ =>
+            $"The {(dates.Length > 0 ? "dates" : "clock times")} in {place} are read as {axis}{first}. "
+            + $"So dt is in {(monthly ? "months" : "seconds")}, and so are rates and forecast times."
+        );
     }
 
     public string Unit => monthly ? "month" : "s";
@@ -45,11 +54,13 @@ internal sealed class DateAxis
     public double? Next(Stamp stamp)
     {
         if (stamp.Year > 0)
-            return stamp.Date(order) is not { } date
-                ? null
-                : monthly ? (12 * (date.Year - 1970)) + date.Month - 1 : ((date.DayNumber - Epoch) * Day) + stamp.Seconds;
+            return stamp.Date(order) is not { } date ? null
+                : monthly ? (12 * (date.Year - 1970)) + date.Month - 1
+                : ((date.DayNumber - Epoch) * Day) + stamp.Seconds;
         if (lastClock is >= 21 * 3600 and < Day && stamp.Seconds <= 3 * 3600 && ++days > 0)
-            notes.Count("midnight", _ => $"The clock in {place} goes from late evening to early morning, which is taken as passing midnight.");
+            notes.Count("midnight", _ =>
+                $"The clock in {place} goes from late evening to early morning, which is taken as passing midnight."
+            );
         else if (days > 0 && lastClock <= 3 * 3600 && stamp.Seconds >= 21 * 3600)
             days--;
         lastClock = stamp.Seconds;
@@ -63,13 +74,18 @@ internal sealed class DateAxis
     {
         if (column.Any(stamp => (stamp.Year, stamp.First, stamp.Second) != (first.Year, first.First, first.Second)))
         {
-            throw new KoopmanException($"The dates in {place}, such as {first.First:00}/{first.Second:00}/{first.Year}, " +
-                "could have the day or the month first. Set data.date_order to day-first or month-first, or write them as year-month-day.")
+            throw new KoopmanException(
+                $"The dates in {place}, such as {first.First:00}/{first.Second:00}/{first.Year}, "
+                    + "could have the day or the month first. Set data.date_order to day-first or month-first, or write them as year-month-day."
+            )
             {
                 Setting = "data.date_order",
             };
         }
-        notes.Add("order", $"The one date in {place} could have the day or the month first, which does not change dt. Set data.date_order to say which.");
+        notes.Add(
+            "order",
+            $"The one date in {place} could have the day or the month first, which does not change dt. Set data.date_order to say which."
+        );
         return DateOrder.DayFirst;
     }
 }

@@ -14,7 +14,8 @@ internal sealed class DelimitedCells : CellReader
     private readonly SepReader reader;
     private readonly LineSplitter splitter;
     private readonly bool spaces;
-    private long linesRead, charactersRead;
+    private long linesRead,
+        charactersRead;
     private string? joined;
     private bool split;
 
@@ -25,7 +26,14 @@ internal sealed class DelimitedCells : CellReader
         try
         {
             var options = new SepReaderOptions(new Sep(spaces ? '~' : separator));
-            reader = (options with { HasHeader = false, DisableColCountCheck = true, DisableQuotesParsing = true }).From(text);
+            reader = (
+                options with
+                {
+                    HasHeader = false,
+                    DisableColCountCheck = true,
+                    DisableQuotesParsing = true,
+                }
+            ).From(text);
         }
         catch (NotSupportedException)
         {
@@ -52,11 +60,13 @@ internal sealed class DelimitedCells : CellReader
             return false;
         Line = linesRead;
         split = Splits && (spaces || Text.Contains('"'));
-        for (bool comment = split && IsMarked; split && !splitter.Split(Text) && !comment;)
+        for (bool comment = split && IsMarked; split && !splitter.Split(Text) && !comment; )
         {
             string start = Text.ToString();
             if (linesRead - Line >= MostLinesInCell || !NextLine())
-                throw new KoopmanException($"A quote opens at line {Line} of {file.Name} and does not close. Close it, or remove it.");
+                throw new KoopmanException(
+                    $"A quote opens at line {Line} of {file.Name} and does not close. Close it, or remove it."
+                );
             joined = $"{start}\n{reader.Current.Span}";
         }
         return true;
@@ -86,5 +96,7 @@ internal sealed class DelimitedCells : CellReader
     }
 
     private KoopmanException LineTooLong() =>
-        new($"Line {linesRead + 1} of {file.Name} is longer than the limit of {ReadLimits.LineLength} characters. Save data this wide as .npy.");
+        new(
+            $"Line {linesRead + 1} of {file.Name} is longer than the limit of {ReadLimits.LineLength} characters. Save data this wide as .npy."
+        );
 }

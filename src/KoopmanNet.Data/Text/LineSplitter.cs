@@ -29,7 +29,8 @@ internal sealed class LineSplitter(char separator)
         cells.Clear();
         if (text.Length < line.Length)
             text = new char[2 * line.Length];
-        bool spaces = separator == WhiteSpace, closed = true;
+        bool spaces = separator == WhiteSpace,
+            closed = true;
         for (int at = 0, length = 0; at <= line.Length; at++)
         {
             while (at < line.Length && line[at] != (spaces ? '\n' : separator) && char.IsWhiteSpace(line[at]))
@@ -41,7 +42,11 @@ internal sealed class LineSplitter(char separator)
             at += line[at..].StartsWith("=\"") ? 1 : 0;
             if (at < line.Length && line[at] == '"')
             {
-                for (at++; at < line.Length && (line[at] != '"' || line[(at + 1)..].StartsWith('"')); at += line[at] == '"' ? 2 : 1)
+                for (
+                    at++;
+                    at < line.Length && (line[at] != '"' || line[(at + 1)..].StartsWith('"'));
+                    at += line[at] == '"' ? 2 : 1
+                )
                     text[length++] = line[at];
                 closed = at < line.Length;
                 at += closed ? 1 : 0;
@@ -64,7 +69,14 @@ internal sealed class LineSplitter(char separator)
 
     /// <summary>Whether a word belongs to the cell before it: the unit of a name, or the clock time of a date.</summary>
     private static bool Continues(ReadOnlySpan<char> cell, ReadOnlySpan<char> word) =>
-        (word is ['[', .., ']'] or ['(', .., ')'] && cell is [not ('#' or '%' or '[' or '('), ..] && char.IsLetter(cell[0]) && cell[^1] is not (']' or ')'))
+        (
+            word is ['[', .., ']'] or ['(', .., ')']
+            && cell is [not ('#' or '%' or '[' or '('), ..]
+            && char.IsLetter(cell[0])
+            && cell[^1] is not (']' or ')')
+        )
         || (word is "AM" or "PM" && cell.Contains(':'))
-        || (word.Contains(':') && Stamp.Parse(word) is { Year: 0 } && Stamp.Parse(cell) is { Year: > 0, ClockParts: 0 });
+        || (
+            word.Contains(':') && Stamp.Parse(word) is { Year: 0 } && Stamp.Parse(cell) is { Year: > 0, ClockParts: 0 }
+        );
 }

@@ -13,7 +13,9 @@ internal static partial class NumberText
     public static bool TryPlain(ReadOnlySpan<char> text, char mark, out double value)
     {
         value = 0;
-        return text is [.., >= '0' and <= '9'] && FastDoubleParser.TryParseDouble(text, out int used, out value, NumberStyles.Float, mark) && used == text.Length;
+        return text is [.., >= '0' and <= '9']
+            && FastDoubleParser.TryParseDouble(text, out int used, out value, NumberStyles.Float, mark)
+            && used == text.Length;
     }
 
     /// <summary>Also takes Fortran's exponents, a typeset minus, thousands separators and infinities. A missing value is not a number.</summary>
@@ -28,18 +30,37 @@ internal static partial class NumberText
             value = double.PositiveInfinity;
             return Infinity().IsMatch(text);
         }
-        bool grouped = (mark == '.' ? GroupedWithPoint() : GroupedWithComma()).IsMatch(text), bareExponent = FortranExponent().IsMatch(text);
+        bool grouped = (mark == '.' ? GroupedWithPoint() : GroupedWithComma()).IsMatch(text),
+            bareExponent = FortranExponent().IsMatch(text);
         Span<char> plain = stackalloc char[text.Length + 1];
         int length = 0;
         foreach (char c in text.TrimStart('\''))
         {
             if (bareExponent && length > 0 && c is '+' or '-')
                 plain[length++] = 'e';
-            if (c == mark || !grouped || c is not ('.' or ',' or ' ' or '\u00A0' or '\u202F' or '\u2009' or '\'' or '’'))
-                plain[length++] = c == mark ? '.' : c switch { 'd' or 'D' => 'e', '\u2212' or '\u2013' => '-', '.' => '?', _ => c };
+            if (
+                c == mark
+                || !grouped
+                || c is not ('.' or ',' or ' ' or '\u00A0' or '\u202F' or '\u2009' or '\'' or '’')
+            )
+                plain[length++] =
+                    c == mark
+                        ? '.'
+                        : c switch
+                        {
+                            'd' or 'D' => 'e',
+                            '\u2212' or '\u2013' => '-',
+                            '.' => '?',
+                            _ => c,
+                        };
         }
-        return !(text[^1] == ',') && double.TryParse(plain[..length],
-            NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent, CultureInfo.InvariantCulture, out value);
+        return !(text[^1] == ',')
+            && double.TryParse(
+                plain[..length],
+                NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent,
+                CultureInfo.InvariantCulture,
+                out value
+            );
     }
 
     public static bool IsNumber(ReadOnlySpan<char> text) => TryParse(text, '.', out _) || TryParse(text, ',', out _);
@@ -49,12 +70,19 @@ internal static partial class NumberText
     /// <summary>The decimal mark that most of some cells prove, or null where none does: 1,234 proves nothing.</summary>
     public static char? ProvenMark(IEnumerable<string> cells)
     {
-        int lead = cells.Where(cell => cell.AsSpan().ContainsAny('.', ',')).Take(10_000)
+        int lead = cells
+            .Where(cell => cell.AsSpan().ContainsAny('.', ','))
+            .Take(10_000)
             .Sum(cell => (TryParse(cell, '.', out _) ? 1 : 0) - (TryParse(cell, ',', out _) ? 1 : 0));
-        return lead == 0 ? null : lead > 0 ? '.' : ',';
+        return lead == 0 ? null
+            : lead > 0 ? '.'
+            : ',';
     }
 
-    [GeneratedRegex(@"^([+-]?nan|n/?a|#n/a|<na>|nat|null|none|missing|--?|\?)$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        @"^([+-]?nan|n/?a|#n/a|<na>|nat|null|none|missing|--?|\?)$",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
     private static partial Regex Missing();
 
     [GeneratedRegex("^[+-]?(inf|infinity|∞)$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]

@@ -12,13 +12,17 @@ internal static class TextFile
 
     /// <summary>Reads a small file such as a config. Every kind of line end becomes \n.</summary>
     public static string ReadAllText(string path) => DataFile.Guard(path, () =>
-    {
-        using var stream = new DataFile(path).Open();
-        byte[] bytes = DataFile.Drain(stream, ReadLimits.ConfigBytes, path);
-        using var reader = new StreamReader(new MemoryStream(bytes), Detect(bytes, path));
-        return reader.ReadToEnd().Replace("\r\r\n", "\n", StringComparison.Ordinal).Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n')
-            .Trim('\uFEFF', '\u001A');
-    });
+        {
+            using var stream = new DataFile(path).Open();
+            byte[] bytes = DataFile.Drain(stream, ReadLimits.ConfigBytes, path);
+            using var reader = new StreamReader(new MemoryStream(bytes), Detect(bytes, path));
+            return reader
+                .ReadToEnd()
+                .Replace("\r\r\n", "\n", StringComparison.Ordinal)
+                .Replace("\r\n", "\n", StringComparison.Ordinal)
+                .Replace('\r', '\n')
+                .Trim('\uFEFF', '\u001A');
+        });
 
     /// <summary>The encoding of a file that starts with these bytes.</summary>
     public static Encoding Detect(ReadOnlySpan<byte> start, string name)
@@ -35,7 +39,9 @@ internal static class TextFile
         if (marked is not null)
             return marked;
         // UTF-16 has a zero in every other byte of plain letters and digits.
-        int even = 0, odd = 0, control = 0;
+        int even = 0,
+            odd = 0,
+            control = 0;
         for (int i = 0; i < start.Length; i++)
         {
             if (start[i] == 0)
@@ -46,10 +52,14 @@ internal static class TextFile
         if (Math.Max(even, odd) > start.Length / 4 && Math.Min(even, odd) <= start.Length / 50)
             return odd > even ? Encoding.Unicode : Encoding.BigEndianUnicode;
         if (control + start.TrimEnd((byte)0).Count((byte)0) > start.Length / 50)
-            throw new KoopmanException($"{name} is not text, nor in a format that is read here. " +
-                "Data may be CSV or other text, .npy, .npz, .mat, HDF5, Parquet or Excel; a config is YAML or JSON.");
+            throw new KoopmanException(
+                $"{name} is not text, nor in a format that is read here. "
+                    + "Data may be CSV or other text, .npy, .npz, .mat, HDF5, Parquet or Excel; a config is YAML or JSON."
+            );
         // A sample may end within a character.
-        string text = Encoding.UTF8.GetString(start.Length == SampleBytes ? start[..(start.LastIndexOfAnyInRange((byte)0, (byte)127) + 1)] : start);
+        string text = Encoding.UTF8.GetString(
+            start.Length == SampleBytes ? start[..(start.LastIndexOfAnyInRange((byte)0, (byte)127) + 1)] : start
+        );
         // A stray byte among sound UTF-8 does not make a code page.
         return 2 * text.AsSpan().Count('\uFFFD') > text.Count(c => !char.IsAscii(c)) ? Windows : Encoding.UTF8;
     }

@@ -15,7 +15,13 @@ namespace KoopmanNet.Training;
 /// <param name="History">The validations so far.</param>
 /// <param name="Buffers">The parameters and the optimiser's state, now and at the best step.</param>
 internal sealed record Checkpoint(
-    IReadOnlyList<(string Name, string Value)> Settings, int Step, int Recoveries, double Seconds, IReadOnlyList<HistoryEntry> History, IReadOnlyList<byte[]> Buffers)
+    IReadOnlyList<(string Name, string Value)> Settings,
+    int Step,
+    int Recoveries,
+    double Seconds,
+    IReadOnlyList<HistoryEntry> History,
+    IReadOnlyList<byte[]> Buffers
+)
 {
     public const int Version = 1;
 
@@ -31,12 +37,17 @@ internal sealed record Checkpoint(
         {
             using var stream = File.OpenRead(path);
             var start = new byte[Signature.Length + sizeof(int)];
-            if (stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false) < start.Length || !start.AsSpan().StartsWith(Signature))
+            if (
+                stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false) < start.Length
+                || !start.AsSpan().StartsWith(Signature)
+            )
                 throw new KoopmanException($"{path} is not a checkpoint. Delete it to train afresh.");
             int version = BitConverter.ToInt32(start, Signature.Length);
             if (version != Version)
-                throw new KoopmanException($"The checkpoint {path} has format {version}, and this version reads format {Version}. " +
-                    "Resume with the version that wrote it, or delete it to train afresh.");
+                throw new KoopmanException(
+                    $"The checkpoint {path} has format {version}, and this version reads format {Version}. "
+                        + "Resume with the version that wrote it, or delete it to train afresh."
+                );
             if (stream.Length > Array.MaxLength || stream.Length < start.Length + SHA256.HashSizeInBytes)
                 throw Damaged(path);
             stream.Position = 0;
@@ -52,7 +63,9 @@ internal sealed record Checkpoint(
             throw Damaged(path);
         try
         {
-            using var reader = new BinaryReader(new MemoryStream(file, 0, length) { Position = Signature.Length + sizeof(int) });
+            using var reader = new BinaryReader(
+                new MemoryStream(file, 0, length) { Position = Signature.Length + sizeof(int) }
+            );
             return Parse(reader);
         }
         catch (EndOfStreamException e)
@@ -62,64 +75,81 @@ internal sealed record Checkpoint(
     }
 
     public void Write(string path) => AtomicFile.Write(path, stream =>
-    {
-        using var content = new MemoryStream();
-        using var writer = new BinaryWriter(content);
-        writer.Write(Signature);
-        writer.Write(Version);
-        List(Settings, setting =>
         {
-            Bytes(Encoding.UTF8.GetBytes(setting.Name));
-            Bytes(Encoding.UTF8.GetBytes(setting.Value));
+            using var content = new MemoryStream();
+            using var writer = new BinaryWriter(content);
+            writer.Write(Signature);
+            writer.Write(Version);
+            List(Settings, setting =>
+            {
+                Bytes(Encoding.UTF8.GetBytes(setting.Name));
+                Bytes(Encoding.UTF8.GetBytes(setting.Value));
+            });
+            writer.Write(Step);
+            writer.Write(Recoveries);
+            writer.Write(Seconds);
+            List(History, entry =>
+            {
+                writer.Write(entry.Step);
+                writer.Write(entry.Seconds);
+                writer.Write(entry.LearningRate);
+                Three(entry.Train);
+                writer.Write(entry.Validation.HasValue);
+                if (entry.Validation is { } validation)
+                    Three(validation);
+                writer.Write(entry.Mse);
+            });
+            List(Buffers, Bytes);
+            var bytes = content.GetBuffer().AsSpan(0, (int)content.Length);
+            stream.Write(bytes);
+            stream.Write(SHA256.HashData(bytes));
+
+            void List<TItem>(IReadOnlyList<TItem> items, Action<TItem> write)
+            {
+                writer.Write(items.Count);
+                foreach (var item in items)
+                    write(item);
+            }
+
+            void Bytes(byte[] value)
+            {
+                writer.Write(value.Length);
+                writer.Write(value);
+            }
+
+            void Three(Losses losses)
+            {
+                writer.Write(losses.Reconstruction);
+                writer.Write(losses.Linearity);
+                writer.Write(losses.Prediction);
+            }
         });
-        writer.Write(Step);
-        writer.Write(Recoveries);
-        writer.Write(Seconds);
-        List(History, entry =>
-        {
-            writer.Write(entry.Step);
-            writer.Write(entry.Seconds);
-            writer.Write(entry.LearningRate);
-            Three(entry.Train);
-            writer.Write(entry.Validation.HasValue);
-            if (entry.Validation is { } validation)
-                Three(validation);
-            writer.Write(entry.Mse);
-        });
-        List(Buffers, Bytes);
-        var bytes = content.GetBuffer().AsSpan(0, (int)content.Length);
-        stream.Write(bytes);
-        stream.Write(SHA256.HashData(bytes));
-
-        void List<TItem>(IReadOnlyList<TItem> items, Action<TItem> write)
-        {
-            writer.Write(items.Count);
-            foreach (var item in items)
-                write(item);
-        }
-
-        void Bytes(byte[] value)
-        {
-            writer.Write(value.Length);
-            writer.Write(value);
-        }
-
-        void Three(Losses losses)
-        {
-            writer.Write(losses.Reconstruction);
-            writer.Write(losses.Linearity);
-            writer.Write(losses.Prediction);
-        }
-    });
 
     private static Checkpoint Parse(BinaryReader reader)
     {
-        return new(List(() => (Text(), Text())), reader.ReadInt32(), reader.ReadInt32(), reader.ReadDouble(),
-            List(() => new HistoryEntry(reader.ReadInt32(), reader.ReadDouble(), reader.ReadDouble(), Three(), reader.ReadBoolean() ? Three() : null, reader.ReadDouble())),
-            List(Bytes));
+        return new(
+            List(() => (Text(), Text())),
+            reader.ReadInt32(),
+            reader.ReadInt32(),
+            reader.ReadDouble(),
+            List(() =>
+                new HistoryEntry(
+                    reader.ReadInt32(),
+                    reader.ReadDouble(),
+                    reader.ReadDouble(),
+                    Three(),
+                    reader.ReadBoolean() ? Three() : null,
+                    reader.ReadDouble()
+                )
+            ),
+            List(Bytes)
+        );
 
         // No count is believed beyond the bytes that are left.
-        int Count() => reader.ReadInt32() is >= 0 and var count && count <= reader.BaseStream.Length - reader.BaseStream.Position ? count : throw new EndOfStreamException();
+        int Count() =>
+            reader.ReadInt32() is >= 0 and var count && count <= reader.BaseStream.Length - reader.BaseStream.Position
+                ? count
+                : throw new EndOfStreamException();
         byte[] Bytes() => reader.ReadBytes(Count());
         string Text() => Encoding.UTF8.GetString(Bytes());
         Losses Three() => new(reader.ReadDouble(), reader.ReadDouble(), reader.ReadDouble());

@@ -9,38 +9,72 @@ namespace KoopmanNet.Training;
 internal static class RunSettings
 {
     /// <summary>The options must have their automatic choices filled in.</summary>
-    public static (string Name, string Value)[] Of(DataSplit data, AutoencoderOptions model, TrainingOptions training, EvaluationOptions evaluation) =>
-    [
-        ("data.train", Digest(data.Train)),
-        ("data.validation", Digest(data.Validation)),
-        ("data.dt", Text(data.Train.Dt)),
-        .. Properties("model", model),
-        .. Properties("evaluation", evaluation),
-        .. Properties("training", training).Where(setting => setting.Name != "training.checkpoint_every"
-            && (setting.Name != "training.threads" || training.Engine == TrainingEngine.Torch)),
-    ];
+    public static (string Name, string Value)[] Of(
+        DataSplit data,
+        AutoencoderOptions model,
+        TrainingOptions training,
+        EvaluationOptions evaluation
+    ) =>
+        [
+            ("data.train", Digest(data.Train)),
+            ("data.validation", Digest(data.Validation)),
+            ("data.dt", Text(data.Train.Dt)),
+            .. Properties("model", model),
+            .. Properties("evaluation", evaluation),
+            .. Properties("training", training)
+                .Where(setting =>
+                    setting.Name != "training.checkpoint_every"
+                    && (setting.Name != "training.threads" || training.Engine == TrainingEngine.Torch)
+                ),
+        ];
 
-    public static void RequireSame(string path, IReadOnlyList<(string Name, string Value)> saved, IReadOnlyList<(string Name, string Value)> now)
+    public static void RequireSame(
+        string path,
+        IReadOnlyList<(string Name, string Value)> saved,
+        IReadOnlyList<(string Name, string Value)> now
+    )
     {
         // A setting that is newer than the checkpoint cannot have changed.
-        var changes = saved.Join(now, old => old.Name, setting => setting.Name, (old, setting) => (old.Name, Was: old.Value, Is: setting.Value))
-            .Where(c => c.Was != c.Is).ToList();
+        var changes = saved
+            .Join(
+                now,
+                old => old.Name,
+                setting => setting.Name,
+                (old, setting) => (old.Name, Was: old.Value, Is: setting.Value)
+            )
+            .Where(c => c.Was != c.Is)
+            .ToList();
         if (changes.Count == 0)
             return;
-        var texts = changes.Select(c => c.Name is "data.train" or "data.validation" ? $"{c.Name} holds other data" : $"{c.Name} was {c.Was} and is now {c.Is}");
-        throw new KoopmanException($"Cannot resume from {path}: {string.Join("; ", texts)}. Undo the change, or train afresh without resuming.") { Setting = changes[0].Name };
+        var texts = changes.Select(c =>
+            c.Name is "data.train" or "data.validation"
+                ? $"{c.Name} holds other data"
+                : $"{c.Name} was {c.Was} and is now {c.Is}"
+        );
+        throw new KoopmanException(
+            $"Cannot resume from {path}: {string.Join("; ", texts)}. Undo the change, or train afresh without resuming."
+        )
+        {
+            Setting = changes[0].Name,
+        };
     }
 
     private static IEnumerable<(string Name, string Value)> Properties(string section, object options) =>
-        options.GetType().GetProperties().Select(p => ($"{section}.{JsonNamingPolicy.SnakeCaseLower.ConvertName(p.Name)}", Text(p.GetValue(options))));
+        options
+            .GetType()
+            .GetProperties()
+            .Select(p =>
+                ($"{section}.{JsonNamingPolicy.SnakeCaseLower.ConvertName(p.Name)}", Text(p.GetValue(options)))
+            );
 
-    private static string Text(object? value) => value switch
-    {
-        null => "unset",
-        IEnumerable<int> list => $"[{string.Join(", ", list)}]",
-        Enum => JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString()!),
-        _ => Convert.ToString(value, CultureInfo.InvariantCulture)!.ToLowerInvariant(),
-    };
+    private static string Text(object? value) =>
+        value switch
+        {
+            null => "unset",
+            IEnumerable<int> list => $"[{string.Join(", ", list)}]",
+            Enum => JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString()!),
+            _ => Convert.ToString(value, CultureInfo.InvariantCulture)!.ToLowerInvariant(),
+        };
 
     private static string Digest(Trajectories? data)
     {

@@ -30,7 +30,8 @@ internal sealed class Batch<T>(WindowTable<T> table, int size, int samples)
             starts[i] = table.Starts[random.Below(table.Starts.Length)];
         for (int i = 1, parts = Steps.Length - 1; i <= parts; i++)
         {
-            int before = (int)((long)table.Horizon * (i - 1) / parts), last = (int)((long)table.Horizon * i / parts);
+            int before = (int)((long)table.Horizon * (i - 1) / parts),
+                last = (int)((long)table.Horizon * i / parts);
             Steps[i] = before + 1 + random.Below(last - before);
         }
     }

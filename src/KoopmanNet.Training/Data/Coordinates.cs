@@ -14,7 +14,8 @@ namespace KoopmanNet.Training;
 /// </summary>
 internal sealed class Coordinates
 {
-    private const int FewestWideChannels = 17, MostModes = 64;
+    private const int FewestWideChannels = 17,
+        MostModes = 64;
 
     // The share of the variance that a reduction may drop, which is below what a network on wide data reaches.
     private const double Negligible = 1e-7;
@@ -27,13 +28,18 @@ internal sealed class Coordinates
         delays = source.Delays;
         var rows = PairSource.Of(data, 0);
         var moments = Moments.Of(rows);
-        int channels = source.Channels, most = Math.Max(MostModes, 2 * model.Latent);
-        Scaling = moments.Standardise(model.Scaling == ChannelScaling.Auto ? moments.IsField : model.Scaling == ChannelScaling.Shared);
+        int channels = source.Channels,
+            most = Math.Max(MostModes, 2 * model.Latent);
+        Scaling = moments.Standardise(
+            model.Scaling == ChannelScaling.Auto ? moments.IsField : model.Scaling == ChannelScaling.Shared
+        );
         var pod = Leading(Pod.Of(rows, new(channels, Scaling), most), model.Latent);
         if (pod.Modes.Rows == 0)
         {
-            throw new KoopmanException("Every pair of training rows starts from the same state, so a network has nothing to learn. " +
-                "Check the columns, give more rows, or use linear observables.");
+            throw new KoopmanException(
+                "Every pair of training rows starts from the same state, so a network has nothing to learn. "
+                    + "Check the columns, give more rows, or use linear observables."
+            );
         }
         if (channels < FewestWideChannels)
         {
@@ -43,19 +49,32 @@ internal sealed class Coordinates
         {
             // With this gain a mean over the modes equals the mean over the channels.
             double gain = Math.Sqrt((double)pod.Modes.Rows / channels);
-            (toTargets, FromTargets) = (new(channels, Scaling, new Dense(pod.Modes.Times(gain))), [new Dense(pod.Modes.Transposed().Times(1 / gain)), Scaling.Inverse()]);
-            double dropped = 1 - (pod.Deviations.Sum(d => d * d) / moments.Deviation.Zip(Scaling.Factor, (d, f) => d * f * d * f).Sum());
+            (toTargets, FromTargets) = (
+                new(channels, Scaling, new Dense(pod.Modes.Times(gain))),
+                [new Dense(pod.Modes.Transposed().Times(1 / gain)), Scaling.Inverse()]
+            );
+            double dropped =
+                1
+                - (
+                    pod.Deviations.Sum(d => d * d)
+                    / moments.Deviation.Zip(Scaling.Factor, (d, f) => d * f * d * f).Sum()
+                );
             if (dropped > 0.01)
-                warnings.Add($"The networks see the {pod.Modes.Rows} leading POD modes of the {channels} channels, which leave out {dropped:P0} of the variance. " +
-                    $"A latent size above {most / 2} keeps more.");
+                warnings.Add(
+                    $"The networks see the {pod.Modes.Rows} leading POD modes of the {channels} channels, which leave out {dropped:P0} of the variance. "
+                        + $"A latent size above {most / 2} keeps more."
+                );
         }
 
         var stacked = Scaling;
         if (delays > 0)
         {
             // Each delay has its own mean. With a common one, their small differences would pass for a weak mode that is constant.
-            stacked = new([.. Moments.Of(source).Mean.Select(mean => -mean)],
-                [.. Enumerable.Repeat(Scaling.Factor, delays + 1).SelectMany(row => row)], new double[source.StateSize]);
+            stacked = new(
+                [.. Moments.Of(source).Mean.Select(mean => -mean)],
+                [.. Enumerable.Repeat(Scaling.Factor, delays + 1).SelectMany(row => row)],
+                new double[source.StateSize]
+            );
             pod = Leading(Pod.Of(source, new(source.StateSize, stacked), most), model.Latent);
         }
         ToFeatures = new(source.StateSize, stacked, new Dense(Whitened(pod)));
@@ -82,11 +101,15 @@ internal sealed class Coordinates
         {
             using var scratch = Scratch.Open();
             var part = block.ColRange(at, Math.Min(ToFeatures.BlockSize, block.Cols - at));
-            Mat<double> state = scratch.Take(ToFeatures.Inputs, part.Cols), inputs = part.RowRange(features + Targets, InputScaling.Inputs);
+            Mat<double> state = scratch.Take(ToFeatures.Inputs, part.Cols),
+                inputs = part.RowRange(features + Targets, InputScaling.Inputs);
             windows.States(first + at, 0, state);
             windows.Inputs(first + at, inputs);
             ToFeatures.Apply(state, part.RowRange(0, features));
-            toTargets.Apply(state.RowRange(state.Rows - toTargets.Inputs, toTargets.Inputs), part.RowRange(features, Targets));
+            toTargets.Apply(
+                state.RowRange(state.Rows - toTargets.Inputs, toTargets.Inputs),
+                part.RowRange(features, Targets)
+            );
             InputScaling.Apply(inputs, inputs);
         }
     }
@@ -97,8 +120,11 @@ internal sealed class Coordinates
     {
         var states = new Windows(runs.Where(run => run.X.Rows > delays + horizon), delays, 0);
         int width = ToFeatures.Outputs + Targets + InputScaling.Inputs;
-        KoopmanException.Require(states.Count * width <= Array.MaxLength, "data.train",
-            $"{states.Count:N0} rows of {width} values are more than the {Array.MaxLength:N0} values that a training can hold. Give it fewer rows.");
+        KoopmanException.Require(
+            states.Count * width <= Array.MaxLength,
+            "data.train",
+            $"{states.Count:N0} rows of {width} values are more than the {Array.MaxLength:N0} values that a training can hold. Give it fewer rows."
+        );
         var table = new Mat<T>((int)states.Count, width);
         Cores.ForRanges(table.Rows, 1024, (first, count) =>
         {
@@ -149,11 +175,15 @@ internal sealed class Coordinates
     private static Scaling InputMoments(Windows pairs)
     {
         int inputs = pairs.Runs[0].U.Cols;
-        double[] before = new double[inputs], factor = new double[inputs];
+        double[] before = new double[inputs],
+            factor = new double[inputs];
         for (int j = 0; j < inputs; j++)
         {
-            var values = pairs.Runs.SelectMany(run => Enumerable.Range(pairs.Delays, run.U.Rows - pairs.Delays - 1).Select(row => run.U[row, j]));
-            double origin = values.First(), mean = origin + values.Average(value => value - origin);
+            var values = pairs.Runs.SelectMany(run =>
+                Enumerable.Range(pairs.Delays, run.U.Rows - pairs.Delays - 1).Select(row => run.U[row, j])
+            );
+            double origin = values.First(),
+                mean = origin + values.Average(value => value - origin);
             double deviation = Math.Sqrt(values.Average(value => (value - mean) * (value - mean)));
             (before[j], factor[j]) = (-mean, deviation > 1e-13 * Math.Abs(mean) ? 1 / deviation : 0);
         }

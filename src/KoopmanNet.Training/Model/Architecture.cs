@@ -10,7 +10,15 @@ namespace KoopmanNet.Training;
 /// </summary>
 internal sealed class Architecture
 {
-    public Architecture(int features, int targets, int inputs, int latent, int[] hidden, Activation activation, int horizon)
+    public Architecture(
+        int features,
+        int targets,
+        int inputs,
+        int latent,
+        int[] hidden,
+        Activation activation,
+        int horizon
+    )
     {
         (Inputs, Latent, Activation, Horizon) = (inputs, latent, activation, horizon);
         Encoder = new(features, hidden, latent, 0);
@@ -34,7 +42,12 @@ internal sealed class Architecture
 
     /// <summary>The fewest operations in the matrix products of one window's losses and gradients.</summary>
     public double FlopsPerWindow(int samples) =>
-        6 * ((Weights(Encoder.Shapes) * (samples + 1)) + (Weights(Decoder.Shapes) * ((2 * samples) + 1)) + (Weights(Shapes[^1..]) * (Inputs > 0 ? Horizon : samples)));
+        6
+        * (
+            (Weights(Encoder.Shapes) * (samples + 1))
+            + (Weights(Decoder.Shapes) * ((2 * samples) + 1))
+            + (Weights(Shapes[^1..]) * (Inputs > 0 ? Horizon : samples))
+        );
 
     /// <summary>Writes [K c B]ᵀ, the matrix that takes [y; 1; u] to the next y.</summary>
     public void Transition<T>(in Mat<T> d, in Mat<T> transition)
@@ -45,5 +58,6 @@ internal sealed class Architecture
             transition[i, i] += T.One;
     }
 
-    private static double Weights(IEnumerable<(int Rows, int Cols)> shapes) => shapes.Sum(shape => (double)shape.Rows * shape.Cols);
+    private static double Weights(IEnumerable<(int Rows, int Cols)> shapes) =>
+        shapes.Sum(shape => (double)shape.Rows * shape.Cols);
 }

@@ -12,7 +12,8 @@ internal static class ModelBuilder
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         var (shape, coordinates) = (problem.Shape, problem.Coordinates);
-        int latent = shape.Latent, inputs = shape.Inputs;
+        int latent = shape.Latent,
+            inputs = shape.Inputs;
         Mat<double>[] matrices = [.. parameters.Matrices.Select(matrix => matrix.As<double>())];
         var transition = new Mat<double>(latent + 1 + inputs, latent);
         shape.Transition(matrices[^1], transition);
@@ -28,24 +29,37 @@ internal static class ModelBuilder
         ref var last = ref matrices[shape.Encoder.Last];
         last = last.Beside(Mat.Build(last.Rows, 1, (i, _) => i == shape.Encoder.Inputs ? 1 : 0));
         foreach (int i in new[] { shape.Decoder.First, shape.Decoder.Last })
-            matrices[i] = matrices[i].RowRange(0, latent).Above(new(1, matrices[i].Cols)).Above(matrices[i].RowRange(latent, matrices[i].Rows - latent));
+            matrices[i] = matrices[i]
+                .RowRange(0, latent)
+                .Above(new(1, matrices[i].Cols))
+                .Above(matrices[i].RowRange(latent, matrices[i].Rows - latent));
 
-        return new(new()
-        {
-            Observables = ObservableKind.Neural,
-            Latent = latent,
-            Columns = problem.Source.Columns,
-            Dt = problem.Source.Dt,
-            Delays = problem.Source.Delays,
-            Encoder = coordinates.ToFeatures.Then(ToNetwork(matrices[shape.Encoder.First..(shape.Encoder.Last + 1)], shape.Activation)),
-            K = k.Beside(offset).Above(Mat.Build(1, latent + 1, (_, j) => j == latent ? 1 : 0)),
-            B = b.Above(new(1, inputs)),
-            Decoder = new(latent + 1, [ToNetwork(matrices[shape.Decoder.First..(shape.Decoder.Last + 1)], shape.Activation), .. coordinates.FromTargets]),
-            FirstState = problem.Source.First.State,
-            FirstTime = problem.Source.First.Time,
-            Method = new(DmdSolver.LeastSquares, 0, problem.Model.Stable),
-            Warnings = warnings,
-        });
+        return new(
+            new()
+            {
+                Observables = ObservableKind.Neural,
+                Latent = latent,
+                Columns = problem.Source.Columns,
+                Dt = problem.Source.Dt,
+                Delays = problem.Source.Delays,
+                Encoder = coordinates.ToFeatures.Then(
+                    ToNetwork(matrices[shape.Encoder.First..(shape.Encoder.Last + 1)], shape.Activation)
+                ),
+                K = k.Beside(offset).Above(Mat.Build(1, latent + 1, (_, j) => j == latent ? 1 : 0)),
+                B = b.Above(new(1, inputs)),
+                Decoder = new(
+                    latent + 1,
+                    [
+                        ToNetwork(matrices[shape.Decoder.First..(shape.Decoder.Last + 1)], shape.Activation),
+                        .. coordinates.FromTargets,
+                    ]
+                ),
+                FirstState = problem.Source.First.State,
+                FirstTime = problem.Source.First.Time,
+                Method = new(DmdSolver.LeastSquares, 0, problem.Model.Stable),
+                Warnings = warnings,
+            }
+        );
     }
 
     private static Network ToNetwork(Mat<double>[] layers, Activation activation)
@@ -53,9 +67,16 @@ internal static class ModelBuilder
         var last = layers[^1];
         int inputs = layers[0].Rows - 1;
         return new(
-            [.. layers[..^1].Select(layer => new Dense(layer.RowRange(0, layer.Rows - 1).Transposed(), layer.Row(layer.Rows - 1).ToArray()))],
+            [
+                .. layers[..^1]
+                    .Select(layer => new Dense(
+                        layer.RowRange(0, layer.Rows - 1).Transposed(),
+                        layer.Row(layer.Rows - 1).ToArray()
+                    )),
+            ],
             new(last.RowRange(inputs + 1, last.Rows - inputs - 1).Transposed(), last.Row(inputs).ToArray()),
             last.RowRange(0, inputs).Transposed(),
-            activation);
+            activation
+        );
     }
 }

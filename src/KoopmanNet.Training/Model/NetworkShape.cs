@@ -13,10 +13,12 @@ internal sealed record NetworkShape(int Inputs, int[] Hidden, int Outputs, int F
     /// <summary>The number of its last matrix among the parameters.</summary>
     public int Last => First + Hidden.Length;
 
-    public IEnumerable<(int Rows, int Cols)> Shapes => Hidden.Select((width, i) => (WidthBefore(i) + 1, width)).Append((Inputs + 1 + Hidden[^1], Outputs));
+    public IEnumerable<(int Rows, int Cols)> Shapes =>
+        Hidden.Select((width, i) => (WidthBefore(i) + 1, width)).Append((Inputs + 1 + Hidden[^1], Outputs));
 
     /// <summary>For each matrix, the rows that weight decay shrinks: not the bias, and not the linear path.</summary>
-    public IEnumerable<(int Matrix, int Row, int Rows)> Decayed => Hidden.Select((_, i) => (First + i, 0, WidthBefore(i))).Append((Last, Inputs + 1, Hidden[^1]));
+    public IEnumerable<(int Matrix, int Row, int Rows)> Decayed =>
+        Hidden.Select((_, i) => (First + i, 0, WidthBefore(i))).Append((Last, Inputs + 1, Hidden[^1]));
 
     public int WidthBefore(int layer) => layer == 0 ? Inputs : Hidden[layer - 1];
 }

@@ -11,7 +11,8 @@ internal sealed class Packed<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly T[] data;
-    private readonly int offset, length;
+    private readonly int offset,
+        length;
 
     public Packed(IReadOnlyList<(int Rows, int Cols)> shapes)
     {

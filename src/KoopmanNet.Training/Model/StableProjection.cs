@@ -11,7 +11,9 @@ internal sealed class StableProjection<T>(Architecture shape, Packed<T> paramete
     private const int Squarings = 30;
 
     private readonly Mat<T> d = parameters.Matrices[^1];
-    private readonly Mat<double> k = new(shape.Latent, shape.Latent), even = new(shape.Latent, shape.Latent), odd = new(shape.Latent, shape.Latent);
+    private readonly Mat<double> k = new(shape.Latent, shape.Latent),
+        even = new(shape.Latent, shape.Latent),
+        odd = new(shape.Latent, shape.Latent);
 
     /// <summary>The offset stays zero: with an eigenvalue at 1 it would be a drift without bound.</summary>
     public void HoldOffset(Packed<T> gradient) => gradient.Matrices[^1].Row(shape.Latent).Clear();

@@ -16,17 +16,22 @@ internal sealed class WarmStart
     private readonly int rank;
 
     // The latent state is the features minus the centre. Both maps have a row for each thing that they read.
-    private readonly Mat<double> centre, transition, decoder;
+    private readonly Mat<double> centre,
+        transition,
+        decoder;
 
     public WarmStart(PairSource source, Coordinates coordinates, AutoencoderOptions model, List<string> warnings)
     {
-        int features = coordinates.ToFeatures.Outputs, inputs = coordinates.InputScaling.Inputs, targets = coordinates.Targets;
+        int features = coordinates.ToFeatures.Outputs,
+            inputs = coordinates.InputScaling.Inputs,
+            targets = coordinates.Targets;
         rank = Math.Min(features, model.Latent);
         int reads = rank + 1 + inputs;
         var (count, r) = source.Factor(reads, reads + rank + targets, (pairs, first, block) =>
         {
             using var scratch = Scratch.Open();
-            Mat<double> now = scratch.Take(features + targets + inputs, block.Cols), next = scratch.Take(features, block.Cols);
+            Mat<double> now = scratch.Take(features + targets + inputs, block.Cols),
+                next = scratch.Take(features, block.Cols);
             coordinates.Write(pairs, first, now);
             coordinates.ToFeatures.Apply(pairs, first, 1, next);
             now.RowRange(0, rank).CopyTo(block);
@@ -35,17 +40,28 @@ internal sealed class WarmStart
             next.RowRange(0, rank).CopyTo(block.RowRange(reads, rank));
             now.RowRange(features, targets).CopyTo(block.RowRange(reads + rank, targets));
         });
-        Mat<double> y = r.ColRange(0, rank), one = r.ColRange(rank, 1), u = r.ColRange(rank + 1, inputs), ahead = r.ColRange(reads, rank);
+        Mat<double> y = r.ColRange(0, rank),
+            one = r.ColRange(rank, 1),
+            u = r.ColRange(rank + 1, inputs),
+            ahead = r.ColRange(reads, rank);
         (transition, int found) = LeastSquares.Solve(r.ColRange(0, reads), ahead, count);
         if (inputs > 0 && found < reads)
-            warnings.Add("B cannot be identified: an input is zero or constant, or follows from the states or the other inputs. " +
-                "Record data in which each input varies freely.");
+            warnings.Add(
+                "B cannot be identified: an input is zero or constant, or follows from the states or the other inputs. "
+                    + "Record data in which each input varies freely."
+            );
 
         centre = new(1, rank);
         if (model.Stable)
         {
             // An offset with an eigenvalue at 1 is a drift without bound. So a stable model has none: its fixed point is the latent origin.
-            var fixedPoint = LeastSquares.Solve(Mat.Identity(rank).Minus(transition.RowRange(0, rank)).Transposed(), transition.RowRange(rank, 1).Transposed(), count).X;
+            var fixedPoint = LeastSquares
+                .Solve(
+                    Mat.Identity(rank).Minus(transition.RowRange(0, rank)).Transposed(),
+                    transition.RowRange(rank, 1).Transposed(),
+                    count
+                )
+                .X;
             centre = fixedPoint.Norm() <= FarthestFixedPoint ? fixedPoint.Transposed() : centre;
             (y, ahead) = (y.Minus(one * centre), ahead.Minus(one * centre));
             var k = LeastSquares.Solve(y.Beside(u), ahead, count).X.RowRange(0, rank);
@@ -67,15 +83,21 @@ internal sealed class WarmStart
             for (int i = 0; i < network.Hidden.Length; i++)
                 Randomise(parameters.Matrices[network.First + i], hiddenGain / Math.Sqrt(network.WidthBefore(i)));
         }
-        int features = shape.Encoder.Inputs, width = shape.Encoder.Hidden[^1];
+        int features = shape.Encoder.Inputs,
+            width = shape.Encoder.Hidden[^1];
         Mat<T> encoder = parameters.Matrices[shape.Encoder.Last];
         Randomise(encoder.Block(features + 1, width, rank, shape.Latent - rank), 1 / Math.Sqrt(width));
         Place(Mat.Identity(rank).Above(centre.Times(-1)), encoder, features);
         Place(decoder, parameters.Matrices[shape.Decoder.Last], shape.Latent);
-        Place(Mat.Build(transition.Rows, rank, (i, j) => (transition[i, j] - (i == j ? 1 : 0)) * shape.Horizon), parameters.Matrices[^1], shape.Latent);
+        Place(
+            Mat.Build(transition.Rows, rank, (i, j) => (transition[i, j] - (i == j ? 1 : 0)) * shape.Horizon),
+            parameters.Matrices[^1],
+            shape.Latent
+        );
         return parameters;
 
-        void Randomise(Mat<T> weights, double bound) => Mat.Build(weights.Rows, weights.Cols, (_, _) => random.Uniform(-bound, bound)).As<T>().CopyTo(weights);
+        void Randomise(Mat<T> weights, double bound) =>
+            Mat.Build(weights.Rows, weights.Cols, (_, _) => random.Uniform(-bound, bound)).As<T>().CopyTo(weights);
     }
 
     /// <summary>Copies a map of the leading coordinates into a wider matrix, whose bias row comes later.</summary>

@@ -11,7 +11,12 @@ internal sealed class Adam<T>(int length) : IOptimiser<T>
     public Packed<T> State { get; } = new([(1, length), (1, length)]);
 
     public void Precondition(Packed<T> gradient, int step) =>
-        Lanes.Map<AdamRule<T>, T>(new(0.9, 0.999, step), gradient.Values, State.Matrices[0].Row(0), State.Matrices[1].Row(0));
+        Lanes.Map<AdamRule<T>, T>(
+            new(0.9, 0.999, step),
+            gradient.Values,
+            State.Matrices[0].Row(0),
+            State.Matrices[1].Row(0)
+        );
 }
 
 /// <summary>Takes (gradient, mean, mean square) to (direction, mean, mean square).</summary>
@@ -21,8 +26,11 @@ internal readonly struct AdamRule<T>(double beta1, double beta2, int step) : ILa
     // Far below the usual 1e-8, because the losses here end near 1e-10.
     private const double Epsilon = 1e-14;
 
-    private readonly T rate1 = T.CreateTruncating(1 - beta1), rate2 = T.CreateTruncating(1 - beta2);
-    private readonly T correction = T.CreateTruncating(Math.Sqrt(1 - Math.Pow(beta2, step)) / (1 - Math.Pow(beta1, step)));
+    private readonly T rate1 = T.CreateTruncating(1 - beta1),
+        rate2 = T.CreateTruncating(1 - beta2);
+    private readonly T correction = T.CreateTruncating(
+        Math.Sqrt(1 - Math.Pow(beta2, step)) / (1 - Math.Pow(beta1, step))
+    );
 
     public static int Writes => 3;
 

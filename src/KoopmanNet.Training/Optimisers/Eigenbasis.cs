@@ -14,7 +14,11 @@ internal sealed class Eigenbasis<T>
 {
     private const int LongestSide = 320;
 
-    private readonly Mat<T> vectors, covariance, work, gram, overlaps;
+    private readonly Mat<T> vectors,
+        covariance,
+        work,
+        gram,
+        overlaps;
     private readonly int size;
 
     public Eigenbasis(Mat<T> vectors, Mat<T> covariance)
@@ -100,7 +104,13 @@ internal sealed class Eigenbasis<T>
         // A Newton step towards orthogonality, Q ← 1.5·Q − 0.5·Q·QᵀQ, so that rounding does not pile up over a long run.
         Blas.TransposeMultiply(work.ColRange(0, size), work, gram);
         Blas.Multiply(work.ColRange(0, size), gram, vectors);
-        Blas.Combine(vectors.Flat(0, size), T.CreateTruncating(1.5), work.Flat(0, size), T.CreateTruncating(-0.5), vectors.Flat(0, size));
+        Blas.Combine(
+            vectors.Flat(0, size),
+            T.CreateTruncating(1.5),
+            work.Flat(0, size),
+            T.CreateTruncating(-0.5),
+            vectors.Flat(0, size)
+        );
         return true;
     }
 
@@ -123,13 +133,18 @@ internal sealed class Eigenbasis<T>
     {
         const int MostPasses = 5;
         var row = Turn.RowRange(i, 1);
-        Span<T> values = row.Row(0), amounts = overlaps.Row(0);
+        Span<T> values = row.Row(0),
+            amounts = overlaps.Row(0);
         T square = Blas.Dot<T>(values, values);
         for (int pass = 0; i > 0; pass++)
         {
             if (pass == MostPasses)
                 return false;
-            Blas.Multiply(row.ColRange(0, size), TurnTransposed.ColRange(0, Padded(i)), overlaps.ColRange(0, Padded(i)));
+            Blas.Multiply(
+                row.ColRange(0, size),
+                TurnTransposed.ColRange(0, Padded(i)),
+                overlaps.ColRange(0, Padded(i))
+            );
             Blas.Scale(amounts, amounts, -T.One);
             Blas.Multiply(overlaps.ColRange(0, i), Turn.RowRange(0, i), row, add: true);
             (T before, square) = (square, Blas.Dot<T>(values, values));

@@ -9,7 +9,9 @@ internal sealed class Soap<T> : IOptimiser<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     // Each is the share of the past that a step keeps: in the mean, the mean square and the covariances.
-    private const double Beta1 = 0.95, Beta2 = 0.98, Fade = 0.97;
+    private const double Beta1 = 0.95,
+        Beta2 = 0.98,
+        Fade = 0.97;
     private const int RefreshEvery = 20;
 
     private readonly Layer[] layers;
@@ -17,12 +19,25 @@ internal sealed class Soap<T> : IOptimiser<T>
     public Soap(IReadOnlyList<(int Rows, int Cols)> shapes)
     {
         const int MatricesPerLayer = 6;
-        State = new([.. shapes.SelectMany(shape => new[]
-        {
-            (shape.Rows, Eigenbasis<T>.Padded(shape.Cols)), (shape.Rows, Eigenbasis<T>.Padded(shape.Cols)),
-            Eigenbasis<T>.Shape(shape.Rows), Eigenbasis<T>.Shape(shape.Rows), Eigenbasis<T>.Shape(shape.Cols), Eigenbasis<T>.Shape(shape.Cols),
-        })]);
-        layers = [.. State.Matrices.Chunk(MatricesPerLayer).Select((state, i) => new Layer(shapes[i].Rows, shapes[i].Cols, state))];
+        State = new([
+            .. shapes.SelectMany(shape =>
+                new[]
+                {
+                    (shape.Rows, Eigenbasis<T>.Padded(shape.Cols)),
+                    (shape.Rows, Eigenbasis<T>.Padded(shape.Cols)),
+                    Eigenbasis<T>.Shape(shape.Rows),
+                    Eigenbasis<T>.Shape(shape.Rows),
+                    Eigenbasis<T>.Shape(shape.Cols),
+                    Eigenbasis<T>.Shape(shape.Cols),
+                }
+            ),
+        ]);
+        layers =
+        [
+            .. State
+                .Matrices.Chunk(MatricesPerLayer)
+                .Select((state, i) => new Layer(shapes[i].Rows, shapes[i].Cols, state)),
+        ];
     }
 
     public Packed<T> State { get; }
@@ -42,22 +57,35 @@ internal sealed class Soap<T> : IOptimiser<T>
     /// <summary>One matrix. Rows are padded with zeros to whole vectors, and all state is kept in the rotated coordinates.</summary>
     private sealed class Layer
     {
-        private readonly int rows, cols;
-        private readonly Mat<T> mean, square, a, b, flipped, flippedOther;
-        private readonly Eigenbasis<T> left, right;
+        private readonly int rows,
+            cols;
+        private readonly Mat<T> mean,
+            square,
+            a,
+            b,
+            flipped,
+            flippedOther;
+        private readonly Eigenbasis<T> left,
+            right;
 
         public Layer(int rows, int cols, Mat<T>[] state)
         {
             (this.rows, this.cols, mean, square) = (rows, cols, state[0], state[1]);
             (left, right) = (new(state[2], state[3]), new(state[4], state[5]));
-            var work = new Packed<T>([(rows, mean.Cols), (rows, mean.Cols), (cols, Eigenbasis<T>.Padded(rows)), (cols, Eigenbasis<T>.Padded(rows))]).Matrices;
+            var work = new Packed<T>([
+                (rows, mean.Cols),
+                (rows, mean.Cols),
+                (cols, Eigenbasis<T>.Padded(rows)),
+                (cols, Eigenbasis<T>.Padded(rows)),
+            ]).Matrices;
             (a, b, flipped, flippedOther) = (work[0], work[1], work[2], work[3]);
         }
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public void Precondition(in Mat<T> gradient, AdamRule<T> rule)
         {
-            Mat<T> bare = a.ColRange(0, cols), flippedBare = flipped.ColRange(0, rows);
+            Mat<T> bare = a.ColRange(0, cols),
+                flippedBare = flipped.ColRange(0, rows);
             gradient.CopyTo(a);
             left.Into(a, b);
             Blas.Transpose(b.ColRange(0, cols), flippedOther.ColRange(0, rows));
@@ -88,14 +116,16 @@ internal sealed class Soap<T> : IOptimiser<T>
                 b.CopyTo(mean);
                 for (int i = 0; i < rows; i++)
                 {
-                    Span<T> row = square.Row(i), old = b.Row(i);
+                    Span<T> row = square.Row(i),
+                        old = b.Row(i);
                     row[..cols].CopyTo(old);
                     for (int j = 0; j < cols; j++)
                         row[j] = old[right.Order[j]];
                 }
             }
             // The mean has turned and its square only moved, so an entry could now ask for a huge step.
-            Span<T> means = mean.Flat(0, rows), squares = square.Flat(0, rows);
+            Span<T> means = mean.Flat(0, rows),
+                squares = square.Flat(0, rows);
             for (int i = 0; i < means.Length; i++)
                 squares[i] = T.MaxNative(squares[i], means[i] * means[i]);
         }

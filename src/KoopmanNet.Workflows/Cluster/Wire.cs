@@ -11,7 +11,10 @@ internal static class Wire
 {
     private const int Head = 16;
 
-    private static readonly JsonSerializerOptions Options = new() { NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals };
+    private static readonly JsonSerializerOptions Options = new()
+    {
+        NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
+    };
 
     public static byte[] Encode<T>(T value)
     {
@@ -29,7 +32,16 @@ internal static class Wire
         if (typeof(T) != typeof(Summary))
             return JsonSerializer.Deserialize<T>(bytes, Options)!;
         var shape = MemoryMarshal.Read<Shape>(bytes);
-        return (T)(object)new Summary(shape.Count, new Mat<double>(MemoryMarshal.Cast<byte, double>(bytes.AsSpan(Head)).ToArray(), shape.Rows, shape.Cols));
+        return (T)
+            (object)
+                new Summary(
+                    shape.Count,
+                    new Mat<double>(
+                        MemoryMarshal.Cast<byte, double>(bytes.AsSpan(Head)).ToArray(),
+                        shape.Rows,
+                        shape.Cols
+                    )
+                );
     }
 
     private readonly record struct Shape(long Count, int Rows, int Cols);

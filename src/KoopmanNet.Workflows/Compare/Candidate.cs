@@ -7,7 +7,14 @@ using KoopmanNet.Workflows.Runs;
 namespace KoopmanNet.Workflows.Compare;
 
 /// <summary>How a candidate ended.</summary>
-internal enum Status { Skipped, Ok, Interrupted, Diverged, Failed }
+internal enum Status
+{
+    Skipped,
+    Ok,
+    Interrupted,
+    Diverged,
+    Failed,
+}
 
 /// <summary>One model of a comparison, and what came of it.</summary>
 /// <param name="Name">What the table calls it.</param>
@@ -37,7 +44,8 @@ internal sealed partial record Candidate(string Name, string Folder, RunConfig C
     /// <summary>A notice for each key of its entry that belongs to other observables.</summary>
     public IReadOnlyList<string> IdleKeys { get; private init; } = [];
 
-    public IReadOnlyList<string> Warnings => Fit is null ? [] : [.. Fit.Model.Warnings.Union(Ranking!.Warnings).Union(Fit.Test?.Warnings ?? [])];
+    public IReadOnlyList<string> Warnings =>
+        Fit is null ? [] : [.. Fit.Model.Warnings.Union(Ranking!.Warnings).Union(Fit.Test?.Warnings ?? [])];
 
     public ObservableKind Kind => Config.Model.Observables;
 
@@ -45,40 +53,64 @@ internal sealed partial record Candidate(string Name, string Folder, RunConfig C
     public bool IsUsable => Status is Status.Ok or Status.Interrupted;
 
     public Candidate Failed(Exception e) =>
-        this with { Status = Status.Failed, Error = Failure.Explain(e).Message, IsRefused = e is KoopmanException };
+        this with
+        {
+            Status = Status.Failed,
+            Error = Failure.Explain(e).Message,
+            IsRefused = e is KoopmanException,
+        };
 
     /// <summary>The candidates of a config that lists them, each with a name and a folder of its own.</summary>
     public static List<Candidate> Of(RunConfig config)
     {
         List<Candidate> all = [];
-        HashSet<string> names = [], folders = [];
+        HashSet<string> names = [],
+            folders = [];
         var entries = config.Compare!.Select(entry => (entry.Keys, Model: entry.Over(config.Model))).ToArray();
         foreach (var (keys, model) in entries)
         {
-            if (model.Name is not null && (string.IsNullOrWhiteSpace(model.Name) || model.Name.Any(char.IsControl) || !names.Add(model.Name)))
-                throw keys.Error($"the name {Wording.Quote(model.Name)} is blank, holds a control character or is taken. " +
-                    "Give each entry of compare a name of its own, or none.");
+            if (
+                model.Name is not null
+                && (string.IsNullOrWhiteSpace(model.Name) || model.Name.Any(char.IsControl) || !names.Add(model.Name))
+            )
+                throw keys.Error(
+                    $"the name {Wording.Quote(model.Name)} is blank, holds a control character or is taken. "
+                        + "Give each entry of compare a name of its own, or none."
+                );
         }
         foreach (var (keys, model) in entries)
         {
-            string name = model.Name ?? Unique(Describe(keys, model), names), folder = Unsafe().Replace(name.ToLowerInvariant(), "-").Trim('-');
-            all.Add(new(name, $"{Folders}/{Unique(folder == "" ? "model" : folder[..Math.Min(folder.Length, 60)], folders)}",
-                new()
+            string name = model.Name ?? Unique(Describe(keys, model), names),
+                folder = Unsafe().Replace(name.ToLowerInvariant(), "-").Trim('-');
+            all.Add(
+                new(
+                    name,
+                    $"{Folders}/{Unique(folder == "" ? "model" : folder[..Math.Min(folder.Length, 60)], folders)}",
+                    new()
+                    {
+                        Data = config.Data,
+                        Model = SectionFormat.Bind<ModelConfig>(new MapNode([], keys.Place), "model", model),
+                        Training = config.Training,
+                        Evaluation = config.Evaluation,
+                    }
+                )
                 {
-                    Data = config.Data,
-                    Model = SectionFormat.Bind<ModelConfig>(new MapNode([], keys.Place), "model", model),
-                    Training = config.Training,
-                    Evaluation = config.Evaluation
-                })
-            {
-                IdleKeys = [.. Written(keys).Where(setting => !setting.AppliesTo(model.Observables))
-                    .Select(setting => $"{name}: {setting.Key} has no effect with observables: {ValueFormat.Word(model.Observables)}.")],
-            });
+                    IdleKeys =
+                    [
+                        .. Written(keys)
+                            .Where(setting => !setting.AppliesTo(model.Observables))
+                            .Select(setting =>
+                                $"{name}: {setting.Key} has no effect with observables: {ValueFormat.Word(model.Observables)}."
+                            ),
+                    ],
+                }
+            );
         }
         return all;
     }
 
-    private static IEnumerable<Setting> Written(MapNode keys) => Setting.Of(typeof(ModelConfig)).Where(setting => keys.Find(setting.Key) is not null);
+    private static IEnumerable<Setting> Written(MapNode keys) =>
+        Setting.Of(typeof(ModelConfig)).Where(setting => keys.Find(setting.Key) is not null);
 
     private static string Unique(string stem, HashSet<string> taken) =>
         Enumerable.Range(1, int.MaxValue - 1).Select(i => i == 1 ? stem : $"{stem}_{i}").First(taken.Add);
@@ -93,16 +125,23 @@ internal sealed partial record Candidate(string Name, string Folder, RunConfig C
             ObservableKind.Polynomial => $"{model.Degree}",
             _ => $"{model.Features}",
         };
-        var others = from setting in Written(keys)
-                     where setting.AppliesTo(model.Observables) && setting.Key is not ("observables" or "latent" or "degree" or "features")
-                     select setting.Property.GetValue(model) switch
-                     {
-                         null or false or 0 or RidgeSetting { Weight: 0 } => "",
-                         true or RidgeSetting { Weight: null } => setting.Key,
-                         Enum word => ValueFormat.Word(word),
-                         var value => setting.Key.Split('_')[0] + ConfigWriter.Flow(setting.Format.Write(value)).Replace(" ", "", StringComparison.Ordinal),
-                     };
-        return string.Join('-', new[] { ValueFormat.Word(model.Observables), size }.Concat(others).Where(part => part != ""));
+        var others =
+            from setting in Written(keys)
+            where
+                setting.AppliesTo(model.Observables)
+                && setting.Key is not ("observables" or "latent" or "degree" or "features")
+            select setting.Property.GetValue(model) switch
+            {
+                null or false or 0 or RidgeSetting { Weight: 0 } => "",
+                true or RidgeSetting { Weight: null } => setting.Key,
+                Enum word => ValueFormat.Word(word),
+                var value => setting.Key.Split('_')[0]
+                    + ConfigWriter.Flow(setting.Format.Write(value)).Replace(" ", "", StringComparison.Ordinal),
+            };
+        return string.Join(
+            '-',
+            new[] { ValueFormat.Word(model.Observables), size }.Concat(others).Where(part => part != "")
+        );
     }
 
     [GeneratedRegex("[^a-z0-9_]+")]

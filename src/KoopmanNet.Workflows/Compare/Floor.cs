@@ -18,7 +18,10 @@ internal sealed record Floor(Scores Ranking, Scores? Test)
     {
         ErrorSums? sums = null;
         foreach (var (before, _, _, truth, _) in ScoredWindow.Of(model, data, options))
-            (sums ??= ErrorSums.Empty(truth.Rows, truth.Cols)).AddRepeated(before.Row(before.Rows - 1), truth.Flat(0, truth.Rows));
+            (sums ??= ErrorSums.Empty(truth.Rows, truth.Cols)).AddRepeated(
+                before.Row(before.Rows - 1),
+                truth.Flat(0, truth.Rows)
+            );
         return sums!.ToScores([]);
     }
 }

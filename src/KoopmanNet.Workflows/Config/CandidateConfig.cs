@@ -13,7 +13,8 @@ internal sealed record CandidateConfig : ModelConfig
 /// <summary>An entry of `compare` as it was written: only the keys in which it differs from `model`.</summary>
 internal sealed record CandidateKeys(MapNode Keys)
 {
-    public CandidateConfig Over(ModelConfig model) => (CandidateConfig)ValueFormat.Of(typeof(CandidateConfig)).Read(Keys, "compare", model)!;
+    public CandidateConfig Over(ModelConfig model) =>
+        (CandidateConfig)ValueFormat.Of(typeof(CandidateConfig)).Read(Keys, "compare", model)!;
 }
 
 internal sealed class CandidateFormat : ValueFormat

@@ -4,13 +4,17 @@ namespace KoopmanNet.Workflows.Config;
 internal abstract record ConfigNode(string Place)
 {
     /// <summary>A key as it is compared: case, hyphens, underscores and spaces make no difference.</summary>
-    public static string Fold(string key) => string.Concat(key.Where(c => c is not ('_' or '-') && !char.IsWhiteSpace(c))).ToLowerInvariant();
+    public static string Fold(string key) =>
+        string.Concat(key.Where(c => c is not ('_' or '-') && !char.IsWhiteSpace(c))).ToLowerInvariant();
 
     public KoopmanException Error(string message) => new($"{Place}: {message}");
 
     /// <summary>The node at a dotted path such as "model.rank", if there is one.</summary>
     public ConfigNode? Find(string path) =>
-        path.Split('.').Aggregate((ConfigNode?)this, (node, key) => (node as MapNode)?.Entries.FirstOrDefault(entry => Fold(entry.Key) == Fold(key))?.Value);
+        path.Split('.')
+            .Aggregate((ConfigNode?)this, (node, key) =>
+                (node as MapNode)?.Entries.FirstOrDefault(entry => Fold(entry.Key) == Fold(key))?.Value
+            );
 
     /// <summary>A copy with a value at a dotted path.</summary>
     public MapNode With(string path, ConfigNode value)
@@ -18,7 +22,10 @@ internal abstract record ConfigNode(string Place)
         string[] parts = path.Split('.', 2);
         var entries = (this as MapNode)?.Entries ?? [];
         var child = parts.Length == 1 ? value : (Find(parts[0]) ?? new MapNode([], value.Place)).With(parts[1], value);
-        string place = parts.Length == 1 ? value.Place : entries.FirstOrDefault(entry => Fold(entry.Key) == Fold(parts[0]))?.Place ?? value.Place;
+        string place =
+            parts.Length == 1
+                ? value.Place
+                : entries.FirstOrDefault(entry => Fold(entry.Key) == Fold(parts[0]))?.Place ?? value.Place;
         return new([.. entries.Where(entry => Fold(entry.Key) != Fold(parts[0])), new(parts[0], child, place)], Place);
     }
 }

@@ -27,8 +27,11 @@ internal static partial class ConfigWriter
         foreach (var (name, section) in json)
         {
             text.Append(name).Append(":\n");
-            foreach (string line in section is JsonArray list ? list.Select(item => $"- {Flow(item)}")
-                : section!.AsObject().Select(entry => $"{entry.Key}: {Flow(entry.Value)}"))
+            foreach (
+                string line in section is JsonArray list
+                    ? list.Select(item => $"- {Flow(item)}")
+                    : section!.AsObject().Select(entry => $"{entry.Key}: {Flow(entry.Value)}")
+            )
                 text.Append("  ").Append(line).Append('\n');
         }
         return text.ToString();
@@ -44,14 +47,16 @@ internal static partial class ConfigWriter
     }
 
     /// <summary>A value as one line of YAML.</summary>
-    public static string Flow(JsonNode? node) => node switch
-    {
-        null => "null",
-        JsonArray list => $"[{string.Join(", ", list.Select(Flow))}]",
-        JsonObject map => $"{{{string.Join(", ", map.Select(entry => $"{Flow(entry.Key)}: {Flow(entry.Value)}"))}}}",
-        JsonValue value when value.TryGetValue(out string? text) && Plain().IsMatch(text) => text,
-        _ => Json.Text(node).TrimEnd(),
-    };
+    public static string Flow(JsonNode? node) =>
+        node switch
+        {
+            null => "null",
+            JsonArray list => $"[{string.Join(", ", list.Select(Flow))}]",
+            JsonObject map =>
+                $"{{{string.Join(", ", map.Select(entry => $"{Flow(entry.Key)}: {Flow(entry.Value)}"))}}}",
+            JsonValue value when value.TryGetValue(out string? text) && Plain().IsMatch(text) => text,
+            _ => Json.Text(node).TrimEnd(),
+        };
 
     [GeneratedRegex(@"^(?!(null|true|false|yes|no|on|off|y|n)$)[a-z/][a-z0-9_./-]*\z", RegexOptions.IgnoreCase)]
     private static partial Regex Plain();

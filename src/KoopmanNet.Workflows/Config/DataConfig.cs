@@ -21,7 +21,9 @@ internal sealed record DataConfig
     [Description("The number of training runs of the built-in system.")]
     public int? Trajectories { get; init; }
 
-    [Description("The shares for training, validation and test, or none. The default is [0.8, 0.1, 0.1] if there are no validation or test files.")]
+    [Description(
+        "The shares for training, validation and test, or none. The default is [0.8, 0.1, 0.1] if there are no validation or test files."
+    )]
     public SplitSetting? Split { get; init; }
 
     [Description("The index column: time, angle, anything. Without it, rows are dt apart from 0.")]
@@ -57,32 +59,36 @@ internal sealed record DataConfig
     [Description("How to read a date such as 01/02/2024.")]
     public DateOrder? DateOrder { get; init; }
 
-    [Description("Whether a classical fit reads its files block by block. By default it does when they would not fit in memory.")]
+    [Description(
+        "Whether a classical fit reads its files block by block. By default it does when they would not fit in memory."
+    )]
     public bool? Stream { get; init; }
 
     /// <summary>The training, validation and test files, in that order.</summary>
     public string[] AllPaths() => [.. Train ?? [], .. Validation ?? [], .. Test ?? []];
 
-    public ReadOptions ToOptions() => new()
-    {
-        Time = Time,
-        Dt = Dt,
-        Trajectory = Trajectory,
-        States = States,
-        Inputs = Inputs,
-        Variable = Variable,
-        Sheet = Sheet,
-        SnapshotsAreColumns = SnapshotsAreColumns,
-        Every = Every ?? 1,
-        RunLength = RunLength,
-        DateOrder = DateOrder,
-    };
+    public ReadOptions ToOptions() =>
+        new()
+        {
+            Time = Time,
+            Dt = Dt,
+            Trajectory = Trajectory,
+            States = States,
+            Inputs = Inputs,
+            Variable = Variable,
+            Sheet = Sheet,
+            SnapshotsAreColumns = SnapshotsAreColumns,
+            Every = Every ?? 1,
+            RunLength = RunLength,
+            DateOrder = DateOrder,
+        };
 
     /// <summary>A copy with each list of paths mapped. The map is told the list's key.</summary>
-    public DataConfig MapPaths(Func<IReadOnlyList<string>, string, IReadOnlyList<string>> map) => this with
-    {
-        Train = Train is null ? null : map(Train, "data.train"),
-        Validation = Validation is null ? null : map(Validation, "data.validation"),
-        Test = Test is null ? null : map(Test, "data.test"),
-    };
+    public DataConfig MapPaths(Func<IReadOnlyList<string>, string, IReadOnlyList<string>> map) =>
+        this with
+        {
+            Train = Train is null ? null : map(Train, "data.train"),
+            Validation = Validation is null ? null : map(Validation, "data.validation"),
+            Test = Test is null ? null : map(Test, "data.test"),
+        };
 }

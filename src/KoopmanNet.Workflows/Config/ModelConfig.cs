@@ -39,7 +39,9 @@ internal record ModelConfig
     public int Features { get; init; } = new RbfOptions().Features;
 
     [OnlyFor(Rbf, Fourier)]
-    [Description("The kernel's width, in standard deviations of the data. The default is half the median distance between states.")]
+    [Description(
+        "The kernel's width, in standard deviations of the data. The default is half the median distance between states."
+    )]
     public double? Bandwidth { get; init; }
 
     [OnlyFor(Polynomial, Rbf, Fourier)]
@@ -47,7 +49,9 @@ internal record ModelConfig
     public int? PodModes { get; init; }
 
     [OnlyFor(Linear, Polynomial, Rbf, Fourier)]
-    [Description("How many singular values to keep: auto (the numerical rank), a number, {energy: 0.999}, or optimal (Gavish-Donoho).")]
+    [Description(
+        "How many singular values to keep: auto (the numerical rank), a number, {energy: 0.999}, or optimal (Gavish-Donoho)."
+    )]
     public Rank Rank { get; init; }
 
     [OnlyFor(Linear)]
@@ -55,7 +59,9 @@ internal record ModelConfig
     public DmdModes Modes { get; init; }
 
     [OnlyFor(Linear, Polynomial, Rbf, Fourier)]
-    [Description("How K is found. All but least-squares allow for noisy measurements, and optimized takes irregular times.")]
+    [Description(
+        "How K is found. All but least-squares allow for noisy measurements, and optimized takes irregular times."
+    )]
     public DmdSolver Solver { get; init; }
 
     [OnlyFor(Linear, Polynomial, Rbf, Fourier)]
@@ -68,7 +74,9 @@ internal record ModelConfig
     [Description("Keeps every eigenvalue on or inside the unit circle.")]
     public bool Stable { get; init; }
 
-    [Description("The number of resamples behind intervals for eigenvalues and forecasts, such as 100. With 0 there are none.")]
+    [Description(
+        "The number of resamples behind intervals for eigenvalues and forecasts, such as 100. With 0 there are none."
+    )]
     public int Bags { get; init; }
 
     [Description("What is resampled. The default is trajectories where there are ten or more, and else snapshots.")]
@@ -77,25 +85,77 @@ internal record ModelConfig
     [Description("The level of the intervals.")]
     public double IntervalLevel { get; init; } = new BaggingOptions().Level;
 
-    public BaggingOptions? ToBagging(int seed) => Bags == 0 ? null : new() { Bags = Bags, Over = BagOver, Level = IntervalLevel, Seed = seed };
+    public BaggingOptions? ToBagging(int seed) =>
+        Bags == 0
+            ? null
+            : new()
+            {
+                Bags = Bags,
+                Over = BagOver,
+                Level = IntervalLevel,
+                Seed = seed,
+            };
 
-    public AutoencoderOptions ToAutoencoder() => new() { Latent = Latent, Hidden = Hidden, Activation = Activation, Scaling = Scaling, Delays = Delays, Stable = Stable };
+    public AutoencoderOptions ToAutoencoder() =>
+        new()
+        {
+            Latent = Latent,
+            Hidden = Hidden,
+            Activation = Activation,
+            Scaling = Scaling,
+            Delays = Delays,
+            Stable = Stable,
+        };
 
-    public DmdOptions ToDmd(Ridge ridge) => new() { Rank = Rank, Modes = Modes, Solver = Solver, Delays = Delays, Stable = Stable, Ridge = ridge };
+    public DmdOptions ToDmd(Ridge ridge) =>
+        new()
+        {
+            Rank = Rank,
+            Modes = Modes,
+            Solver = Solver,
+            Delays = Delays,
+            Stable = Stable,
+            Ridge = ridge,
+        };
 
     /// <summary>The dictionary, or null for linear and neural observables.</summary>
-    public DictionaryOptions? ToDictionary(int seed) => Observables switch
-    {
-        Polynomial => new PolynomialOptions { Degree = Degree, Basis = Basis, PodModes = PodModes },
-        Rbf => new RbfOptions { Features = Features, Bandwidth = Bandwidth, PodModes = PodModes, Seed = seed },
-        Fourier => new FourierOptions { Features = Features, Bandwidth = Bandwidth, PodModes = PodModes, Seed = seed },
-        _ => null,
-    };
+    public DictionaryOptions? ToDictionary(int seed) =>
+        Observables switch
+        {
+            Polynomial => new PolynomialOptions
+            {
+                Degree = Degree,
+                Basis = Basis,
+                PodModes = PodModes,
+            },
+            Rbf => new RbfOptions
+            {
+                Features = Features,
+                Bandwidth = Bandwidth,
+                PodModes = PodModes,
+                Seed = seed,
+            },
+            Fourier => new FourierOptions
+            {
+                Features = Features,
+                Bandwidth = Bandwidth,
+                PodModes = PodModes,
+                Seed = seed,
+            },
+            _ => null,
+        };
 
     /// <summary>The keys that differ from their defaults, but belong to other observables.</summary>
-    public IEnumerable<Setting> IdleSettings() => Setting.Of(typeof(ModelConfig))
-        .Where(setting => !setting.AppliesTo(Observables) && !Equals(setting.Property.GetValue(this), setting.Property.GetValue(new ModelConfig())));
+    public IEnumerable<Setting> IdleSettings() =>
+        Setting
+            .Of(typeof(ModelConfig))
+            .Where(setting =>
+                !setting.AppliesTo(Observables)
+                && !Equals(setting.Property.GetValue(this), setting.Property.GetValue(new ModelConfig()))
+            );
 
     /// <summary>A notice for each of the <see cref="IdleSettings"/>.</summary>
-    public IEnumerable<string> IdleKeys() => IdleSettings().Select(setting => $"model.{setting.Key} has no effect with observables: {ValueFormat.Word(Observables)}.");
+    public IEnumerable<string> IdleKeys() =>
+        IdleSettings()
+            .Select(setting => $"model.{setting.Key} has no effect with observables: {ValueFormat.Word(Observables)}.");
 }

@@ -19,13 +19,29 @@ internal sealed record Setting(string Key, PropertyInfo Property, ValueFormat Fo
 
     public string? Help => Property.GetCustomAttribute<DescriptionAttribute>()?.Description;
 
-    public static IReadOnlyList<Setting> Of(Type section) => Known.GetOrAdd(section, type =>
-        [.. type.GetProperties().Where(property => property.SetMethod is { IsPublic: true }).OrderBy(property => property.MetadataToken)
-            .Select(property => new Setting(JsonNamingPolicy.SnakeCaseLower.ConvertName(property.Name), property, ValueFormat.Of(property.PropertyType)))]);
+    public static IReadOnlyList<Setting> Of(Type section) =>
+        Known.GetOrAdd(section, type =>
+            [
+                .. type.GetProperties()
+                    .Where(property => property.SetMethod is { IsPublic: true })
+                    .OrderBy(property => property.MetadataToken)
+                    .Select(property => new Setting(
+                        JsonNamingPolicy.SnakeCaseLower.ConvertName(property.Name),
+                        property,
+                        ValueFormat.Of(property.PropertyType)
+                    )),
+            ]
+        );
 
     /// <summary>Every dotted key under a section that is not a section itself.</summary>
-    public static IEnumerable<string> Paths(Type section, string prefix = "") => Of(section).SelectMany(setting =>
-        setting.Format is SectionFormat ? Paths(setting.Property.PropertyType, $"{prefix}{setting.Key}.") : [prefix + setting.Key]);
+    public static IEnumerable<string> Paths(Type section, string prefix = "") =>
+        Of(section)
+            .SelectMany(setting =>
+                setting.Format is SectionFormat
+                    ? Paths(setting.Property.PropertyType, $"{prefix}{setting.Key}.")
+                    : [prefix + setting.Key]
+            );
 
-    public bool AppliesTo(ObservableKind kind) => Property.GetCustomAttribute<OnlyForAttribute>()?.Kinds.Contains(kind) ?? true;
+    public bool AppliesTo(ObservableKind kind) =>
+        Property.GetCustomAttribute<OnlyForAttribute>()?.Kinds.Contains(kind) ?? true;
 }

@@ -6,23 +6,31 @@ namespace KoopmanNet.Workflows.Config;
 /// <summary>Reads YAML or JSON into nodes that know their lines, within limits on nesting and on what aliases expand to.</summary>
 internal sealed class YamlReader
 {
-    private const int DeepestNesting = 32, MostValues = 2_000_000;
+    private const int DeepestNesting = 32,
+        MostValues = 2_000_000;
 
     private readonly Parser parser;
     private readonly Func<long, string> place;
     private readonly Dictionary<AnchorName, (ConfigNode Node, long Size)> anchors = [];
     private long values;
 
-    private YamlReader(string text, Func<long, string> place) => (parser, this.place) = (new(new StringReader(text)), place);
+    private YamlReader(string text, Func<long, string> place) =>
+        (parser, this.place) = (new(new StringReader(text)), place);
 
     /// <summary>Reads one document. <paramref name="place"/> names a line for messages.</summary>
     public static ConfigNode Read(string text, Func<long, string> place)
     {
         // Editors and web pages put no-break spaces where indentation is meant, and JSON may have tabs and lines of // comments.
         text = text.Replace('\u00a0', ' ').ReplaceLineEndings("\n");
-        var reader = new YamlReader(text.TrimStart().StartsWith('{')
-            ? string.Join('\n', text.Replace('\t', ' ').Split('\n').Select(line => line.TrimStart() is ['/', '/', ..] ? "" : line))
-            : text, place);
+        var reader = new YamlReader(
+            text.TrimStart().StartsWith('{')
+                ? string.Join(
+                    '\n',
+                    text.Replace('\t', ' ').Split('\n').Select(line => line.TrimStart() is ['/', '/', ..] ? "" : line)
+                )
+                : text,
+            place
+        );
         try
         {
             return reader.Document();
@@ -30,11 +38,19 @@ internal sealed class YamlReader
         catch (Exception e) when (e is YamlException or InvalidOperationException or ArgumentException)
         {
             long line = (e as YamlException)?.Start.Line ?? reader.parser.Current?.End.Line ?? 1;
-            int tabbed = Array.FindIndex(text.Split('\n'), row => row.TrimStart(' ').StartsWith('\t') && row.Trim().Length > 0);
+            int tabbed = Array.FindIndex(text.Split('\n'), row =>
+                row.TrimStart(' ').StartsWith('\t') && row.Trim().Length > 0
+            );
             if (tabbed >= 0)
-                throw new KoopmanException($"{place(tabbed + 1)}: this is not valid YAML. Indent with spaces, not tabs.", e);
-            throw new KoopmanException($"{place(line)}: this is not valid YAML{(e is YamlException ? $" ({e.Message.TrimEnd('.')})" : "")}. " +
-                "Check the indentation, brackets and quotes here and just above; put a value with : # * or \\ in 'single quotes'.", e);
+                throw new KoopmanException(
+                    $"{place(tabbed + 1)}: this is not valid YAML. Indent with spaces, not tabs.",
+                    e
+                );
+            throw new KoopmanException(
+                $"{place(line)}: this is not valid YAML{(e is YamlException ? $" ({e.Message.TrimEnd('.')})" : "")}. "
+                    + "Check the indentation, brackets and quotes here and just above; put a value with : # * or \\ in 'single quotes'.",
+                e
+            );
         }
     }
 
@@ -56,11 +72,15 @@ internal sealed class YamlReader
         string here = place(start.Start.Line);
         long before = values++;
         if (depth > DeepestNesting || values > MostValues)
-            throw new KoopmanException($"{here}: the config is nested more than {DeepestNesting} deep or holds more than {MostValues:N0} values. Simplify it.");
+            throw new KoopmanException(
+                $"{here}: the config is nested more than {DeepestNesting} deep or holds more than {MostValues:N0} values. Simplify it."
+            );
         if (start is AnchorAlias alias)
         {
             if (!anchors.TryGetValue(alias.Value, out var known))
-                throw new KoopmanException($"{here}: *{alias.Value} refers to no anchor. Put a pattern that starts with * in quotes.");
+                throw new KoopmanException(
+                    $"{here}: *{alias.Value} refers to no anchor. Put a pattern that starts with * in quotes."
+                );
             values += known.Size;
             return known.Node;
         }
@@ -96,7 +116,9 @@ internal sealed class YamlReader
             if (name.Text == "<<" && value is MapNode defaults)
                 merged.AddRange(defaults.Entries);
             else if (!entries.TryAdd(ConfigNode.Fold(name.Text), new(name.Text, value, key.Place)))
-                throw key.Error($"the key '{name.Text}' is given twice; it is also at {entries[ConfigNode.Fold(name.Text)].Place}. Keep one.");
+                throw key.Error(
+                    $"the key '{name.Text}' is given twice; it is also at {entries[ConfigNode.Fold(name.Text)].Place}. Keep one."
+                );
         }
         merged.ForEach(entry => entries.TryAdd(ConfigNode.Fold(entry.Key), entry));
         return [.. entries.Values];

@@ -8,7 +8,12 @@ namespace KoopmanNet.Workflows.Output;
 /// <summary>The pieces of the JSON outputs. They are always valid: a number that is not finite is null.</summary>
 internal static class Json
 {
-    private static readonly JsonSerializerOptions Options = new() { WriteIndented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+    private static readonly JsonSerializerOptions Options = new()
+    {
+        WriteIndented = true,
+        NewLine = "\n",
+        Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+    };
 
     public static string Text(JsonNode node) => node.ToJsonString(Options) + "\n";
 
@@ -18,15 +23,19 @@ internal static class Json
 
     public static JsonArray Strings(IEnumerable<string> values) => [.. values.Select(value => (JsonNode?)value)];
 
-    public static JsonArray Rows(Mat<double> matrix) => [.. Enumerable.Range(0, matrix.Rows).Select(row => (JsonNode?)Numbers(matrix.Row(row).ToArray()))];
+    public static JsonArray Rows(Mat<double> matrix) =>
+        [.. Enumerable.Range(0, matrix.Rows).Select(row => (JsonNode?)Numbers(matrix.Row(row).ToArray()))];
 
     public static JsonArray? Of(Interval? interval) => interval is var (lower, upper) ? Numbers([lower, upper]) : null;
 
-    public static JsonObject? Of(Scores? scores) => scores is null ? null : new()
-    {
-        ["mse"] = Number(scores.Mse),
-        ["relative_l2"] = Number(scores.RelativeL2),
-        ["anae"] = Number(scores.Anae),
-        ["windows"] = scores.Windows,
-    };
+    public static JsonObject? Of(Scores? scores) =>
+        scores is null
+            ? null
+            : new()
+            {
+                ["mse"] = Number(scores.Mse),
+                ["relative_l2"] = Number(scores.RelativeL2),
+                ["anae"] = Number(scores.Anae),
+                ["windows"] = scores.Windows,
+            };
 }

@@ -24,10 +24,14 @@ internal static class SpectrumFiles
             foreach (var (i, e) in spectrum.Eigenvalues.Index())
             {
                 Pair(csv, e.Value).Number(e.Modulus).Number(e.GrowthRate).Number(e.Frequency);
-                (residuals is not null && double.IsFinite(residuals[i]) ? csv.Number(residuals[i]) : csv.Text("")).EndRow();
+                (
+                    residuals is not null && double.IsFinite(residuals[i]) ? csv.Number(residuals[i]) : csv.Text("")
+                ).EndRow();
             }
         });
-        Save("amplitudes.csv", ["re", "im"], csv => Array.ForEach(spectrum.GetAmplitudes(), amplitude => Pair(csv, amplitude).EndRow()));
+        Save("amplitudes.csv", ["re", "im"], csv =>
+            Array.ForEach(spectrum.GetAmplitudes(), amplitude => Pair(csv, amplitude).EndRow())
+        );
         Save("modes.csv", ["channel", .. Parts("mode")], csv =>
         {
             var modes = spectrum.GetModes();
@@ -35,10 +39,15 @@ internal static class SpectrumFiles
                 Enumerable.Range(0, count).Aggregate(csv.Text(name), (row, i) => Pair(row, modes[i, channel])).EndRow();
         });
         if (data is not null)
-            Save("eigenfunctions.csv", [model.Columns.Trajectory ?? "run", model.Columns.Time ?? "t", .. Parts("phi")], csv => Eigenfunctions(csv, model, data));
+            Save(
+                "eigenfunctions.csv",
+                [model.Columns.Trajectory ?? "run", model.Columns.Time ?? "t", .. Parts("phi")],
+                csv => Eigenfunctions(csv, model, data)
+            );
         return names;
 
-        IEnumerable<string> Parts(string stem) => Enumerable.Range(0, count).SelectMany(i => new[] { $"{stem}{i}_re", $"{stem}{i}_im" });
+        IEnumerable<string> Parts(string stem) =>
+            Enumerable.Range(0, count).SelectMany(i => new[] { $"{stem}{i}_re", $"{stem}{i}_im" });
 
         void Save(string name, string[] header, Action<CsvOutput> write)
         {
@@ -65,17 +74,24 @@ internal static class SpectrumFiles
     /// <summary>A row for each state. With delays, that is each row which has its history.</summary>
     private static void Eigenfunctions(CsvOutput csv, KoopmanModel model, Trajectories data)
     {
-        int delays = model.Delays, block = Math.Max(1, ValuesAtOnce / Math.Max(model.Parts.Encoder.Inputs, model.Parts.K.Rows));
+        int delays = model.Delays,
+            block = Math.Max(1, ValuesAtOnce / Math.Max(model.Parts.Encoder.Inputs, model.Parts.K.Rows));
         foreach (var run in delays == 0 ? data.WholeRuns() : data.AtStep(model.Dt).Grid.Runs)
         {
             var (states, source) = (run.Stacked(delays), data[run.Source]);
             for (int first = 0; first < states.Rows; first += block)
             {
-                var values = model.Spectrum.Eigenfunctions(states.RowRange(first, Math.Min(block, states.Rows - first)).ToArray());
+                var values = model.Spectrum.Eigenfunctions(
+                    states.RowRange(first, Math.Min(block, states.Rows - first)).ToArray()
+                );
                 for (int row = 0; row < values.GetLength(0); row++)
                 {
                     csv.Text(source.Name ?? $"{run.Source}")
-                        .Number(delays == 0 ? source.TimeOf(first + row, model.Dt) : run.Start + ((first + row + delays) * model.Dt));
+                        .Number(
+                            delays == 0
+                                ? source.TimeOf(first + row, model.Dt)
+                                : run.Start + ((first + row + delays) * model.Dt)
+                        );
                     for (int i = 0; i < values.GetLength(1); i++)
                         Pair(csv, values[row, i]);
                     csv.EndRow();

@@ -36,6 +36,14 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool isLive 
         string[][] all = [.. rows];
         int[] widths = [.. all[0].Select((_, column) => all.Max(row => row[column].Length))];
         foreach (string[] row in all)
-            Out.WriteLine(string.Join("  ", row.Select((cell, column) => column == 0 ? cell.PadRight(widths[0]) : cell.PadLeft(widths[column]))).TrimEnd());
+            Out.WriteLine(
+                string.Join(
+                        "  ",
+                        row.Select(
+                            (cell, column) => column == 0 ? cell.PadRight(widths[0]) : cell.PadLeft(widths[column])
+                        )
+                    )
+                    .TrimEnd()
+            );
     }
 }

@@ -12,13 +12,18 @@ internal sealed record Shown(string Name, Fit Fit, string Colour)
 /// <summary>The data that a report's figures are of: the test data, or else the validation data, or else the training data.</summary>
 internal sealed class Exhibit(DataSplit split, EvaluationConfig evaluation, KoopmanModel model)
 {
-    public const int MostWindows = 200, MostValues = 2_000_000;
+    public const int MostWindows = 200,
+        MostValues = 2_000_000;
 
-    public string Part { get; } = split.Test is not null ? "test" : split.Validation is not null ? "validation" : "training";
+    public string Part { get; } =
+        split.Test is not null ? "test"
+        : split.Validation is not null ? "validation"
+        : "training";
 
     public Trajectories Data { get; } = split.Test ?? split.Validation ?? split.Train;
 
-    public EvaluationOptions Options { get; } = (split.Test ?? split.Validation) is null ? evaluation.ForTraining(split.Train) : evaluation.ToOptions();
+    public EvaluationOptions Options { get; } =
+        (split.Test ?? split.Validation) is null ? evaluation.ForTraining(split.Train) : evaluation.ToOptions();
 
     /// <summary>Where the data is only a sample of a streamed part, the scores of repeating the first state on all of that part.</summary>
     public Scores? WholeFloor { get; init; }
@@ -37,11 +42,22 @@ internal sealed class Exhibit(DataSplit split, EvaluationConfig evaluation, Koop
 
     /// <summary>A sample of the scored windows, so that large data costs no more than small.</summary>
     public ScoredWindow[] Windows =>
-        field ??= [.. ScoredWindow.Of(model, Data, Options, (int)Math.Clamp(MostValues / ((long)Channels.Count * (Options.Horizon ?? 1)), 1, MostWindows))];
+        field ??= [
+            .. ScoredWindow.Of(
+                model,
+                Data,
+                Options,
+                (int)Math.Clamp(MostValues / ((long)Channels.Count * (Options.Horizon ?? 1)), 1, MostWindows)
+            ),
+        ];
 
     /// <summary>No more than <paramref name="most"/> of the numbers from 0 below <paramref name="count"/>, evenly spread, with both ends.</summary>
     public static int[] Spread(int count, int most) =>
-        [.. Enumerable.Range(0, Math.Min(count, most)).Select(i => count <= most ? i : (int)((long)i * (count - 1) / (most - 1)))];
+        [
+            .. Enumerable
+                .Range(0, Math.Min(count, most))
+                .Select(i => count <= most ? i : (int)((long)i * (count - 1) / (most - 1))),
+        ];
 
     /// <summary>The rows of a window to draw, by rising index.</summary>
     public static int[] Rows(ScoredWindow window, int most)
@@ -50,5 +66,6 @@ internal sealed class Exhibit(DataSplit split, EvaluationConfig evaluation, Koop
         return [.. Spread(order.Length, most).Select(i => order[i])];
     }
 
-    public Scores ScoresOf(Fit fit) => fit.Test ?? fit.Validation ?? WholeScores ?? Evaluator.Score(fit.Model, Data, Options);
+    public Scores ScoresOf(Fit fit) =>
+        fit.Test ?? fit.Validation ?? WholeScores ?? Evaluator.Score(fit.Model, Data, Options);
 }

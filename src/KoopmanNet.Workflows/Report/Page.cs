@@ -9,7 +9,9 @@ internal sealed class Page(string title, string subtitle)
     /// <summary>The folder, beside the page, that holds each figure as a file.</summary>
     public const string FigureFolder = "report-figures";
 
-    private readonly List<string> body = [], headings = [], warnings = [];
+    private readonly List<string> body = [],
+        headings = [],
+        warnings = [];
     private readonly List<(string Name, string Svg)> figures = [];
 
     /// <summary>Builds a page and saves it. Whatever goes wrong becomes a warning, so a report never costs a run its results.</summary>
@@ -36,7 +38,8 @@ internal sealed class Page(string title, string subtitle)
     public void Paragraph(string text) => body.Add($"<p>{Markup.Escape(text)}</p>");
 
     /// <summary>The page's answer, set off in a box. The first sentence is the largest.</summary>
-    public void Verdict(params IEnumerable<string> sentences) => body.Add($"""<div class="verdict">{Each("p", sentences)}</div>""");
+    public void Verdict(params IEnumerable<string> sentences) =>
+        body.Add($"""<div class="verdict">{Each("p", sentences)}</div>""");
 
     /// <summary>A list, if there are any items.</summary>
     public void Notes(IEnumerable<string> items)
@@ -50,8 +53,13 @@ internal sealed class Page(string title, string subtitle)
     {
         string[][] all = [.. rows];
         var lines = all.Skip(1)
-            .Select((row, i) => $"<tr{(i == best ? " class=\"best\"" : faint?.Invoke(i) == true ? " class=\"faint\"" : "")}>{Each("td", row)}</tr>\n");
-        body.Add($"""<div class="scroll"><table><thead><tr>{Each("th", all[0])}</tr></thead><tbody>{string.Concat(lines)}</tbody></table></div>""");
+            .Select(
+                (row, i) =>
+                    $"<tr{(i == best ? " class=\"best\"" : faint?.Invoke(i) == true ? " class=\"faint\"" : "")}>{Each("td", row)}</tr>\n"
+            );
+        body.Add(
+            $"""<div class="scroll"><table><thead><tr>{Each("th", all[0])}</tr></thead><tbody>{string.Concat(lines)}</tbody></table></div>"""
+        );
     }
 
     public void Code(string text) => body.Add($"<pre>{Markup.Escape(text)}</pre>");
@@ -66,7 +74,9 @@ internal sealed class Page(string title, string subtitle)
             string svg = FigureSvg.Draw(figure);
             figures.Add((figure.Name + ".svg", svg));
             string file = Markup.Escape($"{FigureFolder}/{figure.Name}.svg");
-            body.Add($"<figure>{svg}<figcaption><b>Figure {figures.Count}.</b> {Markup.Escape(figure.Caption)} <code>{file}</code></figcaption></figure>");
+            body.Add(
+                $"<figure>{svg}<figcaption><b>Figure {figures.Count}.</b> {Markup.Escape(figure.Caption)} <code>{file}</code></figcaption></figure>"
+            );
         }
         catch (Exception e)
         {
@@ -77,12 +87,15 @@ internal sealed class Page(string title, string subtitle)
 
     private static string Reason(Exception e) => e.GetBaseException().Message.Split('\n')[0].TrimEnd().TrimEnd('.');
 
-    private static string Each(string tag, IEnumerable<string> texts) => string.Concat(texts.Select(text => $"<{tag}>{Markup.Escape(text)}</{tag}>"));
+    private static string Each(string tag, IEnumerable<string> texts) =>
+        string.Concat(texts.Select(text => $"<{tag}>{Markup.Escape(text)}</{tag}>"));
 
     private void Save(string folder)
     {
         using var style = new StreamReader(typeof(Page).Assembly.GetManifestResourceStream("page.css")!);
-        AtomicFile.WriteText(Path.Combine(folder, RunFolder.Report), $"""
+        AtomicFile.WriteText(
+            Path.Combine(folder, RunFolder.Report),
+            $"""
             <!DOCTYPE html>
             <html lang="en">
             <head>
@@ -95,7 +108,9 @@ internal sealed class Page(string title, string subtitle)
             </head>
             <body>
             <header><h1>{Markup.Escape(title)}</h1><p>{Markup.Escape(subtitle)}</p>
-            <nav>{string.Concat(headings.Select((text, i) => $"<a href=\"#section-{i + 1}\">{Markup.Escape(text)}</a> "))}</nav></header>
+            <nav>{string.Concat(
+                headings.Select((text, i) => $"<a href=\"#section-{i + 1}\">{Markup.Escape(text)}</a> ")
+            )}</nav></header>
             <main>
             {string.Join('\n', body)}
             </main>
@@ -103,7 +118,8 @@ internal sealed class Page(string title, string subtitle)
             </body>
             </html>
 
-            """);
+            """
+        );
         // An earlier run's figures must not pass for this one's.
         string files = Path.Combine(folder, FigureFolder);
         foreach (string earlier in Directory.Exists(files) ? Directory.GetFiles(files, "*.svg") : [])

@@ -9,10 +9,21 @@ internal static class Conclusion
     /// <summary>Scores the fit on the test data, gives its warnings, and fills its run folder, if this rank has it.</summary>
     public static (Fit Fit, Exhibit Exhibit) Write(Fit fit, Dataset data, RunFolder? folder, Terminal terminal)
     {
-        fit = fit with { Test = data.Score(fit.Model, Part.Test, fit.Config.Evaluation.ToOptions()), Residuals = fit.Residuals ?? data.Residuals(fit) };
-        terminal.Warn([.. fit.Training?.Warnings ?? [], .. fit.Model.Warnings, .. fit.Validation?.Warnings ?? [], .. fit.Test?.Warnings ?? []]);
+        fit = fit with
+        {
+            Test = data.Score(fit.Model, Part.Test, fit.Config.Evaluation.ToOptions()),
+            Residuals = fit.Residuals ?? data.Residuals(fit),
+        };
+        terminal.Warn([
+            .. fit.Training?.Warnings ?? [],
+            .. fit.Model.Warnings,
+            .. fit.Validation?.Warnings ?? [],
+            .. fit.Test?.Warnings ?? [],
+        ]);
         if (fit.Diverged)
-            terminal.Warn("The held-out forecasts overflow. Try model.stable: true, a lower rank or degree, or a ridge.");
+            terminal.Warn(
+                "The held-out forecasts overflow. Try model.stable: true, a lower rank or degree, or a ridge."
+            );
         if (folder is not null)
             RunFiles.Write(folder.Path, fit, terminal.Warnings);
         var exhibit = data.Exhibit(fit);

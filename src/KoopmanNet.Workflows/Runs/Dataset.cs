@@ -42,13 +42,19 @@ internal abstract class Dataset
     public abstract Exhibit Exhibit(Fit fit);
 
     public string Describe() =>
-        $"Data: {Wording.Count(Columns.States.Count, "state")}; " + string.Join("; ",
+        $"Data: {Wording.Count(Columns.States.Count, "state")}; "
+        + string.Join(
+            "; ",
             from part in Enum.GetValues<Part>()
             let size = Size(part)
             where size is not null
-            select $"{ValueFormat.Word(part)} {Wording.Count(size.Value.Rows, "row")} in {Wording.Count(size.Value.Runs, "run")}") + "." + Manner;
+            select $"{ValueFormat.Word(part)} {Wording.Count(size.Value.Rows, "row")} in {Wording.Count(size.Value.Runs, "run")}"
+        )
+        + "."
+        + Manner;
 
-    protected static (long Rows, long Runs)? Size(Trajectories? runs) => runs is null ? null : (runs.Sum(run => (long)run.Length), runs.Count);
+    protected static (long Rows, long Runs)? Size(Trajectories? runs) =>
+        runs is null ? null : (runs.Sum(run => (long)run.Length), runs.Count);
 }
 
 /// <summary>Data in memory.</summary>
@@ -62,11 +68,16 @@ internal sealed class LoadedDataset(DataSplit split) : Dataset
 
     public override Fit Fit(RunConfig config, FitContext context) => Fitter.Fit(config, split, context);
 
-    public override Scores? Score(KoopmanModel model, Part part, EvaluationOptions options) => Runs(part) is { } runs ? Evaluator.Score(model, runs, options) : null;
+    public override Scores? Score(KoopmanModel model, Part part, EvaluationOptions options) =>
+        Runs(part) is { } runs ? Evaluator.Score(model, runs, options) : null;
 
-    public override double[]? Residuals(Fit fit) => StoredResiduals.Measure(fit.Model, split, fit.Config.Evaluation.Mode);
+    public override double[]? Residuals(Fit fit) =>
+        StoredResiduals.Measure(fit.Model, split, fit.Config.Evaluation.Mode);
 
     public override Exhibit Exhibit(Fit fit) => new(split, fit.Config.Evaluation, fit.Model);
 
-    private Trajectories? Runs(Part part) => part == Part.Training ? split.Train : part == Part.Validation ? split.Validation : split.Test;
+    private Trajectories? Runs(Part part) =>
+        part == Part.Training ? split.Train
+        : part == Part.Validation ? split.Validation
+        : split.Test;
 }

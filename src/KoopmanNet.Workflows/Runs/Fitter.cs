@@ -21,9 +21,11 @@ internal sealed record Fit(KoopmanModel Model, RunConfig Config, double Seconds,
     public double[]? Residuals { get; init; }
 
     /// <summary>Whether a held-out forecast overflowed.</summary>
-    public bool Diverged => new[] { Validation, Test }.Any(scores => scores is not null && !double.IsFinite(scores.Mse));
+    public bool Diverged =>
+        new[] { Validation, Test }.Any(scores => scores is not null && !double.IsFinite(scores.Mse));
 
-    public Scores? Score(Trajectories? data) => data is null ? null : Evaluator.Score(Model, data, Config.Evaluation.ToOptions());
+    public Scores? Score(Trajectories? data) =>
+        data is null ? null : Evaluator.Score(Model, data, Config.Evaluation.ToOptions());
 }
 
 /// <summary>What a fit is told besides its settings.</summary>
@@ -49,8 +51,11 @@ internal static class Fitter
         Trajectories[] heldOut = [.. new[] { data.Validation, data.Test }.OfType<Trajectories>()];
         if (evaluation.Mode == EvaluationMode.States)
         {
-            KoopmanException.Require(data.Train.Count == 1, "evaluation.mode",
-                $"The mode 'states' needs one training trajectory, and there are {data.Train.Count}. Use the mode 'trajectories'.");
+            KoopmanException.Require(
+                data.Train.Count == 1,
+                "evaluation.mode",
+                $"The mode 'states' needs one training trajectory, and there are {data.Train.Count}. Use the mode 'trajectories'."
+            );
             Array.ForEach(heldOut, Evaluator.RequireSingleStates);
             return config;
         }
@@ -58,7 +63,15 @@ internal static class Fitter
         Trajectories[] scored = trainsOnWindows || heldOut.Length == 0 ? [data.Train, .. heldOut] : heldOut;
         int horizon = evaluation.Horizon ?? Evaluator.FittingHorizon(delays, scored);
         foreach (var part in scored.Where(part => !Evaluator.IsIrregular(part, part.GivenDt)))
-            Windows.Require(part.Grid.Runs, delays, horizon, part == data.Train ? "training" : part == data.Validation ? "validation" : "test", "evaluation.horizon");
+            Windows.Require(
+                part.Grid.Runs,
+                delays,
+                horizon,
+                part == data.Train ? "training"
+                    : part == data.Validation ? "validation"
+                    : "test",
+                "evaluation.horizon"
+            );
         return config with { Evaluation = evaluation with { Horizon = horizon } };
     }
 
@@ -66,37 +79,78 @@ internal static class Fitter
     public static Fit Fit(RunConfig config, DataSplit data, FitContext context)
     {
         var clock = Stopwatch.StartNew();
-        var training = config.Model.Observables != ObservableKind.Neural ? null : AutoencoderTrainer.Train(
-            data, config.Model.ToAutoencoder(), config.Training, config.Evaluation.ToOptions(), context.Progress, context.Checkpoint, context.Resume, context.Cancellation);
-        var model = WithIntervals(training?.Model ?? Classical(config, data, context.Cancellation), config, data.Train, context.Cancellation);
+        var training =
+            config.Model.Observables != ObservableKind.Neural
+                ? null
+                : AutoencoderTrainer.Train(
+                    data,
+                    config.Model.ToAutoencoder(),
+                    config.Training,
+                    config.Evaluation.ToOptions(),
+                    context.Progress,
+                    context.Checkpoint,
+                    context.Resume,
+                    context.Cancellation
+                );
+        var model = WithIntervals(
+            training?.Model ?? Classical(config, data, context.Cancellation),
+            config,
+            data.Train,
+            context.Cancellation
+        );
         var fit = new Fit(ModelSettings.Attach(model, config), config, clock.Elapsed.TotalSeconds, training);
-        return fit with { Validation = fit.Score(data.Validation), Residuals = StoredResiduals.Measure(fit.Model, data, config.Evaluation.Mode) };
+        return fit with
+        {
+            Validation = fit.Score(data.Validation),
+            Residuals = StoredResiduals.Measure(fit.Model, data, config.Evaluation.Mode),
+        };
     }
 
-    private static KoopmanModel WithIntervals(KoopmanModel model, RunConfig config, Trajectories train, CancellationToken cancellation)
+    private static KoopmanModel WithIntervals(
+        KoopmanModel model,
+        RunConfig config,
+        Trajectories train,
+        CancellationToken cancellation
+    )
     {
         try
         {
-            return config.Model.ToBagging(config.Training.Seed) is { } bagging ? Bagging.Add(model, train, bagging, cancellation) : model;
+            return config.Model.ToBagging(config.Training.Seed) is { } bagging
+                ? Bagging.Add(model, train, bagging, cancellation)
+                : model;
         }
         // A trained network is worth keeping without them.
-        catch (Exception e) when (e is KoopmanException or OperationCanceledException && model.Observables == ObservableKind.Neural)
+        catch (Exception e)
+            when (e is KoopmanException or OperationCanceledException && model.Observables == ObservableKind.Neural)
         {
-            return new(model.Parts with { Warnings = [.. model.Parts.Warnings, $"The model has no intervals. {e.Message}"] });
+            return new(
+                model.Parts with
+                {
+                    Warnings = [.. model.Parts.Warnings, $"The model has no intervals. {e.Message}"],
+                }
+            );
         }
     }
 
     /// <summary>The settings of a classical fit. <paramref name="judge"/> scores a model on validation, if there is any.</summary>
     public static DmdOptions ClassicalOptions(RunConfig config, Func<KoopmanModel, double>? judge)
     {
-        KoopmanException.Require(config.Model.Ridge.Weight is not null || judge is not null, "model.ridge",
-            "ridge: auto chooses on validation data, and there is none. Hold some out, or give the ridge as a number.");
+        KoopmanException.Require(
+            config.Model.Ridge.Weight is not null || judge is not null,
+            "model.ridge",
+            "ridge: auto chooses on validation data, and there is none. Hold some out, or give the ridge as a number."
+        );
         return config.Model.ToDmd(config.Model.Ridge.Weight ?? Ridge.ChosenBy(judge!));
     }
 
     private static KoopmanModel Classical(RunConfig config, DataSplit data, CancellationToken cancellation)
     {
-        var options = ClassicalOptions(config, data.Validation is null ? null : model => Evaluator.Score(model, data.Validation, config.Evaluation.ToOptions()).Mse);
+        var options = ClassicalOptions(
+            config,
+            data.Validation is null
+                ? null
+                : model => Evaluator.Score(model, data.Validation, config.Evaluation.ToOptions()).Mse
+        );
         return config.Model.ToDictionary(config.Training.Seed) is { } dictionary
             ? Edmd.Fit(data.Train, dictionary, options, cancellation)
             : Dmd.Fit(data.Train, options, cancellation);

@@ -7,22 +7,38 @@ namespace KoopmanNet.Workflows.Runs;
 internal static class ModelSettings
 {
     /// <summary>A model is handed on, so it keeps the names of the data files and not their folders.</summary>
-    public static KoopmanModel Attach(KoopmanModel model, RunConfig config) => new(model.Parts with
-    {
-        Config = ConfigWriter.ToJson(new()
-        {
-            Data = config.Data.MapPaths((paths, _) => [.. paths.Take(100).Select(path => Path.GetFileName(FilePatterns.Split(path).File))]),
-            Model = config.Model,
-            Training = config.Training with { CheckpointEvery = new Training.TrainingOptions().CheckpointEvery },
-            Evaluation = config.Evaluation,
-        }).ToJsonString(),
-    });
+    public static KoopmanModel Attach(KoopmanModel model, RunConfig config) =>
+        new(
+            model.Parts with
+            {
+                Config = ConfigWriter
+                    .ToJson(
+                        new()
+                        {
+                            Data = config.Data.MapPaths(
+                                (paths, _) =>
+                                    [.. paths.Take(100).Select(path => Path.GetFileName(FilePatterns.Split(path).File))]
+                            ),
+                            Model = config.Model,
+                            Training = config.Training with
+                            {
+                                CheckpointEvery = new Training.TrainingOptions().CheckpointEvery,
+                            },
+                            Evaluation = config.Evaluation,
+                        }
+                    )
+                    .ToJsonString(),
+            }
+        );
 
-    public static EvaluationConfig Evaluation(KoopmanModel model) => Section(model, "evaluation", new EvaluationConfig());
+    public static EvaluationConfig Evaluation(KoopmanModel model) =>
+        Section(model, "evaluation", new EvaluationConfig());
 
     /// <summary>The steps of the windows that a network was trained on, if the model is one and its config says so.</summary>
     public static int? TrainedHorizon(KoopmanModel model) =>
-        model.Observables == ObservableKind.Neural ? Section(model, "training", new Training.TrainingOptions()).Horizon ?? Evaluation(model).Horizon : null;
+        model.Observables == ObservableKind.Neural
+            ? Section(model, "training", new Training.TrainingOptions()).Horizon ?? Evaluation(model).Horizon
+            : null;
 
     /// <summary>
     /// Reads a file for a model. One of the same type as the training files is taken to be laid out like them.
@@ -31,7 +47,11 @@ internal static class ModelSettings
     public static Trajectories Read(KoopmanModel model, string path, IEnumerable<string> overrides, bool forScoring)
     {
         var trained = Section(model, "data", new DataConfig());
-        bool alike = trained.Train?.Any(file => Path.GetExtension(file).Equals(Path.GetExtension(FilePatterns.Split(path).File), StringComparison.OrdinalIgnoreCase)) ?? false;
+        bool alike = trained.Train?.Any(file =>
+            Path.GetExtension(file)
+                .Equals(Path.GetExtension(FilePatterns.Split(path).File), StringComparison.OrdinalIgnoreCase)
+        )
+            ?? false;
         var layout = alike ? trained : new() { DateOrder = trained.DateOrder };
         var given = ConfigFile.Override(new MapNode([], "--set"), overrides);
         var files = FilePatterns.Expand([path], "");
@@ -43,15 +63,25 @@ internal static class ModelSettings
             if (model.Columns.Time is null)
                 return new(data, data.GivenDt, data.Columns)
                 {
-                    Warnings = [.. data.Warnings, $"One row in {every} of {path} is used, as in training. To use each row, add --set data.every=1."],
+                    Warnings =
+                    [
+                        .. data.Warnings,
+                        $"One row in {every} of {path} is used, as in training. To use each row, add --set data.every=1.",
+                    ],
                 };
             if (forScoring && TimeGrid.CommonGap(data) is { } gap && Math.Round(model.Dt / gap.Dt) == every)
                 return With(layout);
         }
         return data;
 
-        Trajectories With(DataConfig config) => DataLoader.ReadFor(
-            files, model.Columns, model.Dt, Layout(overrides, config).ToOptions(), needInputs: forScoring);
+        Trajectories With(DataConfig config) =>
+            DataLoader.ReadFor(
+                files,
+                model.Columns,
+                model.Dt,
+                Layout(overrides, config).ToOptions(),
+                needInputs: forScoring
+            );
     }
 
     /// <summary>Applies `data` keys, given as KEY=VALUE, and refuses any others.</summary>
@@ -59,7 +89,9 @@ internal static class ModelSettings
     {
         var given = ConfigFile.Override(new MapNode([], "--set"), overrides);
         if (((MapNode)given).Entries.FirstOrDefault(entry => ConfigNode.Fold(entry.Key) != "data") is { } other)
-            throw new KoopmanException($"{other.Place}: only the data keys that describe a file can be set here, as in --set data.sheet=Run2.");
+            throw new KoopmanException(
+                $"{other.Place}: only the data keys that describe a file can be set here, as in --set data.sheet=Run2."
+            );
         return given.Find("data") is { } keys ? SectionFormat.Bind(keys, "data", config) : config;
     }
 
@@ -67,6 +99,16 @@ internal static class ModelSettings
     private static T Section<T>(KoopmanModel model, string key, T defaults)
         where T : class =>
         model.Parts.Config is { } json && YamlReader.Read(json, _ => "the model's config").Find(key) is MapNode map
-            ? SectionFormat.Bind(map with { Entries = [.. map.Entries.Where(entry => Setting.Of(typeof(T)).Any(setting => setting.Key == entry.Key))] }, key, defaults)
+            ? SectionFormat.Bind(
+                map with
+                {
+                    Entries =
+                    [
+                        .. map.Entries.Where(entry => Setting.Of(typeof(T)).Any(setting => setting.Key == entry.Key)),
+                    ],
+                },
+                key,
+                defaults
+            )
             : defaults;
 }

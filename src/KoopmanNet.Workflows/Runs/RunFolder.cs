@@ -5,8 +5,13 @@ namespace KoopmanNet.Workflows.Runs;
 /// <summary>A folder for the outputs of one command, locked against other processes until it is disposed.</summary>
 internal sealed class RunFolder : IDisposable
 {
-    public const string Model = "model.koopman", Config = "config.yaml", Metrics = "metrics.json", History = "history.csv";
-    public const string Report = "report.html", Checkpoint = "checkpoint.bin", Comparison = "comparison.json";
+    public const string Model = "model.koopman",
+        Config = "config.yaml",
+        Metrics = "metrics.json",
+        History = "history.csv";
+    public const string Report = "report.html",
+        Checkpoint = "checkpoint.bin",
+        Comparison = "comparison.json";
 
     /// <summary>The files of one training.</summary>
     public static readonly IReadOnlyList<string> Outputs = [Model, Config, Metrics, History, Report, Checkpoint];
@@ -24,13 +29,22 @@ internal sealed class RunFolder : IDisposable
         {
             Directory.CreateDirectory(path);
             // The system drops the lock when the process dies, so a killed run leaves the folder free.
-            guard = new(lockFile, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None, 1, FileOptions.DeleteOnClose);
+            guard = new(
+                lockFile,
+                FileMode.OpenOrCreate,
+                FileAccess.ReadWrite,
+                FileShare.None,
+                1,
+                FileOptions.DeleteOnClose
+            );
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw new KoopmanException(e is IOException && File.Exists(lockFile)
-                ? $"Another run is writing to {path}. Wait for it to end, or choose another folder with --out."
-                : $"Cannot write to the folder '{path}': {e.Message.TrimEnd('.')}. Choose another with --out.");
+            throw new KoopmanException(
+                e is IOException && File.Exists(lockFile)
+                    ? $"Another run is writing to {path}. Wait for it to end, or choose another folder with --out."
+                    : $"Cannot write to the folder '{path}': {e.Message.TrimEnd('.')}. Choose another with --out."
+            );
         }
     }
 
@@ -44,7 +58,9 @@ internal sealed class RunFolder : IDisposable
     {
         if (force && resume)
             throw new KoopmanException("--force starts afresh and --resume goes on. Give one of them.");
-        var folder = new RunFolder(path ?? Default(System.IO.Path.GetFileNameWithoutExtension(configPath) + suffix, resume));
+        var folder = new RunFolder(
+            path ?? Default(System.IO.Path.GetFileNameWithoutExtension(configPath) + suffix, resume)
+        );
         string? refusal =
             File.Exists(folder[Config]) && File.ReadLines(folder[Config]).FirstOrDefault() != ConfigWriter.Header
                 ? $"{folder[Config]} is not the config of an earlier run, and this run would overwrite it. Rename it, or choose another folder with --out."
@@ -75,12 +91,23 @@ internal sealed class RunFolder : IDisposable
     private static string Default(string name, bool resume)
     {
         const string Runs = "runs";
-        if (resume && Directory.Exists(Runs) && Directory.EnumerateDirectories(Runs, $"{name}-????????-??????*")
-            .Where(path => char.IsAsciiDigit(System.IO.Path.GetFileName(path)[name.Length + 1])).Order(StringComparer.Ordinal).LastOrDefault() is { } latest)
+        if (
+            resume
+            && Directory.Exists(Runs)
+            && Directory
+                .EnumerateDirectories(Runs, $"{name}-????????-??????*")
+                .Where(path => char.IsAsciiDigit(System.IO.Path.GetFileName(path)[name.Length + 1]))
+                .Order(StringComparer.Ordinal)
+                .LastOrDefault()
+                is { } latest
+        )
         {
             return latest;
         }
         string stem = System.IO.Path.Combine(Runs, $"{name}-{DateTime.Now:yyyyMMdd-HHmmss}");
-        return Enumerable.Range(1, int.MaxValue - 1).Select(i => i == 1 ? stem : $"{stem}-{i}").First(path => !System.IO.Path.Exists(path));
+        return Enumerable
+            .Range(1, int.MaxValue - 1)
+            .Select(i => i == 1 ? stem : $"{stem}-{i}")
+            .First(path => !System.IO.Path.Exists(path));
     }
 }

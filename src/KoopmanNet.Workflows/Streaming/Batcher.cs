@@ -12,7 +12,13 @@ namespace KoopmanNet.Workflows.Streaming;
 internal readonly record struct Census(GapTally Gaps, long Pairs, long Stretches, long TooShort, long Longest)
 {
     public Census Plus(Census later) =>
-        new(Gaps.Plus(later.Gaps), Pairs + later.Pairs, Stretches + later.Stretches, TooShort + later.TooShort, Math.Max(Longest, later.Longest));
+        new(
+            Gaps.Plus(later.Gaps),
+            Pairs + later.Pairs,
+            Stretches + later.Stretches,
+            TooShort + later.TooShort,
+            Math.Max(Longest, later.Longest)
+        );
 }
 
 /// <summary>
@@ -24,7 +30,8 @@ internal sealed class Batcher(Spacing spacing, int history, int span, long batch
     // What a stretch takes besides its rows, in numbers.
     private const int Overhead = 32;
 
-    private readonly List<Stretch> batch = [], open = [];
+    private readonly List<Stretch> batch = [],
+        open = [];
     private GapTally gaps;
     private Census ended;
 
@@ -38,7 +45,7 @@ internal sealed class Batcher(Spacing spacing, int history, int span, long batch
         long held = 0;
         foreach (var range in ranges)
         {
-            for (int row = range.First, end = range.First + range.Count; row < end;)
+            for (int row = range.First, end = range.First + range.Count; row < end; )
             {
                 row = Take(range, row, end, ref last, ref held);
                 if (held < batchNumbers)
@@ -67,7 +74,10 @@ internal sealed class Batcher(Spacing spacing, int history, int span, long batch
             if (row > range.First || !range.StartsRun)
                 gaps.Add(time - last, dt, tolerance, block, row);
             // A row may follow one before the last, but not under inputs, which hold only up to the next row.
-            while (open.Count > 0 && (time - open[0].Last - dt > tolerance || (block.U.Cols > 0 && time - open[0].Last - dt < -tolerance)))
+            while (
+                open.Count > 0
+                && (time - open[0].Last - dt > tolerance || (block.U.Cols > 0 && time - open[0].Last - dt < -tolerance))
+            )
                 End(isWholeRun: false);
             if (open.Count == 0 || time - open[0].Last - dt < -tolerance)
             {
@@ -101,8 +111,10 @@ internal sealed class Batcher(Spacing spacing, int history, int span, long batch
     /// <summary>The rows of a stretch that are still needed.</summary>
     private sealed class Stretch(int states, int inputs, double start, double dt)
     {
-        private double[] x = [], u = [];
-        private int rows, capacity;
+        private double[] x = [],
+            u = [];
+        private int rows,
+            capacity;
 
         public double Last { get; private set; }
 
@@ -123,7 +135,8 @@ internal sealed class Batcher(Spacing spacing, int history, int span, long batch
             (rows, Length, Last) = (rows + 1, Length + 1, time);
         }
 
-        public Run ToRun() => new(new Mat<double>(x, rows, states), new Mat<double>(u, rows, inputs), start + ((Length - rows) * dt), 0);
+        public Run ToRun() =>
+            new(new Mat<double>(x, rows, states), new Mat<double>(u, rows, inputs), start + ((Length - rows) * dt), 0);
 
         public void DropWindows(int history, int span)
         {

@@ -21,7 +21,12 @@ internal static class DatasetChoice
             return Whole(config, ranks, obstacle, notice: asked || ranks.Count > 1);
         var (bytes, unsized) = ranks.IsFirst ? Measure(data) : default;
         if (ranks.Broadcast(unsized) is { } pipe)
-            return Whole(config, ranks, $"{pipe} is empty or a pipe, and streaming reads a file several times.", notice: asked);
+            return Whole(
+                config,
+                ranks,
+                $"{pipe} is empty or a pipe, and streaming reads a file several times.",
+                notice: asked
+            );
         if (!asked && Growth * bytes < ranks.Memory)
         {
             try
@@ -43,21 +48,27 @@ internal static class DatasetChoice
         }
         catch (KoopmanException e) when (e.InnerException is InsufficientMemoryException)
         {
-            throw new KoopmanException($"{e.Message} Or save it with a row for each sample as text, .npy or Parquet, which are read block by block.", e.InnerException);
+            throw new KoopmanException(
+                $"{e.Message} Or save it with a row for each sample as text, .npy or Parquet, which are read block by block.",
+                e.InnerException
+            );
         }
     }
 
     /// <summary>Why these settings need all the data in memory, if they do.</summary>
-    public static string? Obstacle(RunConfig config) => config switch
-    {
-        { Data.Stream: false } => "data.stream is false.",
-        { Data.Train: null } => "A built-in system has no files.",
-        { Model.Observables: ObservableKind.Neural } => "Neural training needs all its data in memory; linear, polynomial, rbf and fourier observables do not.",
-        { Model.Solver: DmdSolver.Optimized } => "The optimized solver needs all its data in memory; the other solvers do not.",
-        { Model.Bags: not 0 } => "Bagging needs all its data in memory; a fit with model.bags: 0 does not.",
-        { Evaluation.Mode: EvaluationMode.States } => "The evaluation mode 'states' needs all its data in memory.",
-        _ => null,
-    };
+    public static string? Obstacle(RunConfig config) =>
+        config switch
+        {
+            { Data.Stream: false } => "data.stream is false.",
+            { Data.Train: null } => "A built-in system has no files.",
+            { Model.Observables: ObservableKind.Neural } =>
+                "Neural training needs all its data in memory; linear, polynomial, rbf and fourier observables do not.",
+            { Model.Solver: DmdSolver.Optimized } =>
+                "The optimized solver needs all its data in memory; the other solvers do not.",
+            { Model.Bags: not 0 } => "Bagging needs all its data in memory; a fit with model.bags: 0 does not.",
+            { Evaluation.Mode: EvaluationMode.States } => "The evaluation mode 'states' needs all its data in memory.",
+            _ => null,
+        };
 
     /// <summary>The size of all the files, and the first that has none.</summary>
     private static (long Bytes, string? Unsized) Measure(DataConfig data)
@@ -70,16 +81,29 @@ internal static class DatasetChoice
     {
         var streamed = new StreamedDataset(config.Data, config.Model.Delays, ranks);
         var (rows, runs) = streamed.Size(Part.Training)!.Value;
-        long channels = streamed.Columns.States.Count, snapshots = rows - (runs * config.Model.Delays);
+        long channels = streamed.Columns.States.Count,
+            snapshots = rows - (runs * config.Model.Delays);
         bool reducedAnyway = snapshots > Dmd.LargestDirect && config.Model.Rank.Count <= snapshots / 8;
-        if (config.Model.Observables != ObservableKind.Linear || snapshots >= channels * (config.Model.Delays + 1L) || reducedAnyway)
+        if (
+            config.Model.Observables != ObservableKind.Linear
+            || snapshots >= channels * (config.Model.Delays + 1L)
+            || reducedAnyway
+        )
             return streamed;
         // In memory such data is decomposed snapshot against snapshot, which no pass over blocks of rows can do.
         const string Wide = "There are fewer snapshots than numbers in a state";
         long needed = 16 * channels * Enum.GetValues<Part>().Sum(part => streamed.Size(part)?.Rows ?? 0);
-        if (ranks.Broadcast(config.Data.Stream is null && needed < 0.8 * (ranks.Count > 1 ? new Ranks().Memory : ranks.Memory)))
+        if (
+            ranks.Broadcast(
+                config.Data.Stream is null && needed < 0.8 * (ranks.Count > 1 ? new Ranks().Memory : ranks.Memory)
+            )
+        )
             throw new CannotStreamException($"{Wide}, and the exact fit of such data takes them all at once.");
-        streamed.Warnings = [.. streamed.Warnings, $"{Wide}, so the streamed fit can differ slightly from the exact one in memory, above all in its weakest modes."];
+        streamed.Warnings =
+        [
+            .. streamed.Warnings,
+            $"{Wide}, so the streamed fit can differ slightly from the exact one in memory, above all in its weakest modes.",
+        ];
         return streamed;
     }
 
@@ -89,13 +113,19 @@ internal static class DatasetChoice
         {
             var loaded = ranks.IsFirst ? Load(config) : null;
             if (notice)
-                loaded?.Warnings = [$"The data is loaded whole{(ranks.Count > 1 ? ", and one rank does the work" : "")}. {reason}", .. loaded.Warnings];
+                loaded?.Warnings = [
+                    $"The data is loaded whole{(ranks.Count > 1 ? ", and one rank does the work" : "")}. {reason}",
+                    .. loaded.Warnings,
+                ];
             return loaded;
         }
         catch (Exception e) when (IsTooLarge(e) && config.Data.Train is not null)
         {
-            throw new KoopmanException($"The data does not fit in the {ReadLimits.Size(new Ranks().Memory)} of memory that this process may use, " +
-                $"and cannot be read block by block. {reason}", e);
+            throw new KoopmanException(
+                $"The data does not fit in the {ReadLimits.Size(new Ranks().Memory)} of memory that this process may use, "
+                    + $"and cannot be read block by block. {reason}",
+                e
+            );
         }
     }
 
@@ -105,5 +135,6 @@ internal static class DatasetChoice
         return new(split) { Warnings = split.Warnings };
     }
 
-    private static bool IsTooLarge(Exception e) => e is OutOfMemoryException or KoopmanException { InnerException: InsufficientMemoryException };
+    private static bool IsTooLarge(Exception e) =>
+        e is OutOfMemoryException or KoopmanException { InnerException: InsufficientMemoryException };
 }

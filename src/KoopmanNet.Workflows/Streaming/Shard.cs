@@ -25,15 +25,23 @@ internal sealed class Shard
         long room = ranks.Count > 1 ? ranks.Memory / 4 : 0;
         try
         {
-            foreach (int index in Share(ranks.Broadcast<long[]>(ranks.IsFirst ? [.. paths.Select(Bytes)] : []), ranks.Rank, ranks.Count))
+            foreach (
+                int index in Share(
+                    ranks.Broadcast<long[]>(ranks.IsFirst ? [.. paths.Select(Bytes)] : []),
+                    ranks.Rank,
+                    ranks.Count
+                )
+            )
             {
                 var file = new OwnFile(index, files.Count == 0 ? 0 : files[^1].FirstRun + files[^1].Lengths.Count);
                 files.Add(file);
                 foreach (var piece in reader.Stream(index))
                 {
                     if (reader.Interleaved is { } name)
-                        throw new CannotStreamException($"The runs of {name} are interleaved, and a file that is read block by block cannot be sorted. " +
-                            "Sort its rows by run.");
+                        throw new CannotStreamException(
+                            $"The runs of {name} are interleaved, and a file that is read block by block cannot be sorted. "
+                                + "Sort its rows by run."
+                        );
                     survey.Add(piece, timed: reader.Columns!.Time is not null);
                     if (!piece.Continues)
                         file.Lengths.Add(0);
@@ -69,12 +77,15 @@ internal sealed class Shard
     /// <summary>The size of the file that a path names, or 0 for a pipe.</summary>
     public static long Bytes(string path) =>
         new FileInfo(FilePatterns.Split(path).File) is { Exists: true } file
-            && (file.ResolveLinkTarget(returnFinalTarget: true) ?? file) is FileInfo { Exists: true } target ? target.Length : 0;
+        && (file.ResolveLinkTarget(returnFinalTarget: true) ?? file) is FileInfo { Exists: true } target
+            ? target.Length
+            : 0;
 
     /// <summary>A rank's files: consecutive ones, so that the ranks keep the files' order, of about an equal share of the bytes.</summary>
     public static IEnumerable<int> Share(long[] sizes, int rank, int ranks)
     {
-        double total = sizes.Sum(size => size + 1.0), before = 0;
+        double total = sizes.Sum(size => size + 1.0),
+            before = 0;
         for (int file = 0; file < sizes.Length; before += sizes[file++] + 1.0)
         {
             if ((sizes.Length <= ranks ? file : (int)(ranks * (before + ((sizes[file] + 1.0) / 2)) / total)) == rank)
@@ -92,7 +103,9 @@ internal sealed class Shard
         foreach (var file in files.Where(file => Lengths(file, rule, part).Any()))
         {
             int run = -1;
-            long at = 0, first = 0, count = 0;
+            long at = 0,
+                first = 0,
+                count = 0;
             foreach (var (block, _, continues) in file.Kept ?? reader.Stream(file.Index))
             {
                 if (!continues)
@@ -100,7 +113,8 @@ internal sealed class Shard
                     RequireUnchanged(file, (run < 0 || at == file.Lengths[run]) && ++run < file.Lengths.Count);
                     (at, (first, count)) = (0, rule.Rows(firstRun + file.FirstRun + run, file.Lengths[run], part));
                 }
-                long from = Math.Max(at, first), to = Math.Min(at + block.Length, first + count);
+                long from = Math.Max(at, first),
+                    to = Math.Min(at + block.Length, first + count);
                 if (from < to)
                     yield return new(block, (int)(from - at), (int)(to - from), from == first, to == first + count);
                 at += block.Length;
@@ -114,18 +128,29 @@ internal sealed class Shard
     {
         var totals = ranks.Combine<KeyValuePair<string, long>[]>(
             [.. notes.Counts.Select(note => KeyValuePair.Create(note.Kind, note.Count))],
-            (a, b) => [.. a.Concat(b).AggregateBy(note => note.Key, 0L, (sum, note) => sum + note.Value)]);
-        return [.. ranks.Combine<string?[]>([.. totals.Select(note => notes.Word(note.Key, note.Value))], (a, b) =>
-            [.. a.Zip(b, (first, later) => first ?? later)]).OfType<string>()];
+            (a, b) => [.. a.Concat(b).AggregateBy(note => note.Key, 0L, (sum, note) => sum + note.Value)]
+        );
+        return
+        [
+            .. ranks
+                .Combine<string?[]>([.. totals.Select(note => notes.Word(note.Key, note.Value))], (a, b) =>
+                    [.. a.Zip(b, (first, later) => first ?? later)]
+                )
+                .OfType<string>(),
+        ];
     }
 
     private IEnumerable<long> Lengths(OwnFile file, SplitRule rule, int part) =>
-        file.Lengths.Select((length, run) => rule.Rows(firstRun + file.FirstRun + run, length, part).Count).Where(count => count > 0);
+        file
+            .Lengths.Select((length, run) => rule.Rows(firstRun + file.FirstRun + run, length, part).Count)
+            .Where(count => count > 0);
 
     private void RequireUnchanged(OwnFile file, bool same)
     {
         if (!same)
-            throw new KoopmanException($"{paths[file.Index]} changed while it was being read. Fit a copy, or wait until it is complete.");
+            throw new KoopmanException(
+                $"{paths[file.Index]} changed while it was being read. Fit a copy, or wait until it is complete."
+            );
     }
 
     /// <summary>A file of this rank, and the number of its first run among the rank's.</summary>

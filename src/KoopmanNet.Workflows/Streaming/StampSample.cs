@@ -7,7 +7,9 @@ internal sealed class StampSample(int most)
 
     private readonly List<(long Number, bool StartsRun, double[] Stamps)> kept = [];
     private readonly List<double> current = [];
-    private long stretches, stride = 1, count;
+    private long stretches,
+        stride = 1,
+        count;
     private bool startsRun;
 
     /// <summary>Whether some stamps were left out.</summary>

@@ -24,23 +24,40 @@ internal sealed class StreamedPairs(StreamedPart training, int delays, Cancellat
     {
         Summary total = default;
         Start? own = null;
-        var census = training.Pass(delays, 1, pairs =>
-        {
-            own ??= start ?? new(pairs.Runs[0].X.Flat(0, delays + 1).ToArray(), pairs.Runs[0].Start + (delays * Dt), [.. InputHistory.Warnings(pairs)]);
-            total = Merge(total, new(pairs.Count, summarise(pairs)));
-        }, cancellation);
+        var census = training.Pass(
+            delays,
+            1,
+            pairs =>
+            {
+                own ??= start
+                    ?? new(
+                        pairs.Runs[0].X.Flat(0, delays + 1).ToArray(),
+                        pairs.Runs[0].Start + (delays * Dt),
+                        [.. InputHistory.Warnings(pairs)]
+                    );
+                total = Merge(total, new(pairs.Count, summarise(pairs)));
+            },
+            cancellation
+        );
         if (start is null)
         {
             Windows.Require(census.Longest, delays, 1, "training", "model.delays");
             start = training.Ranks.Combine(own, (a, b) => a ?? b);
             warnings = [.. census.Gaps.Warnings(Dt, census.Pairs), .. start!.Warnings];
             if (training.Shard.Spacing.IsEstimate && census.Gaps.Worst > 1e-6 * Dt)
-                warnings = [.. warnings, $"dt = {Dt} was found from a sample of the time stamps, which are not exact, " +
-                    "so its last digits may differ from those of all the stamps. Set data.dt to fix it."];
+                warnings =
+                [
+                    .. warnings,
+                    $"dt = {Dt} was found from a sample of the time stamps, which are not exact, "
+                        + "so its last digits may differ from those of all the stamps. Set data.dt to fix it.",
+                ];
         }
         return training.Ranks.Combine(total, Merge);
 
-        Summary Merge(Summary a, Summary b) => a.Count == 0 ? b : b.Count == 0 ? a : new(a.Count + b.Count, merge(a, b));
+        Summary Merge(Summary a, Summary b) =>
+            a.Count == 0 ? b
+            : b.Count == 0 ? a
+            : new(a.Count + b.Count, merge(a, b));
     }
 
     /// <summary>What the first batch shows.</summary>

@@ -17,7 +17,10 @@ internal sealed class StreamedPart
     public StreamedPart(Shard shard, SplitRule rule, Part part, Ranks ranks)
     {
         (Shard, this.rule, this.part, Ranks) = (shard, rule, (int)part, ranks);
-        long[] sizes = ranks.Combine(shard.Lengths(rule, (int)part).Aggregate(new long[3], (sum, rows) => Plus(sum, [rows, 1, rows])), Plus);
+        long[] sizes = ranks.Combine(
+            shard.Lengths(rule, (int)part).Aggregate(new long[3], (sum, rows) => Plus(sum, [rows, 1, rows])),
+            Plus
+        );
         (Rows, Runs) = (sizes[0], sizes[1]);
         longest = new(() => shard.Spacing.IsEven ? sizes[2] : Pass(0, 1, _ => { }).Longest);
 
@@ -39,7 +42,8 @@ internal sealed class StreamedPart
     public Census Pass(int history, int span, Action<Windows> visit, CancellationToken cancellation = default)
     {
         // Each batch's summary is merged once, which costs about as much as a few thousand more rows.
-        long width = Shard.Columns.States.Count + Shard.Columns.Inputs.Count, numbers = Math.Min(Math.Clamp(16_384 * width, 1 << 19, 1 << 25), Ranks.Memory / 8 / 24);
+        long width = Shard.Columns.States.Count + Shard.Columns.Inputs.Count,
+            numbers = Math.Min(Math.Clamp(16_384 * width, 1 << 19, 1 << 25), Ranks.Memory / 8 / 24);
         var batcher = new Batcher(Shard.Spacing, history, span, Math.Max(1, numbers));
         foreach (var windows in batcher.Cut(Shard.Read(rule, part)))
         {
@@ -55,18 +59,25 @@ internal sealed class StreamedPart
     /// <summary>The scores that <see cref="Evaluator"/> gives the same rows in memory. The options must have a horizon.</summary>
     public Scores Score(KoopmanModel model, EvaluationOptions options)
     {
-        int history = Math.Max(model.Delays, options.History), horizon = options.Horizon!.Value;
+        int history = Math.Max(model.Delays, options.History),
+            horizon = options.Horizon!.Value;
         var sums = ErrorSums.Empty(horizon, model.Columns.States.Count);
         var census = Pass(history, horizon, windows => sums.Add(Evaluator.Sum(model, windows, options.ReencodeEvery)));
         Windows.Require(census.Longest, history, horizon, "held-out", "evaluation.horizon");
-        return Ranks.Combine(sums, (a, b) =>
-            a.Add(b)).ToScores([.. census.Gaps.Warnings(model.Dt, census.Pairs), .. Evaluator.LeftOut(census.TooShort, census.Stretches, horizon)]);
+        return Ranks
+            .Combine(sums, (a, b) => a.Add(b))
+            .ToScores([
+                .. census.Gaps.Warnings(model.Dt, census.Pairs),
+                .. Evaluator.LeftOut(census.TooShort, census.Stretches, horizon),
+            ]);
     }
 
     public double[] Residuals(KoopmanModel model)
     {
         var sums = new Mat<double>(2, model.Parts.K.Rows);
         Pass(model.Delays, 1, pairs => sums = sums.Plus(model.Spectrum.ResidualSums(pairs)));
-        return model.Spectrum.Residuals(Ranks.Combine(new Summary(0, sums), (a, b) => new(0, a.Values.Plus(b.Values))).Values);
+        return model.Spectrum.Residuals(
+            Ranks.Combine(new Summary(0, sums), (a, b) => new(0, a.Values.Plus(b.Values))).Values
+        );
     }
 }

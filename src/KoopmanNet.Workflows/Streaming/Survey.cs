@@ -19,7 +19,9 @@ internal sealed class Survey(double step, int ranks)
     public const int MostStamps = 1 << 17;
 
     private readonly StampSample sample = new(MostStamps / ranks);
-    private double last, least = double.PositiveInfinity, most = double.NegativeInfinity;
+    private double last,
+        least = double.PositiveInfinity,
+        most = double.NegativeInfinity;
 
     public void Add(RunPiece piece, bool timed)
     {
@@ -38,21 +40,39 @@ internal sealed class Survey(double step, int ranks)
     /// <summary>Finds the step of all the ranks' files, as it is found in memory.</summary>
     public Spacing Settle(double? dt, bool dtIsGiven, bool hasInputs, Ranks all)
     {
-        var seen = all.Reduce(new Seen(sample.Axes(), sample.IsPartial, least, most),
-            (a, b) => new([.. a.Axes, .. b.Axes], a.IsPartial || b.IsPartial, Math.Min(a.Least, b.Least), Math.Max(a.Most, b.Most)));
+        var seen = all.Reduce(new Seen(sample.Axes(), sample.IsPartial, least, most), (a, b) =>
+            new(
+                [.. a.Axes, .. b.Axes],
+                a.IsPartial || b.IsPartial,
+                Math.Min(a.Least, b.Least),
+                Math.Max(a.Most, b.Most)
+            )
+        );
         var spacing = all.Broadcast(all.IsFirst ? Find(seen, dt, dtIsGiven, hasInputs) : null)!;
         return spacing.Obstacle is null ? spacing : throw new CannotStreamException(spacing.Obstacle);
     }
 
     private static Spacing Find(Seen seen, double? given, bool dtIsGiven, bool hasInputs)
     {
-        var common = TimeGrid.CommonGap([.. seen.Axes.Select(axis => new Trajectory(new Mat<double>(axis.Length, 1), axis, null, null))]);
-        double dt = given ?? common?.Dt ?? 1, tolerance = TimeGrid.ToleranceAt(dt, common);
-        string? obstacle = common is null && !dtIsGiven ? "The rows are unevenly spaced, and no gap is common. Set data.dt to use only the pairs of rows that far apart."
+        var common = TimeGrid.CommonGap([
+            .. seen.Axes.Select(axis => new Trajectory(new Mat<double>(axis.Length, 1), axis, null, null)),
+        ]);
+        double dt = given ?? common?.Dt ?? 1,
+            tolerance = TimeGrid.ToleranceAt(dt, common);
+        string? obstacle =
+            common is null && !dtIsGiven
+                ? "The rows are unevenly spaced, and no gap is common. Set data.dt to use only the pairs of rows that far apart."
             // Two rows could then both be a step after a third, and the nearer is known only once both are read.
-            : seen.Least <= 2 * tolerance && !hasInputs ? $"Some rows are only {seen.Least:G3} apart, far less than dt = {dt:G6}. Thin the rows with data.every."
+            : seen.Least <= 2 * tolerance && !hasInputs
+                ? $"Some rows are only {seen.Least:G3} apart, far less than dt = {dt:G6}. Thin the rows with data.every."
             : null;
-        return new(dt, tolerance, dt - seen.Least <= tolerance && seen.Most - dt <= tolerance, seen.IsPartial && given is null, obstacle);
+        return new(
+            dt,
+            tolerance,
+            dt - seen.Least <= tolerance && seen.Most - dt <= tolerance,
+            seen.IsPartial && given is null,
+            obstacle
+        );
     }
 
     private sealed record Seen(double[][] Axes, bool IsPartial, double Least, double Most);

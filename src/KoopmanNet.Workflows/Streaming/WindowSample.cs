@@ -15,11 +15,14 @@ internal static class WindowSample
     public static (Trajectories Windows, Scores Floor) Draw(StreamedPart part, int history, int horizon)
     {
         var (columns, dt) = (part.Shard.Columns, part.Shard.Spacing.Dt);
-        int states = columns.States.Count, inputs = columns.Inputs.Count;
+        int states = columns.States.Count,
+            inputs = columns.Inputs.Count;
         long budget = part.Ranks.Broadcast(Math.Min(4L * Exhibit.MostValues, part.Ranks.Memory / 8 / 64));
-        int rows = (int)Math.Clamp(budget / (states + inputs), history + 2, history + horizon + 1), size = checked(1 + (rows * (states + inputs)));
+        int rows = (int)Math.Clamp(budget / (states + inputs), history + 2, history + horizon + 1),
+            size = checked(1 + (rows * (states + inputs)));
         int most = (int)Math.Clamp(Math.Min(Exhibit.MostValues, budget) / size, 1, Exhibit.MostWindows);
-        long every = 1 + (part.Rows / horizon / most), seen = 0;
+        long every = 1 + (part.Rows / horizon / most),
+            seen = 0;
         var floor = ErrorSums.Empty(horizon, states);
         // A part has no more windows than its rows over the horizon, so these hold all that are kept.
         var (kept, count) = (new Mat<double>(most, size), 0);
@@ -37,20 +40,34 @@ internal static class WindowSample
                 window.U.RowRange(0, rows).CopyTo(Inputs(kept, count++));
             }
         });
-        var all = part.Ranks.Reduce(new Summary(0, kept.RowRange(0, count)), (a, b) =>
-        {
-            int[] chosen = Exhibit.Spread(a.Values.Rows + b.Values.Rows, Math.Max(2, most));
-            return new(0, Mat.Build(chosen.Length, size, (i, j) => chosen[i] < a.Values.Rows ? a.Values[chosen[i], j] : b.Values[chosen[i] - a.Values.Rows, j]));
-        }).Values;
+        var all = part
+            .Ranks.Reduce(new Summary(0, kept.RowRange(0, count)), (a, b) =>
+            {
+                int[] chosen = Exhibit.Spread(a.Values.Rows + b.Values.Rows, Math.Max(2, most));
+                return new(
+                    0,
+                    Mat.Build(chosen.Length, size, (i, j) =>
+                        chosen[i] < a.Values.Rows ? a.Values[chosen[i], j] : b.Values[chosen[i] - a.Values.Rows, j]
+                    )
+                );
+            })
+            .Values;
         // A rank with no rows of the part shows nothing, but needs some data to say so.
         all = all.Rows == 0 ? kept : all;
-        var runs = Enumerable.Range(0, all.Rows).Select(i =>
-            new Trajectory(States(all, i), [.. Enumerable.Range(0, rows).Select(row => all[i, 0] + (row * dt))], Inputs(all, i), null));
+        var runs = Enumerable
+            .Range(0, all.Rows)
+            .Select(i => new Trajectory(
+                States(all, i),
+                [.. Enumerable.Range(0, rows).Select(row => all[i, 0] + (row * dt))],
+                Inputs(all, i),
+                null
+            ));
         return (new(runs, dt, columns), part.Ranks.Reduce(floor, (a, b) => a.Add(b)).ToScores([]));
 
         // A window is a row: the index of its start, its states, and its inputs.
         Mat<double> States(Mat<double> windows, int i) => new(windows.Data, (i * size) + 1, rows, states, states);
 
-        Mat<double> Inputs(Mat<double> windows, int i) => new(windows.Data, (i * size) + 1 + (rows * states), rows, inputs, inputs);
+        Mat<double> Inputs(Mat<double> windows, int i) =>
+            new(windows.Data, (i * size) + 1 + (rows * states), rows, inputs, inputs);
     }
 }

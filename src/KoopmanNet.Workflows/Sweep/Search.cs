@@ -24,18 +24,33 @@ internal sealed class Search(SweepPlan plan, TrialStore store, TrialPool pool, T
         for (int round = 0; round <= plan.Halvings; round++)
         {
             // A classical fit cannot be shortened, so it joins the last round.
-            Trial[] trials = [.. racing.Concat(plan.Trials.Where(trial => round == plan.Halvings && trial.Steps == 0)).OrderBy(trial => trial.Number)];
+            Trial[] trials =
+            [
+                .. racing
+                    .Concat(plan.Trials.Where(trial => round == plan.Halvings && trial.Steps == 0))
+                    .OrderBy(trial => trial.Number),
+            ];
             if (plan.Halvings > 0 && racing.Count > 0)
-                terminal.Say($"Round {round + 1} of {plan.Halvings + 1}: " +
-                    $"{Wording.Count(trials.Length, "trial")} of up to {racing.Max(trial => plan.Steps(trial, round))} steps.");
+                terminal.Say(
+                    $"Round {round + 1} of {plan.Halvings + 1}: "
+                        + $"{Wording.Count(trials.Length, "trial")} of up to {racing.Max(trial => plan.Steps(trial, round))} steps."
+                );
             RunRound(trials, round, saved);
             int kept = (racing.Count + plan.Settings.HalvingFactor - 1) / plan.Settings.HalvingFactor;
-            racing = [.. racing.Select(trial => latest[trial.Number]).Where(entry => entry.Result.Status == TrialStatus.Stopped)
-                .OrderBy(entry => (entry.Result.Mse, entry.Trial.Number)).Take(kept).Select(entry => entry.Trial)];
+            racing =
+            [
+                .. racing
+                    .Select(trial => latest[trial.Number])
+                    .Where(entry => entry.Result.Status == TrialStatus.Stopped)
+                    .OrderBy(entry => (entry.Result.Mse, entry.Trial.Number))
+                    .Take(kept)
+                    .Select(entry => entry.Trial),
+            ];
         }
     }
 
-    private static ((TrialStatus, int, double), int) Place(Entry entry) => (entry.Result.Standing(), entry.Trial.Number);
+    private static ((TrialStatus, int, double), int) Place(Entry entry) =>
+        (entry.Result.Standing(), entry.Trial.Number);
 
     private void RunRound(Trial[] trials, int round, Action saved)
     {
@@ -47,7 +62,8 @@ internal sealed class Search(SweepPlan plan, TrialStore store, TrialPool pool, T
             else
                 missing.Add(new(trial.Number, plan.Steps(trial, round)));
         }
-        int before = trials.Length - missing.Count, done = 0;
+        int before = trials.Length - missing.Count,
+            done = 0;
         if (before > 0)
             terminal.Say($"{before} of {Wording.Count(trials.Length, "trial")} had finished already.");
         var clock = Stopwatch.StartNew();
@@ -57,17 +73,30 @@ internal sealed class Search(SweepPlan plan, TrialStore store, TrialPool pool, T
             store.Save(entry.Trial, result, ReferenceEquals(entry, best) ? fit : null);
             saved();
             done++;
-            string score = result.Status == TrialStatus.Ok ? $"validation mse {ModelText.Error(result.Mse)}{(ReferenceEquals(entry, best) ? ", the best so far" : "")}"
-                : result.Status == TrialStatus.Failed ? $"failed: {result.Message}" : ValueFormat.Word(result.Status);
-            string left = done >= pool.Size && done < missing.Count ? $"  ({TrainingDisplay.Span(clock.Elapsed.TotalSeconds * (missing.Count - done) / done)} left)" : "";
+            string score =
+                result.Status == TrialStatus.Ok
+                    ? $"validation mse {ModelText.Error(result.Mse)}{(ReferenceEquals(entry, best) ? ", the best so far" : "")}"
+                : result.Status == TrialStatus.Failed ? $"failed: {result.Message}"
+                : ValueFormat.Word(result.Status);
+            string left =
+                done >= pool.Size && done < missing.Count
+                    ? $"  ({TrainingDisplay.Span(clock.Elapsed.TotalSeconds * (missing.Count - done) / done)} left)"
+                    : "";
             terminal.Say($"[{before + done}/{trials.Length}] trial {number}  {result.Label}  {score}{left}");
         }
     }
 
     private Entry Record(Trial trial, TrialResult result)
     {
-        var entry = latest[trial.Number] = new(trial, result.Status == TrialStatus.Ok && result.Steps < trial.Steps
-            ? result with { Status = TrialStatus.Stopped } : result);
+        var entry = latest[trial.Number] = new(
+            trial,
+            result.Status == TrialStatus.Ok && result.Steps < trial.Steps
+                ? result with
+                {
+                    Status = TrialStatus.Stopped,
+                }
+                : result
+        );
         if (entry.Result.Status == TrialStatus.Ok && (best is null || Place(entry).CompareTo(Place(best)) < 0))
             best = entry;
         return entry;

@@ -7,9 +7,16 @@ using KoopmanNet.Workflows.Runs;
 namespace KoopmanNet.Workflows.Sweep;
 
 /// <summary>The first rank's part of a sweep: it leads the search, and writes all the outputs.</summary>
-internal sealed class SweepRun(SweepPlan plan, TrialRunner runner, RunFolder folder, RunFolder bestFolder, Terminal terminal)
+internal sealed class SweepRun(
+    SweepPlan plan,
+    TrialRunner runner,
+    RunFolder folder,
+    RunFolder bestFolder,
+    Terminal terminal
+)
 {
-    private const int TrialsShown = 10, MillisecondsBetweenTables = 500;
+    private const int TrialsShown = 10,
+        MillisecondsBetweenTables = 500;
 
     private Stopwatch? sinceTable;
 
@@ -20,11 +27,16 @@ internal sealed class SweepRun(SweepPlan plan, TrialRunner runner, RunFolder fol
         var ranking = Search(new(plan, store, pool, terminal));
         var (winner, result) = ranking[0];
         // The winner's fit is missing only if it was deleted, or the parameters changed. Training it again gives the same.
-        var packed = result.Status != TrialStatus.Ok ? null : store.FindFit(winner) ?? pool.Run([new(winner.Number, winner.Steps)]).Single().Fit;
+        var packed =
+            result.Status != TrialStatus.Ok
+                ? null
+                : store.FindFit(winner) ?? pool.Run([new(winner.Number, winner.Steps)]).Single().Fit;
         pool.Dismiss();
 
-        terminal.Table([["trial", .. plan.Parameters.Select(parameter => parameter.Key), "validation mse", "status"],
-            .. ranking.Take(TrialsShown).Select(SweepReport.Cells)]);
+        terminal.Table([
+            ["trial", .. plan.Parameters.Select(parameter => parameter.Key), "validation mse", "status"],
+            .. ranking.Take(TrialsShown).Select(SweepReport.Cells),
+        ]);
         terminal.Out.WriteLine(SweepReport.Tally(ranking));
         var best = packed is null ? null : Crown(winner, packed);
         terminal.Warn(Page.Write(folder.Path, () => SweepReport.Build(plan, ranking, best, terminal.Warnings)));
@@ -33,7 +45,9 @@ internal sealed class SweepRun(SweepPlan plan, TrialRunner runner, RunFolder fol
             terminal.Say($"error: No trial gave a model. The reasons are in {folder[SweepFiles.Table]}.");
             return ExitCode.Failed;
         }
-        terminal.Out.WriteLine($"\nSaved {bestFolder[RunFolder.Model]}, {folder[SweepFiles.Table]} and {folder[RunFolder.Report]}");
+        terminal.Out.WriteLine(
+            $"\nSaved {bestFolder[RunFolder.Model]}, {folder[SweepFiles.Table]} and {folder[RunFolder.Report]}"
+        );
         return ExitCode.Done;
     }
 
@@ -51,7 +65,9 @@ internal sealed class SweepRun(SweepPlan plan, TrialRunner runner, RunFolder fol
         catch (OperationCanceledException)
         {
             WriteTable(search);
-            terminal.Say($"The finished trials are saved. To go on, repeat the command with --out {folder.Path} --resume.");
+            terminal.Say(
+                $"The finished trials are saved. To go on, repeat the command with --out {folder.Path} --resume."
+            );
             throw;
         }
         WriteTable(search);
@@ -70,7 +86,15 @@ internal sealed class SweepRun(SweepPlan plan, TrialRunner runner, RunFolder fol
         var (data, config) = runner.Open(winner);
         var fit = packed.Unpack(config);
         terminal.Warn(data.Warnings);
-        (fit, _) = Conclusion.Write(fit with { Validation = data.Score(fit.Model, Part.Validation, config.Evaluation.ToOptions()) }, data, bestFolder, terminal);
+        (fit, _) = Conclusion.Write(
+            fit with
+            {
+                Validation = data.Score(fit.Model, Part.Validation, config.Evaluation.ToOptions()),
+            },
+            data,
+            bestFolder,
+            terminal
+        );
         terminal.Out.WriteLine($"\nThe best is trial {winner.Number}: {winner.Label}");
         terminal.PrintShape(fit.Model);
         terminal.PrintScores(("validation", fit.Validation), ("test", fit.Test));

@@ -19,13 +19,23 @@ internal sealed class TrialPool : IDisposable
     private readonly Queue<int> free;
 
     /// <summary>Every rank makes its pool together with the others.</summary>
-    public TrialPool(Ranks ranks, int workers, Func<Assignment, CancellationToken, TrialOutcome> run, CancellationToken cancellation)
+    public TrialPool(
+        Ranks ranks,
+        int workers,
+        Func<Assignment, CancellationToken, TrialOutcome> run,
+        CancellationToken cancellation
+    )
     {
         (this.ranks, this.workers, this.run) = (ranks, workers, run);
         stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         int[] counts = ranks.Reduce<int[]>([workers], (a, b) => [.. a, .. b]);
         // One worker of each rank in turn, so that a few trials spread over the machines.
-        free = new(counts.SelectMany((count, rank) => Enumerable.Range(0, count).Select(turn => (turn, rank))).Order().Select(slot => slot.rank));
+        free = new(
+            counts
+                .SelectMany((count, rank) => Enumerable.Range(0, count).Select(turn => (turn, rank)))
+                .Order()
+                .Select(slot => slot.rank)
+        );
         Size = free.Count;
     }
 
@@ -36,10 +46,11 @@ internal sealed class TrialPool : IDisposable
     public IEnumerable<TrialOutcome> Run(IEnumerable<Assignment> assignments)
     {
         var waiting = new Queue<Assignment>(assignments);
-        for (HandOut(waiting); free.Count < Size;)
+        for (HandOut(waiting); free.Count < Size; )
         {
             var (rank, outcome) = ranks.Transport?.TryReceive(ITransport.Anyone) is var (from, message)
-                ? (from, Wire.Decode<TrialOutcome>(message)) : (0, TakeFinished());
+                ? (from, Wire.Decode<TrialOutcome>(message))
+                : (0, TakeFinished());
             if (outcome is null)
                 continue;
             free.Enqueue(rank);
@@ -77,7 +88,10 @@ internal sealed class TrialPool : IDisposable
     public void Dispose()
     {
         stop.Cancel();
-        Task.WhenAll((IEnumerable<Task>)running).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing).GetAwaiter().GetResult();
+        Task.WhenAll((IEnumerable<Task>)running)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing)
+            .GetAwaiter()
+            .GetResult();
         stop.Dispose();
     }
 
@@ -92,8 +106,15 @@ internal sealed class TrialPool : IDisposable
         }
     }
 
-    private void Start(Assignment assignment) => running.Add(Task.Factory.StartNew(
-        () => Cores.Using(ranks.Cores / workers, () => run(assignment, stop.Token)), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default));
+    private void Start(Assignment assignment) =>
+        running.Add(
+            Task.Factory.StartNew(
+                () => Cores.Using(ranks.Cores / workers, () => run(assignment, stop.Token)),
+                CancellationToken.None,
+                TaskCreationOptions.LongRunning,
+                TaskScheduler.Default
+            )
+        );
 
     /// <summary>A trial of this rank that has ended, after a short wait for one.</summary>
     private TrialOutcome? TakeFinished()

@@ -39,7 +39,8 @@ internal sealed record TrialResult(string Label, int Steps, TrialStatus Status)
     public string Data { get; init; } = "";
 
     /// <summary>Lower is better: full trainings by their score, then the others by how far they came.</summary>
-    public (TrialStatus, int, double) Standing() => (Status, Status == TrialStatus.Stopped ? -Steps : 0, Status <= TrialStatus.Stopped ? Mse : 0);
+    public (TrialStatus, int, double) Standing() =>
+        (Status, Status == TrialStatus.Stopped ? -Steps : 0, Status <= TrialStatus.Stopped ? Mse : 0);
 }
 
 /// <summary>A finished training, as it comes back from any rank.</summary>
@@ -52,24 +53,41 @@ internal sealed record PackedFit(byte[] Model, double Seconds, PackedFit.Course?
     {
         using var model = new MemoryStream();
         fit.Model.Save(model);
-        return new(model.ToArray(), fit.Seconds, fit.Training is { } t ? new(t.History, t.Steps, t.BestStep, t.Engine, t.StopReason, t.Warnings) : null);
+        return new(
+            model.ToArray(),
+            fit.Seconds,
+            fit.Training is { } t ? new(t.History, t.Steps, t.BestStep, t.Engine, t.StopReason, t.Warnings) : null
+        );
     }
 
     public Fit Unpack(RunConfig config)
     {
         var model = KoopmanModel.Load(new MemoryStream(Model));
-        return new(model, config, Seconds, Training is not { } t ? null : new()
-        {
-            Model = model,
-            History = t.History,
-            Steps = t.Steps,
-            BestStep = t.BestStep,
-            Engine = t.Engine,
-            StopReason = t.StopReason,
-            Warnings = t.Warnings,
-        });
+        return new(
+            model,
+            config,
+            Seconds,
+            Training is not { } t
+                ? null
+                : new()
+                {
+                    Model = model,
+                    History = t.History,
+                    Steps = t.Steps,
+                    BestStep = t.BestStep,
+                    Engine = t.Engine,
+                    StopReason = t.StopReason,
+                    Warnings = t.Warnings,
+                }
+        );
     }
 
-    internal sealed record Course(IReadOnlyList<HistoryEntry> History, int Steps, int BestStep, TrainingEngine Engine,
-        StopReason StopReason, IReadOnlyList<string> Warnings);
+    internal sealed record Course(
+        IReadOnlyList<HistoryEntry> History,
+        int Steps,
+        int BestStep,
+        TrainingEngine Engine,
+        StopReason StopReason,
+        IReadOnlyList<string> Warnings
+    );
 }

@@ -39,21 +39,35 @@ internal sealed class TrialRunner(SweepPlan plan, long memory)
         }
         catch (Exception e) when (e is not OperationCanceledException)
         {
-            return new(trial.Number, new(trial.Label, assignment.Steps, TrialStatus.Failed) { Message = Failure.Explain(e).Message }, null);
+            return new(
+                trial.Number,
+                new(trial.Label, assignment.Steps, TrialStatus.Failed) { Message = Failure.Explain(e).Message },
+                null
+            );
         }
     }
 
-    private static string DataKey(RunConfig config) => ConfigWriter.ToJson(new() { Data = config.Data, Evaluation = config.Evaluation }).ToJsonString();
+    private static string DataKey(RunConfig config) =>
+        ConfigWriter.ToJson(new() { Data = config.Data, Evaluation = config.Evaluation }).ToJsonString();
 
     private TrialOutcome Fit(Trial trial, int steps, CancellationToken cancellation)
     {
         var (data, config) = Open(trial);
-        var fit = data.Fit(steps == trial.Steps ? config : config with { Training = config.Training with { Steps = steps } }, new(cancellation));
+        var fit = data.Fit(
+            steps == trial.Steps ? config : config with { Training = config.Training with { Steps = steps } },
+            new(cancellation)
+        );
         // An interrupted training returns its best step so far, which must not pass for the trial's result.
         cancellation.ThrowIfCancellationRequested();
         int history = Prepare(trial.Config).History;
-        var scores = history <= config.Model.Delays ? fit.Validation! : data.Score(fit.Model, Part.Validation, config.Evaluation.ToOptions() with { History = history })!;
-        var status = !double.IsFinite(scores.Mse) || fit.Training?.StopReason == StopReason.Diverged ? TrialStatus.Diverged : TrialStatus.Ok;
+        var scores =
+            history <= config.Model.Delays
+                ? fit.Validation!
+                : data.Score(fit.Model, Part.Validation, config.Evaluation.ToOptions() with { History = history })!;
+        var status =
+            !double.IsFinite(scores.Mse) || fit.Training?.StopReason == StopReason.Diverged
+                ? TrialStatus.Diverged
+                : TrialStatus.Ok;
         var result = new TrialResult(trial.Label, steps, status)
         {
             Mse = scores.Mse,
@@ -82,15 +96,23 @@ internal sealed class TrialRunner(SweepPlan plan, long memory)
     private Prepared Load(RunConfig config)
     {
         var strictest = plan.Strictest with { Data = config.Data, Evaluation = config.Evaluation };
-        var delays = new Queue<int>(plan.Trials.Select(trial => Math.Max(0, trial.Config.Model.Delays)).Distinct().OrderDescending());
+        var delays = new Queue<int>(
+            plan.Trials.Select(trial => Math.Max(0, trial.Config.Model.Delays)).Distinct().OrderDescending()
+        );
         while (true)
         {
             strictest = strictest with { Model = strictest.Model with { Delays = delays.Dequeue() } };
-            var data = DatasetChoice.Open(strictest, new Ranks { Memory = sharesData ? memory : memory / MostDatasets })!;
+            var data = DatasetChoice.Open(
+                strictest,
+                new Ranks { Memory = sharesData ? memory : memory / MostDatasets }
+            )!;
             try
             {
-                KoopmanException.Require(data.Size(Part.Validation) is not null, "data.split",
-                    "A sweep ranks its trials on validation data, and there is none. Give data.validation, a share of data.split, or longer runs.");
+                KoopmanException.Require(
+                    data.Size(Part.Validation) is not null,
+                    "data.split",
+                    "A sweep ranks its trials on validation data, and there is none. Give data.validation, a share of data.split, or longer runs."
+                );
                 return new(data, data.Resolve(strictest).Evaluation, strictest.Model.Delays);
             }
             catch (KoopmanException) when (delays.Count > 0)

@@ -12,7 +12,9 @@ namespace KoopmanNet.Workflows.Sweep;
 /// <summary>What a sweep resumes from: a file for each finished training, and the fit of the best so far.</summary>
 internal sealed class TrialStore
 {
-    private const string ResultEnding = ".json", FitEnding = ".fit", AnyName = "trial-*";
+    private const string ResultEnding = ".json",
+        FitEnding = ".fit",
+        AnyName = "trial-*";
 
     private readonly string folder;
     private readonly Dictionary<string, string> digests = [];
@@ -28,8 +30,12 @@ internal sealed class TrialStore
         else
         {
             var outputs = RunFolder.Outputs;
-            Delete([.. Files(AnyName), sweep[SweepFiles.Table], .. outputs.Select(name => sweep[name]),
-                .. outputs.Select(name => Path.Combine(sweep[SweepFiles.Best], name))]);
+            Delete([
+                .. Files(AnyName),
+                sweep[SweepFiles.Table],
+                .. outputs.Select(name => sweep[name]),
+                .. outputs.Select(name => Path.Combine(sweep[SweepFiles.Best], name)),
+            ]);
         }
         AtomicFile.WriteText(sweep[RunFolder.Config], yaml);
     }
@@ -38,9 +44,12 @@ internal sealed class TrialStore
     public TrialResult? Find(Trial trial, int steps)
     {
         var result = Read<TrialResult>(PathOf(trial, steps, ResultEnding));
-        return result is null || result.Data == Digest(trial.Config.Data) ? result
-            : throw new KoopmanException($"The data files have changed since the trials in {folder} ran. " +
-                "Put them back to resume the sweep, or start it again with --force.");
+        return result is null || result.Data == Digest(trial.Config.Data)
+            ? result
+            : throw new KoopmanException(
+                $"The data files have changed since the trials in {folder} ran. "
+                    + "Put them back to resume the sweep, or start it again with --force."
+            );
     }
 
     public PackedFit? FindFit(Trial trial) => Read<PackedFit>(PathOf(trial, trial.Steps, FitEnding));
@@ -51,7 +60,9 @@ internal sealed class TrialStore
         string fit = PathOf(trial, result.Steps, FitEnding);
         if (best is not null)
             AtomicFile.Write(fit, stream => stream.Write(Wire.Encode(best)));
-        AtomicFile.Write(PathOf(trial, result.Steps, ResultEnding), stream => stream.Write(Wire.Encode(result with { Data = Digest(trial.Config.Data) })));
+        AtomicFile.Write(PathOf(trial, result.Steps, ResultEnding), stream =>
+            stream.Write(Wire.Encode(result with { Data = Digest(trial.Config.Data) }))
+        );
         if (best is not null)
             Delete([.. Files(AnyName + FitEnding).Where(path => path != fit)]);
     }
@@ -76,21 +87,35 @@ internal sealed class TrialStore
     private static void RequireSameSettings(RunFolder sweep, string yaml)
     {
         string path = sweep[RunFolder.Config];
-        ConfigNode earlier = YamlReader.Read(File.ReadAllText(path), line => $"{path}, line {line}"), now = YamlReader.Read(yaml, _ => "");
+        ConfigNode earlier = YamlReader.Read(File.ReadAllText(path), line => $"{path}, line {line}"),
+            now = YamlReader.Read(yaml, _ => "");
         if (earlier.Find("sweep") is null || File.Exists(sweep[RunFolder.Model]))
-            throw new KoopmanException($"{sweep.Path} holds a run that is not a sweep. Choose another folder with --out, or replace the run with --force.");
-        string[] changed = [.. Setting.Paths(typeof(RunConfig)).Where(key => key.Split('.')[0] is not ("sweep" or "compare") && Text(earlier, key) != Text(now, key))];
+            throw new KoopmanException(
+                $"{sweep.Path} holds a run that is not a sweep. Choose another folder with --out, or replace the run with --force."
+            );
+        string[] changed =
+        [
+            .. Setting
+                .Paths(typeof(RunConfig))
+                .Where(key => key.Split('.')[0] is not ("sweep" or "compare") && Text(earlier, key) != Text(now, key)),
+        ];
         if (changed.Length > 0)
-            throw new KoopmanException($"The sweep in {sweep.Path} had other settings: {Wording.List(changed)}. " +
-                "Put them back to resume it, or start it again with --force.");
+            throw new KoopmanException(
+                $"The sweep in {sweep.Path} had other settings: {Wording.List(changed)}. "
+                    + "Put them back to resume it, or start it again with --force."
+            );
 
         static string? Text(ConfigNode root, string key) => root.Find(key) is { } value ? Parameter.Text(value) : null;
     }
 
-    private IEnumerable<string> Files(string pattern) => Directory.Exists(folder) ? Directory.EnumerateFiles(folder, pattern) : [];
+    private IEnumerable<string> Files(string pattern) =>
+        Directory.Exists(folder) ? Directory.EnumerateFiles(folder, pattern) : [];
 
     private string PathOf(Trial trial, int steps, string ending) =>
-        Path.Combine(folder, $"trial-{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(trial.Label)), 0, 8)}-{steps}{ending}");
+        Path.Combine(
+            folder,
+            $"trial-{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(trial.Label)), 0, 8)}-{steps}{ending}"
+        );
 
     /// <summary>Each file's size and both its ends, which is quick at any size and survives a copy.</summary>
     private string Digest(DataConfig data)
@@ -101,7 +126,11 @@ internal sealed class TrialStore
             return known;
         using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
         byte[] buffer = new byte[1 << 16];
-        foreach (string path in paths.Select(path => FilePatterns.Split(path).File).Where(path => Streaming.Shard.Bytes(path) > 0))
+        foreach (
+            string path in paths
+                .Select(path => FilePatterns.Split(path).File)
+                .Where(path => Streaming.Shard.Bytes(path) > 0)
+        )
         {
             using var file = File.OpenHandle(path, share: FileShare.ReadWrite);
             long length = RandomAccess.GetLength(file);

@@ -28,7 +28,12 @@ internal sealed record ErrorSums(double[] Squares, int Channels)
     {
         for (int step = 0; step < Squares.Length; step++)
             Squares[step] += other.Squares[step];
-        (TruthSquares, Ratios, NonZero, Windows) = (TruthSquares + other.TruthSquares, Ratios + other.Ratios, NonZero + other.NonZero, Windows + other.Windows);
+        (TruthSquares, Ratios, NonZero, Windows) = (
+            TruthSquares + other.TruthSquares,
+            Ratios + other.Ratios,
+            NonZero + other.NonZero,
+            Windows + other.Windows
+        );
         return this;
     }
 
@@ -51,7 +56,8 @@ internal sealed record ErrorSums(double[] Squares, int Channels)
         var (squares, ratios, nonZero) = (Squares, Ratios, NonZero);
         for (int step = 0; step < squares.Length; step++)
         {
-            ReadOnlySpan<double> guess = forecast.Slice(step * stride, Channels), row = truth.Slice(step * Channels, Channels);
+            ReadOnlySpan<double> guess = forecast.Slice(step * stride, Channels),
+                row = truth.Slice(step * Channels, Channels);
             for (int i = 0; i < row.Length; i++)
             {
                 double error = guess[i] - row[i];
@@ -60,6 +66,11 @@ internal sealed record ErrorSums(double[] Squares, int Channels)
                     (ratios, nonZero) = (ratios + Math.Abs(error / row[i]), nonZero + 1);
             }
         }
-        (TruthSquares, Ratios, NonZero, Windows) = (TruthSquares + Blas.Dot(truth, truth), ratios, nonZero, Windows + 1);
+        (TruthSquares, Ratios, NonZero, Windows) = (
+            TruthSquares + Blas.Dot(truth, truth),
+            ratios,
+            nonZero,
+            Windows + 1
+        );
     }
 }

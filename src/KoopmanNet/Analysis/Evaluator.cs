@@ -25,23 +25,47 @@ public static class Evaluator
 
     /// <summary>The default horizon: 50 steps, or as many as the longest run of every data set holds.</summary>
     internal static int FittingHorizon(int delays, params IEnumerable<Trajectories?> sets) =>
-        Math.Clamp(sets.OfType<Trajectories>().Select(data => MostSteps(data, delays)).DefaultIfEmpty(UsualHorizon).Min(), 1, UsualHorizon);
+        Math.Clamp(
+            sets.OfType<Trajectories>().Select(data => MostSteps(data, delays)).DefaultIfEmpty(UsualHorizon).Min(),
+            1,
+            UsualHorizon
+        );
 
     /// <summary>The longest horizon that the data holds.</summary>
     internal static int MostSteps(Trajectories data, int delays) =>
-        (IsIrregular(data, data.GivenDt) && (delays == 0 || data.GivenDt is null)
-            ? data.Max(run => run.Length) : data.Grid.Runs.Max(run => run.X.Rows)) - delays - 1;
+        (
+            IsIrregular(data, data.GivenDt) && (delays == 0 || data.GivenDt is null)
+                ? data.Max(run => run.Length)
+                : data.Grid.Runs.Max(run => run.X.Rows)
+        )
+        - delays
+        - 1;
 
     internal static void RequireSingleStates(Trajectories data)
     {
-        KoopmanException.Require(data.Columns.Inputs.Count == 0, "evaluation.mode",
-            "Single states cannot be scored under control inputs, which are unknown between them. Use the mode 'trajectories'.");
-        KoopmanException.Require(data.All(run => run.T is not null), "data.time", "Single states need an index each. Name the column that holds it.");
+        KoopmanException.Require(
+            data.Columns.Inputs.Count == 0,
+            "evaluation.mode",
+            "Single states cannot be scored under control inputs, which are unknown between them. Use the mode 'trajectories'."
+        );
+        KoopmanException.Require(
+            data.All(run => run.T is not null),
+            "data.time",
+            "Single states need an index each. Name the column that holds it."
+        );
     }
 
     /// <summary>Whether the rows are on no grid that holds this step. Data with inputs that was given the step can only be stepped through.</summary>
-    internal static bool IsIrregular(Trajectories data, double? dt) => (dt is null || data.GivenDt != dt || data.Columns.Inputs.Count == 0)
-        && (data.CommonGap is not { } gap || (dt is { } step && data.All(run => run.T is not null) && Math.Abs(Math.IEEERemainder(step, gap)) > 0.02 * step));
+    internal static bool IsIrregular(Trajectories data, double? dt) =>
+        (dt is null || data.GivenDt != dt || data.Columns.Inputs.Count == 0)
+        && (
+            data.CommonGap is not { } gap
+            || (
+                dt is { } step
+                && data.All(run => run.T is not null)
+                && Math.Abs(Math.IEEERemainder(step, gap)) > 0.02 * step
+            )
+        );
 
     /// <summary>Whether each row is forecast at its own index. Delays, inputs and re-encoding need whole steps.</summary>
     internal static bool GoesByIndex(ModelParts model, Trajectories data, int reencodeEvery = 0) =>
@@ -51,13 +75,19 @@ public static class Evaluator
     {
         if (data.Columns.States.Count != model.States.Count || data.Columns.Inputs.Count != model.Inputs.Count)
         {
-            throw new KoopmanException($"The data has {data.Columns.States.Count} states and {data.Columns.Inputs.Count} inputs, " +
-                $"but the model has {model.States.Count} and {model.Inputs.Count}. Give it the columns that it was trained on.");
+            throw new KoopmanException(
+                $"The data has {data.Columns.States.Count} states and {data.Columns.Inputs.Count} inputs, "
+                    + $"but the model has {model.States.Count} and {model.Inputs.Count}. Give it the columns that it was trained on."
+            );
         }
-        foreach (var (given, wanted) in new[] { (data.Columns.States, model.States), (data.Columns.Inputs, model.Inputs) })
+        foreach (
+            var (given, wanted) in new[] { (data.Columns.States, model.States), (data.Columns.Inputs, model.Inputs) }
+        )
         {
             if (!given.SequenceEqual(wanted) && given.ToHashSet().SetEquals(wanted))
-                throw new KoopmanException($"The data has the model's columns in another order. Put them in this one: {string.Join(", ", wanted.Take(20))}.");
+                throw new KoopmanException(
+                    $"The data has the model's columns in another order. Put them in this one: {string.Join(", ", wanted.Take(20))}."
+                );
         }
     }
 
@@ -65,14 +95,19 @@ public static class Evaluator
     internal static ErrorSums Sum(KoopmanModel model, Windows windows, int reencodeEvery)
     {
         var parts = model.Parts;
-        int delays = model.Delays, history = windows.Delays, horizon = windows.Span;
-        int size = parts.Encoder.Inputs, channels = parts.Decoder.Outputs, controls = parts.B.Cols;
+        int delays = model.Delays,
+            history = windows.Delays,
+            horizon = windows.Span;
+        int size = parts.Encoder.Inputs,
+            channels = parts.Decoder.Outputs,
+            controls = parts.B.Cols;
         int batch = (int)Math.Clamp(2 * Scratch.BlockNumbers / ((long)horizon * channels), 1, Rollout.BatchSize(parts));
         var tallies = new ErrorSums[(windows.Count + batch - 1) / batch];
         Cores.ForRanges(checked((int)windows.Count), batch, (first, count) =>
         {
             using var scratch = Scratch.Open();
-            Span<double> starts = scratch.Take(1, count * size).Row(0), inputs = scratch.Take(1, count * horizon * controls).Row(0);
+            Span<double> starts = scratch.Take(1, count * size).Row(0),
+                inputs = scratch.Take(1, count * horizon * controls).Row(0);
             var forecast = scratch.Take(1, count * horizon * channels).Row(0);
             for (int b = 0; b < count; b++)
             {
@@ -94,20 +129,25 @@ public static class Evaluator
 
     /// <summary>The warning, if it is due, about runs that hold no window.</summary>
     internal static string[] LeftOut(long left, long runs, int horizon) =>
-        left == 0 ? [] : [$"{left} of {runs} held-out runs are shorter than the horizon of {horizon} steps, and are not scored."];
+        left == 0
+            ? []
+            : [$"{left} of {runs} held-out runs are shorter than the horizon of {horizon} steps, and are not scored."];
 
     private static Scores Even(KoopmanModel model, Trajectories data, EvaluationOptions options)
     {
-        int history = Math.Max(model.Delays, options.History), horizon = options.Horizon ?? FittingHorizon(history, data);
+        int history = Math.Max(model.Delays, options.History),
+            horizon = options.Horizon ?? FittingHorizon(history, data);
         var runs = data.Grid.Runs;
         Windows.Require(runs, history, horizon, "held-out", "evaluation.horizon");
         var windows = new Windows(runs, history, horizon, stride: horizon);
-        return Sum(model, windows, options.ReencodeEvery).ToScores([.. data.Grid.Warnings, .. LeftOut(runs.Length - windows.Runs.Length, runs.Length, horizon)]);
+        return Sum(model, windows, options.ReencodeEvery)
+            .ToScores([.. data.Grid.Warnings, .. LeftOut(runs.Length - windows.Runs.Length, runs.Length, horizon)]);
     }
 
     private static Scores Irregular(KoopmanModel model, Trajectories data, EvaluationOptions options)
     {
-        int horizon = options.Horizon ?? FittingHorizon(0, data), channels = model.Columns.States.Count;
+        int horizon = options.Horizon ?? FittingHorizon(0, data),
+            channels = model.Columns.States.Count;
         var runs = data.WholeRuns();
         Windows.Require(runs, 0, horizon, "held-out", "evaluation.horizon");
         var tally = ErrorSums.Empty(horizon, channels);
@@ -116,20 +156,33 @@ public static class Evaluator
         {
             for (int row = 0; row + horizon < run.Length; row += horizon)
             {
-                double[] steps = [.. Enumerable.Range(row + 1, horizon)
-                    .Select(i => Forecaster.StepsBetween(run.TimeOf(row, model.Dt), run.TimeOf(i, model.Dt), model.Dt))];
+                double[] steps =
+                [
+                    .. Enumerable
+                        .Range(row + 1, horizon)
+                        .Select(i =>
+                            Forecaster.StepsBetween(run.TimeOf(row, model.Dt), run.TimeOf(i, model.Dt), model.Dt)
+                        ),
+                ];
                 Forecaster.Jump(model, run.X.Row(row), steps, forecast);
                 tally.Add(forecast, run.X.Flat(row + 1, horizon));
             }
         }
-        return tally.ToScores([$"The rows are not the model's dt = {model.Dt} apart, so a window is {horizon} rows, each forecast at its own index."]);
+        return tally.ToScores([
+            $"The rows are not the model's dt = {model.Dt} apart, so a window is {horizon} rows, each forecast at its own index.",
+        ]);
     }
 
     private static Scores SingleStates(KoopmanModel model, Trajectories data, EvaluationOptions options)
     {
         RequireSingleStates(data);
-        double[] times = [.. data.SelectMany(run => run.T!)], truth = [.. data.SelectMany(run => run.X.Flat(0, run.Length).ToArray())];
-        var forecast = model.Predict(model.Parts.FirstState, times, new() { StartTime = model.FirstTime, ReencodeEvery = options.ReencodeEvery });
+        double[] times = [.. data.SelectMany(run => run.T!)],
+            truth = [.. data.SelectMany(run => run.X.Flat(0, run.Length).ToArray())];
+        var forecast = model.Predict(
+            model.Parts.FirstState,
+            times,
+            new() { StartTime = model.FirstTime, ReencodeEvery = options.ReencodeEvery }
+        );
         var tally = ErrorSums.Empty(times.Length, model.Columns.States.Count);
         tally.Add(Blas.Flatten<double>(forecast.States), truth);
         return tally.ToScores([.. forecast.Warnings.Except(model.Warnings)]);

@@ -3,9 +3,7 @@ namespace KoopmanNet;
 /// <summary>The errors of decoded forecasts, in the data's own units. They are not finite where a forecast diverged.</summary>
 public sealed class Scores
 {
-    internal Scores()
-    {
-    }
+    internal Scores() { }
 
     /// <summary>The mean squared error over windows, steps and channels.</summary>
     public double Mse { get; internal init; }
@@ -53,9 +51,16 @@ public sealed record EvaluationOptions
 
     internal void Validate()
     {
-        KoopmanException.Require(Horizon is null or > 0, "evaluation.horizon", $"The horizon is {Horizon}, but must be 1 or more.");
-        KoopmanException.Require(ReencodeEvery >= 0, "evaluation.reencode_every",
-            $"Re-encoding every {ReencodeEvery} steps has no meaning. Give a positive number, or 0 for never.");
+        KoopmanException.Require(
+            Horizon is null or > 0,
+            "evaluation.horizon",
+            $"The horizon is {Horizon}, but must be 1 or more."
+        );
+        KoopmanException.Require(
+            ReencodeEvery >= 0,
+            "evaluation.reencode_every",
+            $"Re-encoding every {ReencodeEvery} steps has no meaning. Give a positive number, or 0 for never."
+        );
         KoopmanException.RequireDefined(Mode, "evaluation.mode");
     }
 }

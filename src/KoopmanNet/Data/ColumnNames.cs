@@ -20,10 +20,16 @@ public sealed record ColumnNames
 
     /// <summary>A copy with a name for every column.</summary>
     internal ColumnNames Complete(int states, int inputs) =>
-        this with { States = Names(States, states, "x", "state"), Inputs = Names(Inputs, inputs, "u", "input") };
+        this with
+        {
+            States = Names(States, states, "x", "state"),
+            Inputs = Names(Inputs, inputs, "u", "input"),
+        };
 
     private static IReadOnlyList<string> Names(IReadOnlyList<string> given, int count, string prefix, string kind) =>
         given.Count == 0 ? [.. Enumerable.Range(0, count).Select(i => prefix + i)]
         : given.Count == count ? [.. given]
-        : throw new KoopmanException($"There are {given.Count} {kind} names for {count} {kind} columns. Give one name for each column.");
+        : throw new KoopmanException(
+            $"There are {given.Count} {kind} names for {count} {kind} columns. Give one name for each column."
+        );
 }

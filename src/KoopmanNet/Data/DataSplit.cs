@@ -18,7 +18,12 @@ public sealed record DataSplit(Trajectories Train, Trajectories? Validation = nu
             return new(data);
         // Every part takes the whole's step. Irregular runs have none, and only the solver that needs none can fit them.
         double? dt = data.GivenDt ?? data.CommonGap;
-        List<Trajectory>[] parts = [[], [], []];
+        List<Trajectory>[] parts =
+        [
+            [],
+            [],
+            [],
+        ];
         foreach (var (number, run) in data.Index())
         {
             for (int i = 0; i < 3; i++)
@@ -31,7 +36,13 @@ public sealed record DataSplit(Trajectories Train, Trajectories? Validation = nu
             return new(data) { Warnings = [SplitRule.TooSmall] };
         return new(Part(0)!, Part(1), Part(2));
 
-        Trajectories? Part(int i) => parts[i].Count == 0
-            ? null : new(parts[i], dt, data.Columns) { Warnings = i == 0 ? data.Warnings : [], IsScattered = !data.HasCommonGap };
+        Trajectories? Part(int i) =>
+            parts[i].Count == 0
+                ? null
+                : new(parts[i], dt, data.Columns)
+                {
+                    Warnings = i == 0 ? data.Warnings : [],
+                    IsScattered = !data.HasCommonGap,
+                };
     }
 }

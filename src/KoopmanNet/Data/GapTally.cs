@@ -20,22 +20,37 @@ internal record struct GapTally(long Total, long Even, long Skipped, double Wors
     }
 
     public readonly GapTally Plus(GapTally later) =>
-        new(Total + later.Total, Even + later.Even, Skipped + later.Skipped, Math.Max(Worst, later.Worst), Sum + later.Sum, FirstSkipped ?? later.FirstSkipped);
+        new(
+            Total + later.Total,
+            Even + later.Even,
+            Skipped + later.Skipped,
+            Math.Max(Worst, later.Worst),
+            Sum + later.Sum,
+            FirstSkipped ?? later.FirstSkipped
+        );
 
     /// <summary>What the user should know, given how many pairs of rows are a step apart. It refuses data with none.</summary>
     public readonly IReadOnlyList<string> Warnings(double dt, long pairs)
     {
         if (pairs == 0 && Skipped > 0)
-            throw new KoopmanException($"No two rows are dt = {dt:G6} apart: the first gap is {FirstSkipped}. " +
-                "Set dt to the data's spacing, or for irregular times use the optimized solver.")
-            { Setting = "data.dt" };
+            throw new KoopmanException(
+                $"No two rows are dt = {dt:G6} apart: the first gap is {FirstSkipped}. "
+                    + "Set dt to the data's spacing, or for irregular times use the optimized solver."
+            )
+            {
+                Setting = "data.dt",
+            };
         List<string> warnings = [];
         if (Skipped > 0)
-            warnings.Add($"{Skipped} of {Total} gaps between rows are not dt = {dt:G6} (the first is {FirstSkipped}). " +
-                $"Only the {pairs} pairs of rows that are dt apart are used.");
+            warnings.Add(
+                $"{Skipped} of {Total} gaps between rows are not dt = {dt:G6} (the first is {FirstSkipped}). "
+                    + $"Only the {pairs} pairs of rows that are dt apart are used."
+            );
         if (Worst > 0.01 * dt || Math.Abs(Sum) > 0.001 * dt * Even)
-            warnings.Add($"Gaps between rows differ from dt = {dt:G6} by up to {100 * Worst / dt:G2}%. " +
-                "That is taken as rounding of the time stamps, and the rows as evenly spaced.");
+            warnings.Add(
+                $"Gaps between rows differ from dt = {dt:G6} by up to {100 * Worst / dt:G2}%. "
+                    + "That is taken as rounding of the time stamps, and the rows as evenly spaced."
+            );
         return warnings;
     }
 }

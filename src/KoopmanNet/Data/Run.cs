@@ -10,7 +10,9 @@ namespace KoopmanNet.Data;
 internal readonly record struct Run(Mat<double> X, Mat<double> U, double Start, int Source)
 {
     /// <summary>A view with a row for each delayed state: delays + 1 samples side by side, oldest first.</summary>
-    public Mat<double> Stacked(int delays) => new(X.Data, X.Offset, Math.Max(0, X.Rows - delays), X.Cols * (delays + 1), X.Cols);
+    public Mat<double> Stacked(int delays) =>
+        new(X.Data, X.Offset, Math.Max(0, X.Rows - delays), X.Cols * (delays + 1), X.Cols);
 
-    public Run Slice(int row, int count, double dt) => new(X.RowRange(row, count), U.RowRange(row, count), Start + (row * dt), Source);
+    public Run Slice(int row, int count, double dt) =>
+        new(X.RowRange(row, count), U.RowRange(row, count), Start + (row * dt), Source);
 }

@@ -5,18 +5,24 @@ namespace KoopmanNet.Data;
 /// <summary>Which rows are held out: whole runs where there are many, and else the tail of each. It needs only the runs' lengths.</summary>
 internal sealed class SplitRule
 {
-    public const string TooSmall = "The data is too small to split, so all of it is for training and there are no held-out scores.";
+    public const string TooSmall =
+        "The data is too small to split, so all of it is for training and there are no held-out scores.";
 
-    private const int ManyRuns = 10, FewestTailRows = 5;
+    private const int ManyRuns = 10,
+        FewestTailRows = 5;
 
-    private readonly double validation, test;
+    private readonly double validation,
+        test;
     private readonly int delays;
     private readonly byte[]? partOfRun;
 
     public SplitRule(int runs, double validation, double test, int delays)
     {
-        KoopmanException.Require(validation >= 0 && test >= 0 && validation + test < 1, "data.split",
-            $"The split holds out {validation} for validation and {test} for test. Neither may be negative, and they must leave some for training.");
+        KoopmanException.Require(
+            validation >= 0 && test >= 0 && validation + test < 1,
+            "data.split",
+            $"The split holds out {validation} for validation and {test} for test. Neither may be negative, and they must leave some for training."
+        );
         (this.validation, this.test, this.delays) = (validation, test, delays);
         if (runs < ManyRuns || validation + test == 0)
             return;
@@ -24,7 +30,8 @@ internal sealed class SplitRule
         int[] order = [.. Enumerable.Range(1, runs - 1)];
         new Rng(0).Shuffle<int>(order);
         partOfRun = new byte[runs];
-        long first = Share(validation, runs), second = Share(test, runs);
+        long first = Share(validation, runs),
+            second = Share(test, runs);
         for (int i = 0; i < Math.Min(first + second, order.Length); i++)
             partOfRun[order[i]] = (byte)(i < first ? 1 : 2);
     }
@@ -34,13 +41,18 @@ internal sealed class SplitRule
     {
         if (partOfRun is not null)
             return (0, partOfRun[run] == part ? length : 0);
-        long first = Share(validation, length), second = Share(test, length), kept = length - first - second;
+        long first = Share(validation, length),
+            second = Share(test, length),
+            kept = length - first - second;
         if (kept == 0 || IsTooFew(kept) || IsTooFew(first) || IsTooFew(second))
             (kept, first, second) = (length, 0, 0);
-        return part == 0 ? (0, kept) : part == 1 ? (kept, first) : (kept + first, second);
+        return part == 0 ? (0, kept)
+            : part == 1 ? (kept, first)
+            : (kept + first, second);
     }
 
-    private static long Share(double share, long count) => share == 0 ? 0 : Math.Max(1, (long)Math.Round(share * count));
+    private static long Share(double share, long count) =>
+        share == 0 ? 0 : Math.Max(1, (long)Math.Round(share * count));
 
     private bool IsTooFew(long rows) => rows != 0 && rows < FewestTailRows + delays;
 }

@@ -53,7 +53,8 @@ internal sealed class TimeGrid
         double[][] axes = [.. data.Select(run => run.T).OfType<double[]>().Where(t => t.Length > 1)];
         if (axes.Length == 0)
             return (1, Jitter);
-        long stride = 1 + (axes.Sum(t => t.Length - 1L) / 20_000), seen = 0;
+        long stride = 1 + (axes.Sum(t => t.Length - 1L) / 20_000),
+            seen = 0;
         var gaps = new List<double>();
         var rng = new Rng(0);
         foreach (var t in axes)
@@ -67,7 +68,8 @@ internal sealed class TimeGrid
             seen -= t.Length - 1;
         }
         gaps.Sort();
-        int best = 0, count = 0;
+        int best = 0,
+            count = 0;
         for (int low = 0, high = 0; low < gaps.Count; low++)
         {
             while (high < gaps.Count && gaps[high] <= gaps[low] * (1 + (2 * Jitter)))
@@ -77,10 +79,20 @@ internal sealed class TimeGrid
         }
         if (count < DominantShare * gaps.Count || (count == 1 && gaps.Count > 1))
             return null;
-        double middle = gaps[best + (count / 2)], quantum = Quantum(axes, middle);
-        if (quantum > Jitter * middle && Refine(axes, middle, 1.01 * quantum) is var rounded && rounded.Drift <= 1.05 * quantum)
+        double middle = gaps[best + (count / 2)],
+            quantum = Quantum(axes, middle);
+        if (
+            quantum > Jitter * middle
+            && Refine(axes, middle, 1.01 * quantum) is var rounded
+            && rounded.Drift <= 1.05 * quantum
+        )
             return (rounded.Dt, 1.01 * quantum);
-        return (Refine(axes, Refine(axes, middle, 2 * Jitter * middle).Dt, Jitter * middle).Dt is var dt && dt > 0 ? dt : middle, Jitter * middle);
+        return (
+            Refine(axes, Refine(axes, middle, 2 * Jitter * middle).Dt, Jitter * middle).Dt is var dt && dt > 0
+                ? dt
+                : middle,
+            Jitter * middle
+        );
     }
 
     /// <summary>The last decimal place of the time stamps, if it is fine enough that they could be an even grid, rounded.</summary>
@@ -88,7 +100,11 @@ internal sealed class TimeGrid
     {
         double coarsest = Math.Pow(10, Math.Floor(Math.Log10(gap / 2.9)));
         return new[] { coarsest, coarsest / 10 }.FirstOrDefault(quantum =>
-            axes.Take(100).All(t => t.Take(1000).All(x => Math.Abs(((x - t[0]) / quantum) - Math.Round((x - t[0]) / quantum)) < 1e-3)));
+            axes.Take(100)
+                .All(t =>
+                    t.Take(1000).All(x => Math.Abs(((x - t[0]) / quantum) - Math.Round((x - t[0]) / quantum)) < 1e-3)
+                )
+        );
     }
 
     /// <summary>The mean of the gaps near a guess, in as few digits as they support, and how far rows stray from that grid.</summary>
@@ -107,7 +123,8 @@ internal sealed class TimeGrid
             }
         }
         long steps = stretches.Sum(s => (long)s.Last - s.First);
-        double mean = stretches.Sum(s => s.T[s.Last] - s.T[s.First]) / steps, drift = 0;
+        double mean = stretches.Sum(s => s.T[s.Last] - s.T[s.First]) / steps,
+            drift = 0;
         foreach (var (t, first, last) in stretches)
         {
             for (int i = first; i <= last; i++)
@@ -116,8 +133,10 @@ internal sealed class TimeGrid
         double doubt = (drift * stretches.Count / steps) + (1e-13 * mean);
         for (int digits = 1; digits < 13; digits++)
         {
-            double shorter = double.Parse(mean.ToString("G" + digits, System.Globalization.CultureInfo.InvariantCulture),
-                System.Globalization.CultureInfo.InvariantCulture);
+            double shorter = double.Parse(
+                mean.ToString("G" + digits, System.Globalization.CultureInfo.InvariantCulture),
+                System.Globalization.CultureInfo.InvariantCulture
+            );
             if (Math.Abs(shorter - mean) <= doubt / 2)
                 return (shorter, drift);
         }
@@ -127,12 +146,18 @@ internal sealed class TimeGrid
     private static KoopmanException Irregular(IReadOnlyList<Trajectory> data)
     {
         var gaps = data.Where(run => run.T is not null)
-            .SelectMany(run => Enumerable.Range(1, run.Length - 1).Select(row => (Run: run, Row: row, Size: run.T![row] - run.T[row - 1])));
+            .SelectMany(run =>
+                Enumerable
+                    .Range(1, run.Length - 1)
+                    .Select(row => (Run: run, Row: row, Size: run.T![row] - run.T[row - 1]))
+            );
         double first = gaps.First().Size;
         var odd = gaps.First(gap => Math.Abs(gap.Size - first) > Jitter * first);
-        return new("The rows are unevenly spaced: " +
-            $"the gap before {odd.Run.Locate(odd.Row)} (index {odd.Run.T![odd.Row]}) is {odd.Size:G6}, the first is {first:G6}, and no gap is common. " +
-            "Use the optimized solver, which takes irregular times, or set dt to use only the pairs of rows that far apart.");
+        return new(
+            "The rows are unevenly spaced: "
+                + $"the gap before {odd.Run.Locate(odd.Row)} (index {odd.Run.T![odd.Row]}) is {odd.Size:G6}, the first is {first:G6}, and no gap is common. "
+                + "Use the optimized solver, which takes irregular times, or set dt to use only the pairs of rows that far apart."
+        );
     }
 
     /// <summary>Links each row to the one a step later, which need not be the next. Inputs hold only up to the next row.</summary>
@@ -143,7 +168,11 @@ internal sealed class TimeGrid
         bool[] linked = new bool[t.Length];
         for (int i = 0, j = 1; i < t.Length - 1; i++)
         {
-            for (j = Math.Max(j, i + 1); run.U.Cols == 0 && j + 1 < t.Length && Math.Abs(t[j + 1] - t[i] - Dt) < Math.Abs(t[j] - t[i] - Dt);)
+            for (
+                j = Math.Max(j, i + 1);
+                run.U.Cols == 0 && j + 1 < t.Length && Math.Abs(t[j + 1] - t[i] - Dt) < Math.Abs(t[j] - t[i] - Dt);
+
+            )
                 j++;
             if (!linked[j] && Math.Abs(t[j] - t[i] - Dt) <= Tolerance)
                 (next[i], linked[j]) = (j, true);
@@ -160,6 +189,8 @@ internal sealed class TimeGrid
         }
 
         Mat<double> Pick(Mat<double> values) =>
-            rows[^1] - rows[0] == rows.Count - 1 ? values.RowRange(rows[0], rows.Count) : Mat.Build(rows.Count, values.Cols, (i, j) => values[rows[i], j]);
+            rows[^1] - rows[0] == rows.Count - 1
+                ? values.RowRange(rows[0], rows.Count)
+                : Mat.Build(rows.Count, values.Cols, (i, j) => values[rows[i], j]);
     }
 }

@@ -21,11 +21,17 @@ public sealed class Trajectories : IReadOnlyList<Trajectory>
         items = [.. runs];
         if (items.Length == 0)
             throw new KoopmanException("There are no trajectories. Give at least one.");
-        KoopmanException.Require(dt is null || (dt > 0 && double.IsFinite(dt.Value)), "data.dt", $"dt is {dt}, but must be a positive number.");
+        KoopmanException.Require(
+            dt is null || (dt > 0 && double.IsFinite(dt.Value)),
+            "data.dt",
+            $"dt is {dt}, but must be a positive number."
+        );
         var (states, inputs) = (items[0].X.Cols, items[0].U.Cols);
         if (items.FirstOrDefault(run => run.X.Cols != states || run.U.Cols != inputs) is { } odd)
-            throw new KoopmanException($"There are {odd.X.Cols} states and {odd.U.Cols} inputs at {odd.Locate(0)}, " +
-                $"but {states} and {inputs} at {items[0].Locate(0)}. Give every run the same columns.");
+            throw new KoopmanException(
+                $"There are {odd.X.Cols} states and {odd.U.Cols} inputs at {odd.Locate(0)}, "
+                    + $"but {states} and {inputs} at {items[0].Locate(0)}. Give every run the same columns."
+            );
         Columns = (columns ?? new()).Complete(states, inputs);
         GivenDt = dt;
         grid = new(() => new(items, dt));
@@ -67,7 +73,8 @@ public sealed class Trajectories : IReadOnlyList<Trajectory>
     /// <param name="validation">The share for choosing between models.</param>
     /// <param name="test">The share for the final score.</param>
     /// <param name="delays">The delays of the model, whose history each part must hold.</param>
-    public DataSplit Split(double validation = 0.1, double test = 0.1, int delays = 0) => DataSplit.Of(this, validation, test, delays);
+    public DataSplit Split(double validation = 0.1, double test = 0.1, int delays = 0) =>
+        DataSplit.Of(this, validation, test, delays);
 
     /// <inheritdoc/>
     public IEnumerator<Trajectory> GetEnumerator() => items.AsEnumerable().GetEnumerator();
@@ -79,5 +86,7 @@ public sealed class Trajectories : IReadOnlyList<Trajectory>
 
     /// <summary>The same rows, paired at a model's step.</summary>
     internal Trajectories AtStep(double dt) =>
-        GivenDt == dt || (GivenDt is null && HasCommonGap && Grid.Dt == dt) ? this : new(items, dt, Columns) { Warnings = Warnings };
+        GivenDt == dt || (GivenDt is null && HasCommonGap && Grid.Dt == dt)
+            ? this
+            : new(items, dt, Columns) { Warnings = Warnings };
 }

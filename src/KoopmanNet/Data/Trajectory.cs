@@ -11,27 +11,35 @@ public sealed class Trajectory
     /// <param name="inputs">Control inputs. A row's input acts between that row and the next.</param>
     /// <param name="name">What messages and outputs call the run.</param>
     public Trajectory(double[,] states, double[]? times = null, double[,]? inputs = null, string? name = null)
-        : this(Mat.From(states), (double[]?)times?.Clone(), inputs is null ? null : Mat.From(inputs), name)
-    {
-    }
+        : this(Mat.From(states), (double[]?)times?.Clone(), inputs is null ? null : Mat.From(inputs), name) { }
 
     /// <summary>Takes the arrays as they are. The rows of <paramref name="states"/> must have no padding.</summary>
-    internal Trajectory(Mat<double> states, double[]? times, Mat<double>? inputs, string? name, Func<int, string>? locate = null)
+    internal Trajectory(
+        Mat<double> states,
+        double[]? times,
+        Mat<double>? inputs,
+        string? name,
+        Func<int, string>? locate = null
+    )
     {
         (X, T, U, Name) = (states, times, inputs ?? new(states.Rows, 0), name);
         Locate = locate ?? (row => name is null ? $"row {row + 1}" : $"row {row + 1} of run '{name}'");
         if (X.Rows == 0 || X.Cols == 0)
             throw new KoopmanException("A trajectory is empty. Give it at least one row and one state column.");
         if (U.Rows != X.Rows || (T is not null && T.Length != X.Rows))
-            throw new KoopmanException($"A trajectory has {X.Rows} rows of states but {(U.Rows != X.Rows ? $"{U.Rows} of inputs" : $"{T!.Length} times")}. " +
-                "Give one for each row.");
+            throw new KoopmanException(
+                $"A trajectory has {X.Rows} rows of states but {(U.Rows != X.Rows ? $"{U.Rows} of inputs" : $"{T!.Length} times")}. "
+                    + "Give one for each row."
+            );
         RequireFinite(X, "state");
         RequireFinite(U, "input");
         for (int i = 0; T is not null && i < T.Length; i++)
         {
             if (!double.IsFinite(T[i]) || (i > 0 && T[i] <= T[i - 1]))
-                throw new KoopmanException($"The index {T[i]} at {Locate(i)} is not a finite number above the one before it. " +
-                    "Sort the rows, and give each run a trajectory of its own.");
+                throw new KoopmanException(
+                    $"The index {T[i]} at {Locate(i)} is not a finite number above the one before it. "
+                        + "Sort the rows, and give each run a trajectory of its own."
+                );
         }
     }
 
@@ -62,15 +70,22 @@ public sealed class Trajectory
     internal double TimeOf(int row, double dt) => T?[row] ?? row * dt;
 
     /// <summary>Some of the rows, which keep their place on the index axis.</summary>
-    internal Trajectory Slice(int row, int count, double dt) => new(
-        X.RowRange(row, count), T?[row..(row + count)] ?? (row == 0 ? null : [.. Enumerable.Range(row, count).Select(i => i * dt)]),
-        U.RowRange(row, count), Name, i => Locate(row + i));
+    internal Trajectory Slice(int row, int count, double dt) =>
+        new(
+            X.RowRange(row, count),
+            T?[row..(row + count)] ?? (row == 0 ? null : [.. Enumerable.Range(row, count).Select(i => i * dt)]),
+            U.RowRange(row, count),
+            Name,
+            i => Locate(row + i)
+        );
 
     private void RequireFinite(Mat<double> values, string kind)
     {
         int at = values.Cols == 0 ? -1 : Blas.IndexOfNonFinite<double>(values.Flat(0, values.Rows));
         if (at >= 0)
-            throw new KoopmanException($"The {kind} in column {(at % values.Cols) + 1} at {Locate(at / values.Cols)} is {values[at / values.Cols, at % values.Cols]}. " +
-                "Remove the row, and give the rows on each side their times.");
+            throw new KoopmanException(
+                $"The {kind} in column {(at % values.Cols) + 1} at {Locate(at / values.Cols)} is {values[at / values.Cols, at % values.Cols]}. "
+                    + "Remove the row, and give the rows on each side their times."
+            );
     }
 }

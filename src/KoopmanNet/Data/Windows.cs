@@ -46,18 +46,31 @@ internal sealed class Windows
         long needed = (long)delays + span + 1;
         if (longest >= needed)
             return;
-        string[] causes = [.. span > 1 ? [$"a horizon of {span}"] : Array.Empty<string>(), .. delays > 0 ? [$"{delays} delays"] : Array.Empty<string>()];
-        throw new KoopmanException($"Too little {what} data: " +
-            $"{(causes.Length > 0 ? "with " + string.Join(" and ", causes) + " " : "")}a run needs {needed} evenly spaced rows, and the longest has {longest}. " +
-            $"Give longer runs{(span > 1 ? ", or a shorter horizon" : "")}{(delays > 0 ? ", or fewer delays" : "")}.")
-        { Setting = span > 1 ? setting : delays > 0 ? "model.delays" : null };
+        string[] causes =
+        [
+            .. span > 1 ? [$"a horizon of {span}"] : Array.Empty<string>(),
+            .. delays > 0 ? [$"{delays} delays"] : Array.Empty<string>(),
+        ];
+        throw new KoopmanException(
+            $"Too little {what} data: "
+                + $"{(causes.Length > 0 ? "with " + string.Join(" and ", causes) + " " : "")}a run needs {needed} evenly spaced rows, and the longest has {longest}. "
+                + $"Give longer runs{(span > 1 ? ", or a shorter horizon" : "")}{(delays > 0 ? ", or fewer delays" : "")}."
+        )
+        {
+            Setting =
+                span > 1 ? setting
+                : delays > 0 ? "model.delays"
+                : null,
+        };
     }
 
     /// <summary>Writes, a column for each window from <paramref name="first"/>, the delayed state <paramref name="step"/> rows in.</summary>
-    public void States(long first, int step, Mat<double> block) => Gather(first, block, run => run.Stacked(Delays), step);
+    public void States(long first, int step, Mat<double> block) =>
+        Gather(first, block, run => run.Stacked(Delays), step);
 
     /// <summary>Writes, a column for each window, the input that acts on its first state, or the one <paramref name="back"/> rows before that.</summary>
-    public void Inputs(long first, Mat<double> block, int back = 0) => Gather(first, block, run => run.U, Delays - back);
+    public void Inputs(long first, Mat<double> block, int back = 0) =>
+        Gather(first, block, run => run.U, Delays - back);
 
     /// <summary>Adds up a matrix over blocks of windows, on all cores and in a fixed order. The body adds one block to the total it is given.</summary>
     public Mat<double> Sum(int blockSize, int rows, int cols, Action<long, int, Mat<double>> add) =>
@@ -84,7 +97,10 @@ internal sealed class Windows
         {
             int count = (int)Math.Min(block.Cols - done, starts[run + 1] - first - done);
             var all = values(Runs[run]);
-            Blas.Transpose(new(all.Data, all.Offset + ((row + skip) * all.Stride), count, all.Cols, all.Stride * stride), block.ColRange(done, count));
+            Blas.Transpose(
+                new(all.Data, all.Offset + ((row + skip) * all.Stride), count, all.Cols, all.Stride * stride),
+                block.ColRange(done, count)
+            );
             done += count;
         }
     }

@@ -52,7 +52,10 @@ public sealed record DmdOptions
     {
         KoopmanException.RequireDefined(Solver, "model.solver");
         KoopmanException.RequireDefined(Modes, "model.modes");
-        KoopmanException.Require(Solver != DmdSolver.Optimized, "model.solver",
-            "The optimized solver follows whole runs, so it needs all the data in the memory of one process. Use total-least-squares.");
+        KoopmanException.Require(
+            Solver != DmdSolver.Optimized,
+            "model.solver",
+            "The optimized solver follows whole runs, so it needs all the data in the memory of one process. Use total-least-squares."
+        );
     }
 }

@@ -9,7 +9,8 @@ internal static class ExactModes
     public static Mat<double> Decoder(LinearFit fit)
     {
         int rank = fit.K.Rows;
-        Mat<double> basis = fit.Basis!.Value, outside = fit.Outside.ColRange(0, rank);
+        Mat<double> basis = fit.Basis!.Value,
+            outside = fit.Outside.ColRange(0, rank);
         // What is outside by rounding alone would only be blown up by small eigenvalues.
         double floor = 1e-12 * fit.K.Norm();
         if (outside.Norm() <= floor)

@@ -14,7 +14,14 @@ namespace KoopmanNet.Fitting;
 /// <param name="States">The newest row of the first state, for the decoder.</param>
 /// <param name="Count">The number of pairs.</param>
 /// <param name="HasConstant">Whether the first observable is 1.</param>
-internal sealed record PairFactor(Mat<double> X, Mat<double> U, Mat<double> Y, Mat<double> States, long Count, bool HasConstant)
+internal sealed record PairFactor(
+    Mat<double> X,
+    Mat<double> U,
+    Mat<double> Y,
+    Mat<double> States,
+    long Count,
+    bool HasConstant
+)
 {
     /// <summary>Sizes in a smaller ratio than this are taken to be in different units.</summary>
     public const double FarApart = 1e-7;
@@ -35,20 +42,31 @@ internal sealed record PairFactor(Mat<double> X, Mat<double> U, Mat<double> Y, M
         double[] units = [.. lengths.Select(length => length > 0 ? Math.ScaleB(1, Math.ILogB(length)) : 1)];
         return this with { X = Scaled(X), Y = Scaled(Y), Units = units };
 
-        Mat<double> Scaled(Mat<double> values) => Mat.Build(values.Rows, values.Cols, (i, j) => values[i, j] / units[j]);
+        Mat<double> Scaled(Mat<double> values) =>
+            Mat.Build(values.Rows, values.Cols, (i, j) => values[i, j] / units[j]);
     }
 
     /// <summary>Multiplies each row by a power of its observable's unit.</summary>
     public Mat<double> TimesUnits(Mat<double> rows, int power) =>
         Units is null ? rows : Mat.Build(rows.Rows, rows.Cols, (i, j) => rows[i, j] * Math.Pow(Units[i], power));
 
-    public static bool StartsWithConstant(Pipeline lift) => lift.Layers is [.., PolynomialLayer or RbfLayer or FourierLayer];
+    public static bool StartsWithConstant(Pipeline lift) =>
+        lift.Layers is [.., PolynomialLayer or RbfLayer or FourierLayer];
 
-    public static PairFactor Of(PairSource source, Pipeline lift, DmdSolver solver, bool withStates, CancellationToken cancellation = default)
+    public static PairFactor Of(
+        PairSource source,
+        Pipeline lift,
+        DmdSolver solver,
+        bool withStates,
+        CancellationToken cancellation = default
+    )
     {
         var shape = new Shape(lift, source.Columns.Inputs.Count, withStates ? source.Channels : 0, solver);
         var (count, r) = source.Factor(shape.Pivots, shape.Columns, shape.Fill, cancellation);
-        return shape.Split(r, count) with { EvenNoise = solver == DmdSolver.TotalLeastSquares ? TotalLeastSquares.EvenNoise(source, lift) : null };
+        return shape.Split(r, count) with
+        {
+            EvenNoise = solver == DmdSolver.TotalLeastSquares ? TotalLeastSquares.EvenNoise(source, lift) : null,
+        };
     }
 
     /// <summary>The columns of the QR: X, U, Y and the states.</summary>
@@ -75,7 +93,13 @@ internal sealed record PairFactor(Mat<double> X, Mat<double> U, Mat<double> Y, M
         }
 
         public PairFactor Split(Mat<double> r, long count) =>
-            new(r.ColRange(0, Features), r.ColRange(Features, Inputs), r.ColRange(Features + Inputs, Features),
-                r.ColRange(Lifted, Channels), count, StartsWithConstant(Lift));
+            new(
+                r.ColRange(0, Features),
+                r.ColRange(Features, Inputs),
+                r.ColRange(Features + Inputs, Features),
+                r.ColRange(Lifted, Channels),
+                count,
+                StartsWithConstant(Lift)
+            );
     }
 }

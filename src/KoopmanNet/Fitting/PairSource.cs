@@ -32,7 +32,8 @@ internal abstract class PairSource
     /// <summary>The numbers in a delayed state.</summary>
     public int StateSize => Channels * (Delays + 1);
 
-    public static PairSource Of(Trajectories data, int delays) => Of(data.Grid.Runs, delays, data.Columns, data.Dt, data.Grid.Warnings);
+    public static PairSource Of(Trajectories data, int delays) =>
+        Of(data.Grid.Runs, delays, data.Columns, data.Dt, data.Grid.Warnings);
 
     public static PairSource Of(Run[] runs, int delays, ColumnNames columns, double dt, IReadOnlyList<string> warnings)
     {
@@ -41,27 +42,42 @@ internal abstract class PairSource
         return new InMemory(new(runs, delays, 1), columns, dt, warnings);
     }
 
-    public static void RequireDelays(int delays, int channels) => KoopmanException.Require(
-        delays is >= 0 and <= Limits.Delays && (delays + 1L) * channels <= Limits.Channels, "model.delays",
-        $"There are {delays} delays, but there must be from 0 to {Math.Min(Limits.Delays, (Limits.Channels / channels) - 1)}.");
+    public static void RequireDelays(int delays, int channels) =>
+        KoopmanException.Require(
+            delays is >= 0 and <= Limits.Delays && (delays + 1L) * channels <= Limits.Channels,
+            "model.delays",
+            $"There are {delays} delays, but there must be from 0 to {Math.Min(Limits.Delays, (Limits.Channels / channels) - 1)}."
+        );
 
     /// <summary>One pass: summarises each part of the pairs, none of them empty, and merges the summaries.</summary>
     public abstract Summary Reduce(Func<Windows, Mat<double>> summarise, Func<Summary, Summary, Mat<double>> merge);
 
     /// <summary>The R of a QR with a row for each pair. <paramref name="fill"/> writes the pairs from a given one into a block.</summary>
-    public Summary Factor(int pivots, int columns, Action<Windows, long, Mat<double>> fill, CancellationToken cancellation = default)
+    public Summary Factor(
+        int pivots,
+        int columns,
+        Action<Windows, long, Mat<double>> fill,
+        CancellationToken cancellation = default
+    )
     {
         var summary = Reduce(
-            pairs => TallQr.Of(pivots, columns, pairs.Count, (first, block) => fill(pairs, first, block), cancellation).R,
-            (a, b) => TallQr.Merge(a.Values, b.Values));
+            pairs =>
+                TallQr.Of(pivots, columns, pairs.Count, (first, block) => fill(pairs, first, block), cancellation).R,
+            (a, b) => TallQr.Merge(a.Values, b.Values)
+        );
         return summary with { Values = RequireFinite(summary.Values) };
     }
 
-    public static Mat<double> RequireFinite(Mat<double> values) => values.IsFinite() ? values
-        : throw new KoopmanException("The observables of the training data are not finite, or their squares overflow. " +
-            "Rescale the data, or use a smaller dictionary that is finite on it.");
+    public static Mat<double> RequireFinite(Mat<double> values) =>
+        values.IsFinite()
+            ? values
+            : throw new KoopmanException(
+                "The observables of the training data are not finite, or their squares overflow. "
+                    + "Rescale the data, or use a smaller dictionary that is finite on it."
+            );
 
-    private sealed class InMemory(Windows pairs, ColumnNames columns, double dt, IReadOnlyList<string> warnings) : PairSource
+    private sealed class InMemory(Windows pairs, ColumnNames columns, double dt, IReadOnlyList<string> warnings)
+        : PairSource
     {
         private readonly Lazy<string[]> noticed = new(() => [.. warnings, .. InputHistory.Warnings(pairs)]);
 
@@ -73,10 +89,14 @@ internal abstract class PairSource
 
         public override int Delays => All.Delays;
 
-        public override (double[] State, double Time) First => (All.Runs[0].X.Flat(0, Delays + 1).ToArray(), All.Runs[0].Start + (Delays * Dt));
+        public override (double[] State, double Time) First =>
+            (All.Runs[0].X.Flat(0, Delays + 1).ToArray(), All.Runs[0].Start + (Delays * Dt));
 
         public override IReadOnlyList<string> Warnings => noticed.Value;
 
-        public override Summary Reduce(Func<Windows, Mat<double>> summarise, Func<Summary, Summary, Mat<double>> merge) => new(All.Count, summarise(All));
+        public override Summary Reduce(
+            Func<Windows, Mat<double>> summarise,
+            Func<Summary, Summary, Mat<double>> merge
+        ) => new(All.Count, summarise(All));
     }
 }

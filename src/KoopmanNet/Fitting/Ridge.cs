@@ -13,7 +13,11 @@ public readonly record struct Ridge
     /// <summary>This weight, such as 1e-8.</summary>
     public static Ridge Fixed(double weight)
     {
-        KoopmanException.Require(weight >= 0 && double.IsFinite(weight), "model.ridge", $"The ridge is {weight}, but must be 0 or more.");
+        KoopmanException.Require(
+            weight >= 0 && double.IsFinite(weight),
+            "model.ridge",
+            $"The ridge is {weight}, but must be 0 or more."
+        );
         return new() { Weight = weight };
     }
 
@@ -28,8 +32,16 @@ public readonly record struct Ridge
     {
         if (Judge is not { } judge)
             return fit(Weight);
-        var (weight, best) = new[] { 0, 1e-14, 1e-12, 1e-10, 1e-8, 1e-6, 1e-4, 1e-2 }.Select(w => (Weight: w, Model: fit(w)))
+        var (weight, best) = new[] { 0, 1e-14, 1e-12, 1e-10, 1e-8, 1e-6, 1e-4, 1e-2 }
+            .Select(w => (Weight: w, Model: fit(w)))
             .MinBy(candidate => judge(candidate.Model) is var mse && double.IsNaN(mse) ? double.PositiveInfinity : mse);
-        return weight == 0 ? best : new(best.Parts with { Warnings = [.. best.Parts.Warnings, $"The ridge chosen on validation is {weight:0e0}."] });
+        return weight == 0
+            ? best
+            : new(
+                best.Parts with
+                {
+                    Warnings = [.. best.Parts.Warnings, $"The ridge chosen on validation is {weight:0e0}."],
+                }
+            );
     }
 }

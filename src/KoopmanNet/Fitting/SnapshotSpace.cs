@@ -14,12 +14,25 @@ internal sealed class SnapshotSpace
     {
         var runs = source.All!.Runs;
         snapshots = [.. runs.Select(run => run.Stacked(source.Delays))];
-        int count = (int)Size(source.All), at = 0;
-        r = PairSource.RequireFinite(TallQr.Of(count, count, source.StateSize, (first, block) =>
-        {
-            for (int run = 0, row = 0; run < runs.Length; row += snapshots[run++].Rows)
-                snapshots[run].ColRange((int)first, block.Cols).CopyTo(block.RowRange(row, snapshots[run].Rows));
-        }, cancellation).R);
+        int count = (int)Size(source.All),
+            at = 0;
+        r = PairSource.RequireFinite(
+            TallQr
+                .Of(
+                    count,
+                    count,
+                    source.StateSize,
+                    (first, block) =>
+                    {
+                        for (int run = 0, row = 0; run < runs.Length; row += snapshots[run++].Rows)
+                            snapshots[run]
+                                .ColRange((int)first, block.Cols)
+                                .CopyTo(block.RowRange(row, snapshots[run].Rows));
+                    },
+                    cancellation
+                )
+                .R
+        );
         inverse = new(() => Svd.Of(r).PseudoInverse());
         var coordinates = r.Transposed();
         List<Trajectory> small = [];
@@ -45,7 +58,12 @@ internal sealed class SnapshotSpace
         Cores.ForRanges(result.Cols, 512, (first, count) =>
         {
             for (int run = 0, row = 0; run < snapshots.Length; row += snapshots[run++].Rows)
-                Blas.Multiply(weights.ColRange(row, snapshots[run].Rows), snapshots[run].ColRange(first, count), result.ColRange(first, count), add: true);
+                Blas.Multiply(
+                    weights.ColRange(row, snapshots[run].Rows),
+                    snapshots[run].ColRange(first, count),
+                    result.ColRange(first, count),
+                    add: true
+                );
         });
         return result;
     }

@@ -8,7 +8,8 @@ public sealed class Eigenvalue
     private readonly double dt;
     private readonly Func<(Interval Modulus, Interval Phase)>? intervals;
 
-    internal Eigenvalue(Complex value, double dt, Func<(Interval Modulus, Interval Phase)>? intervals) => (Value, this.dt, this.intervals) = (value, dt, intervals);
+    internal Eigenvalue(Complex value, double dt, Func<(Interval Modulus, Interval Phase)>? intervals) =>
+        (Value, this.dt, this.intervals) = (value, dt, intervals);
 
     /// <summary>λ, the factor of one step.</summary>
     public Complex Value { get; }
@@ -29,10 +30,12 @@ public sealed class Eigenvalue
     public Interval? ModulusInterval => intervals?.Invoke().Modulus;
 
     /// <summary>The interval of <see cref="GrowthRate"/>, or null for a model without <see cref="Bagging"/>.</summary>
-    public Interval? GrowthRateInterval => ModulusInterval is var (lower, upper) ? new(Math.Log(lower) / dt, Math.Log(upper) / dt) : null;
+    public Interval? GrowthRateInterval =>
+        ModulusInterval is var (lower, upper) ? new(Math.Log(lower) / dt, Math.Log(upper) / dt) : null;
 
     /// <summary>The interval of <see cref="Frequency"/>, or null for a model without <see cref="Bagging"/>.</summary>
-    public Interval? FrequencyInterval => intervals?.Invoke().Phase is var (lower, upper) ? new(lower / (Math.Tau * dt), upper / (Math.Tau * dt)) : null;
+    public Interval? FrequencyInterval =>
+        intervals?.Invoke().Phase is var (lower, upper) ? new(lower / (Math.Tau * dt), upper / (Math.Tau * dt)) : null;
 
     /// <inheritdoc/>
     public override string ToString() => Value.ToString(System.Globalization.CultureInfo.CurrentCulture);

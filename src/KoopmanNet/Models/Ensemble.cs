@@ -11,12 +11,19 @@ internal sealed record Ensemble(Mat<double> Operators, double Level)
     public KoopmanModel[] Members(ModelParts model)
     {
         int side = model.K.Rows;
-        return [.. Enumerable.Range(0, Operators.Rows / side).Select(i => new KoopmanModel(model with
-        {
-            K = Operators.Block(i * side, side, 0, side),
-            B = Operators.Block(i * side, side, side, model.B.Cols),
-            Ensemble = null,
-        }))];
+        return
+        [
+            .. Enumerable
+                .Range(0, Operators.Rows / side)
+                .Select(i => new KoopmanModel(
+                    model with
+                    {
+                        K = Operators.Block(i * side, side, 0, side),
+                        B = Operators.Block(i * side, side, side, model.B.Cols),
+                        Ensemble = null,
+                    }
+                )),
+        ];
     }
 
     /// <summary>The interval of each eigenvalue's modulus, and of its angle.</summary>
@@ -24,21 +31,40 @@ internal sealed record Ensemble(Mat<double> Operators, double Level)
     {
         var matched = new Complex[members.Length][];
         Cores.For(members.Length, i => matched[i] = Match(values, members[i].Power.Eigen.Values));
-        return [.. values.Select((value, j) => (
-            Interval.Of([.. matched.Select(member => member[j].Magnitude)], Level, value.Magnitude),
-            Interval.Of([.. matched.Select(member => value.Phase + Math.IEEERemainder(member[j].Phase - value.Phase, Math.Tau))], Level, value.Phase)))];
+        return
+        [
+            .. values.Select(
+                (value, j) =>
+                    (
+                        Interval.Of([.. matched.Select(member => member[j].Magnitude)], Level, value.Magnitude),
+                        Interval.Of(
+                            [
+                                .. matched.Select(member =>
+                                    value.Phase + Math.IEEERemainder(member[j].Phase - value.Phase, Math.Tau)
+                                ),
+                            ],
+                            Level,
+                            value.Phase
+                        )
+                    )
+            ),
+        ];
     }
 
     /// <summary>The same forecast with the range of its members' forecasts.</summary>
     public Forecast Bound(Forecast centre, KoopmanModel[] members, Func<KoopmanModel, double[,]> predict)
     {
-        int rows = centre.States.GetLength(0), channels = centre.States.GetLength(1);
+        int rows = centre.States.GetLength(0),
+            channels = centre.States.GetLength(1);
         if ((long)members.Length * rows * channels > Limits.Values)
-            throw new KoopmanException($"The forecasts of {members.Length} bags would hold {(long)members.Length * rows * channels:N0} numbers, " +
-                $"and the limit is {Limits.Values:N0}. Ask for fewer steps.");
+            throw new KoopmanException(
+                $"The forecasts of {members.Length} bags would hold {(long)members.Length * rows * channels:N0} numbers, "
+                    + $"and the limit is {Limits.Values:N0}. Ask for fewer steps."
+            );
         var all = new double[members.Length][,];
         Cores.For(members.Length, i => all[i] = predict(members[i]));
-        double[,] lower = new double[rows, channels], upper = new double[rows, channels];
+        double[,] lower = new double[rows, channels],
+            upper = new double[rows, channels];
         double[] values = new double[members.Length];
         for (int row = 0; row < rows; row++)
         {
@@ -49,7 +75,8 @@ internal sealed record Ensemble(Mat<double> Operators, double Level)
                 (lower[row, c], upper[row, c]) = Interval.Of(values, Level, centre.States[row, c]);
             }
         }
-        const string Scope = "The intervals show how well the data fixes K and B. Measurement noise and the model's own error, which its scores give, come on top.";
+        const string Scope =
+            "The intervals show how well the data fixes K and B. Measurement noise and the model's own error, which its scores give, come on top.";
         return new([.. centre.Times], centre.States, [.. centre.Warnings, Scope]) { Lower = lower, Upper = upper };
     }
 
@@ -60,7 +87,8 @@ internal sealed record Ensemble(Mat<double> Operators, double Level)
         int[] pairs = [.. Enumerable.Range(0, n * n)];
         Array.Sort([.. pairs.Select(pair => (values[pair / n] - member[pair % n]).Magnitude)], pairs);
         var matched = new Complex[n];
-        bool[] done = new bool[n], used = new bool[n];
+        bool[] done = new bool[n],
+            used = new bool[n];
         foreach (int pair in pairs.Where(pair => !done[pair / n] && !used[pair % n]))
             (matched[pair / n], done[pair / n], used[pair % n]) = (member[pair % n], true, true);
         return matched;

@@ -5,21 +5,34 @@ namespace KoopmanNet.Models;
 /// <summary>Turns a request for a forecast into steps or powers of K, and says what is doubtful about the answer.</summary>
 internal static class Forecaster
 {
-    public static Forecast Steps(KoopmanModel model, ReadOnlySpan<double> start, int steps, ForecastOptions options, bool warn = true)
+    public static Forecast Steps(
+        KoopmanModel model,
+        ReadOnlySpan<double> start,
+        int steps,
+        ForecastOptions options,
+        bool warn = true
+    )
     {
         var states = Stepwise(model.Parts, start, steps, options);
         double[] times = [.. Enumerable.Range(1, steps).Select(step => TimeOf(options.StartTime, step, model.Dt))];
         return new(times, states, warn ? Warnings(model, [steps], times, states) : []);
     }
 
-    public static Forecast At(KoopmanModel model, ReadOnlySpan<double> start, IReadOnlyList<double> times, ForecastOptions options)
+    public static Forecast At(
+        KoopmanModel model,
+        ReadOnlySpan<double> start,
+        IReadOnlyList<double> times,
+        ForecastOptions options
+    )
     {
         var parts = model.Parts;
         int channels = parts.Decoder.Outputs;
         Rollout.RequireStates(parts, start, 1);
         if ((long)times.Count * channels > Limits.Values)
-            throw new KoopmanException($"The forecast would hold {(long)times.Count * channels:N0} numbers, and the limit is {Limits.Values:N0}. " +
-                "Ask for fewer indexes.");
+            throw new KoopmanException(
+                $"The forecast would hold {(long)times.Count * channels:N0} numbers, and the limit is {Limits.Values:N0}. "
+                    + "Ask for fewer indexes."
+            );
         double[] steps = [.. times.Select(time => StepsBetween(options.StartTime, time, model.Dt))];
         var states = new double[times.Count, channels];
         var flat = Blas.Flatten<double>(states);
@@ -31,8 +44,10 @@ internal static class Forecaster
 
         if (Array.FindIndex(steps, step => step < 0 || !double.IsInteger(step)) is var odd and >= 0)
         {
-            throw new KoopmanException($"The index {times[odd]} is {steps[odd]:G6} steps from the start at {options.StartTime}. " +
-                $"With {(parts.B.Cols > 0 ? "control inputs" : "re-encoding")} a forecast goes forward by whole steps of {model.Dt}: ask for one of those.");
+            throw new KoopmanException(
+                $"The index {times[odd]} is {steps[odd]:G6} steps from the start at {options.StartTime}. "
+                    + $"With {(parts.B.Cols > 0 ? "control inputs" : "re-encoding")} a forecast goes forward by whole steps of {model.Dt}: ask for one of those."
+            );
         }
         int last = (int)Math.Min(steps.DefaultIfEmpty().Max(), int.MaxValue);
         var path = last == 0 ? default : Blas.Flatten<double>(Stepwise(parts, start, last, options));
@@ -47,35 +62,65 @@ internal static class Forecaster
     }
 
     /// <summary>A forecast with the intervals that the same request gives among the model's bags.</summary>
-    public static Forecast Bounded(KoopmanModel model, double[] start, Func<KoopmanModel, double[], Forecast> predict) => model.Parts.Ensemble is { } ensemble
-        ? ensemble.Bound(predict(model, start), model.Members, member => predict(member, start).States)
-        : throw new KoopmanException("The model has no intervals. Train it with model.bags: 100, or call Bagging.Add.");
+    public static Forecast Bounded(
+        KoopmanModel model,
+        double[] start,
+        Func<KoopmanModel, double[], Forecast> predict
+    ) =>
+        model.Parts.Ensemble is { } ensemble
+            ? ensemble.Bound(predict(model, start), model.Members, member => predict(member, start).States)
+            : throw new KoopmanException(
+                "The model has no intervals. Train it with model.bags: 100, or call Bagging.Add."
+            );
 
     public static double[,,] Batch(ModelParts model, double[,] starts, int steps, double[,,]? inputs, int reencodeEvery)
     {
-        int batch = starts.GetLength(0), size = model.Encoder.Inputs, channels = model.Decoder.Outputs, controls = model.B.Cols;
+        int batch = starts.GetLength(0),
+            size = model.Encoder.Inputs,
+            channels = model.Decoder.Outputs,
+            controls = model.B.Cols;
         if (batch == 0)
             return new double[0, Math.Max(steps, 0), channels];
         inputs ??= new double[batch, 0, 0];
         Rollout.Require(model, Blas.Flatten<double>(starts), Blas.Flatten<double>(inputs), batch, steps, reencodeEvery);
         if (controls > 0 && (inputs.GetLength(0) != batch || inputs.GetLength(2) != controls))
-            throw new KoopmanException($"The inputs are {inputs.GetLength(0)} × {inputs.GetLength(1)} × {inputs.GetLength(2)}. " +
-                $"Give them as {batch} states × {steps} steps × {controls} inputs.");
+            throw new KoopmanException(
+                $"The inputs are {inputs.GetLength(0)} × {inputs.GetLength(1)} × {inputs.GetLength(2)}. "
+                    + $"Give them as {batch} states × {steps} steps × {controls} inputs."
+            );
         var result = new double[batch, steps, channels];
-        Cores.ForRanges(batch, Rollout.BatchSize(model), (at, count) => Rollout.Run(
-            model, Blas.Flatten<double>(starts)[(at * size)..], Blas.Flatten<double>(inputs)[(at * steps * controls)..],
-            count, steps, reencodeEvery, Blas.Flatten<double>(result)[(at * steps * channels)..]));
+        Cores.ForRanges(batch, Rollout.BatchSize(model), (at, count) =>
+            Rollout.Run(
+                model,
+                Blas.Flatten<double>(starts)[(at * size)..],
+                Blas.Flatten<double>(inputs)[(at * steps * controls)..],
+                count,
+                steps,
+                reencodeEvery,
+                Blas.Flatten<double>(result)[(at * steps * channels)..]
+            )
+        );
         return result;
     }
 
     /// <summary>Writes a row of h(Kˢ · g(start)) for each s, through the eigendecomposition.</summary>
-    public static void Jump(KoopmanModel model, ReadOnlySpan<double> start, ReadOnlySpan<double> steps, Span<double> result)
+    public static void Jump(
+        KoopmanModel model,
+        ReadOnlySpan<double> start,
+        ReadOnlySpan<double> steps,
+        Span<double> result
+    )
     {
         var parts = model.Parts;
-        int side = parts.K.Rows, channels = parts.Decoder.Outputs, chunk = Math.Clamp(steps.Length, 1, parts.Decoder.BlockSize);
+        int side = parts.K.Rows,
+            channels = parts.Decoder.Outputs,
+            chunk = Math.Clamp(steps.Length, 1, parts.Decoder.BlockSize);
         using var scratch = Scratch.Open();
-        Mat<double> state = scratch.Take(start.Length, 1), first = scratch.Take(side, 1), y = scratch.Take(side, 1);
-        Mat<double> lifted = scratch.Take(side, chunk), decoded = scratch.Take(channels, chunk);
+        Mat<double> state = scratch.Take(start.Length, 1),
+            first = scratch.Take(side, 1),
+            y = scratch.Take(side, 1);
+        Mat<double> lifted = scratch.Take(side, chunk),
+            decoded = scratch.Take(channels, chunk);
         start.CopyTo(state.Flat(0, start.Length));
         parts.Encoder.Apply(state, first);
         for (int done = 0; done < steps.Length; done += chunk)
@@ -98,15 +143,23 @@ internal static class Forecaster
     /// <summary>The number of steps between two indexes. One that is whole but for rounding is made whole.</summary>
     public static double StepsBetween(double start, double time, double dt)
     {
-        double steps = (time - start) / dt, whole = Math.Round(steps);
+        double steps = (time - start) / dt,
+            whole = Math.Round(steps);
         if (!double.IsFinite(steps))
-            throw new KoopmanException($"There is no forecast from index {start} at index {time}. Give finite numbers.");
-        return Math.Abs(steps - whole) <= 1e-9 + (4 * Svd.Epsilon * (Math.Abs(time) + Math.Abs(start)) / dt) ? whole : steps;
+            throw new KoopmanException(
+                $"There is no forecast from index {start} at index {time}. Give finite numbers."
+            );
+        return Math.Abs(steps - whole) <= 1e-9 + (4 * Svd.Epsilon * (Math.Abs(time) + Math.Abs(start)) / dt)
+            ? whole
+            : steps;
     }
 
     /// <summary>start + step · dt in decimal where that is exact, so that three steps of 0.1 reach 0.3.</summary>
     private static double TimeOf(double start, int step, double dt) =>
-        dt is > 1e-12 and < 1e9 && Math.Abs(start) < 1e15 && (double)(decimal)dt == dt && (double)(decimal)start == start
+        dt is > 1e-12 and < 1e9
+        && Math.Abs(start) < 1e15
+        && (double)(decimal)dt == dt
+        && (double)(decimal)start == start
             ? (double)((decimal)start + (step * (decimal)dt))
             : start + (step * dt);
 
@@ -116,7 +169,9 @@ internal static class Forecaster
         if (model.B.Cols > 0 && options.Inputs is { } given)
         {
             if (given.GetLength(1) != model.B.Cols)
-                throw new KoopmanException($"The inputs have {given.GetLength(1)} columns. Give one for each of: {string.Join(", ", model.Columns.Inputs)}.");
+                throw new KoopmanException(
+                    $"The inputs have {given.GetLength(1)} columns. Give one for each of: {string.Join(", ", model.Columns.Inputs)}."
+                );
             inputs = inputs[..(Math.Clamp(steps, 0, given.GetLength(0)) * model.B.Cols)];
         }
         Rollout.Require(model, start, inputs, 1, steps, options.ReencodeEvery);
@@ -125,7 +180,12 @@ internal static class Forecaster
         return states;
     }
 
-    private static List<string> Warnings(KoopmanModel model, double[] steps, IReadOnlyList<double> times, double[,] states)
+    private static List<string> Warnings(
+        KoopmanModel model,
+        double[] steps,
+        IReadOnlyList<double> times,
+        double[,] states
+    )
     {
         List<string> warnings = [.. model.Power.Doubts(steps)];
         if (steps.Any(step => step > 0) && model.Spectrum.Instability is { } instability)

@@ -15,8 +15,12 @@ public readonly record struct Interval(double Lower, double Upper)
         if (place < 0)
             return new(double.NegativeInfinity, double.PositiveInfinity);
         int at = (int)place;
-        return new(Math.Min(estimate, Between(values[unknown + at], values[unknown + at + 1])), Math.Max(estimate, Between(values[^(at + 1)], values[^(at + 2)])));
+        return new(
+            Math.Min(estimate, Between(values[unknown + at], values[unknown + at + 1])),
+            Math.Max(estimate, Between(values[^(at + 1)], values[^(at + 2)]))
+        );
 
-        double Between(double outer, double inner) => double.IsFinite(inner - outer) ? outer + ((place - at) * (inner - outer)) : outer;
+        double Between(double outer, double inner) =>
+            double.IsFinite(inner - outer) ? outer + ((place - at) * (inner - outer)) : outer;
     }
 }

@@ -16,10 +16,19 @@ public sealed class KoopmanModel
 
     internal KoopmanModel(ModelParts parts)
     {
-        int side = parts.K.Rows, states = parts.Columns.States.Count;
-        if (side == 0 || parts.K.Cols != side || parts.B.Rows != side || parts.B.Cols != parts.Columns.Inputs.Count
-            || parts.Encoder.Inputs != states * (parts.Delays + 1L) || parts.FirstState.Length != parts.Encoder.Inputs
-            || parts.Encoder.Outputs != side || parts.Decoder.Inputs != side || parts.Decoder.Outputs != states)
+        int side = parts.K.Rows,
+            states = parts.Columns.States.Count;
+        if (
+            side == 0
+            || parts.K.Cols != side
+            || parts.B.Rows != side
+            || parts.B.Cols != parts.Columns.Inputs.Count
+            || parts.Encoder.Inputs != states * (parts.Delays + 1L)
+            || parts.FirstState.Length != parts.Encoder.Inputs
+            || parts.Encoder.Outputs != side
+            || parts.Decoder.Inputs != side
+            || parts.Decoder.Outputs != states
+        )
         {
             throw new ArgumentException("The parts of the model differ in size.");
         }
@@ -51,7 +60,8 @@ public sealed class KoopmanModel
     public Spectrum Spectrum => spectrum.Value;
 
     /// <summary>What the fit noticed, and whether the model is unstable.</summary>
-    public IReadOnlyList<string> Warnings => Spectrum.Instability is { } warning ? [.. Parts.Warnings, warning] : Parts.Warnings;
+    public IReadOnlyList<string> Warnings =>
+        Spectrum.Instability is { } warning ? [.. Parts.Warnings, warning] : Parts.Warnings;
 
     /// <summary>The level of the intervals that <see cref="Bagging.Add"/> gave the model, such as 0.95, or null if it has none.</summary>
     public double? IntervalLevel => Parts.Ensemble?.Level;
@@ -96,18 +106,25 @@ public sealed class KoopmanModel
     }
 
     /// <summary>The row x = h(y) of some observables.</summary>
-    public double[] Decode(ReadOnlySpan<double> observables) => observables.Length == Parts.K.Rows
-        ? Parts.Decoder.Apply(Mat.Column(observables)).Data
-        : throw new KoopmanException($"There are {observables.Length} observables, but the model has {Parts.K.Rows}. Give what Encode returns.");
+    public double[] Decode(ReadOnlySpan<double> observables) =>
+        observables.Length == Parts.K.Rows
+            ? Parts.Decoder.Apply(Mat.Column(observables)).Data
+            : throw new KoopmanException(
+                $"There are {observables.Length} observables, but the model has {Parts.K.Rows}. Give what Encode returns."
+            );
 
     /// <summary>Forecasts steps 1 to <paramref name="steps"/> from a state.</summary>
     public Forecast Predict(ReadOnlySpan<double> start, int steps, ForecastOptions? options = null) =>
-        options?.Intervals is true ? Forecaster.Bounded(this, start.ToArray(), (model, state) => Forecaster.Steps(model, state, steps, options, warn: model == this))
+        options?.Intervals is true
+            ? Forecaster.Bounded(this, start.ToArray(), (model, state) =>
+                Forecaster.Steps(model, state, steps, options, warn: model == this)
+            )
             : Forecaster.Steps(this, start, steps, options ?? new());
 
     /// <summary>Forecasts at any real indexes, in the order given: between steps, in the past or far ahead.</summary>
     public Forecast Predict(ReadOnlySpan<double> start, IReadOnlyList<double> times, ForecastOptions? options = null) =>
-        options?.Intervals is true ? Forecaster.Bounded(this, start.ToArray(), (model, state) => Forecaster.At(model, state, times, options))
+        options?.Intervals is true
+            ? Forecaster.Bounded(this, start.ToArray(), (model, state) => Forecaster.At(model, state, times, options))
             : Forecaster.At(this, start, times, options ?? new());
 
     /// <summary>Forecasts from many states, on all cores.</summary>
@@ -124,11 +141,18 @@ public sealed class KoopmanModel
     /// <param name="destination">Takes the rows of steps 1, 2 and so on. Its length sets the number of steps.</param>
     /// <param name="inputs">A row for each step, for a model with inputs.</param>
     /// <param name="reencodeEvery">Decodes and encodes again after this many steps; 0 never does.</param>
-    public void PredictInto(ReadOnlySpan<double> start, Span<double> destination, ReadOnlySpan<double> inputs = default, int reencodeEvery = 0)
+    public void PredictInto(
+        ReadOnlySpan<double> start,
+        Span<double> destination,
+        ReadOnlySpan<double> inputs = default,
+        int reencodeEvery = 0
+    )
     {
         int channels = Parts.Decoder.Outputs;
         if (destination.Length == 0 || destination.Length % channels != 0)
-            throw new KoopmanException($"The destination holds {destination.Length} numbers. Give it {channels} for each step.");
+            throw new KoopmanException(
+                $"The destination holds {destination.Length} numbers. Give it {channels} for each step."
+            );
         Rollout.Require(Parts, start, inputs, 1, destination.Length / channels, reencodeEvery);
         Rollout.Run(Parts, start, inputs, 1, destination.Length / channels, reencodeEvery, destination);
     }
@@ -140,9 +164,13 @@ public sealed class KoopmanModel
     public void PredictAt(ReadOnlySpan<double> start, double elapsed, Span<double> destination)
     {
         if (destination.Length != Parts.Decoder.Outputs)
-            throw new KoopmanException($"The destination holds {destination.Length} numbers. Give it {Parts.Decoder.Outputs}, one for each channel.");
+            throw new KoopmanException(
+                $"The destination holds {destination.Length} numbers. Give it {Parts.Decoder.Outputs}, one for each channel."
+            );
         if (Parts.B.Cols > 0)
-            throw new KoopmanException("A model with control inputs goes step by step. Call PredictInto with the inputs.");
+            throw new KoopmanException(
+                "A model with control inputs goes step by step. Call PredictInto with the inputs."
+            );
         Rollout.RequireStates(Parts, start, 1);
         Forecaster.Jump(this, start, [Forecaster.StepsBetween(0, elapsed, Dt)], destination);
     }

@@ -6,55 +6,94 @@ namespace KoopmanNet.Models;
 internal static class Rollout
 {
     /// <summary>How many states go through the layers together.</summary>
-    public static int BatchSize(ModelParts model) => Math.Min(64, Math.Min(model.Encoder.BlockSize, model.Decoder.BlockSize));
+    public static int BatchSize(ModelParts model) =>
+        Math.Min(64, Math.Min(model.Encoder.BlockSize, model.Decoder.BlockSize));
 
     public static void RequireStates(ModelParts model, ReadOnlySpan<double> starts, int batch)
     {
         int channels = model.Decoder.Outputs;
         if (starts.Length != (long)batch * model.Encoder.Inputs)
         {
-            throw new KoopmanException($"A state has {starts.Length / batch} numbers, but the model needs {model.Encoder.Inputs}: " +
-                (model.Delays == 0 ? "one for each channel." : $"{model.Delays + 1} rows of {channels}, oldest first."));
+            throw new KoopmanException(
+                $"A state has {starts.Length / batch} numbers, but the model needs {model.Encoder.Inputs}: "
+                    + (
+                        model.Delays == 0
+                            ? "one for each channel."
+                            : $"{model.Delays + 1} rows of {channels}, oldest first."
+                    )
+            );
         }
         if (Blas.IndexOfNonFinite(starts) is var at and >= 0)
-            throw new KoopmanException($"The starting value of '{model.Columns.States[at % channels]}' is {starts[at]}. Give finite numbers.");
+            throw new KoopmanException(
+                $"The starting value of '{model.Columns.States[at % channels]}' is {starts[at]}. Give finite numbers."
+            );
     }
 
     public static void RequireReencoding(int reencodeEvery)
     {
         if (reencodeEvery < 0)
-            throw new KoopmanException($"Re-encoding every {reencodeEvery} steps has no meaning. Give a positive number, or 0 for never.");
+            throw new KoopmanException(
+                $"Re-encoding every {reencodeEvery} steps has no meaning. Give a positive number, or 0 for never."
+            );
     }
 
-    public static void Require(ModelParts model, ReadOnlySpan<double> starts, ReadOnlySpan<double> inputs, int batch, int steps, int reencodeEvery)
+    public static void Require(
+        ModelParts model,
+        ReadOnlySpan<double> starts,
+        ReadOnlySpan<double> inputs,
+        int batch,
+        int steps,
+        int reencodeEvery
+    )
     {
         RequireStates(model, starts, batch);
         if (steps < 1)
             throw new KoopmanException($"The number of steps is {steps}, but must be 1 or more.");
         if ((double)batch * steps * model.Decoder.Outputs > Limits.Values)
-            throw new KoopmanException($"The forecast would hold {(double)batch * steps * model.Decoder.Outputs:N0} numbers, " +
-                $"and the limit is {Limits.Values:N0}. Ask for fewer steps, or for single indexes.");
+            throw new KoopmanException(
+                $"The forecast would hold {(double)batch * steps * model.Decoder.Outputs:N0} numbers, "
+                    + $"and the limit is {Limits.Values:N0}. Ask for fewer steps, or for single indexes."
+            );
         RequireReencoding(reencodeEvery);
         if (inputs.Length != (long)batch * steps * model.B.Cols)
         {
-            throw new KoopmanException(model.B.Cols == 0 ? "The model has no control inputs, but some were given. Leave them out, or train with inputs."
-                : $"The model needs its control inputs ({string.Join(", ", model.Columns.Inputs)}) for each of {steps} steps, " +
-                    $"and there are {inputs.Length / batch / model.B.Cols} rows. Give a row of inputs for each step.");
+            throw new KoopmanException(
+                model.B.Cols == 0
+                    ? "The model has no control inputs, but some were given. Leave them out, or train with inputs."
+                    : $"The model needs its control inputs ({string.Join(", ", model.Columns.Inputs)}) for each of {steps} steps, "
+                        + $"and there are {inputs.Length / batch / model.B.Cols} rows. Give a row of inputs for each step."
+            );
         }
         if (Blas.IndexOfNonFinite(inputs) is var at and >= 0)
-            throw new KoopmanException($"The input '{model.Columns.Inputs[at % model.B.Cols]}' of step {(at / model.B.Cols % steps) + 1} is {inputs[at]}. " +
-                "Give finite numbers.");
+            throw new KoopmanException(
+                $"The input '{model.Columns.Inputs[at % model.B.Cols]}' of step {(at / model.B.Cols % steps) + 1} is {inputs[at]}. "
+                    + "Give finite numbers."
+            );
     }
 
     /// <summary>Takes [batch, state] and [batch, steps, inputs], and writes [batch, steps, channels]. The batch is at most <see cref="BatchSize"/>.</summary>
-    public static void Run(ModelParts model, ReadOnlySpan<double> starts, ReadOnlySpan<double> inputs, int batch, int steps, int reencodeEvery, Span<double> result)
+    public static void Run(
+        ModelParts model,
+        ReadOnlySpan<double> starts,
+        ReadOnlySpan<double> inputs,
+        int batch,
+        int steps,
+        int reencodeEvery,
+        Span<double> result
+    )
     {
-        int size = model.Encoder.Inputs, channels = model.Decoder.Outputs, controls = model.B.Cols, side = model.K.Rows;
+        int size = model.Encoder.Inputs,
+            channels = model.Decoder.Outputs,
+            controls = model.B.Cols,
+            side = model.K.Rows;
         int chunk = Math.Clamp(model.Decoder.BlockSize / batch, 1, steps);
         using var scratch = Scratch.Open();
-        Mat<double> state = scratch.Take(size, batch), y = scratch.Take(side, batch), u = scratch.Take(controls, batch);
-        Mat<double> lifted = scratch.Take(side, chunk * batch), decoded = scratch.Take(channels, chunk * batch);
-        for (int done = 0; done < steps;)
+        Mat<double> state = scratch.Take(size, batch),
+            y = scratch.Take(side, batch),
+            u = scratch.Take(controls, batch);
+        Mat<double> lifted = scratch.Take(side, chunk * batch),
+            decoded = scratch.Take(channels, chunk * batch);
+        for (int done = 0; done < steps; )
         {
             if (done == 0 || (reencodeEvery > 0 && done % reencodeEvery == 0))
             {
@@ -66,7 +105,10 @@ internal static class Rollout
                 }
                 model.Encoder.Apply(state, y);
             }
-            int count = Math.Min(Math.Min(chunk, steps - done), reencodeEvery > 0 ? reencodeEvery - (done % reencodeEvery) : steps);
+            int count = Math.Min(
+                Math.Min(chunk, steps - done),
+                reencodeEvery > 0 ? reencodeEvery - (done % reencodeEvery) : steps
+            );
             var previous = y;
             for (int k = 0; k < count; k++)
             {

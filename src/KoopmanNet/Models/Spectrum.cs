@@ -24,8 +24,15 @@ public sealed class Spectrum
     {
         (this.model, this.power, eigen) = (model, power, power.Eigen);
         Complex[] values = [.. eigen.Values.Select(WithoutRounding)];
-        Lazy<(Interval, Interval)[]>? intervals = model.Ensemble is { } ensemble ? new(() => ensemble.Eigenvalues(values, members)) : null;
-        Eigenvalues = [.. values.Select((value, i) => new Eigenvalue(value, model.Dt, intervals is null ? null : () => intervals.Value[i]))];
+        Lazy<(Interval, Interval)[]>? intervals = model.Ensemble is { } ensemble
+            ? new(() => ensemble.Eigenvalues(values, members))
+            : null;
+        Eigenvalues =
+        [
+            .. values.Select(
+                (value, i) => new Eigenvalue(value, model.Dt, intervals is null ? null : () => intervals.Value[i])
+            ),
+        ];
         double scatter = eigen.Scatter(1);
         Growing = eigen.Values.Count(value => value.Magnitude > UnstableAbove && (value - 1).Magnitude > scatter);
         decoded = new(DecodeEigenvectors);
@@ -45,10 +52,12 @@ public sealed class Spectrum
 
     private int Growing { get; }
 
-    internal string? Instability => IsStable ? null
-        : $"The model is unstable: {Growing} of {Eigenvalues.Count} eigenvalues lie outside the unit circle. " +
-          $"The largest, of modulus {Eigenvalues[0].Modulus:G8}, doubles its mode every {Math.Log(2) / Math.Log(Eigenvalues[0].Modulus):#,0.#} steps. " +
-              "If the system does not grow, fit with 'stable'.";
+    internal string? Instability =>
+        IsStable
+            ? null
+            : $"The model is unstable: {Growing} of {Eigenvalues.Count} eigenvalues lie outside the unit circle. "
+                + $"The largest, of modulus {Eigenvalues[0].Modulus:G8}, doubles its mode every {Math.Log(2) / Math.Log(Eigenvalues[0].Modulus):#,0.#} steps. "
+                + "If the system does not grow, fit with 'stable'.";
 
     /// <summary>
     /// A row for each eigenvalue and a column for each channel. A mode has length 1 and its largest entry is real and
@@ -111,7 +120,10 @@ public sealed class Spectrum
         return pairs.Sum(model.Encoder.BlockSize, 2, side, (first, count, total) =>
         {
             using var scratch = Scratch.Open();
-            Mat<double> now = scratch.Take(side, count), miss = scratch.Take(side, count), work = scratch.Take(side, count), u = scratch.Take(model.B.Cols, count);
+            Mat<double> now = scratch.Take(side, count),
+                miss = scratch.Take(side, count),
+                work = scratch.Take(side, count),
+                u = scratch.Take(model.B.Cols, count);
             model.Encoder.Apply(pairs, first, 0, now);
             model.Encoder.Apply(pairs, first, 1, miss);
             pairs.Inputs(first, u);
@@ -121,7 +133,11 @@ public sealed class Spectrum
             {
                 var (index, row) = pairs[first + k];
                 var (run, later) = (irregular[pairs.Runs[index].Source], new Mat<double>(side, 1));
-                power.Apply(Forecaster.StepsBetween(run.TimeOf(row, model.Dt), run.TimeOf(row + 1, model.Dt), model.Dt), now.ColRange(k, 1).Copy().Data, later.Data);
+                power.Apply(
+                    Forecaster.StepsBetween(run.TimeOf(row, model.Dt), run.TimeOf(row + 1, model.Dt), model.Dt),
+                    now.ColRange(k, 1).Copy().Data,
+                    later.Data
+                );
                 later.CopyTo(work.ColRange(k, 1));
             }
             Blas.Combine(miss, 1, miss, -1, work);
@@ -135,8 +151,13 @@ public sealed class Spectrum
     }
 
     internal double[] Residuals(Mat<double> sums) =>
-        [.. eigen.Values.Select((value, i) => (First: i, Second: i + Math.Sign(value.Imaginary)))
-            .Select(at => Math.Sqrt((sums[0, at.First] + sums[0, at.Second]) / (sums[1, at.First] + sums[1, at.Second])))];
+        [
+            .. eigen
+                .Values.Select((value, i) => (First: i, Second: i + Math.Sign(value.Imaginary)))
+                .Select(at =>
+                    Math.Sqrt((sums[0, at.First] + sums[0, at.Second]) / (sums[1, at.First] + sums[1, at.Second]))
+                ),
+        ];
 
     private static Complex WithoutRounding(Complex value)
     {
@@ -146,14 +167,16 @@ public sealed class Spectrum
     }
 
     /// <summary>Entry (i, j) of a complex matrix whose conjugate rows are stored as a real row and an imaginary row.</summary>
-    private Complex Pair(Mat<double> rows, int i, int j) => eigen.Values[i].Imaginary switch
-    {
-        > 0 => new Complex(rows[i, j], rows[i + 1, j]),
-        < 0 => new Complex(rows[i - 1, j], -rows[i, j]),
-        _ => rows[i, j],
-    };
+    private Complex Pair(Mat<double> rows, int i, int j) =>
+        eigen.Values[i].Imaginary switch
+        {
+            > 0 => new Complex(rows[i, j], rows[i + 1, j]),
+            < 0 => new Complex(rows[i - 1, j], -rows[i, j]),
+            _ => rows[i, j],
+        };
 
-    private Complex Coordinate(Mat<double> modal, int i, int j) => Complex.Conjugate(Pair(modal, i, j)) / (eigen.Values[i].Imaginary == 0 ? 1 : 2);
+    private Complex Coordinate(Mat<double> modal, int i, int j) =>
+        Complex.Conjugate(Pair(modal, i, j)) / (eigen.Values[i].Imaginary == 0 ? 1 : 2);
 
     /// <summary>Each eigenvector in the space of the data, and the complex factor between that and its mode.</summary>
     private (Mat<double>, Complex[]) DecodeEigenvectors()
@@ -164,7 +187,10 @@ public sealed class Spectrum
         foreach (var (at, width) in eigen.Blocks())
         {
             double length = images.RowRange(at, width).Norm();
-            var largest = Enumerable.Range(0, images.Cols).Select(c => Pair(images, at, c)).MaxBy(entry => entry.Magnitude);
+            var largest = Enumerable
+                .Range(0, images.Cols)
+                .Select(c => Pair(images, at, c))
+                .MaxBy(entry => entry.Magnitude);
             sizes[at] = length > floor ? largest / largest.Magnitude * length : 0;
             sizes[at + width - 1] = width == 1 ? sizes[at] : Complex.Conjugate(sizes[at]);
         }

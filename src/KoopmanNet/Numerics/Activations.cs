@@ -90,6 +90,7 @@ internal static class Activations
         public static int Writes => 1;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        void ILaneOp<double>.Apply<TS, TV>(ref TV a, ref TV b, ref TV c) => a = Lanes.Exp<TS, TV, double>(TS.Clamp(a, TS.Splat(-200), TS.Splat(0)));
+        void ILaneOp<double>.Apply<TS, TV>(ref TV a, ref TV b, ref TV c) =>
+            a = Lanes.Exp<TS, TV, double>(TS.Clamp(a, TS.Splat(-200), TS.Splat(0)));
     }
 }

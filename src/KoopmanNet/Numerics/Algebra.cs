@@ -5,7 +5,8 @@ namespace KoopmanNet.Numerics;
 /// <summary>Small dense algebra, and the bridge to MathNet's decompositions.</summary>
 internal static class Algebra
 {
-    public static Matrix<double> ToMathNet(this Mat<double> a) => Matrix<double>.Build.Dense(a.Rows, a.Cols, a.Transposed().Data);
+    public static Matrix<double> ToMathNet(this Mat<double> a) =>
+        Matrix<double>.Build.Dense(a.Rows, a.Cols, a.Transposed().Data);
 
     public static Mat<double> ToMat(this Matrix<double> a) => new(a.ToRowMajorArray(), a.RowCount, a.ColumnCount);
 
@@ -19,7 +20,8 @@ internal static class Algebra
 
     public static Mat<double> Minus(this Mat<double> a, Mat<double> b) => a.Plus(b, -1);
 
-    public static Mat<double> Times(this Mat<double> a, double factor) => new Mat<double>(a.Rows, a.Cols).Plus(a, factor);
+    public static Mat<double> Times(this Mat<double> a, double factor) =>
+        new Mat<double>(a.Rows, a.Cols).Plus(a, factor);
 
     /// <summary>The Frobenius norm.</summary>
     public static double Norm(this Mat<double> a) => Math.Sqrt(Blas.SumOfSquares(a));
@@ -66,7 +68,9 @@ internal static class Algebra
     public static Mat<double> Whitener(this Mat<double> a, double floor = 1e-10)
     {
         var svd = Svd.Of(a);
-        return Mat.Build(svd.Values.Length, a.Cols, (i, j) => svd.V[j, i] / (floor + (svd.Values[0] > 0 ? svd.Values[i] / svd.Values[0] : 1)));
+        return Mat.Build(svd.Values.Length, a.Cols, (i, j) =>
+            svd.V[j, i] / (floor + (svd.Values[0] > 0 ? svd.Values[i] / svd.Values[0] : 1))
+        );
     }
 
     /// <summary>The G with G · Aᵀ = I whose rows lie in the span of A's. A's rows may be long.</summary>

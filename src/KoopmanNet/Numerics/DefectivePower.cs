@@ -44,17 +44,24 @@ internal sealed class DefectivePower
     {
         int n = t.Length;
         List<Complex[][]> all = [t];
-        while (all.Count < 64 && t.Select((row, i) => row.Select((value, j) => (value - (i == j ? 1 : 0)).Magnitude).Sum()).Any(sum => sum > 0.25))
+        while (
+            all.Count < 64
+            && t.Select((row, i) => row.Select((value, j) => (value - (i == j ? 1 : 0)).Magnitude).Sum())
+                .Any(sum => sum > 0.25)
+        )
         {
             Complex[][] root = [.. t.Select(_ => new Complex[n])];
             Complex[] column = new Complex[n];
             for (int j = 0; j < n; j++)
             {
                 // Both halves of a split negative eigenvalue need the same branch.
-                double phase = t[j][j].Phase < 0 && MatrixPower.IsNegative(t[j][j]) ? t[j][j].Phase + Math.Tau : t[j][j].Phase;
+                double phase =
+                    t[j][j].Phase < 0 && MatrixPower.IsNegative(t[j][j]) ? t[j][j].Phase + Math.Tau : t[j][j].Phase;
                 root[j][j] = Complex.FromPolarCoordinates(Math.Sqrt(t[j][j].Magnitude), phase / 2);
                 for (int i = j - 1; i >= 0; i--)
-                    column[i] = root[i][j] = (t[i][j] - Dot(root[i].AsSpan((i + 1)..j), column.AsSpan((i + 1)..j))) / (root[i][i] + root[j][j]);
+                    column[i] = root[i][j] =
+                        (t[i][j] - Dot(root[i].AsSpan((i + 1)..j), column.AsSpan((i + 1)..j)))
+                        / (root[i][i] + root[j][j]);
             }
             all.Add(t = root);
         }
@@ -66,7 +73,8 @@ internal sealed class DefectivePower
         var (left, t, right) = core.Value;
         int n = t.Length;
         var rented = ArrayPool<Complex>.Shared.Rent(2 * n);
-        Span<Complex> sum = rented.AsSpan(0, n), term = rented.AsSpan(n, n);
+        Span<Complex> sum = rented.AsSpan(0, n),
+            term = rented.AsSpan(n, n);
         for (int i = 0; i < n; i++)
         {
             sum[i] = 0;
@@ -86,7 +94,8 @@ internal sealed class DefectivePower
         for (int power = 0; power < 28 && fraction > 0; power++)
         {
             for (int i = 0; i < n; i++)
-                sum[i] += term[i] = (Dot(roots.Value[^1][i].AsSpan(i), term[i..]) - term[i]) * ((fraction - power) / (power + 1));
+                sum[i] += term[i] =
+                    (Dot(roots.Value[^1][i].AsSpan(i), term[i..]) - term[i]) * ((fraction - power) / (power + 1));
         }
         for (int i = 0; i < y.Length; i++)
             y[i] = Dot(left[i], sum).Real;
@@ -99,8 +108,10 @@ internal sealed class DefectivePower
         public static Core Of(Mat<double> k, double zeroBelow)
         {
             var schur = new Schur(k);
-            int n = k.Rows, kept = schur.MoveToTop(value => value.Magnitude > zeroBelow);
-            Complex[][] t = schur.T, x = [.. Enumerable.Range(0, kept).Select(_ => new Complex[n])];
+            int n = k.Rows,
+                kept = schur.MoveToTop(value => value.Magnitude > zeroBelow);
+            Complex[][] t = schur.T,
+                x = [.. Enumerable.Range(0, kept).Select(_ => new Complex[n])];
             // [I X] with T11 · X − X · T22 = T12 spans the left invariant subspace.
             for (int i = kept - 1; i >= 0; i--)
             {
@@ -116,8 +127,11 @@ internal sealed class DefectivePower
                 }
             }
             Complex[][] conjugate = [.. schur.Z.Select(row => row.Select(Complex.Conjugate).ToArray())];
-            return new([.. schur.Z.Select(row => row[..kept])], [.. t.Take(kept).Select(row => row[..kept])],
-                [.. x.Select(row => conjugate.Select(z => Dot(row, z)).ToArray())]);
+            return new(
+                [.. schur.Z.Select(row => row[..kept])],
+                [.. t.Take(kept).Select(row => row[..kept])],
+                [.. x.Select(row => conjugate.Select(z => Dot(row, z)).ToArray())]
+            );
         }
 
         public Mat<double> DrazinInverse()

@@ -25,15 +25,24 @@ internal sealed class Eigen
         double[] scale = Balance(balanced);
         var schur = new RealSchur(balanced);
         Complex[] values = schur.Values;
-        int[] order = [.. Enumerable.Range(0, n).Where(i => values[i].Imaginary >= 0)
-            .OrderByDescending(i => values[i].Magnitude).ThenByDescending(i => values[i].Real)
-            .SelectMany(i => values[i].Imaginary > 0 ? new[] { i, i + 1 } : [i])];
+        int[] order =
+        [
+            .. Enumerable
+                .Range(0, n)
+                .Where(i => values[i].Imaginary >= 0)
+                .OrderByDescending(i => values[i].Magnitude)
+                .ThenByDescending(i => values[i].Real)
+                .SelectMany(i => values[i].Imaginary > 0 ? new[] { i, i + 1 } : [i]),
+        ];
         Values = [.. order.Select(i => values[i])];
 
         var unsorted = schur.Eigenvectors();
         var vectors = Mat.Build(n, n, (j, i) => unsorted[order[j], i]);
         foreach (var (at, width) in Blocks())
-            vectors.RowRange(at, width).Times(1 / vectors.RowRange(at, width).Norm()).CopyTo(vectors.RowRange(at, width));
+            vectors
+                .RowRange(at, width)
+                .Times(1 / vectors.RowRange(at, width).Norm())
+                .CopyTo(vectors.RowRange(at, width));
         var basis = vectors.Transposed();
         int[] home = [.. Enumerable.Range(0, n).OrderBy(i => place[i])];
         Right = Mat.Build(n, n, (i, j) => basis[home[i], j] * scale[home[i]]);
@@ -45,10 +54,13 @@ internal sealed class Eigen
                 left = Svd.Of(basis).PseudoInverse();
             return (Mat.Build(n, n, (i, j) => left[i, home[j]] / scale[home[j]]), good);
         });
-        triangular = new(() => (
-            Mat.Build(n, n, (i, j) => schur.Q[j, home[i]] * scale[home[i]]),
-            Mat.Build(n, n, (i, j) => j >= i || (j == i - 1 && values[i].Imaginary < 0) ? schur.T[i, j] : 0),
-            Mat.Build(n, n, (i, j) => schur.Q[i, home[j]] / scale[home[j]])));
+        triangular = new(() =>
+            (
+                Mat.Build(n, n, (i, j) => schur.Q[j, home[i]] * scale[home[i]]),
+                Mat.Build(n, n, (i, j) => j >= i || (j == i - 1 && values[i].Imaginary < 0) ? schur.T[i, j] : 0),
+                Mat.Build(n, n, (i, j) => schur.Q[i, home[j]] / scale[home[j]])
+            )
+        );
         double size = Math.Min(1, balanced.Norm());
         ZeroBelow = Math.Max(1e-7 * size, 4 * Scatter(0, size));
     }
@@ -75,15 +87,32 @@ internal sealed class Eigen
     /// </summary>
     public double Scatter(double centre, double size = 1)
     {
-        Complex[] nearest = [.. Values.Select(value => (value - centre) / size).OrderBy(offset => offset.Magnitude).Take(8)];
-        int parts = Enumerable.Range(1, nearest.Length).LastOrDefault(m => nearest[m - 1].Magnitude < 0.02
-            && Enumerable.Range(1, m).All(power => nearest.Take(m).Aggregate(Complex.Zero, (sum, offset) => sum + Complex.Pow(offset, power)).Magnitude < 1e-12));
+        Complex[] nearest =
+        [
+            .. Values.Select(value => (value - centre) / size).OrderBy(offset => offset.Magnitude).Take(8),
+        ];
+        int parts = Enumerable
+            .Range(1, nearest.Length)
+            .LastOrDefault(m =>
+                nearest[m - 1].Magnitude < 0.02
+                && Enumerable
+                    .Range(1, m)
+                    .All(power =>
+                        nearest
+                            .Take(m)
+                            .Aggregate(Complex.Zero, (sum, offset) => sum + Complex.Pow(offset, power))
+                            .Magnitude < 1e-12
+                    )
+            );
         return parts > 1 && !IsGoodBasis ? size * nearest[parts - 1].Magnitude : 0;
     }
 
     /// <summary>The start and width of each real eigenvalue and each conjugate pair.</summary>
     public IEnumerable<(int At, int Width)> Blocks() =>
-        Enumerable.Range(0, Values.Length).Where(i => Values[i].Imaginary >= 0).Select(i => (i, Values[i].Imaginary > 0 ? 2 : 1));
+        Enumerable
+            .Range(0, Values.Length)
+            .Where(i => Values[i].Imaginary >= 0)
+            .Select(i => (i, Values[i].Imaginary > 0 ? 2 : 1));
 
     /// <summary>Scales rows and columns by powers of two until their lengths match, so that units cost no digits.</summary>
     private static double[] Balance(Mat<double> a)
@@ -97,8 +126,14 @@ internal sealed class Eigen
             for (int i = 0; i < n; i++)
             {
                 // The diagonal counts, which stops rounding errors in a triangular matrix from being blown up.
-                double row = a.RowRange(i, 1).Norm(), column = a.ColRange(i, 1).Norm();
-                if (row == 0 || column == 0 || !double.IsFinite(row / column) || (row < 16 * column && column < 16 * row))
+                double row = a.RowRange(i, 1).Norm(),
+                    column = a.ColRange(i, 1).Norm();
+                if (
+                    row == 0
+                    || column == 0
+                    || !double.IsFinite(row / column)
+                    || (row < 16 * column && column < 16 * row)
+                )
                     continue;
                 double factor = Math.ScaleB(1, (int)Math.Round(Math.Log2(row / column) / 2));
                 for (int j = 0; j < n; j++)

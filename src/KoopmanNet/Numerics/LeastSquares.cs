@@ -8,7 +8,12 @@ internal static class LeastSquares
     /// <param name="b">A column for each right-hand side.</param>
     /// <param name="samples">How many rows A stands for, which sets the size of its rounding error.</param>
     /// <param name="ridge">The penalty on each unknown, as a share of its column's squared length.</param>
-    public static (Mat<double> X, int Rank) Solve(Mat<double> a, Mat<double> b, long samples, Func<int, double>? ridge = null)
+    public static (Mat<double> X, int Rank) Solve(
+        Mat<double> a,
+        Mat<double> b,
+        long samples,
+        Func<int, double>? ridge = null
+    )
     {
         int n = a.Cols;
         if (n == 0)
@@ -24,12 +29,19 @@ internal static class LeastSquares
         qr.Absorb(block);
         if (ridge is not null)
             qr.Absorb(Mat.Build(block.Rows, n, (i, j) => i == j ? Math.Sqrt(ridge(j)) : 0));
-        Mat<double> all = qr.R, r = all.ColRange(0, n), right = all.ColRange(n, b.Cols);
+        Mat<double> all = qr.R,
+            r = all.ColRange(0, n),
+            right = all.ColRange(n, b.Cols);
 
         // The product of the norms bounds the condition number, and usually saves the far slower SVD.
-        Svd? svd = r.Norm() * BackSubstitute(r, Mat.Identity(n)).Norm() * Svd.Tolerance(n, samples) < 1 ? null : Svd.Of(r);
+        Svd? svd =
+            r.Norm() * BackSubstitute(r, Mat.Identity(n)).Norm() * Svd.Tolerance(n, samples) < 1 ? null : Svd.Of(r);
         int rank = svd?.NumericalRank(samples) ?? n;
-        var x = rank == n ? BackSubstitute(r, right) : Mat.Build(n, rank, (i, j) => svd!.V[i, j] / svd.Values[j]) * (svd!.U.ColRange(0, rank).Transposed() * right);
+        var x =
+            rank == n
+                ? BackSubstitute(r, right)
+                : Mat.Build(n, rank, (i, j) => svd!.V[i, j] / svd.Values[j])
+                    * (svd!.U.ColRange(0, rank).Transposed() * right);
         return (Mat.Build(n, b.Cols, (i, j) => x[i, j] / lengths[i]), rank);
     }
 

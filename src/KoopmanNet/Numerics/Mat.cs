@@ -8,18 +8,17 @@ internal readonly struct Mat<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     public Mat(int rows, int cols)
-        : this(new T[checked(rows * cols)], 0, rows, cols, cols)
-    {
-    }
+        : this(new T[checked(rows * cols)], 0, rows, cols, cols) { }
 
     public Mat(T[] data, int rows, int cols)
-        : this(data, 0, rows, cols, cols)
-    {
-    }
+        : this(data, 0, rows, cols, cols) { }
 
     public Mat(T[] data, int offset, int rows, int cols, int stride)
     {
-        if ((offset | rows | cols | stride) < 0 || (rows > 0 && cols > 0 && offset + ((long)(rows - 1) * stride) + cols > data.Length))
+        if (
+            (offset | rows | cols | stride) < 0
+            || (rows > 0 && cols > 0 && offset + ((long)(rows - 1) * stride) + cols > data.Length)
+        )
             throw new ArgumentException("The view does not fit its array.");
         (Data, Offset, Rows, Cols, Stride) = (data, offset, rows, cols, stride);
     }
@@ -40,7 +39,9 @@ internal readonly struct Mat<T>
 
     /// <summary>Consecutive rows as one span, which needs a view with no padding.</summary>
     public Span<T> Flat(int row, int count) =>
-        Stride == Cols ? Data.AsSpan(Offset + (row * Stride), count * Cols) : throw new InvalidOperationException("The rows are not contiguous.");
+        Stride == Cols
+            ? Data.AsSpan(Offset + (row * Stride), count * Cols)
+            : throw new InvalidOperationException("The rows are not contiguous.");
 
     public Mat<T> Block(int row, int rows, int col, int cols) =>
         row < 0 || col < 0 || row + rows > Rows || col + cols > Cols
@@ -108,7 +109,8 @@ internal readonly struct Mat<T>
         return true;
     }
 
-    internal ref T First => ref System.Runtime.CompilerServices.Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(Data), Offset);
+    internal ref T First =>
+        ref System.Runtime.CompilerServices.Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(Data), Offset);
 
     public static Mat<T> operator *(Mat<T> a, Mat<T> b)
     {

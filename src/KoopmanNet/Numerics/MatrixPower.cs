@@ -59,7 +59,8 @@ internal sealed class MatrixPower
     /// <summary>Kˢ as a matrix. With s = −1 it is the Drazin inverse.</summary>
     public Mat<double> Matrix(double s)
     {
-        Mat<double> identity = Mat.Identity(Eigen.Values.Length), columns = identity.Copy();
+        Mat<double> identity = Mat.Identity(Eigen.Values.Length),
+            columns = identity.Copy();
         for (int i = 0; i < identity.Rows; i++)
             Apply(s, identity.Row(i), columns.Row(i));
         return columns.Transposed();
@@ -72,15 +73,19 @@ internal sealed class MatrixPower
         double back = -steps.DefaultIfEmpty().Min();
         Complex[] kept = [.. Eigen.Values.Where(value => value.Magnitude > Eigen.ZeroBelow)];
         if (kept.Length < Eigen.Values.Length && (fractional || back > 0))
-            yield return $"{Eigen.Values.Length - kept.Length} eigenvalues are zero. " +
-                "Their modes vanish in one step, so they are left out at past and fractional indexes.";
+            yield return $"{Eigen.Values.Length - kept.Length} eigenvalues are zero. "
+                + "Their modes vanish in one step, so they are left out at past and fractional indexes.";
         if (fractional && kept.FirstOrDefault(IsNegative) is { Real: < 0 } negative)
-            yield return $"The eigenvalue {negative.Real:G4} is negative: its mode changes sign at every step, and is taken to follow a cosine between steps. " +
-                "Sample faster to resolve it.";
-        if (back > 0 && kept.Length > 0 && back * Math.Log10(Math.Max(1, kept[0].Magnitude) / kept[^1].Magnitude) is var digits
-            && digits > Math.Log10(IllConditioned))
-            yield return $"Prediction {back:G6} steps into the past is ill-conditioned: " +
-                $"the eigenvalue of modulus {kept[^1].Magnitude:G4} magnifies errors about 1e{digits:F0} times. Go less far back, or fit at a lower rank.";
+            yield return $"The eigenvalue {negative.Real:G4} is negative: its mode changes sign at every step, and is taken to follow a cosine between steps. "
+                + "Sample faster to resolve it.";
+        if (
+            back > 0
+            && kept.Length > 0
+            && back * Math.Log10(Math.Max(1, kept[0].Magnitude) / kept[^1].Magnitude) is var digits
+            && digits > Math.Log10(IllConditioned)
+        )
+            yield return $"Prediction {back:G6} steps into the past is ill-conditioned: "
+                + $"the eigenvalue of modulus {kept[^1].Magnitude:G4} magnifies errors about 1e{digits:F0} times. Go less far back, or fit at a lower rank.";
     }
 
     /// <summary>Rounding may split a repeated negative eigenvalue into a conjugate pair, whose sense of rotation means nothing.</summary>

@@ -10,7 +10,9 @@ internal static class Orthogonal
     /// <summary>Turns x into the v, with v[0] = 1, for which I − τ · v · vᵀ takes x to (head, 0, …).</summary>
     public static (double Tau, double Head) Reflector(Span<double> x)
     {
-        double first = x[0], rest = Blas.Dot<double>(x[1..], x[1..]), head = -Math.CopySign(Math.Sqrt((first * first) + rest), first);
+        double first = x[0],
+            rest = Blas.Dot<double>(x[1..], x[1..]),
+            head = -Math.CopySign(Math.Sqrt((first * first) + rest), first);
         x[0] = 1;
         if (rest < 1e-280)
             return (0, first);
@@ -39,7 +41,8 @@ internal static class Orthogonal
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Rotate(Span<double> x, Span<double> y, double c, double s)
     {
-        Span<Vector<double>> xs = MemoryMarshal.Cast<double, Vector<double>>(x), ys = MemoryMarshal.Cast<double, Vector<double>>(y);
+        Span<Vector<double>> xs = MemoryMarshal.Cast<double, Vector<double>>(x),
+            ys = MemoryMarshal.Cast<double, Vector<double>>(y);
         for (int i = 0; i < xs.Length; i++)
             (xs[i], ys[i]) = ((c * xs[i]) + (s * ys[i]), (c * ys[i]) - (s * xs[i]));
         for (int i = xs.Length * Vector<double>.Count; i < x.Length; i++)
@@ -47,5 +50,6 @@ internal static class Orthogonal
     }
 
     /// <summary>The rotation that takes (x, y) to (length, 0).</summary>
-    public static (double C, double S, double Length) Givens(double x, double y) => double.Hypot(x, y) is var length and > 0 ? (x / length, y / length, length) : (1, 0, 0);
+    public static (double C, double S, double Length) Givens(double x, double y) =>
+        double.Hypot(x, y) is var length and > 0 ? (x / length, y / length, length) : (1, 0, 0);
 }

@@ -14,7 +14,13 @@ internal sealed class RealSchur
 
     public RealSchur(Mat<double> a)
     {
-        (n, norm, T, Q, Values) = (a.Rows, a.Norm(), Mat.Aligned<double>(a.Rows, a.Rows), Mat.Identity(a.Rows), new Complex[a.Rows]);
+        (n, norm, T, Q, Values) = (
+            a.Rows,
+            a.Norm(),
+            Mat.Aligned<double>(a.Rows, a.Rows),
+            Mat.Identity(a.Rows),
+            new Complex[a.Rows]
+        );
         a.CopyTo(T);
         for (int col = 0; col < n - 2; col++)
         {
@@ -59,7 +65,11 @@ internal sealed class RealSchur
         if (value.Imaginary > 0)
         {
             double length = Math.Abs(T[at, at + 1]) + (value - T[at, at]).Magnitude;
-            (re[at], re[at + 1], im[at + 1]) = (T[at, at + 1] / length, (value.Real - T[at, at]) / length, value.Imaginary / length);
+            (re[at], re[at + 1], im[at + 1]) = (
+                T[at, at + 1] / length,
+                (value.Real - T[at, at]) / length,
+                value.Imaginary / length
+            );
         }
         for (int i = at - 1; i >= 0; i--)
         {
@@ -74,10 +84,17 @@ internal sealed class RealSchur
                     if (Shifted(i + (entry / 2), i + (entry % 2)).Magnitude > Shifted(row, col).Magnitude)
                         (row, col) = (i + (entry / 2), i + (entry % 2));
                 }
-                int otherRow = i + last - row, otherCol = i + last - col;
-                Complex factor = Shifted(otherRow, col) / Shifted(row, col), known = Sum(row, last + 1, re, im);
-                var second = Set(otherCol, Sum(otherRow, last + 1, re, im) - (factor * known),
-                    Shifted(otherRow, otherCol) - (factor * Shifted(row, otherCol)), re, im);
+                int otherRow = i + last - row,
+                    otherCol = i + last - col;
+                Complex factor = Shifted(otherRow, col) / Shifted(row, col),
+                    known = Sum(row, last + 1, re, im);
+                var second = Set(
+                    otherCol,
+                    Sum(otherRow, last + 1, re, im) - (factor * known),
+                    Shifted(otherRow, otherCol) - (factor * Shifted(row, otherCol)),
+                    re,
+                    im
+                );
                 Set(col, known - (Shifted(row, otherCol) * second), Shifted(row, col), re, im);
             }
             else
@@ -94,7 +111,10 @@ internal sealed class RealSchur
         Complex Shifted(int row, int col) => (row == col ? value : 0) - T[row, col];
 
         Complex Sum(int row, int from, Span<double> re, Span<double> im) =>
-            new(Blas.Dot<double>(T.Row(row)[from..end], re[from..end]), Blas.Dot<double>(T.Row(row)[from..end], im[from..end]));
+            new(
+                Blas.Dot<double>(T.Row(row)[from..end], re[from..end]),
+                Blas.Dot<double>(T.Row(row)[from..end], im[from..end])
+            );
 
         // Where both sides are rounding error, the eigenvalue is repeated with vectors to spare, and 0 keeps them apart.
         Complex Set(int i, Complex top, Complex bottom, Span<double> re, Span<double> im)
@@ -107,10 +127,14 @@ internal sealed class RealSchur
 
     private void Iterate()
     {
-        for (int high = n - 1, sweeps = 0; high >= 0;)
+        for (int high = n - 1, sweeps = 0; high >= 0; )
         {
             int low = high;
-            while (low > 0 && Math.Abs(T[low, low - 1]) > Svd.Epsilon * Math.Max(Math.Abs(T[low, low]) + Math.Abs(T[low - 1, low - 1]), norm / n))
+            while (
+                low > 0
+                && Math.Abs(T[low, low - 1])
+                    > Svd.Epsilon * Math.Max(Math.Abs(T[low, low]) + Math.Abs(T[low - 1, low - 1]), norm / n)
+            )
                 low--;
             if (low > 0)
                 T[low, low - 1] = 0;
@@ -125,12 +149,26 @@ internal sealed class RealSchur
 
             // The shifts are the eigenvalues of the last 2 × 2 block, with odd ones now and then to break a cycle such as a permutation's.
             var (half, square) = Discriminant(high - 1);
-            var shift = T[high, high] + (square < 0 ? new Complex(half, Math.Sqrt(-square)) : half - Math.CopySign(Math.Sqrt(square), half));
+            var shift =
+                T[high, high]
+                + (square < 0 ? new Complex(half, Math.Sqrt(-square)) : half - Math.CopySign(Math.Sqrt(square), half));
             if (sweeps % 10 == 0)
-                shift = T[high, high] + Complex.FromPolarCoordinates(Math.Abs(T[high, high - 1]) + Math.Abs(T[high - 1, high - 2]), sweeps);
-            double offset = T[low, low] - shift.Real, below = T[low + 1, low];
-            Chase(low, low, high, (offset * offset) + (shift.Imaginary * shift.Imaginary) + (T[low, low + 1] * below),
-                below * (offset + (T[low + 1, low + 1] - shift.Real)), below * T[low + 2, low + 1]);
+                shift =
+                    T[high, high]
+                    + Complex.FromPolarCoordinates(
+                        Math.Abs(T[high, high - 1]) + Math.Abs(T[high - 1, high - 2]),
+                        sweeps
+                    );
+            double offset = T[low, low] - shift.Real,
+                below = T[low + 1, low];
+            Chase(
+                low,
+                low,
+                high,
+                (offset * offset) + (shift.Imaginary * shift.Imaginary) + (T[low, low + 1] * below),
+                below * (offset + (T[low + 1, low + 1] - shift.Real)),
+                below * T[low + 2, low + 1]
+            );
             for (int k = low + 1; k < high; k++)
             {
                 Chase(k, k - 1, high, T[k, k - 1], T[k + 1, k - 1], k + 2 <= high ? T[k + 2, k - 1] : 0);
@@ -166,7 +204,8 @@ internal sealed class RealSchur
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Chase(int k, int firstCol, int high, double x, double y, double z)
     {
-        Mat<double> t = T, q = Q;
+        Mat<double> t = T,
+            q = Q;
         var (c1, s1, length) = z == 0 ? (1, 0, y) : Orthogonal.Givens(y, z);
         var (c2, s2, _) = Orthogonal.Givens(x, length);
         if (z != 0)
@@ -179,7 +218,8 @@ internal sealed class RealSchur
         double[] data = t.Data;
         for (int at = t.Offset + k, last = at + (Math.Min(k + 3, high) * t.Stride); at <= last; at += t.Stride)
         {
-            double first = data[at], second = data[at + 1];
+            double first = data[at],
+                second = data[at + 1];
             if (z != 0)
                 (second, data[at + 2]) = ((c1 * second) + (s1 * data[at + 2]), (c1 * data[at + 2]) - (s1 * second));
             (data[at], data[at + 1]) = ((c2 * first) + (s2 * second), (c2 * second) - (s2 * first));

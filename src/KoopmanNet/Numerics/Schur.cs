@@ -23,7 +23,8 @@ internal sealed class Schur
             T[k + 1][k] = 0;
         }
 
-        static Complex[][] Rows(Mat<double> m) => [.. Enumerable.Range(0, m.Rows).Select(i => m.Row(i).ToArray().Select(x => (Complex)x).ToArray())];
+        static Complex[][] Rows(Mat<double> m) =>
+            [.. Enumerable.Range(0, m.Rows).Select(i => m.Row(i).ToArray().Select(x => (Complex)x).ToArray())];
     }
 
     public Complex[][] T { get; }
@@ -54,8 +55,12 @@ internal sealed class Schur
         if (y == 0)
             return;
         double length = double.Hypot(x.Magnitude, y.Magnitude);
-        Complex c = x / length, s = y / length, cc = Complex.Conjugate(c), sc = Complex.Conjugate(s);
-        Complex[] upper = T[k], lower = T[k + 1];
+        Complex c = x / length,
+            s = y / length,
+            cc = Complex.Conjugate(c),
+            sc = Complex.Conjugate(s);
+        Complex[] upper = T[k],
+            lower = T[k + 1];
         for (int j = k; j < n; j++)
             (upper[j], lower[j]) = ((cc * upper[j]) + (sc * lower[j]), (c * lower[j]) - (s * upper[j]));
         for (int i = 0; i <= k + 1; i++)
@@ -63,6 +68,7 @@ internal sealed class Schur
         foreach (var row in Z)
             Mix(row);
 
-        void Mix(Complex[] row) => (row[k], row[k + 1]) = ((row[k] * c) + (row[k + 1] * s), (row[k + 1] * cc) - (row[k] * sc));
+        void Mix(Complex[] row) =>
+            (row[k], row[k + 1]) = ((row[k] * c) + (row[k + 1] * s), (row[k + 1] * cc) - (row[k] * sc));
     }
 }

@@ -12,7 +12,8 @@ internal readonly ref struct Scratch
     private Scratch(Arena arena) => (this.arena, mark) = (arena, arena.Used);
 
     /// <summary>The numbers in a working block of wide data. They are fewer only where the process may use less than a gigabyte.</summary>
-    public static int BlockNumbers { get; } = (int)Math.Min(2_000_000, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 8 / 64);
+    public static int BlockNumbers { get; } =
+        (int)Math.Min(2_000_000, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 8 / 64);
 
     public static Scratch Open() => new(current ??= new());
 
@@ -37,6 +38,8 @@ internal readonly ref struct Scratch
     private sealed class Arena
     {
         public double[] Data = [];
-        public int Start, Used, Capacity;
+        public int Start,
+            Used,
+            Capacity;
     }
 }

@@ -21,7 +21,8 @@ internal sealed record Svd(Mat<double> U, double[] Values, Mat<double> V)
     public int NumericalRank(long samples = 1) => Values.Count(s => s > Values[0] * Tolerance(Values.Length, samples));
 
     /// <summary>V · Σ⁻¹ · Uᵀ over the leading values.</summary>
-    public Mat<double> Inverse(int rank) => Mat.Build(V.Rows, rank, (i, j) => V[i, j] / Values[j]) * U.ColRange(0, rank).Transposed();
+    public Mat<double> Inverse(int rank) =>
+        Mat.Build(V.Rows, rank, (i, j) => V[i, j] / Values[j]) * U.ColRange(0, rank).Transposed();
 
     public Mat<double> PseudoInverse() => Inverse(NumericalRank());
 }

@@ -22,13 +22,23 @@ internal sealed class TallQr(int pivots, int columns)
     /// Factors <paramref name="samples"/> rows on all cores. <paramref name="fill"/> writes the samples from a given one
     /// into a block. The pieces depend on the sizes alone, and merge in order.
     /// </summary>
-    public static TallQr Of(int pivots, int columns, long samples, Action<long, Mat<double>> fill, CancellationToken cancellation = default)
+    public static TallQr Of(
+        int pivots,
+        int columns,
+        long samples,
+        Action<long, Mat<double>> fill,
+        CancellationToken cancellation = default
+    )
     {
         int size = BlockSize(columns);
         long blocks = (samples + size - 1) / size;
         // A merge costs as much as `pivots` more samples, and each piece holds an R of its own.
         long worthwhile = Math.Min(samples / (16L * Math.Max(pivots, size)), 16_000_000 / ((long)pivots * columns));
-        int pieces = 1 << System.Numerics.BitOperations.Log2((uint)Math.Clamp(worthwhile, samples > 2L * Math.Max(pivots, size) ? 2 : 1, 16));
+        int pieces =
+            1
+            << System.Numerics.BitOperations.Log2(
+                (uint)Math.Clamp(worthwhile, samples > 2L * Math.Max(pivots, size) ? 2 : 1, 16)
+            );
         var parts = new TallQr[pieces];
         Cores.For(pieces, piece =>
         {
@@ -70,10 +80,15 @@ internal sealed class TallQr(int pivots, int columns)
     public void Absorb(Mat<double> block)
     {
         using var scratch = Scratch.Open();
-        Mat<double> t = scratch.Take(Panel, Panel), gram = scratch.Take(Panel, Panel), w = scratch.Take(columns, Panel), wt = scratch.Take(columns, Panel);
+        Mat<double> t = scratch.Take(Panel, Panel),
+            gram = scratch.Take(Panel, Panel),
+            w = scratch.Take(columns, Panel),
+            wt = scratch.Take(columns, Panel);
         for (int first = 0; first < pivots; first += Panel)
         {
-            int width = Math.Min(Panel, pivots - first), next = first + width, rest = columns - next;
+            int width = Math.Min(Panel, pivots - first),
+                next = first + width,
+                rest = columns - next;
             t.Fill(0);
             for (int j = first; j < next; j++)
                 t[j - first, j - first] = -Reflect(block, j, next);
@@ -81,14 +96,18 @@ internal sealed class TallQr(int pivots, int columns)
                 break;
 
             // The panel's reflectors as one, I + V·T·Vᵀ (compact WY, with T negated), applied by matrix products.
-            Mat<double> v = block.RowRange(first, width), others = block.RowRange(next, rest), top = rt.Block(next, rest, first, width);
+            Mat<double> v = block.RowRange(first, width),
+                others = block.RowRange(next, rest),
+                top = rt.Block(next, rest, first, width);
             Blas.MultiplyTranspose(v, v, gram.Block(0, width, 0, width));
             for (int j = 1; j < width; j++)
             {
                 for (int i = 0; i < j; i++)
                     t[i, j] = t[j, j] * Blas.Dot<double>(t.Row(i)[i..j], gram.Row(j)[i..j]);
             }
-            Mat<double> products = w.Block(0, rest, 0, width), update = wt.Block(0, rest, 0, width), factor = t.Block(0, width, 0, width);
+            Mat<double> products = w.Block(0, rest, 0, width),
+                update = wt.Block(0, rest, 0, width),
+                factor = t.Block(0, width, 0, width);
             Blas.MultiplyTranspose(others, v, products);
             Blas.Multiply(top, factor, update);
             Blas.Multiply(products, factor, update, add: true);
@@ -101,14 +120,16 @@ internal sealed class TallQr(int pivots, int columns)
     private double Reflect(Mat<double> block, int j, int end)
     {
         var v = block.Row(j);
-        double below = Blas.Dot<double>(v, v), alpha = rt[j, j];
+        double below = Blas.Dot<double>(v, v),
+            alpha = rt[j, j];
         // What is left of a dependent column shrinks with every reflector, until its square loses digits.
         if (below < 1e-280)
         {
             v.Clear();
             return 0;
         }
-        double beta = -Math.CopySign(Math.Sqrt((alpha * alpha) + below), alpha), tau = (beta - alpha) / beta;
+        double beta = -Math.CopySign(Math.Sqrt((alpha * alpha) + below), alpha),
+            tau = (beta - alpha) / beta;
         Blas.Scale(v, v, 1 / (alpha - beta));
         rt[j, j] = beta;
         for (int c = j + 1; c < end; c++)

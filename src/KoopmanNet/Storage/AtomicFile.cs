@@ -22,10 +22,20 @@ internal static class AtomicFile
             }
             // Renaming onto a link would replace the link, and leave the file that it names as it was.
             var file = new FileInfo(path);
-            string target = file.LinkTarget is null ? file.FullName : file.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
+            string target = file.LinkTarget is null
+                ? file.FullName
+                : file.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
             string folder = Directory.CreateDirectory(Path.GetDirectoryName(target)!).FullName;
             temporary = Path.Combine(folder, $".koopman-{Guid.NewGuid():N}.tmp");
-            using (var stream = new FileStream(temporary, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.None, 1 << 16))
+            using (
+                var stream = new FileStream(
+                    temporary,
+                    FileMode.CreateNew,
+                    FileAccess.ReadWrite,
+                    FileShare.None,
+                    1 << 16
+                )
+            )
                 write(stream);
             using (var stream = new FileStream(temporary, FileMode.Open, FileAccess.Write))
                 stream.Flush(flushToDisk: true);
@@ -35,11 +45,17 @@ internal static class AtomicFile
             temporary = null;
         }
         // The last is how .NET reports a file that a quota or the file system does not allow to grow.
-        catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException { ParamName: "value" })
+        catch (Exception e)
+            when (e is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException { ParamName: "value" })
         {
-            string reason = temporary is null ? e.Message : e.Message.Replace(temporary, path, StringComparison.Ordinal);
-            throw new KoopmanException($"Cannot write {path}: {reason.TrimEnd('.')}. Check that the disk has room and that you may write to the folder. " +
-                "Any earlier file is unchanged.", e);
+            string reason = temporary is null
+                ? e.Message
+                : e.Message.Replace(temporary, path, StringComparison.Ordinal);
+            throw new KoopmanException(
+                $"Cannot write {path}: {reason.TrimEnd('.')}. Check that the disk has room and that you may write to the folder. "
+                    + "Any earlier file is unchanged.",
+                e
+            );
         }
         finally
         {
@@ -49,10 +65,12 @@ internal static class AtomicFile
     }
 
     /// <summary>Writes UTF-8 with no byte-order mark.</summary>
-    public static void WriteText(string path, string text) => Write(path, stream => stream.Write(Encoding.UTF8.GetBytes(text)));
+    public static void WriteText(string path, string text) =>
+        Write(path, stream => stream.Write(Encoding.UTF8.GetBytes(text)));
 
     /// <summary>Such as /dev/stdout or /dev/null, which must be written to and never replaced.</summary>
-    private static bool IsDevice(string path) => Path.GetDirectoryName(Path.GetFullPath(path)) is "/dev" or "/dev/fd" && File.Exists(path);
+    private static bool IsDevice(string path) =>
+        Path.GetDirectoryName(Path.GetFullPath(path)) is "/dev" or "/dev/fd" && File.Exists(path);
 
     private static void Discard(string path)
     {

@@ -7,7 +7,8 @@ namespace KoopmanNet.Storage;
 /// <summary>What the writer and the reader of a model file agree on. docs/model-file.md describes the format.</summary>
 internal static class ModelFormat
 {
-    public const string Name = "koopman-model", Manifest = "model.json";
+    public const string Name = "koopman-model",
+        Manifest = "model.json";
 
     /// <summary>Raise it only for a change that would make an earlier release forecast wrongly.</summary>
     public const int Version = 1;

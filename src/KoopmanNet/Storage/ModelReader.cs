@@ -6,15 +6,19 @@ namespace KoopmanNet.Storage;
 /// <summary>Reads a model file. Nothing is allocated on the word of a size that the file's own length does not bear out.</summary>
 internal sealed class ModelReader(ModelArchive archive)
 {
-    private const int MostLayers = 32, MostHiddenLayers = 1000, WidestHidden = 1 << 16;
+    private const int MostLayers = 32,
+        MostHiddenLayers = 1000,
+        WidestHidden = 1 << 16;
 
     public static ModelParts Read(string path)
     {
         if (!File.Exists(path))
         {
-            throw new KoopmanException(Directory.Exists(path)
-                ? $"{path} is a folder. Name a model file, such as {Path.Combine(path, "model.koopman")}."
-                : $"There is no model file '{path}'. Check the path.");
+            throw new KoopmanException(
+                Directory.Exists(path)
+                    ? $"{path} is a folder. Name a model file, such as {Path.Combine(path, "model.koopman")}."
+                    : $"There is no model file '{path}'. Check the path."
+            );
         }
         try
         {
@@ -23,7 +27,10 @@ internal sealed class ModelReader(ModelArchive archive)
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException)
         {
-            throw new KoopmanException($"Cannot read {path}: {e.Message.TrimEnd('.')}. Check that you may read the file.", e);
+            throw new KoopmanException(
+                $"Cannot read {path}: {e.Message.TrimEnd('.')}. Check that you may read the file.",
+                e
+            );
         }
     }
 
@@ -39,9 +46,13 @@ internal sealed class ModelReader(ModelArchive archive)
             return new ModelReader(new(zip, stream.Length, name)).Parts();
         }
         // The last three are what ZipArchive and JsonElement throw for an offset out of range and for half a surrogate pair.
-        catch (Exception e) when (e is InvalidDataException or IOException or ArgumentOutOfRangeException or InvalidOperationException)
+        catch (Exception e)
+            when (e is InvalidDataException or IOException or ArgumentOutOfRangeException or InvalidOperationException)
         {
-            throw new KoopmanException($"{name} is damaged, or is not a Koopman model: {e.Message.TrimEnd('.')}. Copy the model file again, or train it again.", e);
+            throw new KoopmanException(
+                $"{name} is damaged, or is not a Koopman model: {e.Message.TrimEnd('.')}. Copy the model file again, or train it again.",
+                e
+            );
         }
     }
 
@@ -64,16 +75,23 @@ internal sealed class ModelReader(ModelArchive archive)
         }
         catch (InvalidDataException e)
         {
-            throw new InvalidDataException("it is truncated, since the zip's list of entries is missing from its end", e);
+            throw new InvalidDataException(
+                "it is truncated, since the zip's list of entries is missing from its end",
+                e
+            );
         }
     }
 
     private static (System.Numerics.Complex, double) Residual(ModelField field) =>
-        (new(field["re"].Number(), field["im"].Number()), field["residual"].IsAbsent ? double.NaN : field["residual"].Number());
+        (
+            new(field["re"].Number(), field["im"].Number()),
+            field["residual"].IsAbsent ? double.NaN : field["residual"].Number()
+        );
 
     private ModelParts Parts()
     {
-        ModelField manifest = archive.Manifest, names = manifest["columns"];
+        ModelField manifest = archive.Manifest,
+            names = manifest["columns"];
         var columns = new ColumnNames
         {
             States = names["states"].Texts(Limits.Channels),
@@ -82,7 +100,8 @@ internal sealed class ModelReader(ModelArchive archive)
             TimeUnit = names["time_unit"].OptionalText(),
             Trajectory = names["trajectory"].OptionalText(),
         };
-        int channels = columns.States.Count > 0 ? columns.States.Count : throw names["states"].Wrong("one name or more");
+        int channels =
+            columns.States.Count > 0 ? columns.States.Count : throw names["states"].Wrong("one name or more");
         int delays = manifest["delays"].Integer(0, Math.Min(Limits.Delays, (Limits.Values / channels) - 1));
         double[] first = archive.Vector("first_state", channels * (delays + 1));
         var encoder = Pipeline("encoder", first.Length);
@@ -105,9 +124,18 @@ internal sealed class ModelReader(ModelArchive archive)
             Decoder = decoder,
             FirstState = first,
             FirstTime = manifest["first_time"].Number(),
-            Ensemble = manifest["bags"].IsAbsent ? null : new(
-                archive.Matrix("bags", side * manifest["bags"].Integer(10, BaggingOptions.MostBags), side + columns.Inputs.Count),
-                manifest["interval_level"].Number() is var level and >= 0.5 and < 1 ? level : throw manifest["interval_level"].Wrong("from 0.5 to below 1")),
+            Ensemble = manifest["bags"].IsAbsent
+                ? null
+                : new(
+                    archive.Matrix(
+                        "bags",
+                        side * manifest["bags"].Integer(10, BaggingOptions.MostBags),
+                        side + columns.Inputs.Count
+                    ),
+                    manifest["interval_level"].Number() is var level and >= 0.5 and < 1
+                        ? level
+                        : throw manifest["interval_level"].Wrong("from 0.5 to below 1")
+                ),
             Warnings = manifest["warnings"].Texts(int.MaxValue),
             Residuals = manifest["residuals"].IsAbsent ? null : [.. manifest["residuals"].Items(side).Select(Residual)],
             Config = manifest["config"].Json(),
@@ -122,18 +150,24 @@ internal sealed class ModelReader(ModelArchive archive)
         return pipeline;
     }
 
-    private Layer Layer(ModelField field, string name, int inputs) => field["type"].Text() switch
-    {
-        "scaling" => new Scaling(archive.Vector(name + ".before", inputs), archive.Vector(name + ".factor", inputs), archive.Vector(name + ".after", inputs)),
-        "dense" => Dense(name, inputs),
-        "network" => Network(field, name, inputs),
-        "polynomial" => field["degree"].Integer(1, Limits.Features) is var degree && PolynomialLayer.Count(inputs, degree) <= Limits.Features
-            ? new PolynomialLayer(inputs, degree, field["basis"].Word<PolynomialBasis>())
-            : throw field["degree"].Wrong($"low enough for {Limits.Features} observables"),
-        "rbf" => new RbfLayer(archive.Matrix(name + ".centres", null, inputs), field["bandwidth"].Positive()),
-        "fourier" => new FourierLayer(Dense(name, inputs)),
-        _ => throw field["type"].Wrong("one of scaling, dense, network, polynomial, rbf, fourier"),
-    };
+    private Layer Layer(ModelField field, string name, int inputs) =>
+        field["type"].Text() switch
+        {
+            "scaling" => new Scaling(
+                archive.Vector(name + ".before", inputs),
+                archive.Vector(name + ".factor", inputs),
+                archive.Vector(name + ".after", inputs)
+            ),
+            "dense" => Dense(name, inputs),
+            "network" => Network(field, name, inputs),
+            "polynomial" => field["degree"].Integer(1, Limits.Features) is var degree
+            && PolynomialLayer.Count(inputs, degree) <= Limits.Features
+                ? new PolynomialLayer(inputs, degree, field["basis"].Word<PolynomialBasis>())
+                : throw field["degree"].Wrong($"low enough for {Limits.Features} observables"),
+            "rbf" => new RbfLayer(archive.Matrix(name + ".centres", null, inputs), field["bandwidth"].Positive()),
+            "fourier" => new FourierLayer(Dense(name, inputs)),
+            _ => throw field["type"].Wrong("one of scaling, dense, network, polynomial, rbf, fourier"),
+        };
 
     private Dense Dense(string name, int inputs)
     {
@@ -150,9 +184,16 @@ internal sealed class ModelReader(ModelArchive archive)
             hidden[i] = Dense($"{name}.hidden.{i}", width);
             width = hidden[i].Outputs;
             if (width > WidestHidden)
-                throw new InvalidDataException($"a hidden layer has {width:N0} units, and the limit is {WidestHidden:N0}");
+                throw new InvalidDataException(
+                    $"a hidden layer has {width:N0} units, and the limit is {WidestHidden:N0}"
+                );
         }
         var output = Dense(name + ".output", width);
-        return new(hidden, output, archive.Matrix(name + ".skip", output.Outputs, inputs), field["activation"].Word<Activation>());
+        return new(
+            hidden,
+            output,
+            archive.Matrix(name + ".skip", output.Outputs, inputs),
+            field["activation"].Word<Activation>()
+        );
     }
 }

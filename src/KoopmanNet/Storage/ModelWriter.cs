@@ -9,7 +9,12 @@ namespace KoopmanNet.Storage;
 /// <summary>Writes a model file. The same model always gives the same bytes.</summary>
 internal sealed class ModelWriter
 {
-    private static readonly JsonWriterOptions Layout = new() { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+    private static readonly JsonWriterOptions Layout = new()
+    {
+        Indented = true,
+        NewLine = "\n",
+        Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+    };
 
     private readonly List<(string Name, Mat<double> Values, bool IsVector)> arrays = [];
     private readonly byte[] manifest;
@@ -161,7 +166,8 @@ internal sealed class ModelWriter
                 break;
             case CustomLayer custom:
                 throw new KoopmanException(
-                    $"The model cannot be saved: its dictionary, {custom.Name}, is your own code, and a model file holds only numbers. Use a built-in dictionary.");
+                    $"The model cannot be saved: its dictionary, {custom.Name}, is your own code, and a model file holds only numbers. Use a built-in dictionary."
+                );
             default:
                 throw new NotSupportedException($"{layer.GetType().Name} has no place in the model file.");
         }
@@ -176,8 +182,12 @@ internal sealed class ModelWriter
 
     private void Add(string name, double[] vector) => Add(name, new(vector, 1, vector.Length), isVector: true);
 
-    private void Add(string name, Mat<double> values, bool isVector = false) => arrays.Add(values.IsFinite()
-        ? (name, values, isVector)
-        : throw new KoopmanException(
-            $"The model cannot be saved: its array '{name}' holds a number that is not finite. The fit diverged; check the data and fit again."));
+    private void Add(string name, Mat<double> values, bool isVector = false) =>
+        arrays.Add(
+            values.IsFinite()
+                ? (name, values, isVector)
+                : throw new KoopmanException(
+                    $"The model cannot be saved: its array '{name}' holds a number that is not finite. The fit diverged; check the data and fit again."
+                )
+        );
 }

@@ -23,9 +23,17 @@ internal static class Npy
     /// <summary>Starts an array of float64 in row order, whose numbers the caller then writes. The shape is a Python tuple.</summary>
     public static void WriteHeader(Stream stream, string shape)
     {
-        string text = $"{{'descr': '{(BitConverter.IsLittleEndian ? '<' : '>')}f8', 'fortran_order': False, 'shape': {shape}, }}";
+        string text =
+            $"{{'descr': '{(BitConverter.IsLittleEndian ? '<' : '>')}f8', 'fortran_order': False, 'shape': {shape}, }}";
         int size = ((10 + text.Length + 64) / 64 * 64) - 10;
-        stream.Write([.. NpyHeader.Magic, 1, 0, (byte)size, (byte)(size >> 8), .. Encoding.ASCII.GetBytes(text.PadRight(size - 1) + "\n")]);
+        stream.Write([
+            .. NpyHeader.Magic,
+            1,
+            0,
+            (byte)size,
+            (byte)(size >> 8),
+            .. Encoding.ASCII.GetBytes(text.PadRight(size - 1) + "\n"),
+        ]);
     }
 
     /// <summary>Reads a real array of up to two axes. One of a single axis becomes one row.</summary>
@@ -40,9 +48,12 @@ internal static class Npy
             var type = header.RequireNumbers(name);
             if (header.Shape.Length > 2 || type.Parts != 1)
                 throw NpyHeader.Damaged(name, "a real matrix was expected");
-            long rows = header.Shape.Length == 2 ? header.Shape[0] : 1, cols = header.Shape.Length == 0 ? 1 : header.Shape[^1];
+            long rows = header.Shape.Length == 2 ? header.Shape[0] : 1,
+                cols = header.Shape.Length == 0 ? 1 : header.Shape[^1];
             if (Math.Max(rows, cols) > Limits.Values || rows * cols > Limits.Values)
-                throw new KoopmanException($"{name} has {rows} × {cols} numbers, and the limit for one array is {Limits.Values}. Use a smaller one.");
+                throw new KoopmanException(
+                    $"{name} has {rows} × {cols} numbers, and the limit for one array is {Limits.Values}. Use a smaller one."
+                );
             Mat<double> stored = header.FortranOrder ? new((int)cols, (int)rows) : new((int)rows, (int)cols);
             type.Read(stream, stored.Data);
             return header.FortranOrder ? stored.Transposed() : stored;

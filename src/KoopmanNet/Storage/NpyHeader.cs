@@ -23,7 +23,11 @@ internal sealed partial record NpyHeader(string Description, bool FortranOrder, 
     public static NpyHeader Read(Stream stream, long length, string name)
     {
         Span<byte> start = stackalloc byte[12];
-        if (stream.ReadAtLeast(start[..10], 10, throwOnEndOfStream: false) < 10 || !start.StartsWith(Magic) || start[6] is < 1 or > 3)
+        if (
+            stream.ReadAtLeast(start[..10], 10, throwOnEndOfStream: false) < 10
+            || !start.StartsWith(Magic)
+            || start[6] is < 1 or > 3
+        )
             throw Damaged(name, "it does not start as one");
         int prefix = start[6] == 1 ? 10 : 12;
         stream.ReadAtLeast(start[10..prefix], prefix - 10, throwOnEndOfStream: false);
@@ -31,15 +35,30 @@ internal sealed partial record NpyHeader(string Description, bool FortranOrder, 
         if (size > MostBytes || size > length - prefix)
             throw Damaged(name, $"its header claims {size} bytes");
         byte[] bytes = new byte[size];
-        string text = Encoding.UTF8.GetString(bytes, 0, stream.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false));
-        Match type = TypeEntry().Match(text), order = OrderEntry().Match(text), shape = ShapeEntry().Match(text);
+        string text = Encoding.UTF8.GetString(
+            bytes,
+            0,
+            stream.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false)
+        );
+        Match type = TypeEntry().Match(text),
+            order = OrderEntry().Match(text),
+            shape = ShapeEntry().Match(text);
         if (!type.Success || !order.Success || !shape.Success || !text.EndsWith('\n'))
             throw Damaged(name, "its header lacks the type, the order or the shape");
-        long[] axes = [.. shape.Groups[1].Captures.Select(axis => long.Parse(axis.ValueSpan, CultureInfo.InvariantCulture))];
+        long[] axes =
+        [
+            .. shape.Groups[1].Captures.Select(axis => long.Parse(axis.ValueSpan, CultureInfo.InvariantCulture)),
+        ];
         var header = new NpyHeader(type.Groups[1].Value, order.Groups[1].Value == "True", axes, prefix + (int)size);
-        if (header.Type is { } number && axes.Aggregate(1.0 * number.Size * number.Parts, (total, axis) => total * axis) is var needed
-            && needed > length - header.Length)
-            throw Damaged(name, $"its shape ({string.Join(", ", axes)}) needs {needed:F0} bytes, and it has {length - header.Length}");
+        if (
+            header.Type is { } number
+            && axes.Aggregate(1.0 * number.Size * number.Parts, (total, axis) => total * axis) is var needed
+            && needed > length - header.Length
+        )
+            throw Damaged(
+                name,
+                $"its shape ({string.Join(", ", axes)}) needs {needed:F0} bytes, and it has {length - header.Length}"
+            );
         return header;
     }
 
@@ -47,10 +66,13 @@ internal sealed partial record NpyHeader(string Description, bool FortranOrder, 
         new($"{name} is not a whole .npy array: {reason}. Copy or save it again.");
 
     /// <summary>The type, or a refusal that says how to save the array as numbers.</summary>
-    public NpyType RequireNumbers(string name) => Type ?? throw new KoopmanException(
-        Description.TrimStart('|') == "O"
-            ? $"{name} holds pickled Python objects, which are never loaded. Save an array of numbers; for runs of unequal length, use numpy.savez(file, *runs)."
-            : $"{name} holds {(Description.StartsWith('[') ? "records" : $"the type '{Description}'")}, not plain numbers. Save a float32 or float64 array.");
+    public NpyType RequireNumbers(string name) =>
+        Type
+        ?? throw new KoopmanException(
+            Description.TrimStart('|') == "O"
+                ? $"{name} holds pickled Python objects, which are never loaded. Save an array of numbers; for runs of unequal length, use numpy.savez(file, *runs)."
+                : $"{name} holds {(Description.StartsWith('[') ? "records" : $"the type '{Description}'")}, not plain numbers. Save a float32 or float64 array."
+        );
 
     [GeneratedRegex("""['"]descr['"]\s*:\s*['"]?(\[|[^'"]{1,40})""")]
     private static partial Regex TypeEntry();

@@ -16,8 +16,29 @@ internal readonly record struct NpyType(char Kind, int Size, bool BigEndian = fa
     public static NpyType? Parse(string text)
     {
         string code = text.TrimStart('<', '>', '|', '=');
-        return code is "f2" or "f4" or "f8" or "i1" or "i2" or "i4" or "i8" or "u1" or "u2" or "u4" or "u8" or "b1" or "c8" or "c16"
-            ? new(code[0], code == "c8" ? 4 : code == "c16" ? 8 : code[1] - '0', text[0] == '>')
+        return
+            code
+                is "f2"
+                    or "f4"
+                    or "f8"
+                    or "i1"
+                    or "i2"
+                    or "i4"
+                    or "i8"
+                    or "u1"
+                    or "u2"
+                    or "u4"
+                    or "u8"
+                    or "b1"
+                    or "c8"
+                    or "c16"
+            ? new(
+                code[0],
+                code == "c8" ? 4
+                    : code == "c16" ? 8
+                    : code[1] - '0',
+                text[0] == '>'
+            )
             : null;
     }
 
@@ -44,17 +65,39 @@ internal readonly record struct NpyType(char Kind, int Size, bool BigEndian = fa
             bytes.Slice(i, Size).Reverse();
         switch (Kind, Size)
         {
-            case ('f' or 'c', 8): Widen<double>(bytes, values); break;
-            case ('f' or 'c', 4): Widen<float>(bytes, values); break;
-            case ('f', 2): Widen<Half>(bytes, values); break;
-            case ('i', 8): Widen<long>(bytes, values); break;
-            case ('i', 4): Widen<int>(bytes, values); break;
-            case ('i', 2): Widen<short>(bytes, values); break;
-            case ('i', 1): Widen<sbyte>(bytes, values); break;
-            case ('u', 8): Widen<ulong>(bytes, values); break;
-            case ('u', 4): Widen<uint>(bytes, values); break;
-            case ('u', 2): Widen<ushort>(bytes, values); break;
-            default: Widen<byte>(bytes, values); break;
+            case ('f' or 'c', 8):
+                Widen<double>(bytes, values);
+                break;
+            case ('f' or 'c', 4):
+                Widen<float>(bytes, values);
+                break;
+            case ('f', 2):
+                Widen<Half>(bytes, values);
+                break;
+            case ('i', 8):
+                Widen<long>(bytes, values);
+                break;
+            case ('i', 4):
+                Widen<int>(bytes, values);
+                break;
+            case ('i', 2):
+                Widen<short>(bytes, values);
+                break;
+            case ('i', 1):
+                Widen<sbyte>(bytes, values);
+                break;
+            case ('u', 8):
+                Widen<ulong>(bytes, values);
+                break;
+            case ('u', 4):
+                Widen<uint>(bytes, values);
+                break;
+            case ('u', 2):
+                Widen<ushort>(bytes, values);
+                break;
+            default:
+                Widen<byte>(bytes, values);
+                break;
         }
     }
 

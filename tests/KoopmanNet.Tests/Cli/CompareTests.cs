@@ -11,7 +11,8 @@ namespace KoopmanNet.Tests.Cli;
 
 public sealed class CompareTests : ToolFolder
 {
-    private const string Linear = "{observables: linear}", Quadratic = "{observables: polynomial, degree: 2}";
+    private const string Linear = "{observables: linear}",
+        Quadratic = "{observables: polynomial, degree: 2}";
 
     private JsonNode Result => JsonFile("out/comparison.json");
 
@@ -23,28 +24,46 @@ public sealed class CompareTests : ToolFolder
     private static string Runs(int count, double c = 1, int rows = 12, int seed = 0)
     {
         var random = new Random(seed);
-        return Csv("run,x1,x2", Enumerable.Range(0, count).SelectMany(run =>
-        {
-            double[] row = [run, random.NextDouble() + 0.5, random.NextDouble() - 0.5];
-            return Enumerable.Range(0, rows).Select(_ => row = [run, 0.9 * row[1], (0.5 * row[2]) + (c * row[1] * row[1])]).ToArray();
-        }));
+        return Csv(
+            "run,x1,x2",
+            Enumerable
+                .Range(0, count)
+                .SelectMany(run =>
+                {
+                    double[] row = [run, random.NextDouble() + 0.5, random.NextDouble() - 0.5];
+                    return Enumerable
+                        .Range(0, rows)
+                        .Select(_ => row = [run, 0.9 * row[1], (0.5 * row[2]) + (c * row[1] * row[1])])
+                        .ToArray();
+                })
+        );
     }
 
     [Fact]
     public void The_default_list_has_every_kind_saves_every_model_and_repeats_from_its_config()
     {
         Save(Runs(12));
-        string output = Compare("data: {train: data.csv, trajectory: run}\nmodel: {latent: 3}\ntraining: {steps: 5}").Out;
-        Assert.Equal(["fourier", "linear", "neural", "polynomial", "rbf"], Models.Select(model => (string)model["observables"]!).Distinct().Order());
+        string output = Compare(
+            "data: {train: data.csv, trajectory: run}\nmodel: {latent: 3}\ntraining: {steps: 5}"
+        ).Out;
+        Assert.Equal(
+            ["fourier", "linear", "neural", "polynomial", "rbf"],
+            Models.Select(model => (string)model["observables"]!).Distinct().Order()
+        );
         double[] errors = [.. Models.Where(model => (string)model["status"]! == "ok").Select(model => Mse(model))];
         Assert.Equal(errors.Order(), errors);
-        Assert.All(Models, model => Assert.Equal((int)model["latent"]!, KoopmanModel.Load(PathOf($"out/{model["model"]}")).Latent));
+        Assert.All(Models, model =>
+            Assert.Equal((int)model["latent"]!, KoopmanModel.Load(PathOf($"out/{model["model"]}")).Latent)
+        );
         Assert.Equal("polynomial-2", (string)Result["smallest_close"]!);
         Assert.Contains("A polynomial wins", output, Ordinal);
         Assert.Contains(Floor.Name, output, Ordinal);
 
         Succeeds("compare", "@out/config.yaml", "--out", "@again");
-        Assert.Equal(Models.Select(model => Mse(model)), JsonFile("again/comparison.json")["models"]!.AsArray().Select(model => Mse(model!)));
+        Assert.Equal(
+            Models.Select(model => Mse(model)),
+            JsonFile("again/comparison.json")["models"]!.AsArray().Select(model => Mse(model!))
+        );
         Succeeds("train", "@out/models/neural-3/config.yaml", "--out", "@one");
         Assert.Equal(Mse(Named("neural-3"), "test"), Mse(JsonFile("one/metrics.json"), "test"));
     }
@@ -55,8 +74,10 @@ public sealed class CompareTests : ToolFolder
         Save(Runs(12));
         Save(Runs(3, seed: 1), "validation.csv");
         Save(Runs(3, c: 0, seed: 2), "test.csv");
-        Compare($"data: {{train: data.csv, validation: validation.csv, test: test.csv, trajectory: run}}\ncompare: [{{observables: linear, rank: 1, ridge: " +
-            $"1e6}}, {Quadratic}]");
+        Compare(
+            $"data: {{train: data.csv, validation: validation.csv, test: test.csv, trajectory: run}}\ncompare: [{{observables: linear, rank: 1, ridge: "
+                + $"1e6}}, {Quadratic}]"
+        );
         Assert.Equal("polynomial-2", (string)Models[0]["name"]!);
         Assert.True(Mse(Models[0], "test") > Mse(Models[1], "test"));
     }
@@ -66,12 +87,18 @@ public sealed class CompareTests : ToolFolder
     {
         Save(Csv("x", Enumerable.Range(0, 40).Select(k => new[] { Math.Sin(0.4 * k) })));
         Save("x\n9\n9\n1\n2\n4\n7\n8\n", "held.csv");
-        Compare($"data: {{train: data.csv, validation: held.csv}}\nevaluation: {{horizon: 2}}\ncompare: [{Linear}, {{observables: linear, delays: 2}}]");
+        Compare(
+            $"data: {{train: data.csv, validation: held.csv}}\nevaluation: {{horizon: 2}}\ncompare: [{Linear}, {{observables: linear, delays: 2}}]"
+        );
         Assert.All(Models, model => Assert.Equal(2, (int)model["validation"]!["windows"]!));
         // The windows start at 1 and at 4.
         Assert.Equal((1 + 9 + 9 + 16) / 4.0, Mse(Result["floor"]!), 1e-12);
         double k = KoopmanModel.Load(PathOf("out/models/linear/model.koopman")).GetK()[0, 0];
-        Assert.Equal(new[] { k - 2, (k * k) - 4, (4 * k) - 7, (4 * k * k) - 8 }.Average(error => error * error), Mse(Named("linear")), 1e-9);
+        Assert.Equal(
+            new[] { k - 2, (k * k) - 4, (4 * k) - 7, (4 * k * k) - 8 }.Average(error => error * error),
+            Mse(Named("linear")),
+            1e-9
+        );
     }
 
     [Fact]
@@ -79,13 +106,18 @@ public sealed class CompareTests : ToolFolder
     {
         Save(Csv("x", Enumerable.Range(0, 12).Select(k => new[] { Math.Pow(10, k) })));
         Save(Csv("x", Enumerable.Range(0, 401).Select(k => new[] { Math.Cos(k) })), "held.csv");
-        var outcome = Compare("""
+        var outcome = Compare(
+            """
             data: {train: data.csv, validation: held.csv}
             model: {observables: linear}
             evaluation: {horizon: 400}
             compare: [{name: huge, observables: polynomial, degree: 9000}, {name: long, delays: 500}, {name: free}, {name: held, stable: true}]
-            """);
-        Assert.Equal(["held ok", "free diverged", "huge failed", "long failed"], Models.Select(model => $"{model["name"]} {model["status"]}"));
+            """
+        );
+        Assert.Equal(
+            ["held ok", "free diverged", "huge failed", "long failed"],
+            Models.Select(model => $"{model["name"]} {model["status"]}")
+        );
         Assert.Null(Named("free")["validation"]!["mse"]);
         Assert.Contains("9001 observables", (string)Named("huge")["error"]!, Ordinal);
         Assert.Contains("No candidate beats repeating the first state", outcome.Out, Ordinal);
@@ -101,12 +133,18 @@ public sealed class CompareTests : ToolFolder
     {
         Save(Runs(12, c: 0));
         Save(Runs(3, c: 0, seed: 1), "test.csv");
-        var outcome = Compare($"data: {{train: data.csv, test: test.csv, trajectory: run}}\ncompare: [{Quadratic}, {Linear}]");
+        var outcome = Compare(
+            $"data: {{train: data.csv, test: test.csv, trajectory: run}}\ncompare: [{Quadratic}, {Linear}]"
+        );
         Assert.Contains("held out to rank", outcome.Error, Ordinal);
         Assert.Contains("Plain DMD wins", outcome.Out, Ordinal);
         Assert.Equal(1, (int)Models[0]["validation"]!["windows"]!);
 
-        Assert.Contains("ranking is on the training data", Succeeds("compare", "@c.yaml", "--out", "@out", "--force", "--set", "data.split=none").Out, Ordinal);
+        Assert.Contains(
+            "ranking is on the training data",
+            Succeeds("compare", "@c.yaml", "--out", "@out", "--force", "--set", "data.split=none").Out,
+            Ordinal
+        );
         Assert.Equal("training", (string)Result["ranked_on"]!);
         Assert.Null(Models[0]["validation"]);
         Assert.Equal(12, (int)Models[0]["training"]!["windows"]!);
@@ -126,10 +164,22 @@ public sealed class CompareTests : ToolFolder
     {
         var random = new Random(0);
         double[] row = [0, 0, 0];
-        Save(Csv("a,b,u", Enumerable.Range(0, 200).Select(_ => row = [(0.9 * row[0]) + (0.1 * row[1]), (0.5 * row[1]) + row[2], random.NextDouble()])));
-        Compare("data: {train: data.csv, inputs: [u]}\nmodel: {observables: linear, bags: 40}\ncompare: [{}, {solver: forward-backward}, {solver: " +
-            "total-least-squares, stable: true}]");
-        Assert.Equal(["linear", "linear-forward-backward", "linear-total-least-squares-stable"], Models.Select(model => (string)model["name"]!).Order());
+        Save(
+            Csv(
+                "a,b,u",
+                Enumerable
+                    .Range(0, 200)
+                    .Select(_ => row = [(0.9 * row[0]) + (0.1 * row[1]), (0.5 * row[1]) + row[2], random.NextDouble()])
+            )
+        );
+        Compare(
+            "data: {train: data.csv, inputs: [u]}\nmodel: {observables: linear, bags: 40}\ncompare: [{}, {solver: forward-backward}, {solver: "
+                + "total-least-squares, stable: true}]"
+        );
+        Assert.Equal(
+            ["linear", "linear-forward-backward", "linear-total-least-squares-stable"],
+            Models.Select(model => (string)model["name"]!).Order()
+        );
         Assert.All(Models, model => Assert.InRange(Mse(model, "test"), 0, 1e-20));
         Assert.Contains(">95% interval<", File.ReadAllText(PathOf("out/report-figures/forecast.svg")), Ordinal);
         Assert.Contains(">95% intervals<", File.ReadAllText(PathOf("out/report-figures/eigenvalues.svg")), Ordinal);
@@ -138,11 +188,14 @@ public sealed class CompareTests : ToolFolder
     [Fact]
     public void Single_states_are_predicted_from_the_first_training_sample()
     {
-        static string At(params double[] times) => Csv("t,x,y", times.Select(t => new[] { t, Math.Cos(0.3 * t), Math.Sin(0.3 * t) }));
+        static string At(params double[] times) =>
+            Csv("t,x,y", times.Select(t => new[] { t, Math.Cos(0.3 * t), Math.Sin(0.3 * t) }));
         Save(At(0, 1, 2, 3, 4, 5, 6, 7));
         Save(At(2.5, 9.25, 11), "held.csv");
-        var outcome = Compare($"data: {{train: data.csv, validation: held.csv, time: t}}\nevaluation: {{mode: states}}\ncompare: [{Linear}, {{observables: " +
-            $"linear, delays: 1}}]");
+        var outcome = Compare(
+            $"data: {{train: data.csv, validation: held.csv, time: t}}\nevaluation: {{mode: states}}\ncompare: [{Linear}, {{observables: "
+                + $"linear, delays: 1}}]"
+        );
         Assert.All(Models, model => Assert.InRange(Mse(model), 0, 1e-20));
         Assert.Equal(new[] { 2.5, 9.25, 11 }.Average(t => 1 - Math.Cos(0.3 * t)), Mse(Result["floor"]!), 1e-12);
         Assert.DoesNotContain("could not", outcome.Error, Ordinal);
@@ -152,12 +205,25 @@ public sealed class CompareTests : ToolFolder
     public void An_interruption_keeps_what_is_finished()
     {
         Save(Runs(12));
-        var config = ConfigFile.Load(Save($"data: {{train: data.csv, trajectory: run}}\ncompare: [{{latent: 2}}, {Linear}, {Quadratic}]", "c.yaml")).Config;
+        var config = ConfigFile
+            .Load(
+                Save(
+                    $"data: {{train: data.csv, trajectory: run}}\ncompare: [{{latent: 2}}, {Linear}, {Quadratic}]",
+                    "c.yaml"
+                )
+            )
+            .Config;
         using var cancel = new CancellationTokenSource();
         using var error = new Tripwire("[1/3]", cancel);
         using (var folder = RunFolder.Open(PathOf("out"), "", force: false, resume: false))
-            Assert.Equal(ExitCode.Interrupted, CompareCommand.Run(new(config, _ => { }), folder, new Terminal(TextWriter.Null, error), cancel.Token));
-        Assert.Equal(["linear ok", "polynomial-2 skipped", "neural-2 skipped"], Models.Select(model => $"{model["name"]} {model["status"]}"));
+            Assert.Equal(
+                ExitCode.Interrupted,
+                CompareCommand.Run(new(config, _ => { }), folder, new Terminal(TextWriter.Null, error), cancel.Token)
+            );
+        Assert.Equal(
+            ["linear ok", "polynomial-2 skipped", "neural-2 skipped"],
+            Models.Select(model => $"{model["name"]} {model["status"]}")
+        );
         Assert.Equal(2, KoopmanModel.Load(PathOf("out/models/linear/model.koopman")).Latent);
         Assert.Contains("was interrupted", File.ReadAllText(PathOf("out/report.html")), Ordinal);
     }
@@ -166,17 +232,27 @@ public sealed class CompareTests : ToolFolder
     public void Names_cannot_leave_the_folder_and_force_removes_only_the_earlier_models()
     {
         Save(Runs(12));
-        Compare("data: {train: data.csv, trajectory: run}\nmodel: {observables: linear}\ncompare: [{name: ../../Up}, {name: up}, {name: 温度}, {}, {}]");
-        Assert.Equal(["linear", "linear_2", "model", "up", "up_2"],
-            Directory.GetDirectories(PathOf("out/models")).Select(Path.GetFileName).Order(StringComparer.Ordinal));
+        Compare(
+            "data: {train: data.csv, trajectory: run}\nmodel: {observables: linear}\ncompare: [{name: ../../Up}, {name: up}, {name: 温度}, {}, {}]"
+        );
+        Assert.Equal(
+            ["linear", "linear_2", "model", "up", "up_2"],
+            Directory.GetDirectories(PathOf("out/models")).Select(Path.GetFileName).Order(StringComparer.Ordinal)
+        );
         Save("mine", "out/models/mine/model.koopman");
         Assert.Contains("--force", Refuses("compare", "@c.yaml", "--out", "@out"), Ordinal);
         Succeeds("compare", "@c.yaml", "--out", "@out", "--force", "--set", $"compare=[{Quadratic}]");
-        Assert.Equal(["mine", "polynomial-2"], Directory.GetDirectories(PathOf("out/models")).Select(Path.GetFileName).Order());
+        Assert.Equal(
+            ["mine", "polynomial-2"],
+            Directory.GetDirectories(PathOf("out/models")).Select(Path.GetFileName).Order()
+        );
     }
 
     [Theory]
-    [InlineData("compare:\n  - {degre: 2}", "line 3: unknown key 'compare[0].degre'. Did you mean 'compare[0].degree'?")]
+    [InlineData(
+        "compare:\n  - {degre: 2}",
+        "line 3: unknown key 'compare[0].degre'. Did you mean 'compare[0].degree'?"
+    )]
     [InlineData("compare: [linear]", "compare[0] is 'linear', but must be a group of model keys")]
     [InlineData("compare: [{name: a}, {name: a}]", "the name 'a'")]
     [InlineData("evaluation: {horizon: 500}", "(evaluation.horizon): Too little")]
@@ -194,9 +270,14 @@ public sealed class CompareTests : ToolFolder
     [InlineData("burgers", "1 1/6 2/6 2/16 3/6 3/10 4/6")]
     public void The_default_polynomials_rise_to_a_few_hundred_observables(string system, string expected)
     {
-        var models = DefaultCandidates.For(new(), new(Systems.Simulate(system, 15))).Select(keys => keys.Over(new()))
+        var models = DefaultCandidates
+            .For(new(), new(Systems.Simulate(system, 15)))
+            .Select(keys => keys.Over(new()))
             .Where(model => model.Observables == ObservableKind.Polynomial);
-        Assert.Equal(expected, string.Join(' ', models.Select(model => $"{model.Degree}/{model.PodModes}".TrimEnd('/'))));
+        Assert.Equal(
+            expected,
+            string.Join(' ', models.Select(model => $"{model.Degree}/{model.PodModes}".TrimEnd('/')))
+        );
     }
 
     private Outcome Compare(string config) => Succeeds("compare", Save(config, "c.yaml"), "--out", "@out");

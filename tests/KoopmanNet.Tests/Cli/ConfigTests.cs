@@ -12,7 +12,11 @@ public sealed class ConfigTests : ToolFolder
     [InlineData("data:\n  system: pendulum\nmodel:\n  latent: 4.5\n", "line 4", "whole number")]
     [InlineData("data:\n  system: pendulum\n  trajectories: 20\nmodel:\n  latent: 0\n", "line 5", "latent is 0")]
     [InlineData("data:\n  system: pendulum\ntraining:\n  steps: 10,000\n", "line 4", "whole number")]
-    [InlineData("data:\n  system: pendulum\nmodel:\n  observables: custom\n", "line 4", "neural, linear, polynomial, rbf, fourier.")]
+    [InlineData(
+        "data:\n  system: pendulum\nmodel:\n  observables: custom\n",
+        "line 4",
+        "neural, linear, polynomial, rbf, fourier."
+    )]
     [InlineData("data:\n  system: pendulum\nmodel:\n  rank: {energy: 99.9}\n", "line 4", "0.999")]
     [InlineData("data:\n  system: pendulum\n  split: [0.8, 0.3, 0.1]\n", "line 3", "add up to 1")]
     [InlineData("data:\n  system: pendulum\n  System: lorenz\n", "line 3", "twice")]
@@ -35,32 +39,66 @@ public sealed class ConfigTests : ToolFolder
     public void Deep_nesting_and_alias_bombs_are_refused()
     {
         Assert.Contains("nested", Refuses("train", Save("data: " + new string('[', 100_000), "deep.yaml")));
-        string bomb = string.Concat(Enumerable.Range(1, 30).Select(i => $"a{i}: &a{i} [*a{i - 1}, *a{i - 1}, *a{i - 1}]\n"));
+        string bomb = string.Concat(
+            Enumerable.Range(1, 30).Select(i => $"a{i}: &a{i} [*a{i - 1}, *a{i - 1}, *a{i - 1}]\n")
+        );
         Assert.Contains("values", Refuses("train", Save("a0: &a0 1\n" + bomb, "bomb.yaml")));
     }
 
     [Fact]
     public void Configs_are_read_as_people_save_them()
     {
-        string plain = Resolved(Save(
-            "data:\n  system: pendulum\n  dt: 0.02\nmodel:\n  hidden: [16]\n  stable: true\ntraining:\n  steps: 1000\n  learning_rate: 0.001\n", "a.yaml"));
+        string plain = Resolved(
+            Save(
+                "data:\n  system: pendulum\n  dt: 0.02\nmodel:\n  hidden: [16]\n  stable: true\ntraining:\n  steps: 1000\n  learning_rate: 0.001\n",
+                "a.yaml"
+            )
+        );
         const string Loose =
             "Data:\r\n\u00a0\u00a0system: pendulum\r\n  DT: 0,02\r\nmodel:\r\n  hidden: 16\r\n  stable: yes\r\n  latent:\r\ntraining:\r\n  steps: 1e3\r\n  learning-rate: 1D-3\r\n";
-        Assert.Equal(plain, Resolved(Save([.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(Loose)], "b.yaml")));
-        Assert.Equal(plain, Resolved(Save("{\n\t\"data\": {\"system\": \"pendulum\", \"dt\": 0.02},\n\t\"model\": {\"hidden\": [16], \"stable\": true},\n" +
-            "\t\"training\": {\"steps\": 1000, \"learningRate\": 1e-3}\n}", "c.json")));
-        Assert.Equal(plain, Resolved(Save("data: {system: pendulum, dt: 1}", "d.yaml"),
-            "data.dt=0.02", "model.hidden=[16]", "model.stable=true", "training.steps=1_000", "training.learning_rate=1e-3"));
+        Assert.Equal(
+            plain,
+            Resolved(Save([.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(Loose)], "b.yaml"))
+        );
+        Assert.Equal(
+            plain,
+            Resolved(
+                Save(
+                    "{\n\t\"data\": {\"system\": \"pendulum\", \"dt\": 0.02},\n\t\"model\": {\"hidden\": [16], \"stable\": true},\n"
+                        + "\t\"training\": {\"steps\": 1000, \"learningRate\": 1e-3}\n}",
+                    "c.json"
+                )
+            )
+        );
+        Assert.Equal(
+            plain,
+            Resolved(
+                Save("data: {system: pendulum, dt: 1}", "d.yaml"),
+                "data.dt=0.02",
+                "model.hidden=[16]",
+                "model.stable=true",
+                "training.steps=1_000",
+                "training.learning_rate=1e-3"
+            )
+        );
     }
 
     [Fact]
     public void A_written_config_reads_back_as_it_was()
     {
         Save("x\n1\n", "it's #1: é.csv");
-        string written = Resolved(Save("data:\n  train: \"it's*.csv\"\n  states: ['null', '1e3', 'a, b', \"θ\\\"\", 'y', '😀']\n  split: [0.7, 0.2, 0.1]\n" +
-            "model: {observables: rbf, rank: {energy: 0.99}, ridge: auto, bandwidth: 1e-20}\n", "a.yaml"));
+        string written = Resolved(
+            Save(
+                "data:\n  train: \"it's*.csv\"\n  states: ['null', '1e3', 'a, b', \"θ\\\"\", 'y', '😀']\n  split: [0.7, 0.2, 0.1]\n"
+                    + "model: {observables: rbf, rank: {energy: 0.99}, ridge: auto, bandwidth: 1e-20}\n",
+                "a.yaml"
+            )
+        );
         Assert.Equal(written, Resolved(Save(written, "elsewhere/b.yaml")));
-        Assert.Equal(["null", "1e3", "a, b", "θ\"", "y", "😀"], ConfigFile.Load(PathOf("elsewhere/b.yaml")).Config.Data.States!);
+        Assert.Equal(
+            ["null", "1e3", "a, b", "θ\"", "y", "😀"],
+            ConfigFile.Load(PathOf("elsewhere/b.yaml")).Config.Data.States!
+        );
     }
 
     [Theory]
@@ -81,8 +119,12 @@ public sealed class ConfigTests : ToolFolder
         string path = Path.Combine(Repository, "configs", "schema.json");
         if (Environment.GetEnvironmentVariable("KOOPMAN_UPDATE_SCHEMA") is not null)
             File.WriteAllText(path, ConfigWriter.Schema());
-        Assert.True(ConfigWriter.Schema() == File.ReadAllText(path), "configs/schema.json is out of date. Run this test with KOOPMAN_UPDATE_SCHEMA=1.");
+        Assert.True(
+            ConfigWriter.Schema() == File.ReadAllText(path),
+            "configs/schema.json is out of date. Run this test with KOOPMAN_UPDATE_SCHEMA=1."
+        );
     }
 
-    private static string Resolved(string path, params string[] overrides) => ConfigWriter.ToYaml(ConfigFile.Load(path, overrides).Config);
+    private static string Resolved(string path, params string[] overrides) =>
+        ConfigWriter.ToYaml(ConfigFile.Load(path, overrides).Config);
 }

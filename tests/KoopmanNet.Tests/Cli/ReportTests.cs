@@ -13,25 +13,53 @@ namespace KoopmanNet.Tests.Cli;
 
 public sealed partial class ReportTests : ToolFolder
 {
-    private const string Script = "<script>alert(1)</script>", Image = "</svg><img src=x onerror=y>";
+    private const string Script = "<script>alert(1)</script>",
+        Image = "</svg><img src=x onerror=y>";
 
     private string Html => File.ReadAllText(PathOf("run/report.html"));
 
     private static IEnumerable<double[]> Waves(int channels, int rows) =>
-        Enumerable.Range(0, rows).Select(k => Enumerable.Range(0, channels).Select(c => Math.Pow(0.999, k) * Math.Cos((0.3 * k) + c)).ToArray());
+        Enumerable
+            .Range(0, rows)
+            .Select(k =>
+                Enumerable.Range(0, channels).Select(c => Math.Pow(0.999, k) * Math.Cos((0.3 * k) + c)).ToArray()
+            );
 
     [Theory]
     [InlineData(1, 100, "observables: linear, delays: 1", "eigenfunctions eigenvalues error-by-horizon forecast")]
-    [InlineData(2, 20_000, "observables: polynomial, degree: 1", "eigenfunctions eigenvalues error-by-horizon forecast phase-portrait")]
-    [InlineData(3, 100, "latent: 2", "eigenfunctions eigenvalues error-by-horizon forecast losses modes phase-portrait")]
+    [InlineData(
+        2,
+        20_000,
+        "observables: polynomial, degree: 1",
+        "eigenfunctions eigenvalues error-by-horizon forecast phase-portrait"
+    )]
+    [InlineData(
+        3,
+        100,
+        "latent: 2",
+        "eigenfunctions eigenvalues error-by-horizon forecast losses modes phase-portrait"
+    )]
     [InlineData(9, 3, "observables: linear", "eigenfunctions eigenvalues error-by-horizon forecast modes")]
-    [InlineData(5000, 50, "observables: linear, rank: 2", "eigenfunctions eigenvalues error-by-horizon forecast modes profile")]
-    public void Each_shape_of_data_gets_its_figures_on_a_small_page(int channels, int rows, string model, string figures)
+    [InlineData(
+        5000,
+        50,
+        "observables: linear, rank: 2",
+        "eigenfunctions eigenvalues error-by-horizon forecast modes profile"
+    )]
+    public void Each_shape_of_data_gets_its_figures_on_a_small_page(
+        int channels,
+        int rows,
+        string model,
+        string figures
+    )
     {
         Save(Csv(string.Join(',', Enumerable.Range(0, channels).Select(c => $"p{c}")), Waves(channels, rows)));
         Train($"data: {{train: data.csv}}\nmodel: {{{model}}}\ntraining: {{steps: 3}}");
         string[] files = Directory.GetFiles(PathOf("run/" + Page.FigureFolder));
-        Assert.Equal(figures, string.Join(' ', files.Select(Path.GetFileNameWithoutExtension).Order(StringComparer.Ordinal)));
+        Assert.Equal(
+            figures,
+            string.Join(' ', files.Select(Path.GetFileNameWithoutExtension).Order(StringComparer.Ordinal))
+        );
         Assert.All(files, file => Assert.Equal("svg", XElement.Load(file).Name.LocalName));
         Assert.All(files, file => Assert.Contains(File.ReadAllText(file), Html, Ordinal));
         Assert.Contains(">p0</text>", Html, Ordinal);
@@ -55,8 +83,16 @@ public sealed partial class ReportTests : ToolFolder
     {
         Save(Csv("x,y", Waves(2, 30)));
         Save("a file where the folder should be", "run/" + Page.FigureFolder);
-        Assert.Contains("could not be written",
-            Succeeds("train", Save("data: {train: data.csv}\nmodel: {observables: linear}", "c.yaml"), "--out", "@run").Error, Ordinal);
+        Assert.Contains(
+            "could not be written",
+            Succeeds(
+                "train",
+                Save("data: {train: data.csv}\nmodel: {observables: linear}", "c.yaml"),
+                "--out",
+                "@run"
+            ).Error,
+            Ordinal
+        );
         Assert.Equal(2, KoopmanModel.Load(PathOf("run/model.koopman")).Latent);
     }
 
@@ -65,9 +101,21 @@ public sealed partial class ReportTests : ToolFolder
     {
         var data = Systems.Simulate("forced-pendulum", 3);
         var model = Dmd.Fit(data, new() { Delays = 1 });
-        var options = new EvaluationOptions { Horizon = 7, History = 3, ReencodeEvery = 2 };
-        double mse = ScoredWindow.Of(model, data, options)
-            .SelectMany(window => window.Forecast(model).States.Cast<double>().Zip(window.Truth.ToArray().Cast<double>(), (a, b) => (a - b) * (a - b))).Average();
+        var options = new EvaluationOptions
+        {
+            Horizon = 7,
+            History = 3,
+            ReencodeEvery = 2,
+        };
+        double mse = ScoredWindow
+            .Of(model, data, options)
+            .SelectMany(window =>
+                window
+                    .Forecast(model)
+                    .States.Cast<double>()
+                    .Zip(window.Truth.ToArray().Cast<double>(), (a, b) => (a - b) * (a - b))
+            )
+            .Average();
         Assert.Equal(1, mse / Evaluator.Score(model, data, options).Mse, 1e-9);
     }
 
@@ -75,20 +123,43 @@ public sealed partial class ReportTests : ToolFolder
     public void Chromium_shows_the_page_offline_with_markup_in_names_as_text()
     {
         Save(Csv($"{Script},{Image}", Waves(2, 200)));
-        Succeeds("compare", Save($"data: {{train: data.csv}}\ncompare: [{{observables: linear, name: '{Script}'}}, {{observables: polynomial}}]", "c.yaml"),
-            "--out", "@run");
-        string page = Chromium("--dump-dom", $"--screenshot={PathOf("page.png")}", "--window-size=1040,2400", new Uri(PathOf("run/report.html")).AbsoluteUri);
+        Succeeds(
+            "compare",
+            Save(
+                $"data: {{train: data.csv}}\ncompare: [{{observables: linear, name: '{Script}'}}, {{observables: polynomial}}]",
+                "c.yaml"
+            ),
+            "--out",
+            "@run"
+        );
+        string page = Chromium(
+            "--dump-dom",
+            $"--screenshot={PathOf("page.png")}",
+            "--window-size=1040,2400",
+            new Uri(PathOf("run/report.html")).AbsoluteUri
+        );
         Assert.DoesNotMatch("<(script|img)", Attribute().Replace(page, ""));
-        Assert.Equal(Directory.GetFiles(PathOf("run/" + Page.FigureFolder)).Length, Regex.Count(page, "</svg>\\s*<figcaption>"));
-        Assert.All(new[] { Script, Image }, name => Assert.Contains($">{WebUtility.HtmlEncode(name)}</text>", page, Ordinal));
-        int[] order = [.. new[] { "The most accurate model", "<table>", "<figure>", "<pre>" }.Select(part => page.IndexOf(part, Ordinal))];
+        Assert.Equal(
+            Directory.GetFiles(PathOf("run/" + Page.FigureFolder)).Length,
+            Regex.Count(page, "</svg>\\s*<figcaption>")
+        );
+        Assert.All(new[] { Script, Image }, name =>
+            Assert.Contains($">{WebUtility.HtmlEncode(name)}</text>", page, Ordinal)
+        );
+        int[] order =
+        [
+            .. new[] { "The most accurate model", "<table>", "<figure>", "<pre>" }.Select(part =>
+                page.IndexOf(part, Ordinal)
+            ),
+        ];
         Assert.Equal(order.Where(place => place >= 0).Order(), order);
 
         // Only the figures use the linear model's colour and the truth's.
         using var picture = SKBitmap.Decode(PathOf("page.png"));
         var pixels = picture.Pixels;
-        Assert.All(new[] { Palette.Orange, Palette.LightGrey }.Select(SKColor.Parse),
-            colour => Assert.InRange(pixels.Count(pixel => pixel == colour), 100, 100_000));
+        Assert.All(new[] { Palette.Orange, Palette.LightGrey }.Select(SKColor.Parse), colour =>
+            Assert.InRange(pixels.Count(pixel => pixel == colour), 100, 100_000)
+        );
     }
 
     [GeneratedRegex(" id=\"[^\"]*")]
@@ -100,15 +171,26 @@ public sealed partial class ReportTests : ToolFolder
     [GeneratedRegex("=\"[^\"]*\"")]
     private static partial Regex Attribute();
 
-    private void Train(string config) => Assert.DoesNotContain("could not", Succeeds("train", Save(config, "c.yaml"), "--out", "@run").Error, Ordinal);
+    private void Train(string config) =>
+        Assert.DoesNotContain("could not", Succeeds("train", Save(config, "c.yaml"), "--out", "@run").Error, Ordinal);
 
     private string Chromium(params string[] args)
     {
         // Chromium has no sandbox for root. No host name resolves, so the page is opened offline.
         string[] sandbox = Environment.IsPrivilegedProcess ? ["--no-sandbox"] : [];
-        var start = new ProcessStartInfo("chromium", [
-            "--headless", "--disable-gpu", "--disable-dev-shm-usage", "--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND",
-            $"--user-data-dir={PathOf("profile")}", .. sandbox, .. args]);
+        var start = new ProcessStartInfo(
+            "chromium",
+            [
+                "--headless",
+                "--disable-gpu",
+                "--disable-dev-shm-usage",
+                "--disable-background-networking",
+                "--host-resolver-rules=MAP * ~NOTFOUND",
+                $"--user-data-dir={PathOf("profile")}",
+                .. sandbox,
+                .. args,
+            ]
+        );
         try
         {
             using var process = Outcome.Start(start);

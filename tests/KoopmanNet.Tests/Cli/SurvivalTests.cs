@@ -6,7 +6,8 @@ namespace KoopmanNet.Tests.Cli;
 /// <summary>Real processes, killed and interrupted.</summary>
 public sealed class SurvivalTests : ToolFolder
 {
-    private const string Config = "data: {system: pendulum, trajectories: 50}\nmodel: {latent: 3, hidden: [8]}\ntraining: {steps: 20000, checkpoint_every: 100, engine: fused}\n";
+    private const string Config =
+        "data: {system: pendulum, trajectories: 50}\nmodel: {latent: 3, hidden: [8]}\ntraining: {steps: 20000, checkpoint_every: 100, engine: fused}\n";
 
     private static readonly string[] Resume = ["train", "run.yaml", "--out", "broken", "--resume"];
 
@@ -21,8 +22,14 @@ public sealed class SurvivalTests : ToolFolder
             process.WaitForExit();
             Assert.False(File.Exists(PathOf("broken/model.koopman")));
         }
-        Assert.Contains("seed", Refuses("train", "@run.yaml", "--out", "@broken", "--resume", "--set", "training.seed=1"));
-        Assert.Contains("data", Refuses("train", "@run.yaml", "--out", "@broken", "--resume", "--set", "data.trajectories=51"));
+        Assert.Contains(
+            "seed",
+            Refuses("train", "@run.yaml", "--out", "@broken", "--resume", "--set", "training.seed=1")
+        );
+        Assert.Contains(
+            "data",
+            Refuses("train", "@run.yaml", "--out", "@broken", "--resume", "--set", "data.trajectories=51")
+        );
         RequireTheUnbrokenModel();
     }
 
@@ -33,7 +40,9 @@ public sealed class SurvivalTests : ToolFolder
         Save(Config, "run.yaml");
         using var process = StartAndRead(4);
         // A background job inherits an ignored SIGINT; SIGTERM takes the same path.
-        Process.Start("sh", ["-c", "kill -INT $0; kill -TERM $0", process.Id.ToString(CultureInfo.InvariantCulture)]).WaitForExit();
+        Process
+            .Start("sh", ["-c", "kill -INT $0; kill -TERM $0", process.Id.ToString(CultureInfo.InvariantCulture)])
+            .WaitForExit();
         Assert.Contains("--resume", process.StandardError.ReadToEnd());
         process.WaitForExit();
         Assert.Equal(130, process.ExitCode);
@@ -54,6 +63,9 @@ public sealed class SurvivalTests : ToolFolder
     {
         Assert.Contains("resumed at step", AsProcess(Resume).Error);
         Succeeds("train", "@run.yaml", "--out", "@whole");
-        Assert.Equal(File.ReadAllBytes(PathOf("whole/model.koopman")), File.ReadAllBytes(PathOf("broken/model.koopman")));
+        Assert.Equal(
+            File.ReadAllBytes(PathOf("whole/model.koopman")),
+            File.ReadAllBytes(PathOf("broken/model.koopman"))
+        );
     }
 }

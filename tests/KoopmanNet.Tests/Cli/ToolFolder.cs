@@ -17,12 +17,17 @@ public abstract class ToolFolder : DataFolder
     protected static string ToolPath => typeof(Tool).Assembly.Location;
 
     protected static string Csv(string header, IEnumerable<double[]> rows) =>
-        string.Join('\n', rows.Select(row => string.Join(',', row.Select(value => value.ToString(CultureInfo.InvariantCulture)))).Prepend(header)) + "\n";
+        string.Join(
+            '\n',
+            rows.Select(row => string.Join(',', row.Select(value => value.ToString(CultureInfo.InvariantCulture))))
+                .Prepend(header)
+        ) + "\n";
 
     /// <summary>Runs the tool in this process.</summary>
     protected Outcome Koopman(params string[] args)
     {
-        using StringWriter output = new() { NewLine = "\n" }, error = new() { NewLine = "\n" };
+        using StringWriter output = new() { NewLine = "\n" },
+            error = new() { NewLine = "\n" };
         using var interruption = new Interruption();
         var culture = CultureInfo.CurrentCulture;
         // The tool's own process has no culture.
@@ -49,7 +54,8 @@ public abstract class ToolFolder : DataFolder
     }
 
     /// <summary>The tool as a process of its own, in the folder.</summary>
-    protected ProcessStartInfo ToolProcess(params string[] args) => new("dotnet", [ToolPath, .. args.Select(Expand)]) { WorkingDirectory = Folder };
+    protected ProcessStartInfo ToolProcess(params string[] args) =>
+        new("dotnet", [ToolPath, .. args.Select(Expand)]) { WorkingDirectory = Folder };
 
     protected Process Start(params string[] args) => Outcome.Start(ToolProcess(args));
 
@@ -64,7 +70,8 @@ public abstract class ToolFolder : DataFolder
     }
 
     /// <summary>Runs the tool as a process with a cap on its managed memory.</summary>
-    protected Outcome Capped(int bytes, params string[] args) => AsProcessWith("DOTNET_GCHeapHardLimit", $"{bytes:x}", args);
+    protected Outcome Capped(int bytes, params string[] args) =>
+        AsProcessWith("DOTNET_GCHeapHardLimit", $"{bytes:x}", args);
 
     protected JsonNode JsonFile(string name) => JsonNode.Parse(File.ReadAllText(PathOf(name)))!;
 

@@ -9,13 +9,16 @@ public class AtomicFileTests : DataFolder
     {
         string path = Save("earlier");
         var error = Assert.Throws<KoopmanException>(() => AtomicFile.Write(path, stream =>
-        {
-            stream.Write(new byte[1 << 20]);
-            throw new IOException("No space left on device");
-        }));
+            {
+                stream.Write(new byte[1 << 20]);
+                throw new IOException("No space left on device");
+            }));
         Assert.Contains("No space left", error.Message);
         Assert.Equal("earlier", File.ReadAllText(Assert.Single(Directory.GetFiles(Folder))));
-        Assert.Contains("Cannot write", Assert.Throws<KoopmanException>(() => AtomicFile.WriteText(Path.Combine(path, "under a file"), "")).Message);
+        Assert.Contains(
+            "Cannot write",
+            Assert.Throws<KoopmanException>(() => AtomicFile.WriteText(Path.Combine(path, "under a file"), "")).Message
+        );
     }
 
     [SkippableFact]

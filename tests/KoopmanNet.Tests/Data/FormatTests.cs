@@ -5,7 +5,8 @@ namespace KoopmanNet.Tests.Data;
 
 public class FormatTests(PythonFiles files) : DataFolder, IClassFixture<PythonFiles>
 {
-    private const string One = "0,1 2,3 4,5 6,7", Timed = "0:0,1 0.5:2,3 1:4,5 1.5:6,7";
+    private const string One = "0,1 2,3 4,5 6,7",
+        Timed = "0:0,1 0.5:2,3 1:4,5 1.5:6,7";
 
     [SkippableFact]
     public void Every_type_order_and_byte_order_gives_the_same_numbers()
@@ -92,7 +93,8 @@ public class FormatTests(PythonFiles files) : DataFolder, IClassFixture<PythonFi
     }
 
     [SkippableFact]
-    public void An_error_in_a_sheet_splits_the_run() => Warns(TrajectoryFile.Read(files["error.xlsx"]), "the first at row 7 of sheet 'Data'");
+    public void An_error_in_a_sheet_splits_the_run() =>
+        Warns(TrajectoryFile.Read(files["error.xlsx"]), "the first at row 7 of sheet 'Data'");
 
     [SkippableFact]
     public void Snapshots_may_be_columns()
@@ -137,8 +139,12 @@ public class FormatTests(PythonFiles files) : DataFolder, IClassFixture<PythonFi
     {
         var options = new ReadOptions { Time = "x1", States = ["x2", "x0"] };
         var run = Assert.Single(TrajectoryFile.Read(files[name], options));
-        Assert.True(run.Length == 200_000 && Enumerable.Range(0, run.Length)
-            .All(i => (run.X[i, 1], run.T![i], run.X[i, 0]) == (3 * i, (3 * i) + 1, (3 * i) + 2)));
+        Assert.True(
+            run.Length == 200_000
+                && Enumerable
+                    .Range(0, run.Length)
+                    .All(i => (run.X[i, 1], run.T![i], run.X[i, 0]) == (3 * i, (3 * i) + 1, (3 * i) + 2))
+        );
         var pieces = new RunReader([files[name]], options).Stream(0).ToList();
         Assert.Equal(streams, pieces.Count > 5);
         Assert.True(run.X.Data.SequenceEqual(pieces.SelectMany(piece => piece.Rows.X.Data)));
@@ -183,10 +189,17 @@ public class FormatTests(PythonFiles files) : DataFolder, IClassFixture<PythonFi
     public void A_mutated_file_is_refused_or_read_but_never_crashes(string name, bool checksummed)
     {
         var (file, part) = FilePatterns.Split(files[name]);
-        var options = new ReadOptions { Variable = part, Time = name.StartsWith("pandas", StringComparison.Ordinal) ? "t" : null };
+        var options = new ReadOptions
+        {
+            Variable = part,
+            Time = name.StartsWith("pandas", StringComparison.Ordinal) ? "t" : null,
+        };
         string right = Show(TrajectoryFile.Read(file, options));
         byte[] sound = File.ReadAllBytes(file);
-        int refused = 0, rounds = int.TryParse(Environment.GetEnvironmentVariable("KOOPMAN_FUZZ_ROUNDS"), out int asked) ? asked : 250;
+        int refused = 0,
+            rounds = int.TryParse(Environment.GetEnvironmentVariable("KOOPMAN_FUZZ_ROUNDS"), out int asked)
+                ? asked
+                : 250;
         for (int seed = 0; seed < rounds; seed++)
         {
             string path = Save(Mutate(sound, new(seed)), "mutated" + Path.GetExtension(file));
@@ -210,14 +223,25 @@ public class FormatTests(PythonFiles files) : DataFolder, IClassFixture<PythonFi
         ReadOnlySpan<byte> telling = [0, 1, 8, 14, 15, 0x7F, 0x80, 0xFF, .. "\n\",;# 9(-"u8];
         for (int edits = 1 + rng.Below(3); edits > 0 && bytes.Count > 0; edits--)
         {
-            int at = rng.Below(bytes.Count), length = Math.Min(1 + rng.Below(16), bytes.Count - at);
+            int at = rng.Below(bytes.Count),
+                length = Math.Min(1 + rng.Below(16), bytes.Count - at);
             switch (rng.Below(8))
             {
-                case 0 when at > 8: bytes.RemoveRange(at, bytes.Count - at); break;
-                case 1: bytes.RemoveRange(at, length); break;
-                case 2: bytes.InsertRange(at, bytes.GetRange(at, length)); break;
-                case 3 or 4: bytes[at] ^= (byte)(1 << rng.Below(8)); break;
-                default: bytes[at] = telling[rng.Below(telling.Length)]; break;
+                case 0 when at > 8:
+                    bytes.RemoveRange(at, bytes.Count - at);
+                    break;
+                case 1:
+                    bytes.RemoveRange(at, length);
+                    break;
+                case 2:
+                    bytes.InsertRange(at, bytes.GetRange(at, length));
+                    break;
+                case 3 or 4:
+                    bytes[at] ^= (byte)(1 << rng.Below(8));
+                    break;
+                default:
+                    bytes[at] = telling[rng.Below(telling.Length)];
+                    break;
             }
         }
         return [.. bytes];

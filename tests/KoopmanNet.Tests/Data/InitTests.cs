@@ -35,13 +35,18 @@ public class InitTests : ToolFolder
     public void A_written_config_has_a_relative_path_takes_settings_and_is_not_overwritten()
     {
         Succeeds("simulate", "forced-pendulum", "--trajectories", "20", "--out", "@data/runs.csv");
-        Assert.Contains("If 'torque' drove the system", Succeeds("init", "@data/runs.csv", "--out", "@config.yaml").Error);
+        Assert.Contains(
+            "If 'torque' drove the system",
+            Succeeds("init", "@data/runs.csv", "--out", "@config.yaml").Error
+        );
         Assert.Contains("--force", Refuses("init", "@data/runs.csv", "--out", "@config.yaml"));
         Refuses("init", "@data/runs.csv", "--out", "@data/runs.csv", "--force");
         Succeeds("init", "@data/runs.csv", "--out", "@config.yaml", "--force", "--set", "data.inputs=torque");
         string config = File.ReadAllText(PathOf("config.yaml"));
-        Assert.All(["train: [data/runs.csv]", "states: [theta, omega]", "inputs: [torque]", "observables: neural"], line =>
-            Assert.Contains("\n  " + line, config));
+        Assert.All(
+            ["train: [data/runs.csv]", "states: [theta, omega]", "inputs: [torque]", "observables: neural"],
+            line => Assert.Contains("\n  " + line, config)
+        );
         Succeeds("train", "@config.yaml", "--out", "@run", "--set", "training.steps=5");
     }
 
@@ -49,8 +54,15 @@ public class InitTests : ToolFolder
     public void A_JSON_config_may_have_comments()
     {
         Save("x\n1\n0.5\n");
-        Succeeds("train", Save("{\n\t// by hand: see notes\n\t\"data\": {\"train\": \"data.csv\"}, \"model\": {\"observables\": \"linear\"}\n}",
-            "config.json"), "--out", "@run");
+        Succeeds(
+            "train",
+            Save(
+                "{\n\t// by hand: see notes\n\t\"data\": {\"train\": \"data.csv\"}, \"model\": {\"observables\": \"linear\"}\n}",
+                "config.json"
+            ),
+            "--out",
+            "@run"
+        );
         Assert.Equal(0.5, (double)Succeeds("inspect", "@run", "--json").Json["eigenvalues"]![0]!["re"]!, 1e-12);
     }
 

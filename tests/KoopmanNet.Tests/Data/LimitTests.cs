@@ -60,7 +60,24 @@ public class LimitTests : ToolFolder
         using (var zlib = new ZLibStream(packed, CompressionLevel.Fastest))
             zlib.Write([14, 0, 0, 0, 0, 0, 0, 0xF0]);
         byte[] bytes = packed.ToArray();
-        Save([.. Encoding.ASCII.GetBytes("MATLAB 5.0 MAT-file".PadRight(124)), 0, 1, .. "IM"u8, 15, 0, 0, 0, (byte)bytes.Length, 0, 0, 0, .. bytes], "data.mat");
+        Save(
+            [
+                .. Encoding.ASCII.GetBytes("MATLAB 5.0 MAT-file".PadRight(124)),
+                0,
+                1,
+                .. "IM"u8,
+                15,
+                0,
+                0,
+                0,
+                (byte)bytes.Length,
+                0,
+                0,
+                0,
+                .. bytes,
+            ],
+            "data.mat"
+        );
         Assert.Contains("expands from", Capped("data.mat", code: 2));
     }
 

@@ -6,7 +6,10 @@ public sealed class PythonFiles : IDisposable
     private readonly string folder = Directory.CreateTempSubdirectory("koopman-python-").FullName;
     private readonly Lazy<string> written;
 
-    public PythonFiles() => written = new(() => PythonScript.Run(File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "Data", "write_files.py")), folder));
+    public PythonFiles() =>
+        written = new(() =>
+            PythonScript.Run(File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "Data", "write_files.py")), folder)
+        );
 
     /// <summary>Skips the test where Python or one of the modules is missing.</summary>
     public string this[string name]

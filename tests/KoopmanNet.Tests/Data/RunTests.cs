@@ -7,7 +7,13 @@ namespace KoopmanNet.Tests.Data;
 public class RunTests : DataFolder
 {
     private static readonly ReadOptions Named = new() { Time = "t", Trajectory = "run" };
-    private static readonly ColumnNames Model = new() { Time = "t", Trajectory = "run", States = ["x", "y"], Inputs = ["u"] };
+    private static readonly ColumnNames Model = new()
+    {
+        Time = "t",
+        Trajectory = "run",
+        States = ["x", "y"],
+        Inputs = ["u"],
+    };
 
     [Fact]
     public void Interleaved_and_unsorted_runs_are_gathered()
@@ -25,7 +31,10 @@ public class RunTests : DataFolder
         var data = Read("x,y\n1,1\n2,2\n3,\n4,4\nNaN,5\n6,6\n", new() { Dt = 0.5 });
         Assert.Equal("1,1 2,2 | (part 2)@1.5:4,4 | (part 3)@2.5:6,6", Show(data));
         Warns(data, "2 rows have an empty or NaN cell, the first at line 4");
-        Assert.Equal("a@0:1 | a (part 2)@2:3 | a (part 3)@4:5", Show(Read("run,t,x\na,0,1\na,,2\na,2,3\n,3,4\na,4,5\n", Named)));
+        Assert.Equal(
+            "a@0:1 | a (part 2)@2:3 | a (part 3)@4:5",
+            Show(Read("run,t,x\na,0,1\na,,2\na,2,3\n,3,4\na,4,5\n", Named))
+        );
     }
 
     [Fact]
@@ -51,7 +60,10 @@ public class RunTests : DataFolder
         Save("y,x\n4,3\n", "a/run10.csv");
         Save("x,y\n1,2\n", "a/run2.csv");
         Save("x,z\n1,2\n", "a/b/other.csv");
-        Assert.Equal("run2.csv@1,2 | run10.csv@3,4", Show(TrajectoryFile.Read(FilePatterns.Expand(["a/run*.csv", @"a\run2.csv"], Folder))));
+        Assert.Equal(
+            "run2.csv@1,2 | run10.csv@3,4",
+            Show(TrajectoryFile.Read(FilePatterns.Expand(["a/run*.csv", @"a\run2.csv"], Folder)))
+        );
         Assert.Contains("no column 'z'", Refusal(() => TrajectoryFile.Read(FilePatterns.Expand(["**/*.csv"], Folder))));
         Assert.Contains("No file matches", Refusal(() => FilePatterns.Expand(["*.npy"], Folder)));
         Assert.Contains("Did you mean run2.csv", Refusal(() => FilePatterns.Expand(["a/Run2.txt"], Folder)));
@@ -86,18 +98,36 @@ public class RunTests : DataFolder
         var rng = new Rng(3);
         var text = new StringBuilder("run,t,x,u\n");
         for (int row = 0; row < 60_000; row++)
-            text.Append(FormattableString.Invariant(
-                $"{row % 3},{row / 3},{(rng.Below(9000) == 0 ? "" : rng.Below(99))},{(rng.Below(9000) == 0 ? "" : rng.Below(99))}\n"));
-        var options = new ReadOptions { Time = timed ? "t" : null, Trajectory = "run", States = ["x"], Inputs = ["u"], Every = every };
+            text.Append(
+                FormattableString.Invariant(
+                    $"{row % 3},{row / 3},{(rng.Below(9000) == 0 ? "" : rng.Below(99))},{(rng.Below(9000) == 0 ? "" : rng.Below(99))}\n"
+                )
+            );
+        var options = new ReadOptions
+        {
+            Time = timed ? "t" : null,
+            Trajectory = "run",
+            States = ["x"],
+            Inputs = ["u"],
+            Every = every,
+        };
         var whole = Read(text.ToString(), options);
         var reader = new RunReader([PathOf("data.csv")], options);
         var pieces = reader.Stream(0).OrderBy(piece => piece.Run).ToList();
         Assert.Contains(pieces, piece => piece.Continues);
-        Assert.Equal(whole.SelectMany(run => Rows(run, false)), pieces.SelectMany(piece => Rows(piece.Rows, piece.Continues)));
+        Assert.Equal(
+            whole.SelectMany(run => Rows(run, false)),
+            pieces.SelectMany(piece => Rows(piece.Rows, piece.Continues))
+        );
         Assert.Equal(whole.Warnings.Select(warning => warning[..20]), reader.Warnings.Select(warning => warning[..20]));
-        Assert.Contains("cannot be sorted", Refusal(() => new RunReader([Save("t,x\n1,1\n0,2\n")], new() { Time = "t" }).Stream(0).ToList()));
+        Assert.Contains(
+            "cannot be sorted",
+            Refusal(() => new RunReader([Save("t,x\n1,1\n0,2\n")], new() { Time = "t" }).Stream(0).ToList())
+        );
 
         static IEnumerable<(bool, double, double, double)> Rows(Trajectory run, bool continues) =>
-            Enumerable.Range(0, run.Length).Select(i => (continues || i > 0, run.TimeOf(i, 1), run.X[i, 0], run.U[i, 0]));
+            Enumerable
+                .Range(0, run.Length)
+                .Select(i => (continues || i > 0, run.TimeOf(i, 1), run.X[i, 0], run.U[i, 0]));
     }
 }

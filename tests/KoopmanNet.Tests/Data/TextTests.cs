@@ -8,7 +8,8 @@ namespace KoopmanNet.Tests.Data;
 
 public class TextTests : DataFolder
 {
-    private const string Clean = "t,x,y\n0,1.5,-2\n0.5,2.5,1000.25\n1,3.5,0.004\n", Expected = "0:1.5,-2 0.5:2.5,1000.25 1:3.5,0.004";
+    private const string Clean = "t,x,y\n0,1.5,-2\n0.5,2.5,1000.25\n1,3.5,0.004\n",
+        Expected = "0:1.5,-2 0.5:2.5,1000.25 1:3.5,0.004";
     private static readonly ReadOptions Timed = new() { Time = "t" };
 
     [Theory]
@@ -32,7 +33,9 @@ public class TextTests : DataFolder
     [InlineData("# made on 2024-01-05\n# t x y\n0.0D0 1.5D+00 -2.0d0\n5.0D-1 2.5D0 1.00025D3\n1D0 3.5D0 0.4D-02\n")]
     [InlineData("# t,x,y\n0 1.5 -2\n0.5 2.5 1000.25\n1 3.5 0.004\n")]
     [InlineData("% a \"quote\nt,x,y\n# units below\n0,1.5,-2\n# 5\" further, \"on\n0.5,2.5,1000.25\n1,3.5,0.004\n")]
-    [InlineData("Pendulum log, rig 2\nRate,100\n\nt,x,y\ns,m,m/s\n0,1.5,-2\n0.5,2.5,1000.25\n1,3.5,0.004\nEnd of data\n")]
+    [InlineData(
+        "Pendulum log, rig 2\nRate,100\n\nt,x,y\ns,m,m/s\n0,1.5,-2\n0.5,2.5,1000.25\n1,3.5,0.004\nEnd of data\n"
+    )]
     [InlineData("Export,,\n,,\nt,x,y\n[s],[m],\n0,1.5,-2\n0.5,2.5,1000.25\nt,x,y\n1,3.5,0.004\n")]
     [InlineData("t,x,note,y\n0,1.5,5\" pipe,-2\n0.5,2.5,\"two,\nlines\",1000.25\n1,3.5,6\" pipe,0.004\n")]
     [InlineData(Clean + "Total,7.5,998.254\n")]
@@ -69,15 +72,24 @@ public class TextTests : DataFolder
         using (var zip = new GZipStream(File.Create(PathOf("data.csv.gz")), CompressionLevel.Fastest))
             zip.Write(Encoding.UTF8.GetBytes(Clean));
         Assert.Equal(Expected, Show(TrajectoryFile.Read(PathOf("data.csv.gz"), Timed)));
-        Assert.Contains("cut short", Refusal(() => TrajectoryFile.Read(Save(File.ReadAllBytes(PathOf("data.csv.gz"))[..^11], "short.csv.gz"))));
+        Assert.Contains(
+            "cut short",
+            Refusal(() => TrajectoryFile.Read(Save(File.ReadAllBytes(PathOf("data.csv.gz"))[..^11], "short.csv.gz")))
+        );
     }
 
     [Fact]
     public void Names_match_whatever_their_case_spaces_accents_and_units()
     {
-        var data = Read(" Time [ms] ,Vitesse Mesure\u0301e,x,X\n0,1,2,3\n1,4,5,6\n", new() { Time = "time", States = ["vitesse_mesurée", "X"] });
+        var data = Read(
+            " Time [ms] ,Vitesse Mesure\u0301e,x,X\n0,1,2,3\n1,4,5,6\n",
+            new() { Time = "time", States = ["vitesse_mesurée", "X"] }
+        );
         Assert.Equal(("0:1,3 1:4,6", "ms"), (Show(data), data.Columns.TimeUnit));
-        Assert.Contains("could be column 1 ('ab') or column 2 ('AB')", Refusal(() => Read("ab,AB\n1,2\n", new() { States = ["Ab"] })));
+        Assert.Contains(
+            "could be column 1 ('ab') or column 2 ('AB')",
+            Refusal(() => Read("ab,AB\n1,2\n", new() { States = ["Ab"] }))
+        );
         Assert.Contains("name of its own", Refusal(() => Read("x,x\n1,2\n")));
         var unknown = Assert.Throws<KoopmanException>(() => Read(Clean, new() { Time = "clock" }));
         Assert.Equal("data.time", unknown.Setting);
@@ -133,7 +145,8 @@ public class TextTests : DataFolder
     }
 
     [Fact]
-    public void A_mistyped_first_row_is_not_taken_for_a_header() => Assert.Contains("line 1", Refusal(() => Read("1.5,2.x,3\n1,2,3\n4,5,6\n")));
+    public void A_mistyped_first_row_is_not_taken_for_a_header() =>
+        Assert.Contains("line 1", Refusal(() => Read("1.5,2.x,3\n1,2,3\n4,5,6\n")));
 
     [Theory]
     [InlineData("2024-02-28T23:59:59.5Z|2024-02-29 00:00:00|2024-02-29T01:00:00.500+01:00", 1709164799.5, 0.5, "s")]
@@ -144,7 +157,12 @@ public class TextTests : DataFolder
     [InlineData("23:59:59|00:00:00|00:00:01", 86399, 1, "s")]
     [InlineData("0 days 00:00:00.25|0 days 00:00:00.50|0 days 00:00:00.75", 0.25, 0.25, "s")]
     [InlineData("1970-01-31|1970-02-28|1970-03-31", 0, 1, "month")]
-    public void Dates_and_clock_times_become_an_index_with_a_stated_unit(string stamps, double first, double dt, string unit)
+    public void Dates_and_clock_times_become_an_index_with_a_stated_unit(
+        string stamps,
+        double first,
+        double dt,
+        string unit
+    )
     {
         var data = Read("t,x\n" + string.Concat(stamps.Split('|').Select(stamp => stamp + ",1.5\n")), Timed);
         Assert.Equal([first, first + dt, first + (2 * dt)], data[0].T!);
@@ -155,7 +173,8 @@ public class TextTests : DataFolder
     [Theory]
     [InlineData("day,t,x\n2024-01-01,23:00,1\n2024-01-03,23:00:30,2\n")]
     [InlineData("t x\n2024-01-01 23:00:00 1\n2024-01-03 23:00:30 2\n")]
-    public void A_date_and_a_clock_time_side_by_side_are_one_index(string text) => Assert.Equal(172830, Read(text, Timed).Dt);
+    public void A_date_and_a_clock_time_side_by_side_are_one_index(string text) =>
+        Assert.Equal(172830, Read(text, Timed).Dt);
 
     [Fact]
     public void Day_and_month_are_never_guessed()
@@ -164,8 +183,14 @@ public class TextTests : DataFolder
         Assert.Equal("data.date_order", Assert.Throws<KoopmanException>(() => Read(Text, Timed)).Setting);
         Assert.Equal(86400, Read(Text, Timed with { DateOrder = DateOrder.MonthFirst }).Dt);
         Assert.Equal(29 * 86400, Read(Text, Timed with { DateOrder = DateOrder.DayFirst }).Dt);
-        string hourly = string.Concat(Enumerable.Range(0, 400)
-            .Select(hour => new DateTime(2024, 3, 1).AddHours(hour).ToString("dd/MM/yyyy HH:mm", CultureInfo.InvariantCulture) + ",1\n"));
+        string hourly = string.Concat(
+            Enumerable
+                .Range(0, 400)
+                .Select(hour =>
+                    new DateTime(2024, 3, 1).AddHours(hour).ToString("dd/MM/yyyy HH:mm", CultureInfo.InvariantCulture)
+                    + ",1\n"
+                )
+        );
         Assert.Single(Read("t,x\n" + hourly, Timed).Grid.Runs);
     }
 
@@ -187,7 +212,10 @@ public class TextTests : DataFolder
     public void Numbers_and_names_survive_writing_and_reading_in_any_culture(string name)
     {
         var (before, culture) = (CultureInfo.CurrentCulture, (CultureInfo)CultureInfo.InvariantCulture.Clone());
-        (culture.NumberFormat.NumberDecimalSeparator, culture.NumberFormat.NegativeSign) = (",", name == "de-DE" ? "-" : "\u2212");
+        (culture.NumberFormat.NumberDecimalSeparator, culture.NumberFormat.NegativeSign) = (
+            ",",
+            name == "de-DE" ? "-" : "\u2212"
+        );
         CultureInfo.CurrentCulture = culture;
         try
         {

@@ -6,7 +6,18 @@ namespace KoopmanNet.Tests.Fitting;
 
 public class PlantedOperatorTests
 {
-    private static readonly double[,] A = { { 0.85, -0.3, 0.1 }, { 0.3, 0.85, 0 }, { 0, 0, 0.7 } }, B = { { 1, 0 }, { 0.5, -1 }, { 0.2, 0.3 } };
+    private static readonly double[,] A =
+        {
+            { 0.85, -0.3, 0.1 },
+            { 0.3, 0.85, 0 },
+            { 0, 0, 0.7 },
+        },
+        B =
+        {
+            { 1, 0 },
+            { 0.5, -1 },
+            { 0.2, 0.3 },
+        };
 
     public static TheoryData<DmdSolver> Solvers => [.. Enum.GetValues<DmdSolver>()];
 
@@ -22,11 +33,25 @@ public class PlantedOperatorTests
     public void Every_combination_forecasts_a_planted_system(DmdSolver solver, string dictionary)
     {
         List<string> failures = [];
-        foreach (var (inputs, delays, stable) in from i in new[] { false, true } from d in new[] { 0, 1 } from s in new[] { false, true } select (i, d, s))
+        foreach (
+            var (inputs, delays, stable) in from i in new[] { false, true }
+            from d in new[] { 0, 1 }
+            from s in new[] { false, true }
+            select (i, d, s)
+        )
         {
             if (solver == DmdSolver.Optimized && dictionary is not ("linear" or "affine") && inputs)
                 continue;
-            var model = Fit(dictionary, Runs(A, 60, 12, inputs ? B : null), new() { Solver = solver, Delays = delays, Stable = stable });
+            var model = Fit(
+                dictionary,
+                Runs(A, 60, 12, inputs ? B : null),
+                new()
+                {
+                    Solver = solver,
+                    Delays = delays,
+                    Stable = stable,
+                }
+            );
             double error = Evaluator.Score(model, Runs(A, 4, 12, inputs ? B : null, seed: 1)).RelativeL2;
             if (!(error < 1e-6) || (stable && !model.Spectrum.IsStable))
                 failures.Add($"inputs {inputs}, delays {delays}, stable {stable}: {error:G3}");
@@ -47,7 +72,11 @@ public class PlantedOperatorTests
                 var data = narrow.Through(Normal(3, channels, 5).OrthonormalRows().Transposed());
                 var model = Dmd.Fit(data, new() { Solver = solver });
                 Assert.All(reference.Values(), value => model.Has(value, 1e-7));
-                Assert.Equal(Evaluator.Score(reference, narrow).RelativeL2, Evaluator.Score(model, data).RelativeL2, 1e-7);
+                Assert.Equal(
+                    Evaluator.Score(reference, narrow).RelativeL2,
+                    Evaluator.Score(model, data).RelativeL2,
+                    1e-7
+                );
             }
         }
     }
@@ -57,7 +86,8 @@ public class PlantedOperatorTests
     {
         var narrow = Runs(A, 160, 10, B, noise: 0.01);
         var data = narrow.Through(Normal(3, 1510, 5).OrthonormalRows().Transposed());
-        KoopmanModel model = Dmd.Fit(data, new() { Rank = 3 }), reference = Dmd.Fit(narrow);
+        KoopmanModel model = Dmd.Fit(data, new() { Rank = 3 }),
+            reference = Dmd.Fit(narrow);
         Assert.Contains(model.Warnings, warning => warning.Contains("reduced"));
         Assert.All(reference.Values(), value => model.Has(value, 1e-10));
         Assert.Equal(Evaluator.Score(reference, narrow).RelativeL2, Evaluator.Score(model, data).RelativeL2, 1e-10);
@@ -70,17 +100,27 @@ public class PlantedOperatorTests
         double[] units = [1e9, 1, 1e-9];
         var scale = Mat.Build(3, 3, (i, j) => i == j ? units[i] : 0);
         List<string> failures = [];
-        foreach (var (dictionary, delays, b) in from k in new[] { "linear", "legendre",
-            "custom" }
-                                                from d in new[] { 0, 2 }
-                                                from b in new[] { null, B }
-                                                select (k, d, b))
+        foreach (
+            var (dictionary, delays, b) in from k in new[] { "linear", "legendre", "custom" }
+            from d in new[] { 0, 2 }
+            from b in new[] { null, B }
+            select (k, d, b)
+        )
         {
-            if (solver == DmdSolver.Optimized && (dictionary == "custom" || (dictionary == "legendre" && b is not null)))
+            if (
+                solver == DmdSolver.Optimized
+                && (dictionary == "custom" || (dictionary == "legendre" && b is not null))
+            )
                 continue;
             var model = Fit(dictionary, Runs(A, 30, 12, b).Through(scale), new() { Solver = solver, Delays = delays });
             var test = Runs(A, 1, 12, b, seed: 1).Through(scale)[0];
-            var forecast = model.Predict(test.X.Flat(0, delays + 1), 5, new() { Inputs = b is null ? null : test.U.RowRange(delays, 5).ToArray() }).States;
+            var forecast = model
+                .Predict(
+                    test.X.Flat(0, delays + 1),
+                    5,
+                    new() { Inputs = b is null ? null : test.U.RowRange(delays, 5).ToArray() }
+                )
+                .States;
             double error = Mat.Build(5, 3, (k, c) => (forecast[k, c] - test.X[delays + 1 + k, c]) / units[c]).Norm();
             if (!(error < 1e-7))
                 failures.Add($"{dictionary}, delays {delays}, inputs {b is not null}: {error:G3}");
@@ -104,7 +144,9 @@ public class PlantedOperatorTests
         var data = Runs(Rotation(1, 0.3), 10, 500, noise: 0.2);
         foreach (string dictionary in new[] { "linear", "affine" })
         {
-            double error = Fit(dictionary, data, new() { Solver = solver }).Values().Min(value => (value - Complex.FromPolarCoordinates(1, 0.3)).Magnitude);
+            double error = Fit(dictionary, data, new() { Solver = solver })
+                .Values()
+                .Min(value => (value - Complex.FromPolarCoordinates(1, 0.3)).Magnitude);
             Assert.True(solver == DmdSolver.LeastSquares ? error > 0.02 : error < 0.002, $"{dictionary}: {error}");
         }
     }
@@ -120,7 +162,15 @@ public class PlantedOperatorTests
         }
 
         static Trajectories Padded(int seed) =>
-            new(Runs(A, 20, 12, seed: seed).Select(run => new Trajectory(Mat.Build(12, 6, (k, c) => c < 4 ? run.X[k, c % 3] : c == 4 ? 0.1 : 0).ToArray())));
+            new(
+                Runs(A, 20, 12, seed: seed)
+                    .Select(run => new Trajectory(
+                        Mat.Build(12, 6, (k, c) => c < 4 ? run.X[k, c % 3]
+                                : c == 4 ? 0.1
+                                : 0)
+                            .ToArray()
+                    ))
+            );
     }
 
     [Theory]
@@ -128,22 +178,47 @@ public class PlantedOperatorTests
     [InlineData("wake-attractor")]
     public void Total_least_squares_and_stable_cope_with_nearly_dependent_observables(string system)
     {
-        Trajectories train = KoopmanNet.Data.Systems.Simulate(system, 60), test = KoopmanNet.Data.Systems.Simulate(system, 20, seed: 1);
-        foreach (var options in new DmdOptions[] { new() { Solver = DmdSolver.TotalLeastSquares }, new() { Stable = true } })
-            Assert.InRange(Evaluator.Score(Edmd.Fit(train, new RbfOptions { Features = 60 }, options), test).RelativeL2, 0, 0.06);
+        Trajectories train = KoopmanNet.Data.Systems.Simulate(system, 60),
+            test = KoopmanNet.Data.Systems.Simulate(system, 20, seed: 1);
+        foreach (
+            var options in new DmdOptions[]
+            {
+                new() { Solver = DmdSolver.TotalLeastSquares },
+                new() { Stable = true },
+            }
+        )
+            Assert.InRange(
+                Evaluator.Score(Edmd.Fit(train, new RbfOptions { Features = 60 }, options), test).RelativeL2,
+                0,
+                0.06
+            );
     }
 
     [Fact]
     public void The_four_rank_rules_keep_what_they_say()
     {
-        var signal = Normal(200, 3, 1).Transposed().OrthonormalRows().Transposed() * Mat.Build(3, 40, (i, j) => i == j ? Math.Pow(10, 2 - i) : 0);
-        Trajectories clean = One(signal.ToArray()), noisy = One(signal.Plus(Normal(200, 40, 2), 1e-3).ToArray());
-        Assert.Equal([3, 40, 2, 3, 1, 2, 3, 3], new[]
-        {
-            Kept(clean, Rank.Auto), Kept(noisy, Rank.Auto), Kept(noisy, 2), Kept(clean, 7),
-            Kept(noisy, Rank.Energy(0.98)), Kept(noisy, Rank.Energy(0.999)), Kept(clean, Rank.Energy(1)), Kept(noisy, Rank.Optimal),
-        });
-        Assert.Contains(Dmd.Fit(clean, new() { Rank = 7 }).Warnings, warning => warning.Contains("The rank is 3, not 7"));
+        var signal =
+            Normal(200, 3, 1).Transposed().OrthonormalRows().Transposed()
+            * Mat.Build(3, 40, (i, j) => i == j ? Math.Pow(10, 2 - i) : 0);
+        Trajectories clean = One(signal.ToArray()),
+            noisy = One(signal.Plus(Normal(200, 40, 2), 1e-3).ToArray());
+        Assert.Equal(
+            [3, 40, 2, 3, 1, 2, 3, 3],
+            new[]
+            {
+                Kept(clean, Rank.Auto),
+                Kept(noisy, Rank.Auto),
+                Kept(noisy, 2),
+                Kept(clean, 7),
+                Kept(noisy, Rank.Energy(0.98)),
+                Kept(noisy, Rank.Energy(0.999)),
+                Kept(clean, Rank.Energy(1)),
+                Kept(noisy, Rank.Optimal),
+            }
+        );
+        Assert.Contains(Dmd.Fit(clean, new() { Rank = 7 }).Warnings, warning =>
+            warning.Contains("The rank is 3, not 7")
+        );
 
         static int Kept(Trajectories data, Rank rank) => Dmd.Fit(data, new() { Rank = rank }).Latent;
     }
@@ -152,8 +227,12 @@ public class PlantedOperatorTests
     public void A_ridge_shrinks_as_its_formula_says_and_is_chosen_on_validation()
     {
         Dmd.Fit(Runs(Column(0.9), 3, 9), new() { Ridge = 0.5 }).Has(0.6, 1e-13);
-        Trajectories train = Runs(A, 4, 12, noise: 0.05), validation = Runs(A, 10, 12, noise: 0.05, seed: 1);
-        double Error(Ridge ridge) => Evaluator.Score(Edmd.Fit(train, new PolynomialOptions { Degree = 4 }, new() { Ridge = ridge }), validation).Mse;
+        Trajectories train = Runs(A, 4, 12, noise: 0.05),
+            validation = Runs(A, 10, 12, noise: 0.05, seed: 1);
+        double Error(Ridge ridge) =>
+            Evaluator
+                .Score(Edmd.Fit(train, new PolynomialOptions { Degree = 4 }, new() { Ridge = ridge }), validation)
+                .Mse;
         Assert.True(Error(Ridge.ChosenOn(validation)) < Error(0) / 10);
     }
 
@@ -181,16 +260,22 @@ public class PlantedOperatorTests
         Refused(null, () => Dmd.Fit(One(Column(1e200, 1e201, 1e202))));
         Refused(null, () => Edmd.Fit(data, new Planted.Observables(1, _ => [double.NaN])));
 
-        static void Refused(string? key, Func<object> call) => Assert.Equal(key, Assert.Throws<KoopmanException>(call).Setting);
+        static void Refused(string? key, Func<object> call) =>
+            Assert.Equal(key, Assert.Throws<KoopmanException>(call).Setting);
     }
 
-    private static KoopmanModel Fit(string dictionary, Trajectories data, DmdOptions options) => dictionary switch
-    {
-        "linear" => Dmd.Fit(data, options),
-        "affine" => Edmd.Fit(data, new PolynomialOptions { Degree = 1 }, options),
-        "rbf" => Edmd.Fit(data, new RbfOptions { Features = 12 }, options),
-        "fourier" => Edmd.Fit(data, new FourierOptions { Features = 12 }, options),
-        "custom" => Edmd.Fit(data, new Planted.Observables(4, x => [.. x[^3..], x[^1] * x[^1]]), options),
-        _ => Edmd.Fit(data, new PolynomialOptions { Degree = 2, Basis = Enum.Parse<PolynomialBasis>(dictionary, ignoreCase: true) }, options),
-    };
+    private static KoopmanModel Fit(string dictionary, Trajectories data, DmdOptions options) =>
+        dictionary switch
+        {
+            "linear" => Dmd.Fit(data, options),
+            "affine" => Edmd.Fit(data, new PolynomialOptions { Degree = 1 }, options),
+            "rbf" => Edmd.Fit(data, new RbfOptions { Features = 12 }, options),
+            "fourier" => Edmd.Fit(data, new FourierOptions { Features = 12 }, options),
+            "custom" => Edmd.Fit(data, new Planted.Observables(4, x => [.. x[^3..], x[^1] * x[^1]]), options),
+            _ => Edmd.Fit(
+                data,
+                new PolynomialOptions { Degree = 2, Basis = Enum.Parse<PolynomialBasis>(dictionary, ignoreCase: true) },
+                options
+            ),
+        };
 }

@@ -13,7 +13,11 @@ public class SpacingTests
         var model = Dmd.Fit(new(Sampled([0, 0.5, 1, 1.5, 2, 3, 4, 5], Spiral), dt));
         Assert.Equal(dt ?? 0.5, model.Dt);
         Assert.Contains(model.Warnings, warning => warning.Contains(notice));
-        Close(Mat.Row(Spiral(2.5)).Above(Mat.Row(Spiral(8))).ToArray(), model.Predict(Spiral(0), [2.5, 8]).States, 1e-12);
+        Close(
+            Mat.Row(Spiral(2.5)).Above(Mat.Row(Spiral(8))).ToArray(),
+            model.Predict(Spiral(0), [2.5, 8]).States,
+            1e-12
+        );
     }
 
     [Theory]
@@ -24,7 +28,10 @@ public class SpacingTests
     public void Rounded_time_stamps_are_no_gap(int rate, int decimals)
     {
         var states = Mat.Build(600, 2, (k, c) => Spiral((double)k / rate)[c]);
-        var data = One(states.ToArray(), [.. Enumerable.Range(0, 600).Select(k => Math.Round((double)k / rate, decimals))]);
+        var data = One(
+            states.ToArray(),
+            [.. Enumerable.Range(0, 600).Select(k => Math.Round((double)k / rate, decimals))]
+        );
         Assert.Single(data.Grid.Runs);
         Assert.Equal(-0.1, Dmd.Fit(data).Spectrum.Eigenvalues[0].GrowthRate, 1e-4);
     }
@@ -32,14 +39,17 @@ public class SpacingTests
     [Fact]
     public void Delays_do_not_cross_a_missing_row()
     {
-        var data = Sampled(Enumerable.Range(0, 40).Where(k => k % 9 != 7).Select(k => 1.7e9 + (0.25 * k)), t => [Spiral(t - 1.7e9)[0]]);
+        var data = Sampled(Enumerable.Range(0, 40).Where(k => k % 9 != 7).Select(k => 1.7e9 + (0.25 * k)), t =>
+            [Spiral(t - 1.7e9)[0]]
+        );
         Assert.Equal(-0.1, Dmd.Fit(data, new() { Delays = 1 }).Spectrum.Eigenvalues[0].GrowthRate, 1e-11);
     }
 
     [Fact]
     public void A_split_keeps_every_row_once_and_in_its_place()
     {
-        var (train, validation, test) = One(Column([.. Enumerable.Range(0, 100).Select(k => 0.5 * k)]), dt: 0.5).Split();
+        var (train, validation, test) = One(Column([.. Enumerable.Range(0, 100).Select(k => 0.5 * k)]), dt: 0.5)
+            .Split();
         Assert.Equal([80, 10, 10], new[] { train, validation!, test! }.Select(part => part[0].Length));
         Assert.Equal(test![0].GetTimes(), test[0].GetStates().Cast<double>());
         var many = Runs(S, 20, 3).Split();

@@ -15,7 +15,9 @@ public sealed class ExampleTests : ToolFolder
 
     private static readonly MetadataReference[] References =
     [
-        .. ((string)AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES")!).Split(Path.PathSeparator).Select(path => MetadataReference.CreateFromFile(path)),
+        .. ((string)AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES")!)
+            .Split(Path.PathSeparator)
+            .Select(path => MetadataReference.CreateFromFile(path)),
     ];
 
     [Theory]
@@ -29,24 +31,51 @@ public sealed class ExampleTests : ToolFolder
     }
 
     [Fact]
-    public void The_ML_NET_example_forecasts_ten_rows() => Assert.Equal(20, Run(Blocks("docs/inference.md", "csharp")[1]).Split(", ").Length);
+    public void The_ML_NET_example_forecasts_ten_rows() =>
+        Assert.Equal(20, Run(Blocks("docs/inference.md", "csharp")[1]).Split(", ").Length);
 
     [SkippableFact]
     public void The_NumPy_example_opens_a_model() =>
-        Assert.StartsWith("['theta', 'omega']", PythonScript.Run("import os, sys; os.chdir(sys.argv[1])\n" + Blocks("docs/model-file.md", "python")[0], Repository));
+        Assert.StartsWith(
+            "['theta', 'omega']",
+            PythonScript.Run(
+                "import os, sys; os.chdir(sys.argv[1])\n" + Blocks("docs/model-file.md", "python")[0],
+                Repository
+            )
+        );
 
     [Theory]
     [InlineData("docs/export.md")]
     [InlineData("models/README.md")]
-    public void The_commands_run_as_printed(string page) => Assert.All(
-        Blocks(page, "sh").SelectMany(block => block.Split('\n', StringSplitOptions.RemoveEmptyEntries)),
-        line => Succeeds([.. line.Split(' ')[1..].Select(word =>
-            Path.GetExtension(word) switch { ".koopman" => Path.Combine(Repository, word), ".onnx" => PathOf(word), _ => word })]));
+    public void The_commands_run_as_printed(string page) =>
+        Assert.All(
+            Blocks(page, "sh").SelectMany(block => block.Split('\n', StringSplitOptions.RemoveEmptyEntries)),
+            line =>
+                Succeeds([
+                    .. line.Split(' ')[1..]
+                        .Select(word =>
+                            Path.GetExtension(word) switch
+                            {
+                                ".koopman" => Path.Combine(Repository, word),
+                                ".onnx" => PathOf(word),
+                                _ => word,
+                            }
+                        ),
+                ])
+        );
 
     private static string[] Blocks(string page, string language)
     {
-        string[] blocks = [.. Regex.Matches(File.ReadAllText(Path.Combine(Repository, page)), $"```{language}\n(.*?)```", RegexOptions.Singleline)
-            .Select(match => match.Groups[1].Value)];
+        string[] blocks =
+        [
+            .. Regex
+                .Matches(
+                    File.ReadAllText(Path.Combine(Repository, page)),
+                    $"```{language}\n(.*?)```",
+                    RegexOptions.Singleline
+                )
+                .Select(match => match.Groups[1].Value),
+        ];
         Assert.NotEmpty(blocks);
         return blocks;
     }
@@ -56,19 +85,39 @@ public sealed class ExampleTests : ToolFolder
         Succeeds("simulate", "pendulum", "--trajectories", "500", "--out", "@runs.csv");
         Save(File.ReadAllBytes(Path.Combine(Repository, "models/pendulum.koopman")), "models/pendulum.koopman");
         // The program stands beside the tests, and borrows their libraries.
-        string name = $"Example{Guid.NewGuid():N}", program = Path.Combine(AppContext.BaseDirectory, name + ".dll"), tests = typeof(ExampleTests).Assembly.Location;
-        SyntaxTree[] trees = [CSharpSyntaxTree.ParseText(source), CSharpSyntaxTree.ParseText("global using System; global using System.Linq;")];
+        string name = $"Example{Guid.NewGuid():N}",
+            program = Path.Combine(AppContext.BaseDirectory, name + ".dll"),
+            tests = typeof(ExampleTests).Assembly.Location;
+        SyntaxTree[] trees =
+        [
+            CSharpSyntaxTree.ParseText(source),
+            CSharpSyntaxTree.ParseText("global using System; global using System.Linq;"),
+        ];
         try
         {
-            Assert.Empty(CSharpCompilation.Create(name, trees, References).Emit(program).Diagnostics
-                .Where(found => found.Severity == DiagnosticSeverity.Error).Select(error => error.ToString()));
-            string[] arguments = ["exec", "--runtimeconfig", Path.ChangeExtension(tests, "runtimeconfig.json"), "--depsfile",
-                Path.ChangeExtension(tests, "deps.json"), program];
-            var outcome = Outcome.Of(new ProcessStartInfo("dotnet", arguments)
-            {
-                WorkingDirectory = Folder,
-                Environment = { ["DOTNET_SYSTEM_GLOBALIZATION_INVARIANT"] = "1" },
-            });
+            Assert.Empty(
+                CSharpCompilation
+                    .Create(name, trees, References)
+                    .Emit(program)
+                    .Diagnostics.Where(found => found.Severity == DiagnosticSeverity.Error)
+                    .Select(error => error.ToString())
+            );
+            string[] arguments =
+            [
+                "exec",
+                "--runtimeconfig",
+                Path.ChangeExtension(tests, "runtimeconfig.json"),
+                "--depsfile",
+                Path.ChangeExtension(tests, "deps.json"),
+                program,
+            ];
+            var outcome = Outcome.Of(
+                new ProcessStartInfo("dotnet", arguments)
+                {
+                    WorkingDirectory = Folder,
+                    Environment = { ["DOTNET_SYSTEM_GLOBALIZATION_INVARIANT"] = "1" },
+                }
+            );
             Assert.True(outcome.Code == 0, outcome.Error);
             return outcome.Out;
         }

@@ -13,11 +13,22 @@ public class BaggingTests
     public void Intervals_hold_the_truth_as_often_as_their_level_says(DmdSolver solver, int runs, int rows)
     {
         const int Trials = 100;
-        int moduli = 0, frequencies = 0, forecasts = 0;
+        int moduli = 0,
+            frequencies = 0,
+            forecasts = 0;
         for (int seed = 0; seed < Trials; seed++)
         {
             var data = Runs(R, runs, rows, noise: 0.02, seed: seed);
-            var model = Bagging.Add(Dmd.Fit(data, new() { Solver = solver }), data, new() { Bags = 30, Level = 0.8, Seed = seed });
+            var model = Bagging.Add(
+                Dmd.Fit(data, new() { Solver = solver }),
+                data,
+                new()
+                {
+                    Bags = 30,
+                    Level = 0.8,
+                    Seed = seed,
+                }
+            );
             var forecast = model.Predict([1, 0], 10, new() { Intervals = true });
             moduli += Holds(model.Spectrum.Eigenvalues[0].GrowthRateInterval!.Value, Math.Log(0.95));
             frequencies += Holds(model.Spectrum.Eigenvalues[1].FrequencyInterval!.Value, -0.3 / Math.Tau);
@@ -34,7 +45,10 @@ public class BaggingTests
     {
         // x' = 0.6 x + noise, for which the estimate's variance is (1 − 0.6²) / n.
         var data = One(Path(Column(0.6), [0], 10_001, Column(1), Normal(10_001, 1, 1).ToArray()));
-        var (lower, upper) = Bagging.Add(Dmd.Fit(data), data, new() { Bags = 1000 }).Spectrum.Eigenvalues[0].ModulusInterval!.Value;
+        var (lower, upper) = Bagging
+            .Add(Dmd.Fit(data), data, new() { Bags = 1000 })
+            .Spectrum.Eigenvalues[0]
+            .ModulusInterval!.Value;
         Assert.InRange((upper - lower) / (2 * 1.96 * 0.008), 0.8, 1.2);
     }
 
@@ -63,7 +77,10 @@ public class BaggingTests
         var options = new ForecastOptions { Inputs = Column(1, 0, -1), ReencodeEvery = 2 };
         var forecast = loaded.Predict([1, 0, 1, 0], 3, options with { Intervals = true });
         Assert.Equal(plain.Predict([1, 0, 1, 0], 3, options).States, forecast.States);
-        Assert.Equal(bagged.Predict([1, 0, 1, 0], [1.0, 2, 3], options with { Intervals = true }).Lower, forecast.Lower);
+        Assert.Equal(
+            bagged.Predict([1, 0, 1, 0], [1.0, 2, 3], options with { Intervals = true }).Lower,
+            forecast.Lower
+        );
         Assert.True(forecast.Lower![2, 0] < forecast.States[2, 0] && forecast.States[2, 0] < forecast.Upper![2, 0]);
         Assert.Equal(new Interval(1, 1), loaded.Spectrum.Eigenvalues[0].ModulusInterval);
         Assert.Equal(0.95, loaded.IntervalLevel);
@@ -75,7 +92,9 @@ public class BaggingTests
     public void Exact_wide_data_has_intervals_of_no_width()
     {
         var data = Runs(R, 1, 30).Through(Normal(500, 2, 1));
-        var forecast = Bagging.Add(Dmd.Fit(data), data).Predict(data[0].X.Row(0), [2.5, -1], new() { Intervals = true });
+        var forecast = Bagging
+            .Add(Dmd.Fit(data), data)
+            .Predict(data[0].X.Row(0), [2.5, -1], new() { Intervals = true });
         Close(forecast.Lower!, forecast.Upper!, 1e-11);
     }
 
@@ -85,7 +104,10 @@ public class BaggingTests
         double[] values = [.. Enumerable.Range(1, 19).Select(i => (double)i)];
         Assert.Equal(new Interval(5, 15), Interval.Of([.. values], 0.5, 10));
         Assert.Equal(new Interval(4, 15), Interval.Of([.. values[..^1], double.NaN], 0.5, 10));
-        Assert.Equal(new Interval(double.NegativeInfinity, double.PositiveInfinity), Interval.Of([.. values, double.NaN], 0.9, 10));
+        Assert.Equal(
+            new Interval(double.NegativeInfinity, double.PositiveInfinity),
+            Interval.Of([.. values, double.NaN], 0.9, 10)
+        );
     }
 
     [Fact]
@@ -100,6 +122,7 @@ public class BaggingTests
         Refused("model.bags", () => Bagging.Add(model, Runs(R, 1, 5)));
         Refused(null, () => model.Predict([1, 0], 1, new() { Intervals = true }));
 
-        static void Refused(string? key, Func<object> call) => Assert.Equal(key, Assert.Throws<KoopmanException>(call).Setting);
+        static void Refused(string? key, Func<object> call) =>
+            Assert.Equal(key, Assert.Throws<KoopmanException>(call).Setting);
     }
 }

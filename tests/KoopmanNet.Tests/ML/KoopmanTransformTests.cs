@@ -13,15 +13,46 @@ public sealed class KoopmanTransformTests
     public void A_pipeline_gains_encoded_and_forecast_columns_that_a_trainer_can_use()
     {
         var model = ModelKinds.Get("polynomial");
-        Row[] rows = [.. Enumerable.Range(0, 200).Select(i => new Row { Angle = MathF.Sin(i), Omega = Math.Cos(3 * i), Label = MathF.Pow(MathF.Sin(i), 2) })];
+        Row[] rows =
+        [
+            .. Enumerable
+                .Range(0, 200)
+                .Select(i => new Row
+                {
+                    Angle = MathF.Sin(i),
+                    Omega = Math.Cos(3 * i),
+                    Label = MathF.Pow(MathF.Sin(i), 2),
+                }),
+        ];
         var data = ml.Data.LoadFromEnumerable(rows);
-        var output = ml.Transforms.CopyColumns("θ", "Angle")
+        var output = ml
+            .Transforms.CopyColumns("θ", "Angle")
             .Append(ml.Transforms.Koopman(model, new() { Steps = 5 }))
-            .Append(ml.Regression.Trainers.Sdca(new() { FeatureColumnName = "Encoded", NumberOfThreads = 1, MaximumNumberOfIterations = 50, L2Regularization = 1e-4f }))
-            .Fit(data).Transform(data);
-        Assert.Equal(["Angle", "omega", "Label", "θ", "Encoded", "Forecast", "Score"], output.Schema.Select(column => column.Name));
-        Assert.Equal(rows.Select(row => Floats(model.Predict([row.Angle, row.Omega], 5).States)), output.GetColumn<float[]>("Forecast"));
-        Assert.Equal(rows.Select(row => Floats(model.Encode([row.Angle, row.Omega]))), output.GetColumn<float[]>("Encoded"));
+            .Append(
+                ml.Regression.Trainers.Sdca(
+                    new()
+                    {
+                        FeatureColumnName = "Encoded",
+                        NumberOfThreads = 1,
+                        MaximumNumberOfIterations = 50,
+                        L2Regularization = 1e-4f,
+                    }
+                )
+            )
+            .Fit(data)
+            .Transform(data);
+        Assert.Equal(
+            ["Angle", "omega", "Label", "θ", "Encoded", "Forecast", "Score"],
+            output.Schema.Select(column => column.Name)
+        );
+        Assert.Equal(
+            rows.Select(row => Floats(model.Predict([row.Angle, row.Omega], 5).States)),
+            output.GetColumn<float[]>("Forecast")
+        );
+        Assert.Equal(
+            rows.Select(row => Floats(model.Encode([row.Angle, row.Omega]))),
+            output.GetColumn<float[]>("Encoded")
+        );
         Assert.InRange(ml.Regression.Evaluate(output).RSquared, 0.95, 1);
     }
 
@@ -29,12 +60,36 @@ public sealed class KoopmanTransformTests
     public void Delays_and_inputs_come_from_whole_vectors_or_from_a_vector_for_each_name()
     {
         var model = ModelKinds.Get("polynomial-pod-inputs-delays");
-        var row = new History { Angle = [0.1, 0.2, 0.3], Omega = [1, 0.9, 0.8], Torque = [1, -1], State = [0.1, 1, 0.2, 0.9, 0.3, 0.8] };
-        float[] expected = Floats(model.Predict(row.State, 2, new() { Inputs = new double[,] { { 1 }, { -1 } }, ReencodeEvery = 1 }).States);
+        var row = new History
+        {
+            Angle = [0.1, 0.2, 0.3],
+            Omega = [1, 0.9, 0.8],
+            Torque = [1, -1],
+            State = [0.1, 1, 0.2, 0.9, 0.3, 0.8],
+        };
+        float[] expected = Floats(
+            model
+                .Predict(
+                    row.State,
+                    2,
+                    new()
+                    {
+                        Inputs = new double[,]
+                        {
+                            { 1 },
+                            { -1 },
+                        },
+                        ReencodeEvery = 1,
+                    }
+                )
+                .States
+        );
         KoopmanTransformOptions byName = new() { Steps = 2, ReencodeEvery = 1 };
         foreach (var options in new[] { byName, byName with { StateColumn = "State", InputsColumn = "torque" } })
         {
-            using var engine = ml.Model.CreatePredictionEngine<History, Output>(ml.Transforms.Koopman(model, options).Fit(ml.Data.LoadFromEnumerable([row])));
+            using var engine = ml.Model.CreatePredictionEngine<History, Output>(
+                ml.Transforms.Koopman(model, options).Fit(ml.Data.LoadFromEnumerable([row]))
+            );
             Assert.Equal(expected, engine.Predict(row).Forecast);
         }
     }
@@ -43,25 +98,41 @@ public sealed class KoopmanTransformTests
     public void A_missing_value_gives_a_missing_forecast()
     {
         var data = ml.Data.LoadFromEnumerable([new Row { Angle = float.NaN }]);
-        var output = ml.Transforms.CopyColumns("θ", "Angle").Append(ml.Transforms.Koopman(ModelKinds.Get("linear"), new() { ForecastColumn = "Next" }))
-            .Fit(data).Transform(data);
+        var output = ml
+            .Transforms.CopyColumns("θ", "Angle")
+            .Append(ml.Transforms.Koopman(ModelKinds.Get("linear"), new() { ForecastColumn = "Next" }))
+            .Fit(data)
+            .Transform(data);
         Assert.Equal([float.NaN, float.NaN], output.GetColumn<float[]>("Next").Single());
     }
 
     [Fact]
     public void Schema_errors_name_the_column()
     {
-        IDataView rows = ml.Data.LoadFromEnumerable([new Row()]), histories = ml.Data.LoadFromEnumerable([new History()]);
+        IDataView rows = ml.Data.LoadFromEnumerable([new Row()]),
+            histories = ml.Data.LoadFromEnumerable([new History()]);
         var step = ml.Transforms.Koopman(ModelKinds.Get("linear"));
         Assert.Contains("no column 'θ'", Refusal(() => step.Fit(rows)));
-        Assert.Contains("no column 'θ'", Refusal(() => ml.Transforms.CopyColumns("other", "Angle").Append(step).Fit(rows)));
-        Assert.Contains("'θ' is of type String", Refusal(() => ml.Transforms.Conversion.ConvertType("θ", "Angle", DataKind.String).Append(step).Fit(rows)));
+        Assert.Contains(
+            "no column 'θ'",
+            Refusal(() => ml.Transforms.CopyColumns("other", "Angle").Append(step).Fit(rows))
+        );
+        Assert.Contains(
+            "'θ' is of type String",
+            Refusal(() => ml.Transforms.Conversion.ConvertType("θ", "Angle", DataKind.String).Append(step).Fit(rows))
+        );
         Assert.Contains("'θ' has 3 numbers a row, but the model needs 1", Refusal(() => step.Fit(histories)));
         var forced = ModelKinds.Get("polynomial-pod-inputs-delays");
-        Assert.Contains("'torque' has 2 numbers a row, but the model needs 9", Refusal(() => ml.Transforms.Koopman(forced, new() { Steps = 9 }).Fit(histories)));
+        Assert.Contains(
+            "'torque' has 2 numbers a row, but the model needs 9",
+            Refusal(() => ml.Transforms.Koopman(forced, new() { Steps = 9 }).Fit(histories))
+        );
         var fitted = ml.Transforms.Koopman(forced, new() { Steps = 2 }).Fit(histories);
         Assert.Contains("no column 'θ'", Refusal(() => fitted.Transform(rows)));
-        Assert.Contains("KoopmanModel.Save", Refusal(() => ml.Model.Save(fitted, histories.Schema, new MemoryStream())));
+        Assert.Contains(
+            "KoopmanModel.Save",
+            Refusal(() => ml.Model.Save(fitted, histories.Schema, new MemoryStream()))
+        );
     }
 
     private static string Refusal(Action act) => Assert.Throws<KoopmanException>(act).Message;

@@ -20,7 +20,9 @@ public class KernelTests
     {
         foreach (var (m, n) in new[] { (300, 131), (131, 300) })
         {
-            Mat<double> a = Planted.Normal(m, 77, 1), b = Planted.Normal(77, n, 2), c = new(m, n);
+            Mat<double> a = Planted.Normal(m, 77, 1),
+                b = Planted.Normal(77, n, 2),
+                c = new(m, n);
             Blas.Multiply(a, b, c);
             Planted.Close(c, a * b, 1e-13);
         }
@@ -31,7 +33,9 @@ public class KernelTests
     {
         foreach (int n in Sizes)
         {
-            double[] x = Planted.Normal(1, n, 1).Data, y = Planted.Normal(1, n, 2).Data, z = new double[n];
+            double[] x = Planted.Normal(1, n, 1).Data,
+                y = Planted.Normal(1, n, 2).Data,
+                z = new double[n];
             Assert.Equal(x.Zip(y, (a, b) => a * b).Sum(), Blas.Dot<double>(x, y), 1e-12);
             Blas.Combine<double>(z, 2, x, -3, y);
             Check(i => (2 * x[i]) - (3 * y[i]));
@@ -42,7 +46,8 @@ public class KernelTests
             Assert.Equal(-1, Blas.IndexOfNonFinite<double>([.. x, 1e300]));
             Assert.Equal(n, Blas.IndexOfNonFinite<double>([.. x, double.NaN, 1]));
 
-            void Check(Func<int, double> expected) => Planted.Close(Mat.Build(1, n, (_, i) => expected(i)), Mat.Row(z), 1e-14);
+            void Check(Func<int, double> expected) =>
+                Planted.Close(Mat.Build(1, n, (_, i) => expected(i)), Mat.Row(z), 1e-14);
         }
     }
 
@@ -52,8 +57,15 @@ public class KernelTests
     [InlineData(Activation.Relu)]
     public void Activations_and_their_slopes_match_their_formulas(Activation kind)
     {
-        Func<double, double> f = kind switch { Activation.Silu => x => x / (1 + Math.Exp(-x)), Activation.Tanh => Math.Tanh, _ => x => Math.Max(0, x) };
-        Mat<double> x = Planted.Normal(3, 67, 1).Times(15), values = x.Copy(), slopes = new(3, 67);
+        Func<double, double> f = kind switch
+        {
+            Activation.Silu => x => x / (1 + Math.Exp(-x)),
+            Activation.Tanh => Math.Tanh,
+            _ => x => Math.Max(0, x),
+        };
+        Mat<double> x = Planted.Normal(3, 67, 1).Times(15),
+            values = x.Copy(),
+            slopes = new(3, 67);
         var singles = x.As<float>();
         Activations.Apply(kind, values, slopes);
         Activations.Apply(kind, singles);
@@ -72,9 +84,17 @@ public class KernelTests
     public void The_R_of_a_streamed_QR_has_the_Gram_matrix_of_the_rows(int samples, int pivots, int riders)
     {
         var wide = Planted.Normal(pivots + riders, samples, 1);
-        var r = TallQr.Of(pivots, wide.Rows, samples, (first, block) => wide.ColRange((int)first, block.Cols).CopyTo(block)).R;
-        Planted.Close(wide.RowRange(0, pivots).TimesTransposed(wide), r.ColRange(0, pivots).Transposed() * r, 1e-13 * samples);
-        Assert.All(Enumerable.Range(0, pivots), i => Assert.All(r.Row(i)[..i].ToArray(), below => Assert.Equal(0, below)));
+        var r = TallQr
+            .Of(pivots, wide.Rows, samples, (first, block) => wide.ColRange((int)first, block.Cols).CopyTo(block))
+            .R;
+        Planted.Close(
+            wide.RowRange(0, pivots).TimesTransposed(wide),
+            r.ColRange(0, pivots).Transposed() * r,
+            1e-13 * samples
+        );
+        Assert.All(Enumerable.Range(0, pivots), i =>
+            Assert.All(r.Row(i)[..i].ToArray(), below => Assert.Equal(0, below))
+        );
     }
 
     private static void Products<T>(double tolerance)
@@ -83,8 +103,13 @@ public class KernelTests
         var rng = new Rng(1);
         for (int trial = 0; trial < 150; trial++)
         {
-            int m = Sizes[rng.Below(Sizes.Length)], n = Sizes[rng.Below(Sizes.Length)], k = trial < 3 ? 1031 : Sizes[rng.Below(Sizes.Length)];
-            Mat<T> a = View(m, k), b = View(k, n), at = View(k, m), bt = View(n, k);
+            int m = Sizes[rng.Below(Sizes.Length)],
+                n = Sizes[rng.Below(Sizes.Length)],
+                k = trial < 3 ? 1031 : Sizes[rng.Below(Sizes.Length)];
+            Mat<T> a = View(m, k),
+                b = View(k, n),
+                at = View(k, m),
+                bt = View(n, k);
             Blas.Transpose(a, at);
             Blas.Transpose(b, bt);
             var product = Mat.Build(m, n, (i, j) =>
@@ -95,8 +120,14 @@ public class KernelTests
                 return sum;
             });
             bool add = trial % 2 == 0;
-            foreach (var multiply in new Action<Mat<T>>[] { c => Blas.Multiply(a, b, c, add),
-                c => Blas.TransposeMultiply(at, b, c, add), c => Blas.MultiplyTranspose(a, bt, c, add) })
+            foreach (
+                var multiply in new Action<Mat<T>>[]
+                {
+                    c => Blas.Multiply(a, b, c, add),
+                    c => Blas.TransposeMultiply(at, b, c, add),
+                    c => Blas.MultiplyTranspose(a, bt, c, add),
+                }
+            )
             {
                 // The border of the result must stay as it was.
                 var whole = View(m + 2, n + 2);
@@ -107,6 +138,7 @@ public class KernelTests
             }
         }
 
-        Mat<T> View(int rows, int cols) => Mat.Build(rows + 1, cols + 3, (_, _) => rng.Uniform(-1, 1)).As<T>().Block(1, rows, 1, cols);
+        Mat<T> View(int rows, int cols) =>
+            Mat.Build(rows + 1, cols + 3, (_, _) => rng.Uniform(-1, 1)).As<T>().Block(1, rows, 1, cols);
     }
 }

@@ -9,7 +9,10 @@ public sealed class InferenceTests
     public void The_span_calls_allocate_nothing_once_warm_and_agree_with_predict(string kind)
     {
         var model = ModelKinds.Get(kind);
-        double[] start = model.GetFirstState(), inputs = [.. ModelKinds.Inputs(model, 20).Cast<double>()], rows = new double[40], row = new double[2];
+        double[] start = model.GetFirstState(),
+            inputs = [.. ModelKinds.Inputs(model, 20).Cast<double>()],
+            rows = new double[40],
+            row = new double[2];
         long Allocated()
         {
             long before = GC.GetAllocatedBytesForCurrentThread();
@@ -36,10 +39,20 @@ public sealed class InferenceTests
     {
         var original = ModelKinds.Get("neural");
         var shared = KoopmanModel.Load(new MemoryStream(ModelKinds.Bytes(original)));
-        Assert.Equal(Enumerable.Range(0, 400).Select(i => Forecast(original, i)),
-            Enumerable.Range(0, 400).AsParallel().AsOrdered().WithDegreeOfParallelism(8).Select(i => Forecast(shared, i)));
+        Assert.Equal(
+            Enumerable.Range(0, 400).Select(i => Forecast(original, i)),
+            Enumerable
+                .Range(0, 400)
+                .AsParallel()
+                .AsOrdered()
+                .WithDegreeOfParallelism(8)
+                .Select(i => Forecast(shared, i))
+        );
 
         static double[] Forecast(KoopmanModel model, int i) =>
-            [.. model.Predict([i / 400.0, 0.5], 1 + (i % 70)).States.Cast<double>(), .. model.Predict([0.5, i / 400.0], [0.013 * i]).States.Cast<double>()];
+            [
+                .. model.Predict([i / 400.0, 0.5], 1 + (i % 70)).States.Cast<double>(),
+                .. model.Predict([0.5, i / 400.0], [0.013 * i]).States.Cast<double>(),
+            ];
     }
 }

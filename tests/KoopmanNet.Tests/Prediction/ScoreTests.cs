@@ -12,7 +12,11 @@ public class ScoreTests
     public void Scores_equal_a_plain_loop(int delays, int reencode)
     {
         const int Horizon = 7;
-        var model = Edmd.Fit(Runs(C, 9, 30, CInput, noise: 0.1), new PolynomialOptions { Degree = 2 }, new() { Delays = delays });
+        var model = Edmd.Fit(
+            Runs(C, 9, 30, CInput, noise: 0.1),
+            new PolynomialOptions { Degree = 2 },
+            new() { Delays = delays }
+        );
         var data = Runs(C, 40, 26, CInput, noise: 0.1, seed: 1);
         List<(double Error, double Truth)> all = [];
         foreach (var run in data)
@@ -25,7 +29,9 @@ public class ScoreTests
                 {
                     y = (Mat.From(model.GetK()) * y).Plus(Mat.From(model.GetB()), run.U[start + k - 1, 0]);
                     history.AddRange(model.Decode(y.Data));
-                    all.AddRange(history[^2..].Select((value, c) => (value - run.X[start + k, c], run.X[start + k, c])));
+                    all.AddRange(
+                        history[^2..].Select((value, c) => (value - run.X[start + k, c], run.X[start + k, c]))
+                    );
                     if (reencode > 0 && k % reencode == 0)
                         y = Mat.Column(model.Encode([.. history[^(2 * (delays + 1))..]]));
                 }
@@ -33,7 +39,11 @@ public class ScoreTests
         }
         var scores = Evaluator.Score(model, data, new() { Horizon = Horizon, ReencodeEvery = reencode });
         Assert.Equal(all.Average(e => e.Error * e.Error), scores.Mse, 1e-12);
-        Assert.Equal(Math.Sqrt(all.Sum(e => e.Error * e.Error) / all.Sum(e => e.Truth * e.Truth)), scores.RelativeL2, 1e-12);
+        Assert.Equal(
+            Math.Sqrt(all.Sum(e => e.Error * e.Error) / all.Sum(e => e.Truth * e.Truth)),
+            scores.RelativeL2,
+            1e-12
+        );
         Assert.Equal(100 * all.Average(e => Math.Abs(e.Error / e.Truth)), scores.Anae, 1e-8);
     }
 
@@ -56,7 +66,8 @@ public class ScoreTests
         foreach (int i in new[] { 0, 63, 69 })
         {
             var steps = Mat.From(model.Predict(starts.Row(i), 200).States);
-            Mat<double> into = new(200, 2), at = new(1, 2);
+            Mat<double> into = new(200, 2),
+                at = new(1, 2);
             model.PredictInto(starts.Row(i), into.Data);
             model.PredictAt(starts.Row(i), 9, at.Data);
             Close(steps, Mat.Build(200, 2, (k, c) => batch[i, k, c]), 1e-12);
@@ -69,9 +80,26 @@ public class ScoreTests
     public void Inputs_are_required_and_rule_out_fractional_indexes()
     {
         var model = Dmd.Fit(Runs(C, 1, 30, CInput));
-        Assert.Contains("needs its control inputs", Assert.Throws<KoopmanException>(() => model.Predict([0, 0], 3)).Message);
-        Assert.Contains("there are 2 rows", Assert.Throws<KoopmanException>(() => model.Predict([0, 0], 3, new() { Inputs = Column(1, 0) })).Message);
-        Assert.Contains("whole steps", Assert.Throws<KoopmanException>(() => model.Predict([0, 0], [0.5], new() { Inputs = Column(1) })).Message);
-        Close(new[,] { { 0.1, 0.5 }, { 0, 0 } }, model.Predict([0, 0], [2.0, 0], new() { Inputs = Column(1, 0, 0) }).States, 1e-12);
+        Assert.Contains(
+            "needs its control inputs",
+            Assert.Throws<KoopmanException>(() => model.Predict([0, 0], 3)).Message
+        );
+        Assert.Contains(
+            "there are 2 rows",
+            Assert.Throws<KoopmanException>(() => model.Predict([0, 0], 3, new() { Inputs = Column(1, 0) })).Message
+        );
+        Assert.Contains(
+            "whole steps",
+            Assert.Throws<KoopmanException>(() => model.Predict([0, 0], [0.5], new() { Inputs = Column(1) })).Message
+        );
+        Close(
+            new[,]
+            {
+                { 0.1, 0.5 },
+                { 0, 0 },
+            },
+            model.Predict([0, 0], [2.0, 0], new() { Inputs = Column(1, 0, 0) }).States,
+            1e-12
+        );
     }
 }

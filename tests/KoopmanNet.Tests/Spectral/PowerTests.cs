@@ -14,8 +14,12 @@ public class PowerTests
     {
         var model = Dmd.Fit(Runs(Rotation(1, 0.3), 1, 30));
         double[] times = [.. Times, 1e5 + 0.5, -1e5];
-        Close(Mat.Build(times.Length, 2, (k, c) => c == 0 ? Math.Cos(0.3 * times[k]) : Math.Sin(0.3 * times[k])).ToArray(),
-            model.Predict([1, 0], times).States, 1e-9);
+        Close(
+            Mat.Build(times.Length, 2, (k, c) => c == 0 ? Math.Cos(0.3 * times[k]) : Math.Sin(0.3 * times[k]))
+                .ToArray(),
+            model.Predict([1, 0], times).States,
+            1e-9
+        );
     }
 
     [Theory]
@@ -24,7 +28,10 @@ public class PowerTests
     [InlineData(4, 1e-3)] // A Jordan block of 5 magnifies rounding by about steps⁵ / 5!, which is 1e13.
     public void A_steady_drift_is_right_at_any_index(int degree, double tolerance)
     {
-        var model = Edmd.Fit(Sampled(Enumerable.Range(0, 30).Select(i => (double)i), t => [t]), new PolynomialOptions { Degree = degree });
+        var model = Edmd.Fit(
+            Sampled(Enumerable.Range(0, 30).Select(i => (double)i), t => [t]),
+            new PolynomialOptions { Degree = degree }
+        );
         double[] times = [.. Times, 1000.5];
         var forecast = model.Predict([2], times);
         Close(Column([.. times.Select(t => 2 + t)]), forecast.States, tolerance);
@@ -38,7 +45,10 @@ public class PowerTests
     [InlineData(-0.8)]
     public void A_Jordan_block_follows_its_closed_form(double value)
     {
-        Mat<double> mix = Normal(3, 3, 1), jordan = Mat.Build(3, 3, (i, j) => i == j ? value : i + 1 == j ? 1 : 0);
+        Mat<double> mix = Normal(3, 3, 1),
+            jordan = Mat.Build(3, 3, (i, j) => i == j ? value
+                : i + 1 == j ? 1
+                : 0);
         var model = Model((mix * jordan * mix.Inverse()).ToArray());
         foreach (double s in Times)
         {
@@ -56,7 +66,9 @@ public class PowerTests
     public void A_nilpotent_part_is_left_out_of_the_past_with_a_warning(int size)
     {
         Mat<double> mix = Normal(size + 1, size + 1, 1),
-            k = mix * Mat.Build(size + 1, size + 1, (i, j) => i + j == 0 ? 0.5 : i > 0 && i + 1 == j ? 1 : 0) * mix.Inverse();
+            k = mix * Mat.Build(size + 1, size + 1, (i, j) => i + j == 0 ? 0.5
+                    : i > 0 && i + 1 == j ? 1
+                    : 0) * mix.Inverse();
         var model = Model(k.ToArray());
         double[] start = (mix * Mat.Build(size + 1, 1, (_, _) => 1)).Data;
         Close(model.Predict(start, 3).States, model.Predict(start, [1.0, 2, 3]).States, 1e-11);
@@ -75,15 +87,33 @@ public class PowerTests
     public void A_permutation_returns_after_its_period(int n)
     {
         var model = Dmd.Fit(One(Mat.Build(2 * n, n, (k, c) => k % n == c ? 1 : 0).ToArray()));
-        Close(Mat.Build(2, n, (k, c) => c == (k == 0 ? 1 : n - 1) ? 1 : 0).ToArray(), model.Predict(model.GetFirstState(), [(1000.0 * n) + 1, -1]).States, 1e-10);
+        Close(
+            Mat.Build(2, n, (k, c) => c == (k == 0 ? 1 : n - 1) ? 1 : 0).ToArray(),
+            model.Predict(model.GetFirstState(), [(1000.0 * n) + 1, -1]).States,
+            1e-10
+        );
     }
 
     [Fact]
     public void A_repeated_negative_eigenvalue_follows_a_cosine_however_rounding_splits_it()
     {
-        var forecast = Model(new[,] { { -0.5, 1e-16 }, { -1e-16, -0.5 } }).Predict([1, 2], [0.25]);
+        var forecast = Model(
+                new[,]
+                {
+                    { -0.5, 1e-16 },
+                    { -1e-16, -0.5 },
+                }
+            )
+            .Predict([1, 2], [0.25]);
         double factor = Math.Pow(0.5, 0.25) * double.CosPi(0.25);
-        Close(new[,] { { factor, 2 * factor } }, forecast.States, 1e-12);
+        Close(
+            new[,]
+            {
+                { factor, 2 * factor },
+            },
+            forecast.States,
+            1e-12
+        );
         Assert.Contains(forecast.Warnings, warning => warning.Contains("negative"));
     }
 
@@ -93,7 +123,9 @@ public class PowerTests
         var data = KoopmanNet.Data.Systems.Simulate("slow-manifold", 100);
         var model = Edmd.Fit(data, new PolynomialOptions { Degree = 9 });
         double[] times = [0.02, 0.031, 1, -0.05, 3];
-        var expected = Mat.Build(times.Length, 2, (k, c) => c == 0 ? 0.3 * Math.Exp(-0.05 * times[k]) : 0.1 * (Math.Exp(-0.1 * times[k]) + Math.Exp(-times[k])));
+        var expected = Mat.Build(times.Length, 2, (k, c) =>
+            c == 0 ? 0.3 * Math.Exp(-0.05 * times[k]) : 0.1 * (Math.Exp(-0.1 * times[k]) + Math.Exp(-times[k]))
+        );
         Close(expected.ToArray(), model.Predict([0.3, 0.2], times).States, 1e-8);
     }
 
@@ -104,7 +136,11 @@ public class PowerTests
     {
         // K is so far from normal here that stepping itself keeps only about three digits at 4 delays.
         var model = Dmd.Fit(One(Swing()), new() { Delays = delays });
-        Close(Mat.From(model.Predict(model.GetFirstState(), 100).States).RowRange(99, 1).ToArray(), model.Predict(model.GetFirstState(), [100.0]).States, tolerance);
+        Close(
+            Mat.From(model.Predict(model.GetFirstState(), 100).States).RowRange(99, 1).ToArray(),
+            model.Predict(model.GetFirstState(), [100.0]).States,
+            tolerance
+        );
     }
 
     [Theory]
@@ -114,13 +150,31 @@ public class PowerTests
     public void Delays_of_smooth_data_stay_bounded_once_stabilised(int delays)
     {
         double[,] swing = Swing();
-        var model = Dmd.Fit(One(Mat.Build(120, 2, (k, c) => swing[119 - k, c]).ToArray()), new() { Delays = delays, Stable = true });
+        var model = Dmd.Fit(
+            One(Mat.Build(120, 2, (k, c) => swing[119 - k, c]).ToArray()),
+            new() { Delays = delays, Stable = true }
+        );
         Assert.InRange(Mat.From(model.Predict(model.GetFirstState(), 10_000).States).RowRange(9_999, 1).Norm(), 0, 100);
     }
 
     [Fact]
     public void A_drift_in_far_apart_units_is_right_between_steps() =>
-        Close(new[,] { { 3.5e9, 1e-9 } }, Model(new[,] { { 1, 1e18 }, { 0, 1 } }).Predict([1e9, 1e-9], [2.5]).States, 1e-5);
+        Close(
+            new[,]
+            {
+                { 3.5e9, 1e-9 },
+            },
+            Model(
+                    new[,]
+                    {
+                        { 1, 1e18 },
+                        { 0, 1 },
+                    }
+                )
+                .Predict([1e9, 1e-9], [2.5])
+                .States,
+            1e-5
+        );
 
     [Fact]
     public void The_far_past_of_a_fast_decay_gets_a_warning() =>
@@ -134,15 +188,34 @@ public class PowerTests
             var k = Normal(12, 12, seed).Times(0.35);
             var model = Model((Stabiliser.Project(k) ?? k).ToArray());
             Assert.InRange(model.Spectrum.Eigenvalues[0].Modulus, 0, 1);
-            Assert.All(new Eigen(k).Values, value => Assert.Contains(model.Values(), found =>
-                Enumerable.Range(1, 2).Any(power => (found - (value / Math.Pow(Math.Max(1, value.Magnitude), power))).Magnitude < 1e-8)));
+            Assert.All(new Eigen(k).Values, value =>
+                Assert.Contains(model.Values(), found =>
+                    Enumerable
+                        .Range(1, 2)
+                        .Any(power =>
+                            (found - (value / Math.Pow(Math.Max(1, value.Magnitude), power))).Magnitude < 1e-8
+                        )
+                )
+            );
         }
     }
 
     [Fact]
     public void Several_growing_modes_stay_bounded_once_stabilised()
     {
-        var model = Dmd.Fit(Runs(new[,] { { 1.05, 0.1, 0 }, { 0, 1.03, 0.1 }, { 0, 0, 1.01 } }, 5, 10), new() { Stable = true });
+        var model = Dmd.Fit(
+            Runs(
+                new[,]
+                {
+                    { 1.05, 0.1, 0 },
+                    { 0, 1.03, 0.1 },
+                    { 0, 0, 1.01 },
+                },
+                5,
+                10
+            ),
+            new() { Stable = true }
+        );
         Assert.InRange(Mat.From(model.Predict([1, 1, 1], [10_000.0]).States).Norm(), 0, 100);
     }
 

@@ -13,7 +13,24 @@ public sealed class DamagedModelTests
     private const long MemoryCap = 80_000_000;
 
     private static readonly string[] OddValues =
-        ["null", "0", "-1", "1", "3", "1e999", "2147483647", "4999", "0.5", "\"\"", "\"dense\"", "\"\\ud800\"", "[]", "[[]]", "{}", "true"];
+    [
+        "null",
+        "0",
+        "-1",
+        "1",
+        "3",
+        "1e999",
+        "2147483647",
+        "4999",
+        "0.5",
+        "\"\"",
+        "\"dense\"",
+        "\"\\ud800\"",
+        "[]",
+        "[[]]",
+        "{}",
+        "true",
+    ];
 
     [Theory]
     [InlineData("linear", "\"version\": 1", "\"version\": 2", "format version 2, from a newer KoopmanNet")]
@@ -23,7 +40,12 @@ public sealed class DamagedModelTests
     [InlineData("linear", "\"dt\": 0.1,", "\"dt\": 0.1", "not valid JSON at line 7")]
     [InlineData("linear", "\"delays\": 0", "\"delays\": 2000000000", "'delays' in model.json is 2000000000")]
     [InlineData("linear", "\"delays\": 0", "\"delays\": 5", "first_state.npy is 1 × 2, where the model needs 1 × 12")]
-    [InlineData("polynomial", "\"degree\": 4", "\"degree\": 4000", "'encoder.degree' in model.json is 4000, but must be low enough")]
+    [InlineData(
+        "polynomial",
+        "\"degree\": 4",
+        "\"degree\": 4000",
+        "'encoder.degree' in model.json is 4000, but must be low enough"
+    )]
     [InlineData("polynomial", "\"degree\": 4", "\"degree\": 3", "decoder.0.weights.npy is 2 × 15")]
     [InlineData("neural", "\"hidden_layers\": 2", "\"hidden_layers\": 2000000000", "'encoder.hidden_layers'")]
     [InlineData("neural", "silu", "gelu", "must be one of silu, tanh, relu")]
@@ -34,20 +56,32 @@ public sealed class DamagedModelTests
     [Fact]
     public void A_changed_or_missing_array_is_refused_by_name()
     {
-        Assert.Contains("K.npy does not match its checksum", Refusal(Repacked("linear", "K.npy", bytes => [.. bytes[..^3], (byte)(bytes[^3] ^ 1), .. bytes[^2..]])));
-        Assert.Contains("decoder.0.output.bias.npy is missing", Refusal(Repacked("neural", "decoder.0.output.bias.npy", _ => null)));
+        Assert.Contains(
+            "K.npy does not match its checksum",
+            Refusal(Repacked("linear", "K.npy", bytes => [.. bytes[..^3], (byte)(bytes[^3] ^ 1), .. bytes[^2..]]))
+        );
+        Assert.Contains(
+            "decoder.0.output.bias.npy is missing",
+            Refusal(Repacked("neural", "decoder.0.output.bias.npy", _ => null))
+        );
         Assert.Contains("a zip with no model.json", Refusal(Repacked("linear", "model.json", _ => null)));
         Assert.Contains("pickled", Refusal(Repacked("linear", "K.npy", bytes => Replace(bytes, "'<f8'", "'|O' "))));
     }
 
     [Fact]
     public void A_changed_digit_in_the_manifest_is_caught_by_the_zips_checksum() =>
-        Assert.Contains("model.json does not match its checksum", Refusal(Replace(ModelKinds.Bytes(ModelKinds.Get("linear")), "\"dt\": 0.1", "\"dt\": 0.2")));
+        Assert.Contains(
+            "model.json does not match its checksum",
+            Refusal(Replace(ModelKinds.Bytes(ModelKinds.Get("linear")), "\"dt\": 0.1", "\"dt\": 0.2"))
+        );
 
     [Fact]
     public void Absurd_sizes_are_refused_before_they_are_allocated()
     {
-        Assert.Contains("needs 80000000000 bytes", Refusal(Repacked("linear", "K.npy", bytes => Replace(bytes, "(2, 2), }          ", "(100000, 100000), }"))));
+        Assert.Contains(
+            "needs 80000000000 bytes",
+            Refusal(Repacked("linear", "K.npy", bytes => Replace(bytes, "(2, 2), }          ", "(100000, 100000), }")))
+        );
         Assert.Contains("too many for a file of", Refusal(Repacked("linear", "K.npy", _ => new byte[100_000_000])));
         byte[] file = ModelKinds.Bytes(ModelKinds.Get("linear"));
         BinaryPrimitives.WriteInt32LittleEndian(file.AsSpan(file.AsSpan().IndexOf("PK\x01\x02"u8) + 24), int.MaxValue);
@@ -64,12 +98,21 @@ public sealed class DamagedModelTests
 
     [Fact]
     public void A_file_zipped_again_with_compression_still_opens() =>
-        Assert.Equal(ModelKinds.Bytes(ModelKinds.Get("fourier")), ModelKinds.Bytes(KoopmanModel.Load(new MemoryStream(Repacked("fourier", "K.npy", bytes => bytes)))));
+        Assert.Equal(
+            ModelKinds.Bytes(ModelKinds.Get("fourier")),
+            ModelKinds.Bytes(KoopmanModel.Load(new MemoryStream(Repacked("fourier", "K.npy", bytes => bytes))))
+        );
 
     [Fact]
     public void A_manifest_edited_and_saved_with_a_byte_order_mark_still_opens() =>
-        Assert.Equal("speed", Load(
-            Repacked("linear", "model.json", bytes => [.. Encoding.UTF8.Preamble, .. Replace(bytes, "omega", "speed")])).Model!.Columns.States[1]);
+        Assert.Equal(
+            "speed",
+            Load(
+                Repacked("linear", "model.json", bytes =>
+                    [.. Encoding.UTF8.Preamble, .. Replace(bytes, "omega", "speed")]
+                )
+            ).Model!.Columns.States[1]
+        );
 
     [Theory]
     [InlineData("linear-inputs-bagged", false)]
@@ -77,7 +120,8 @@ public sealed class DamagedModelTests
     [InlineData("neural-no-hidden", true)]
     public void Mutated_bytes_give_a_refusal_or_the_same_model(string kind, bool deflated)
     {
-        byte[] saved = ModelKinds.Bytes(ModelKinds.Get(kind)), file = deflated ? Repacked(kind, "K.npy", bytes => bytes) : saved;
+        byte[] saved = ModelKinds.Bytes(ModelKinds.Get(kind)),
+            file = deflated ? Repacked(kind, "K.npy", bytes => bytes) : saved;
         var rng = new Rng(3);
         for (int trial = 0; trial < 1500; trial++)
         {
@@ -85,10 +129,18 @@ public sealed class DamagedModelTests
             int at = rng.Below(file.Length - 8);
             switch (rng.Below(4))
             {
-                case 0: mutated[at] ^= (byte)(1 << rng.Below(8)); break;
-                case 1: mutated.AsSpan(at, 1 + rng.Below(8)).Fill(rng.Below(2) == 0 ? byte.MinValue : byte.MaxValue); break;
-                case 2: mutated = [.. file[..at], .. file[(at + 1 + rng.Below(8))..]]; break;
-                default: file.AsSpan(rng.Below(file.Length - 8), 8).CopyTo(mutated.AsSpan(at)); break;
+                case 0:
+                    mutated[at] ^= (byte)(1 << rng.Below(8));
+                    break;
+                case 1:
+                    mutated.AsSpan(at, 1 + rng.Below(8)).Fill(rng.Below(2) == 0 ? byte.MinValue : byte.MaxValue);
+                    break;
+                case 2:
+                    mutated = [.. file[..at], .. file[(at + 1 + rng.Below(8))..]];
+                    break;
+                default:
+                    file.AsSpan(rng.Below(file.Length - 8), 8).CopyTo(mutated.AsSpan(at));
+                    break;
             }
             if (Load(mutated).Model is { } model)
                 Assert.Equal(saved, ModelKinds.Bytes(model));
@@ -110,15 +162,18 @@ public sealed class DamagedModelTests
             Below(copy).ElementAt(place).ReplaceWith("ODD");
             foreach (string odd in OddValues)
             {
-                byte[] edited = Encoding.UTF8.GetBytes(copy.ToJsonString().Replace("\"ODD\"", odd, StringComparison.Ordinal));
+                byte[] edited = Encoding.UTF8.GetBytes(
+                    copy.ToJsonString().Replace("\"ODD\"", odd, StringComparison.Ordinal)
+                );
                 if (Load(Repacked(kind, "model.json", _ => edited)).Model is { } model)
                     Assert.Equal(2, ModelKinds.Forecast(model, 1).Length);
             }
         }
 
         static IEnumerable<JsonNode> Below(JsonNode node) =>
-            (node is JsonObject members ? members.Select(member => member.Value) : node as JsonArray ?? []).OfType<JsonNode>().SelectMany(child =>
-                Below(child).Prepend(child));
+            (node is JsonObject members ? members.Select(member => member.Value) : node as JsonArray ?? [])
+                .OfType<JsonNode>()
+                .SelectMany(child => Below(child).Prepend(child));
     }
 
     private static (KoopmanModel? Model, string? Refusal) Load(byte[] file)
@@ -143,14 +198,19 @@ public sealed class DamagedModelTests
     private static byte[] Replace(byte[] bytes, string before, string after)
     {
         Assert.Contains(before, Encoding.Latin1.GetString(bytes));
-        return Encoding.Latin1.GetBytes(Encoding.Latin1.GetString(bytes).Replace(before, after, StringComparison.Ordinal));
+        return Encoding.Latin1.GetBytes(
+            Encoding.Latin1.GetString(bytes).Replace(before, after, StringComparison.Ordinal)
+        );
     }
 
     /// <summary>The model's file as a zip tool would write it after one entry was edited, or removed by returning null.</summary>
     private static byte[] Repacked(string kind, string name, Func<byte[], byte[]?> edit)
     {
         using var result = new MemoryStream();
-        using (ZipArchive source = new(new MemoryStream(ModelKinds.Bytes(ModelKinds.Get(kind)))), target = new(result, ZipArchiveMode.Create))
+        using (
+            ZipArchive source = new(new MemoryStream(ModelKinds.Bytes(ModelKinds.Get(kind)))),
+                target = new(result, ZipArchiveMode.Create)
+        )
         {
             foreach (var entry in source.Entries)
             {
@@ -158,7 +218,12 @@ public sealed class DamagedModelTests
                 entry.Open().ReadExactly(bytes);
                 if ((entry.Name == name ? edit(bytes) : bytes) is not { } edited)
                     continue;
-                using var stream = target.CreateEntry(entry.Name, name == ModelFormat.Manifest ? CompressionLevel.NoCompression : CompressionLevel.Optimal).Open();
+                using var stream = target
+                    .CreateEntry(
+                        entry.Name,
+                        name == ModelFormat.Manifest ? CompressionLevel.NoCompression : CompressionLevel.Optimal
+                    )
+                    .Open();
                 stream.Write(edited);
             }
         }

@@ -10,7 +10,13 @@ namespace KoopmanNet.Tests.Storage;
 /// </summary>
 public sealed class FixtureTests : ToolFolder
 {
-    private static readonly string Fixtures = Path.Combine(Repository, "tests", "KoopmanNet.Tests", "Storage", "Fixtures");
+    private static readonly string Fixtures = Path.Combine(
+        Repository,
+        "tests",
+        "KoopmanNet.Tests",
+        "Storage",
+        "Fixtures"
+    );
 
     [Theory]
     [MemberData(nameof(ModelKinds.Names), MemberType = typeof(ModelKinds))]
@@ -20,7 +26,10 @@ public sealed class FixtureTests : ToolFolder
         if (!File.Exists(path) && Environment.GetEnvironmentVariable("KOOPMAN_ADD_FIXTURES") == "1")
         {
             ModelKinds.Get(kind).Save(path);
-            File.WriteAllText(Path.ChangeExtension(path, "json"), JsonSerializer.Serialize(Forecasts(ModelKinds.Get(kind))) + "\n");
+            File.WriteAllText(
+                Path.ChangeExtension(path, "json"),
+                JsonSerializer.Serialize(Forecasts(ModelKinds.Get(kind))) + "\n"
+            );
         }
         Assert.Equal(ModelKinds.Get(kind).Observables, KoopmanModel.Load(path).Observables);
     }
@@ -34,22 +43,37 @@ public sealed class FixtureTests : ToolFolder
         {
             var now = Forecasts(KoopmanModel.Load(path));
             // Another processor adds in another order, and a fractional power goes through the eigenvectors.
-            foreach (var (name, then) in JsonSerializer.Deserialize<Dictionary<string, double[]>>(File.ReadAllText(Path.ChangeExtension(path, "json")))!)
+            foreach (
+                var (name, then) in JsonSerializer.Deserialize<Dictionary<string, double[]>>(
+                    File.ReadAllText(Path.ChangeExtension(path, "json"))
+                )!
+            )
                 Assert.Equal(then, now[name], (a, b) => Math.Abs(a - b) < (name == "between" ? 1e-7 : 1e-10));
         });
     }
 
     private static Dictionary<string, double[]> Forecasts(KoopmanModel model)
     {
-        var forecast = model.Predict(model.GetFirstState(), 10,
-            new() { StartTime = model.FirstTime, Inputs = ModelKinds.Inputs(model, 10), Intervals = model.IntervalLevel is not null });
+        var forecast = model.Predict(
+            model.GetFirstState(),
+            10,
+            new()
+            {
+                StartTime = model.FirstTime,
+                Inputs = ModelKinds.Inputs(model, 10),
+                Intervals = model.IntervalLevel is not null,
+            }
+        );
         return new()
         {
             ["times"] = [.. forecast.Times],
             ["states"] = [.. forecast.States.Cast<double>()],
             ["lower"] = [.. forecast.Lower?.Cast<double>() ?? []],
             ["upper"] = [.. forecast.Upper?.Cast<double>() ?? []],
-            ["between"] = model.Columns.Inputs.Count > 0 ? [] : [.. model.Predict(model.GetFirstState(), [2.5 * model.Dt]).States.Cast<double>()],
+            ["between"] =
+                model.Columns.Inputs.Count > 0
+                    ? []
+                    : [.. model.Predict(model.GetFirstState(), [2.5 * model.Dt]).States.Cast<double>()],
         };
     }
 }

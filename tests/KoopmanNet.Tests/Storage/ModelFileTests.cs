@@ -17,7 +17,10 @@ public sealed class ModelFileTests : DataFolder
         Assert.Equal(ModelKinds.Forecast(model), ModelKinds.Forecast(loaded));
         Assert.Equal(bytes, ModelKinds.Bytes(loaded));
         Assert.Equivalent(model.Columns, loaded.Columns, strict: true);
-        Assert.Equal((model.Observables, model.Latent, model.Dt, model.FirstTime), (loaded.Observables, loaded.Latent, loaded.Dt, loaded.FirstTime));
+        Assert.Equal(
+            (model.Observables, model.Latent, model.Dt, model.FirstTime),
+            (loaded.Observables, loaded.Latent, loaded.Dt, loaded.FirstTime)
+        );
         Assert.Equal(model.Parts.Config, loaded.Parts.Config);
         Assert.Equal(model.Warnings, loaded.Warnings);
     }
@@ -40,7 +43,10 @@ public sealed class ModelFileTests : DataFolder
         using (var gzip = new GZipStream(packed, CompressionLevel.Fastest, leaveOpen: true))
             model.Save(gzip);
         packed.Position = 0;
-        Assert.Equal(ModelKinds.Forecast(model), ModelKinds.Forecast(KoopmanModel.Load(new GZipStream(packed, CompressionMode.Decompress))));
+        Assert.Equal(
+            ModelKinds.Forecast(model),
+            ModelKinds.Forecast(KoopmanModel.Load(new GZipStream(packed, CompressionMode.Decompress)))
+        );
         var inside = new MemoryStream([1, 2, 3, .. ModelKinds.Bytes(model)]) { Position = 3 };
         Assert.Equal(ModelKinds.Forecast(model), ModelKinds.Forecast(KoopmanModel.Load(inside)));
         Assert.True(inside.CanRead);
@@ -50,9 +56,20 @@ public sealed class ModelFileTests : DataFolder
     public void A_model_that_cannot_be_saved_is_refused_by_name_and_leaves_the_earlier_file()
     {
         string path = Save("earlier", "model.koopman");
-        Assert.Contains("SineDictionary", Assert.Throws<KoopmanException>(() => ModelKinds.Custom().Save(path)).Message);
-        var diverged = new KoopmanModel(ModelKinds.Get("linear").Parts with { K = Mat.Build(2, 2, (_, _) => double.NaN) });
-        Assert.Contains("'K' holds a number that is not finite", Assert.Throws<KoopmanException>(() => diverged.Save(path)).Message);
+        Assert.Contains(
+            "SineDictionary",
+            Assert.Throws<KoopmanException>(() => ModelKinds.Custom().Save(path)).Message
+        );
+        var diverged = new KoopmanModel(
+            ModelKinds.Get("linear").Parts with
+            {
+                K = Mat.Build(2, 2, (_, _) => double.NaN),
+            }
+        );
+        Assert.Contains(
+            "'K' holds a number that is not finite",
+            Assert.Throws<KoopmanException>(() => diverged.Save(path)).Message
+        );
         Assert.Equal("earlier", File.ReadAllText(Assert.Single(Directory.GetFiles(Folder))));
     }
 
@@ -61,7 +78,10 @@ public sealed class ModelFileTests : DataFolder
     {
         Assert.Contains("There is no model file", Refusal(() => KoopmanModel.Load(PathOf("absent.koopman"))));
         Assert.Contains("is a folder", Refusal(() => KoopmanModel.Load(Folder)));
-        Assert.Contains("data.csv is damaged, or is not a Koopman model: it is not a zip file", Refusal(() => KoopmanModel.Load(Save("t,x\n0,1\n"))));
+        Assert.Contains(
+            "data.csv is damaged, or is not a Koopman model: it is not a zip file",
+            Refusal(() => KoopmanModel.Load(Save("t,x\n0,1\n")))
+        );
         Assert.Contains("it is empty", Refusal(() => KoopmanModel.Load(Save(""))));
     }
 
@@ -71,7 +91,10 @@ public sealed class ModelFileTests : DataFolder
         var model = ModelKinds.Wide();
         byte[] bytes = ModelKinds.Bytes(model);
         Assert.InRange(bytes.Length, 1, 8_000_000);
-        Assert.Equal(ModelKinds.Forecast(model, 1).Cast<double>().Sum(), ModelKinds.Forecast(KoopmanModel.Load(new MemoryStream(bytes)), 1).Cast<double>().Sum());
+        Assert.Equal(
+            ModelKinds.Forecast(model, 1).Cast<double>().Sum(),
+            ModelKinds.Forecast(KoopmanModel.Load(new MemoryStream(bytes)), 1).Cast<double>().Sum()
+        );
     }
 
     [SkippableFact]
@@ -79,7 +102,8 @@ public sealed class ModelFileTests : DataFolder
     {
         var model = ModelKinds.Get("neural");
         model.Save(PathOf("model.koopman"));
-        string printed = PythonScript.Run("""
+        string printed = PythonScript.Run(
+            """
             import json, sys, zlib, numpy as np
             f = np.load(sys.argv[1])
             manifest = json.loads(f["model.json"])
@@ -98,7 +122,13 @@ public sealed class ModelFileTests : DataFolder
                     x = dense(at + ".output", h) + f[at + ".skip"] @ x
                 return x
             print(apply("decoder", np.linalg.matrix_power(f["K"], 20) @ apply("encoder", f["first_state"])).tolist())
-            """, PathOf("model.koopman"));
-        Assert.Equal(ModelKinds.Forecast(model).Cast<double>().TakeLast(2), JsonSerializer.Deserialize<double[]>(printed)!, (a, b) => Math.Abs(a - b) < 1e-12);
+            """,
+            PathOf("model.koopman")
+        );
+        Assert.Equal(
+            ModelKinds.Forecast(model).Cast<double>().TakeLast(2),
+            JsonSerializer.Deserialize<double[]>(printed)!,
+            (a, b) => Math.Abs(a - b) < 1e-12
+        );
     }
 }

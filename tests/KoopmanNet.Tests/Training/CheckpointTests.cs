@@ -9,7 +9,13 @@ namespace KoopmanNet.Tests.Training;
 public sealed class CheckpointTests : DataFolder
 {
     // The run that the fixture is from. Its data is exact in binary, and so the same on every machine.
-    private static readonly DataSplit FixtureData = new(new([.. Enumerable.Range(1, 6).Select(run => Run(12, 2, (k, j) => j == 0 ? run - (k / 8.0) : k * k * run / 64.0))]));
+    private static readonly DataSplit FixtureData = new(
+        new([
+            .. Enumerable
+                .Range(1, 6)
+                .Select(run => Run(12, 2, (k, j) => j == 0 ? run - (k / 8.0) : k * k * run / 64.0)),
+        ])
+    );
     private static readonly AutoencoderOptions FixtureModel = new() { Latent = 2, Hidden = [3] };
     private static readonly TrainingOptions FixtureTraining = new()
     {
@@ -38,7 +44,11 @@ public sealed class CheckpointTests : DataFolder
             using var cancel = new CancellationTokenSource();
             var progress = new OnProgress(report =>
             {
-                if (report.Step < reached + (training.Steps / 4) || report.Step == training.Steps || cancel.IsCancellationRequested)
+                if (
+                    report.Step < reached + (training.Steps / 4)
+                    || report.Step == training.Steps
+                    || cancel.IsCancellationRequested
+                )
                     return;
                 reached = report.Step;
                 cancel.Cancel();
@@ -46,19 +56,46 @@ public sealed class CheckpointTests : DataFolder
                     throw new TimeoutException();
             });
             var failure = Record.Exception(() =>
-                result = AutoencoderTrainer.Train(Forced, model, training with { CheckpointEvery = 7 }, null, progress, files.FilePath, resume: true, cancel.Token));
+                result = AutoencoderTrainer.Train(
+                    Forced,
+                    model,
+                    training with
+                    {
+                        CheckpointEvery = 7,
+                    },
+                    null,
+                    progress,
+                    files.FilePath,
+                    resume: true,
+                    cancel.Token
+                )
+            );
             Assert.True(failure is null or TimeoutException, failure?.ToString());
         }
         Assert.InRange(runs, 3, 10);
         Assert.Equal(unbroken.Bytes(), result.Bytes());
-        Assert.Equal(unbroken.History.Select(entry => entry with { Seconds = 0 }), result.History.Select(entry => entry with { Seconds = 0 }));
+        Assert.Equal(
+            unbroken.History.Select(entry => entry with { Seconds = 0 }),
+            result.History.Select(entry => entry with { Seconds = 0 })
+        );
     }
 
     [Fact]
     public void A_broken_run_ends_with_the_model_of_an_unbroken_one()
     {
         RequireExactResume(Small, Quick);
-        RequireExactResume(Small with { Stable = true, Delays = 1 }, Quick with { Optimizer = TrainingOptimizer.Adamw, Precision = TrainingPrecision.Float64 });
+        RequireExactResume(
+            Small with
+            {
+                Stable = true,
+                Delays = 1,
+            },
+            Quick with
+            {
+                Optimizer = TrainingOptimizer.Adamw,
+                Precision = TrainingPrecision.Float64,
+            }
+        );
         RequireExactResume(Small, Quick with { LearningRate = 30 });
     }
 
@@ -71,7 +108,16 @@ public sealed class CheckpointTests : DataFolder
             if (report.Step >= 60)
                 cancel.Cancel();
         });
-        var result = AutoencoderTrainer.Train(Pendulum, Small, Quick, null, progress, FilePath, resume: false, cancel.Token);
+        var result = AutoencoderTrainer.Train(
+            Pendulum,
+            Small,
+            Quick,
+            null,
+            progress,
+            FilePath,
+            resume: false,
+            cancel.Token
+        );
         Assert.Equal((StopReason.Cancelled, result.Steps), (result.StopReason, Checkpoint.Read(FilePath).Step));
         Assert.Equal(result.History.Min(entry => entry.Mse), result.Mse(Pendulum.Validation));
         Assert.InRange(result.BestStep, 1, 119);
@@ -82,14 +128,24 @@ public sealed class CheckpointTests : DataFolder
     {
         AutoencoderTrainer.Train(Pendulum, Small, Quick with { CheckpointEvery = 50 }, checkpoint: FilePath);
         byte[] saved = File.ReadAllBytes(FilePath);
-        Assert.Contains("training.learning_rate was 0.006 and is now 0.5", Refused(Pendulum, Small, Quick with { LearningRate = 0.5 }));
-        Assert.Contains("model.hidden was [12, 12] and is now [12]", Refused(Pendulum, Small with { Hidden = [12] }, Quick));
+        Assert.Contains(
+            "training.learning_rate was 0.006 and is now 0.5",
+            Refused(Pendulum, Small, Quick with { LearningRate = 0.5 })
+        );
+        Assert.Contains(
+            "model.hidden was [12, 12] and is now [12]",
+            Refused(Pendulum, Small with { Hidden = [12] }, Quick)
+        );
         Assert.Contains("data.train", Refused(Simulated("pendulum", 199), Small, Quick));
         Assert.Contains("data.validation", Refused(new(Pendulum.Train), Small, Quick));
         Assert.Equal(saved, File.ReadAllBytes(FilePath));
 
         string Refused(DataSplit data, AutoencoderOptions model, TrainingOptions training) =>
-            Assert.Throws<KoopmanException>(() => AutoencoderTrainer.Train(data, model, training, checkpoint: FilePath, resume: true)).Message;
+            Assert
+                .Throws<KoopmanException>(() =>
+                    AutoencoderTrainer.Train(data, model, training, checkpoint: FilePath, resume: true)
+                )
+                .Message;
     }
 
     [Fact]
@@ -97,7 +153,16 @@ public sealed class CheckpointTests : DataFolder
     {
         File.WriteAllText(FilePath, "a file, where a folder is needed");
         var error = Assert.Throws<KoopmanException>(() =>
-            AutoencoderTrainer.Train(Pendulum, Small, Quick with { CheckpointEvery = 1 }, checkpoint: Path.Combine(FilePath, "inside")));
+            AutoencoderTrainer.Train(
+                Pendulum,
+                Small,
+                Quick with
+                {
+                    CheckpointEvery = 1,
+                },
+                checkpoint: Path.Combine(FilePath, "inside")
+            )
+        );
         Assert.Contains("Cannot write", error.Message);
     }
 
@@ -142,8 +207,18 @@ public sealed class CheckpointTests : DataFolder
         }
     }
 
-    private static byte[] Fixture() => File.ReadAllBytes(Path.Combine(AppContext.BaseDirectory, "Training", "format-1.checkpoint"));
+    private static byte[] Fixture() =>
+        File.ReadAllBytes(Path.Combine(AppContext.BaseDirectory, "Training", "format-1.checkpoint"));
 
     private TrainingResult ResumeFixture() =>
-        AutoencoderTrainer.Train(FixtureData, FixtureModel, FixtureTraining with { CheckpointEvery = 1000 }, checkpoint: FilePath, resume: true);
+        AutoencoderTrainer.Train(
+            FixtureData,
+            FixtureModel,
+            FixtureTraining with
+            {
+                CheckpointEvery = 1000,
+            },
+            checkpoint: FilePath,
+            resume: true
+        );
 }

@@ -45,7 +45,9 @@ public sealed class EngineTests
             parameters.Values[i] += change;
             var losses = engine.Evaluate(batch);
             parameters.Values[i] -= change;
-            return (losses.Reconstruction * options.ReconstructionWeight) + (losses.Linearity * options.LinearityWeight) + (losses.Prediction * options.PredictionWeight);
+            return (losses.Reconstruction * options.ReconstructionWeight)
+                + (losses.Linearity * options.LinearityWeight)
+                + (losses.Prediction * options.PredictionWeight);
         }
     }
 
@@ -91,12 +93,17 @@ public sealed class EngineTests
         // The second round shows that the modules see a change to the buffer, and that no gradient is left over.
         for (int round = 0; round < 2; round++)
         {
-            Losses expected = torch.Evaluate(batch), actual = fused.Evaluate(batch);
+            Losses expected = torch.Evaluate(batch),
+                actual = fused.Evaluate(batch);
             Assert.Equal(1, actual.Reconstruction / expected.Reconstruction, tolerance);
             Assert.Equal(1, actual.Linearity / expected.Linearity, tolerance);
             Assert.Equal(1, actual.Prediction / expected.Prediction, tolerance);
             foreach (var (wanted, found) in torch.Gradient.Matrices.Zip(fused.Gradient.Matrices))
-                Assert.InRange(found.As<double>().Minus(wanted.As<double>()).Norm(), 0, tolerance * wanted.As<double>().Norm());
+                Assert.InRange(
+                    found.As<double>().Minus(wanted.As<double>()).Norm(),
+                    0,
+                    tolerance * wanted.As<double>().Norm()
+                );
             Blas.Scale(parameters.Values, parameters.Values, T.CreateTruncating(0.9));
             batch.Draw(new Rng(seed, 1));
         }
@@ -107,9 +114,20 @@ public sealed class EngineTests
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         var random = new Rng(seed, -1);
-        int features = 1 + random.Below(12), targets = 1 + random.Below(7), inputs = seed % 2 * (1 + random.Below(3)), horizon = 1 + random.Below(seed % 4 == 2 ? 90 : 20);
+        int features = 1 + random.Below(12),
+            targets = 1 + random.Below(7),
+            inputs = seed % 2 * (1 + random.Below(3)),
+            horizon = 1 + random.Below(seed % 4 == 2 ? 90 : 20);
         int[] hidden = [.. Enumerable.Range(0, 1 + random.Below(3)).Select(_ => 1 + random.Below(40))];
-        var shape = new Architecture(features, targets, inputs, 1 + random.Below(18), hidden, (Activation)(seed % 3), horizon);
+        var shape = new Architecture(
+            features,
+            targets,
+            inputs,
+            1 + random.Below(18),
+            hidden,
+            (Activation)(seed % 3),
+            horizon
+        );
         var options = new TrainingOptions
         {
             BatchSize = windows ?? (1 + random.Below(150)),
@@ -120,9 +138,15 @@ public sealed class EngineTests
         };
         var parameters = new Packed<T>(shape.Shapes);
         foreach (var matrix in parameters.Matrices)
-            Mat.Build(matrix.Rows, matrix.Cols, (_, _) => random.Normal() / Math.Sqrt(matrix.Rows)).As<T>().CopyTo(matrix);
+            Mat.Build(matrix.Rows, matrix.Cols, (_, _) => random.Normal() / Math.Sqrt(matrix.Rows))
+                .As<T>()
+                .CopyTo(matrix);
         var rows = Mat.Build(100, features + targets + inputs, (_, _) => random.Normal()).As<T>();
-        var batch = new Batch<T>(new(rows, [.. Enumerable.Range(0, rows.Rows - horizon)], horizon), options.BatchSize, options.HorizonSamples);
+        var batch = new Batch<T>(
+            new(rows, [.. Enumerable.Range(0, rows.Rows - horizon)], horizon),
+            options.BatchSize,
+            options.HorizonSamples
+        );
         batch.Draw(new Rng(seed));
         return (shape, parameters, batch, options);
     }

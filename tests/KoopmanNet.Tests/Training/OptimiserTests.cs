@@ -10,13 +10,18 @@ public sealed class OptimiserTests
     {
         var gradient = new Packed<double>([(1, 1)]);
         var adam = new Adam<double>(gradient.Values.Length);
-        double mean = 0, square = 0;
+        double mean = 0,
+            square = 0;
         for (int step = 1; step <= 20; step++)
         {
             double g = gradient.Values[0] = Math.Sin(step);
             (mean, square) = ((0.9 * mean) + (0.1 * g), (0.999 * square) + (0.001 * g * g));
             adam.Precondition(gradient, step);
-            Assert.Equal(mean / (1 - Math.Pow(0.9, step)) / Math.Sqrt(square / (1 - Math.Pow(0.999, step))), gradient.Values[0], 1e-12);
+            Assert.Equal(
+                mean / (1 - Math.Pow(0.9, step)) / Math.Sqrt(square / (1 - Math.Pow(0.999, step))),
+                gradient.Values[0],
+                1e-12
+            );
         }
     }
 
@@ -48,12 +53,19 @@ public sealed class OptimiserTests
         var random = new Rng(0);
         var soap = new Soap<float>([(Size, Size)]);
         var gradient = new Packed<float>([(Size, Size)]);
-        Mat<double> left = default, right = default;
+        Mat<double> left = default,
+            right = default;
         for (int step = 1; step <= 3000; step++)
         {
             if (step % 500 == 1)
-                (left, right) = (Mat.Build(Size, 2, (_, _) => random.Normal()), Mat.Build(2, Size, (_, _) => random.Normal()));
-            (left * Mat.Build(2, 2, (_, _) => random.Normal()) * right).Times(Math.Pow(10, -4 * (step / 500 % 2))).As<float>().CopyTo(gradient.Matrices[0]);
+                (left, right) = (
+                    Mat.Build(Size, 2, (_, _) => random.Normal()),
+                    Mat.Build(2, Size, (_, _) => random.Normal())
+                );
+            (left * Mat.Build(2, 2, (_, _) => random.Normal()) * right)
+                .Times(Math.Pow(10, -4 * (step / 500 % 2)))
+                .As<float>()
+                .CopyTo(gradient.Matrices[0]);
             soap.Precondition(gradient, step);
             // Adam's step is about 1 in each rotated coordinate, and a rotation keeps the length.
             Assert.InRange(gradient.Matrices[0].As<double>().Norm(), 0, 2 * Size);
@@ -71,11 +83,16 @@ public sealed class OptimiserTests
         var rotation = Mat.Build(rows, rows, (_, _) => random.Normal()).OrthonormalRows();
         var mixing = Mat.Build(rows, rows, (i, j) => rotation[i, j] * Math.Pow(10, -i / 4.0));
         var truth = Mat.Build(rows, cols, (_, _) => random.Normal());
-        Assert.InRange(Distance(_ => new Soap<double>([(rows, cols)])) * 10, 0, Distance(length => new Adam<double>(length)));
+        Assert.InRange(
+            Distance(_ => new Soap<double>([(rows, cols)])) * 10,
+            0,
+            Distance(length => new Adam<double>(length))
+        );
 
         double Distance(Func<int, IOptimiser<double>> make)
         {
-            Packed<double> weights = new([(rows, cols)]), gradient = new([(rows, cols)]);
+            Packed<double> weights = new([(rows, cols)]),
+                gradient = new([(rows, cols)]);
             var optimiser = make(weights.Values.Length);
             for (int step = 1; step <= 1000; step++)
             {

@@ -13,16 +13,25 @@ internal static class Samples
 
     public static AutoencoderOptions Small { get; } = new() { Latent = 4, Hidden = [12, 12] };
 
-    public static TrainingOptions Quick { get; } = new() { Steps = 120, BatchSize = 16, Engine = TrainingEngine.Fused };
+    public static TrainingOptions Quick { get; } =
+        new()
+        {
+            Steps = 120,
+            BatchSize = 16,
+            Engine = TrainingEngine.Fused,
+        };
 
-    public static DataSplit Simulated(string system, int runs = 200) => new(Systems.Simulate(system, runs), Systems.Simulate(system, 30, seed: 1));
+    public static DataSplit Simulated(string system, int runs = 200) =>
+        new(Systems.Simulate(system, runs), Systems.Simulate(system, 30, seed: 1));
 
     public static DataSplit Map(this DataSplit data, Func<Trajectory, Trajectory> change) =>
         new(new(data.Train.Select(change), data.Train.Dt), new(data.Validation!.Select(change), data.Train.Dt));
 
-    public static Trajectory Run(int rows, int channels, Func<int, int, double> value) => new(Mat.Build(rows, channels, value).ToArray());
+    public static Trajectory Run(int rows, int channels, Func<int, int, double> value) =>
+        new(Mat.Build(rows, channels, value).ToArray());
 
-    public static double Mse(this TrainingResult result, Trajectories? data) => Evaluator.Score(result.Model, data!).Mse;
+    public static double Mse(this TrainingResult result, Trajectories? data) =>
+        Evaluator.Score(result.Model, data!).Mse;
 
     public static byte[] Bytes(this TrainingResult result)
     {

@@ -6,19 +6,60 @@ namespace KoopmanNet.Tests.Training;
 
 public sealed class TrainerTests
 {
-    public static TheoryData<string, AutoencoderOptions, TrainingOptions> BadOptions { get; } = new()
-    {
-        { "model.latent", new() { Latent = 0 }, new() },
-        { "model.hidden", new() { Hidden = [] }, new() },
-        { "model.hidden", new() { Hidden = [4096, 4096, 4096] }, new() },
-        { "model.delays", new() { Delays = 51 }, new() },
-        { "model.activation", new() { Activation = (Activation)9 }, new() },
-        { "training.steps", new(), new() { Steps = -1 } },
-        { "training.learning_rate", new(), new() { LearningRate = double.NaN } },
-        { "training.gradient_clip", new(), new() { GradientClip = 0 } },
-        { "training.prediction_weight", new(), new() { PredictionWeight = 0, LinearityWeight = 0 } },
-        { "training.horizon", new(), new() { Horizon = 51 } },
-    };
+    public static TheoryData<string, AutoencoderOptions, TrainingOptions> BadOptions { get; } =
+        new()
+        {
+            {
+                "model.latent",
+                new() { Latent = 0 },
+                new()
+            },
+            {
+                "model.hidden",
+                new() { Hidden = [] },
+                new()
+            },
+            {
+                "model.hidden",
+                new() { Hidden = [4096, 4096, 4096] },
+                new()
+            },
+            {
+                "model.delays",
+                new() { Delays = 51 },
+                new()
+            },
+            {
+                "model.activation",
+                new() { Activation = (Activation)9 },
+                new()
+            },
+            {
+                "training.steps",
+                new(),
+                new() { Steps = -1 }
+            },
+            {
+                "training.learning_rate",
+                new(),
+                new() { LearningRate = double.NaN }
+            },
+            {
+                "training.gradient_clip",
+                new(),
+                new() { GradientClip = 0 }
+            },
+            {
+                "training.prediction_weight",
+                new(),
+                new() { PredictionWeight = 0, LinearityWeight = 0 }
+            },
+            {
+                "training.horizon",
+                new(),
+                new() { Horizon = 51 }
+            },
+        };
 
     [Theory]
     [InlineData(0)]
@@ -36,18 +77,41 @@ public sealed class TrainerTests
         var data = Simulated("slow-manifold", 1000);
         var result = AutoencoderTrainer.Train(data, new() { Latent = 2 }, new() { Steps = 3000 });
         Assert.InRange(result.Mse(data.Validation), 0, 1e-7);
-        Assert.Collection(result.Model.Spectrum.Eigenvalues,
-            constant => Assert.Equal(1, constant.Modulus, 1e-12), slow => Assert.Equal(-0.05, slow.GrowthRate, 0.01), fast => Assert.Equal(-1, fast.GrowthRate, 0.05));
+        Assert.Collection(
+            result.Model.Spectrum.Eigenvalues,
+            constant => Assert.Equal(1, constant.Modulus, 1e-12),
+            slow => Assert.Equal(-0.05, slow.GrowthRate, 0.01),
+            fast => Assert.Equal(-1, fast.GrowthRate, 0.05)
+        );
     }
 
     [Theory]
     [InlineData(TrainingOptimizer.Soap, TrainingPrecision.Float32, Activation.Silu, 10)]
     [InlineData(TrainingOptimizer.Soap, TrainingPrecision.Float64, Activation.Tanh, 10)]
     [InlineData(TrainingOptimizer.Adamw, TrainingPrecision.Float32, Activation.Relu, 5)]
-    public void Under_unseen_inputs_it_beats_the_linear_model(TrainingOptimizer optimizer, TrainingPrecision precision, Activation activation, double factor)
+    public void Under_unseen_inputs_it_beats_the_linear_model(
+        TrainingOptimizer optimizer,
+        TrainingPrecision precision,
+        Activation activation,
+        double factor
+    )
     {
-        var result = AutoencoderTrainer.Train(Forced, Small with { Activation = activation },
-            new() { Steps = 1000, BatchSize = 32, Optimizer = optimizer, Precision = precision, WeightDecay = 1e-3, GradientClip = 1 });
+        var result = AutoencoderTrainer.Train(
+            Forced,
+            Small with
+            {
+                Activation = activation,
+            },
+            new()
+            {
+                Steps = 1000,
+                BatchSize = 32,
+                Optimizer = optimizer,
+                Precision = precision,
+                WeightDecay = 1e-3,
+                GradientClip = 1,
+            }
+        );
         Assert.InRange(result.Mse(Forced.Validation) * factor, 0, result.History[0].Mse);
     }
 
@@ -56,7 +120,10 @@ public sealed class TrainerTests
     {
         var angles = Pendulum.Map(run => Run(run.Length, 1, (row, _) => run.X[row, 0]));
         var evaluation = new EvaluationOptions { Horizon = 40 };
-        double Best(int delays) => AutoencoderTrainer.Train(angles, Small with { Delays = delays }, Quick with { Steps = 1000 }, evaluation).History.Min(entry => entry.Mse);
+        double Best(int delays) =>
+            AutoencoderTrainer
+                .Train(angles, Small with { Delays = delays }, Quick with { Steps = 1000 }, evaluation)
+                .History.Min(entry => entry.Mse);
         Assert.InRange(Best(2) * 100, 0, Best(0));
     }
 
@@ -64,12 +131,24 @@ public sealed class TrainerTests
     public void The_result_is_the_best_validation_and_the_history_has_both_splits()
     {
         List<TrainingProgress> reports = [];
-        var result = AutoencoderTrainer.Train(Pendulum, Small, Quick with { Engine = TrainingEngine.Auto }, progress: new OnProgress(reports.Add));
+        var result = AutoencoderTrainer.Train(
+            Pendulum,
+            Small,
+            Quick with
+            {
+                Engine = TrainingEngine.Auto,
+            },
+            progress: new OnProgress(reports.Add)
+        );
         var best = result.History.MinBy(entry => entry.Mse)!;
         Assert.Equal((best.Step, best.Mse), (result.BestStep, result.Mse(Pendulum.Validation)));
-        Assert.Equal((0, 120, 120, StopReason.Completed, TrainingEngine.Fused),
-            (result.History[0].Step, result.History[^1].Step, result.Steps, result.StopReason, result.Engine));
-        Assert.All(result.History.Skip(1), entry => Assert.InRange(entry.Validation!.Value.Prediction / entry.Train.Prediction, 0.1, 10));
+        Assert.Equal(
+            (0, 120, 120, StopReason.Completed, TrainingEngine.Fused),
+            (result.History[0].Step, result.History[^1].Step, result.Steps, result.StopReason, result.Engine)
+        );
+        Assert.All(result.History.Skip(1), entry =>
+            Assert.InRange(entry.Validation!.Value.Prediction / entry.Train.Prediction, 0.1, 10)
+        );
         Assert.Equal(result.History, reports.Select(report => report.Latest).Distinct());
     }
 
@@ -92,10 +171,18 @@ public sealed class TrainerTests
     [Fact]
     public void Units_and_offsets_do_not_matter()
     {
-        var moved = Forced.Map(run => new(Mat.Build(run.Length, 2, (i, j) => 1000 + (run.X[i, j] * (j == 0 ? 1e-3 : 1e3))).ToArray(), null,
-            Mat.Build(run.Length, 1, (i, _) => 5 + (40 * run.U[i, 0])).ToArray()));
+        var moved = Forced.Map(run =>
+            new(
+                Mat.Build(run.Length, 2, (i, j) => 1000 + (run.X[i, j] * (j == 0 ? 1e-3 : 1e3))).ToArray(),
+                null,
+                Mat.Build(run.Length, 1, (i, _) => 5 + (40 * run.U[i, 0])).ToArray()
+            )
+        );
         double Loss(DataSplit data) =>
-            AutoencoderTrainer.Train(data, Small, Quick with { Steps = 10, Optimizer = TrainingOptimizer.Adamw }).History[^1].Validation!.Value.Prediction;
+            AutoencoderTrainer
+                .Train(data, Small, Quick with { Steps = 10, Optimizer = TrainingOptimizer.Adamw })
+                .History[^1]
+                .Validation!.Value.Prediction;
         Assert.Equal(1, Loss(moved) / Loss(Forced), 1e-2);
     }
 
@@ -104,9 +191,20 @@ public sealed class TrainerTests
     {
         // 0.95 · Rot(0.3), in one long run, seen through 3,000 channels.
         var data = new Trajectories([Run(80, 3000, (k, j) => Math.Pow(0.95, k) * Math.Cos((0.3 * k) + (0.01 * j)))]);
-        var result = AutoencoderTrainer.Train(data, Small, Quick with { Steps = 5000, Patience = 40 }, new() { Horizon = 10 });
+        var result = AutoencoderTrainer.Train(
+            data,
+            Small,
+            Quick with
+            {
+                Steps = 5000,
+                Patience = 40,
+            },
+            new() { Horizon = 10 }
+        );
         Assert.Equal((StopReason.EarlyStopped, 40, 0), (result.StopReason, result.Steps, result.BestStep));
-        Assert.Contains(result.Model.Spectrum.Eigenvalues, value => (value.Value - System.Numerics.Complex.FromPolarCoordinates(0.95, 0.3)).Magnitude < 1e-9);
+        Assert.Contains(result.Model.Spectrum.Eigenvalues, value =>
+            (value.Value - System.Numerics.Complex.FromPolarCoordinates(0.95, 0.3)).Magnitude < 1e-9
+        );
         Assert.InRange(result.Mse(data), 0, 1e-20);
         Assert.Contains(result.Warnings, warning => warning.Contains("linear model"));
     }
@@ -115,18 +213,34 @@ public sealed class TrainerTests
     public void Single_states_are_validated_at_any_index()
     {
         static Trajectories At(params double[] times) =>
-            new([new(Mat.Build(times.Length, 2, (i, j) => j == 0 ? Math.Exp(-0.1 * times[i]) : Math.Cos(0.2 * times[i])).ToArray(), times)]);
+            new([
+                new(
+                    Mat.Build(times.Length, 2, (i, j) => j == 0 ? Math.Exp(-0.1 * times[i]) : Math.Cos(0.2 * times[i]))
+                        .ToArray(),
+                    times
+                ),
+            ]);
         var data = new DataSplit(At([.. Enumerable.Range(0, 15).Select(i => (double)i)]), At(0.5, 3.5, 7.25, 12.5));
         var evaluation = new EvaluationOptions { Mode = EvaluationMode.States };
         var result = AutoencoderTrainer.Train(data, Small, Quick with { Steps = 1000 }, evaluation);
         Assert.InRange(Evaluator.Score(result.Model, data.Validation!, evaluation).Mse * 10, 0, result.History[0].Mse);
-        Assert.InRange(result.History.Single(entry => entry.Step == result.BestStep).Validation!.Value.Prediction * 10, 0, result.History[0].Validation!.Value.Prediction);
+        Assert.InRange(
+            result.History.Single(entry => entry.Step == result.BestStep).Validation!.Value.Prediction * 10,
+            0,
+            result.History[0].Validation!.Value.Prediction
+        );
     }
 
     [Fact]
     public void A_stable_model_is_stable_at_every_step_even_on_growing_data()
     {
-        var data = new DataSplit(new([.. Enumerable.Range(1, 9).Select(run => Run(30, 2, (k, j) => run * Math.Pow(1.02, k) * Math.Cos((0.2 * k) + j + run)))]));
+        var data = new DataSplit(
+            new([
+                .. Enumerable
+                    .Range(1, 9)
+                    .Select(run => Run(30, 2, (k, j) => run * Math.Pow(1.02, k) * Math.Cos((0.2 * k) + j + run))),
+            ])
+        );
         var problem = new Problem(data, Small with { Stable = true }, Quick, new());
         var parameters = problem.Linear.Parameters<double>(problem.Shape, Quick);
         var projection = new StableProjection<double>(problem.Shape, parameters);
@@ -140,7 +254,11 @@ public sealed class TrainerTests
             projection.Apply();
         }
         Assert.False(AutoencoderTrainer.Train(data, Small, Quick).Model.Spectrum.IsStable);
-        Assert.InRange(AutoencoderTrainer.Train(data, Small with { Stable = true }, Quick).Model.Spectrum.Eigenvalues[0].Modulus, 0, 1 + 1e-12);
+        Assert.InRange(
+            AutoencoderTrainer.Train(data, Small with { Stable = true }, Quick).Model.Spectrum.Eigenvalues[0].Modulus,
+            0,
+            1 + 1e-12
+        );
     }
 
     [Fact]
@@ -154,7 +272,11 @@ public sealed class TrainerTests
     [Fact]
     public void An_input_that_never_varies_gets_no_effect_and_a_warning()
     {
-        var result = AutoencoderTrainer.Train(Pendulum.Map(run => new(run.GetStates(), null, new double[run.Length, 1])), Small, Quick);
+        var result = AutoencoderTrainer.Train(
+            Pendulum.Map(run => new(run.GetStates(), null, new double[run.Length, 1])),
+            Small,
+            Quick
+        );
         Assert.All(result.Model.GetB().Cast<double>(), value => Assert.Equal(0, value));
         Assert.Contains(result.Warnings, warning => warning.Contains("B cannot be identified"));
     }
@@ -167,8 +289,12 @@ public sealed class TrainerTests
         var problem = new Problem(data, new() { Delays = 2 }, new() { Horizon = 5 }, new());
         var table = problem.Coordinates.Table<double>(data.Train.Grid.Runs, 5);
         Assert.Equal(2 + 5 + 1, table.Starts.Length);
-        Assert.All(table.Starts, start => Assert.Equal(0, table.Rows.RowRange(start, 1).Minus(table.Rows.RowRange(start + 5, 1)).Norm(), 1e-12));
-        Assert.Contains(problem.Warnings, warning => warning.StartsWith("1 of 4 training runs", StringComparison.Ordinal));
+        Assert.All(table.Starts, start =>
+            Assert.Equal(0, table.Rows.RowRange(start, 1).Minus(table.Rows.RowRange(start + 5, 1)).Norm(), 1e-12)
+        );
+        Assert.Contains(problem.Warnings, warning =>
+            warning.StartsWith("1 of 4 training runs", StringComparison.Ordinal)
+        );
     }
 
     [Theory]
@@ -186,12 +312,27 @@ public sealed class TrainerTests
     public void Too_few_rows_and_constant_data_are_refused()
     {
         var shortRun = new Trajectories([Run(21, 1, (k, _) => k)]);
-        Assert.Matches("needs 31 .* has 21", Assert.Throws<KoopmanException>(() => AutoencoderTrainer.Train(shortRun, evaluation: new() { Horizon = 30 })).Message);
-        Assert.Contains("same state", Assert.Throws<KoopmanException>(() => AutoencoderTrainer.Train(new Trajectories([Run(21, 2, (_, j) => j + 0.1)]))).Message);
+        Assert.Matches(
+            "needs 31 .* has 21",
+            Assert
+                .Throws<KoopmanException>(() => AutoencoderTrainer.Train(shortRun, evaluation: new() { Horizon = 30 }))
+                .Message
+        );
+        Assert.Contains(
+            "same state",
+            Assert
+                .Throws<KoopmanException>(() =>
+                    AutoencoderTrainer.Train(new Trajectories([Run(21, 2, (_, j) => j + 0.1)]))
+                )
+                .Message
+        );
     }
 
     [Theory]
     [MemberData(nameof(BadOptions))]
     public void A_bad_option_is_refused_by_its_key(string key, AutoencoderOptions model, TrainingOptions training) =>
-        Assert.Equal(key, Assert.Throws<KoopmanException>(() => AutoencoderTrainer.Train(Pendulum, model, training)).Setting);
+        Assert.Equal(
+            key,
+            Assert.Throws<KoopmanException>(() => AutoencoderTrainer.Train(Pendulum, model, training)).Setting
+        );
 }

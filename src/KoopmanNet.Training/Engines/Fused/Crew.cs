@@ -15,7 +15,12 @@ internal sealed class Crew : IDisposable
     public Crew(int members, Action<int> job)
     {
         (this.job, barrier) = (job, new(members));
-        helpers = [.. Enumerable.Range(1, members - 1).Select(member => new Thread(() => Serve(member)) { IsBackground = true })];
+        helpers =
+        [
+            .. Enumerable
+                .Range(1, members - 1)
+                .Select(member => new Thread(() => Serve(member)) { IsBackground = true }),
+        ];
         foreach (var helper in helpers)
             helper.Start();
     }

@@ -16,7 +16,8 @@ internal sealed class FusedEngine<T> : IEngine<T>
     private const double FlopsPerThread = 4e7;
 
     private readonly Architecture shape;
-    private readonly Mat<T> d, transition;
+    private readonly Mat<T> d,
+        transition;
     private readonly int tileSize;
     private readonly FusedTile<T>[] workspaces;
     private readonly Packed<T>[] gradients;
@@ -32,8 +33,16 @@ internal sealed class FusedEngine<T> : IEngine<T>
         transition = new(d.Rows, d.Cols);
         tileSize = Math.Min(options.BatchSize, flops * 32 > FlopsPerThread ? 32 : 64);
         int shares = Math.Min(MostShares, (options.BatchSize + tileSize - 1) / tileSize);
-        int threads = Math.Min(shares, options.Threads ?? (int)Math.Clamp(flops * options.BatchSize / FlopsPerThread, 1, Cores.Count));
-        workspaces = [.. Enumerable.Range(0, threads).Select(_ => new FusedTile<T>(shape, parameters, options.Weights, tileSize, samples))];
+        int threads = Math.Min(
+            shares,
+            options.Threads ?? (int)Math.Clamp(flops * options.BatchSize / FlopsPerThread, 1, Cores.Count)
+        );
+        workspaces =
+        [
+            .. Enumerable
+                .Range(0, threads)
+                .Select(_ => new FusedTile<T>(shape, parameters, options.Weights, tileSize, samples)),
+        ];
         gradients = [.. Enumerable.Range(0, shares).Select(_ => new Packed<T>(shape.Shapes))];
         losses = new Losses[shares];
         crew = new(threads, RunShares);
@@ -65,7 +74,10 @@ internal sealed class FusedEngine<T> : IEngine<T>
             gradients[share].Values.Clear();
             Losses sum = default;
             for (int first = share * tileSize; first < current!.Size; first += gradients.Length * tileSize)
-                sum = sum.Plus(workspaces[thread].Run(current, first, Math.Min(tileSize, current.Size - first), transition, gradients[share]));
+                sum = sum.Plus(
+                    workspaces[thread]
+                        .Run(current, first, Math.Min(tileSize, current.Size - first), transition, gradients[share])
+                );
             losses[share] = sum;
         }
     }

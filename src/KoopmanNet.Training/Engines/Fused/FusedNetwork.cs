@@ -13,18 +13,32 @@ internal sealed class FusedNetwork<T>
     private readonly Mat<T>[] weights;
 
     // What each layer reads, with its row of ones; what each hidden layer writes, which is part of that; and its slopes.
-    private readonly Mat<T>[] reads, values, slopes;
+    private readonly Mat<T>[] reads,
+        values,
+        slopes;
     private readonly Mat<T> back;
 
     public FusedNetwork(NetworkShape shape, Activation activation, Packed<T> parameters, int columns)
     {
-        (this.shape, this.activation, weights) = (shape, activation, parameters.Matrices[shape.First..(shape.Last + 1)]);
+        (this.shape, this.activation, weights) = (
+            shape,
+            activation,
+            parameters.Matrices[shape.First..(shape.Last + 1)]
+        );
         int layers = shape.Hidden.Length;
         var outer = Mat.Aligned<T>(weights[layers].Rows, columns);
-        reads = [outer.RowRange(0, shape.Inputs + 1), .. shape.Hidden[..^1].Select(width => Mat.Aligned<T>(width + 1, columns)), outer];
+        reads =
+        [
+            outer.RowRange(0, shape.Inputs + 1),
+            .. shape.Hidden[..^1].Select(width => Mat.Aligned<T>(width + 1, columns)),
+            outer,
+        ];
         foreach (var read in reads)
             read.Fill(T.One);
-        values = [.. shape.Hidden.Select((width, i) => reads[i + 1].RowRange(i == layers - 1 ? shape.Inputs + 1 : 0, width))];
+        values =
+        [
+            .. shape.Hidden.Select((width, i) => reads[i + 1].RowRange(i == layers - 1 ? shape.Inputs + 1 : 0, width)),
+        ];
         slopes = [.. shape.Hidden.Select(width => Mat.Aligned<T>(width, columns))];
         back = Mat.Aligned<T>(shape.Hidden.Max(), columns);
         Input = outer.RowRange(0, shape.Inputs);

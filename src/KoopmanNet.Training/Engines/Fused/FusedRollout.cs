@@ -14,19 +14,25 @@ internal sealed class FusedRollout<T>
     private readonly int latent;
 
     // For each n, the matrix that takes [y; 1; u] to y after 2ⁿ steps, and the gradient there.
-    private readonly Mat<T>[] powers, atPowers;
+    private readonly Mat<T>[] powers,
+        atPowers;
 
     // A block of columns before and after each hop: [y; 1; u], and the gradient at y.
-    private readonly Mat<T> path, atPath;
+    private readonly Mat<T> path,
+        atPath;
 
     // Each hop's n, and the sample that it lands on or else -1.
     private readonly (int Level, int Sample)[] hops;
-    private int hopCount, top;
+    private int hopCount,
+        top;
 
     public FusedRollout(Architecture shape, int windows, int samples)
     {
         latent = shape.Latent;
-        (int, int)[] levels = [.. Enumerable.Repeat(shape.Shapes[^1], shape.Inputs > 0 ? 1 : BitOperations.Log2((uint)shape.Horizon) + 1)];
+        (int, int)[] levels =
+        [
+            .. Enumerable.Repeat(shape.Shapes[^1], shape.Inputs > 0 ? 1 : BitOperations.Log2((uint)shape.Horizon) + 1),
+        ];
         (powers, atPowers) = (new Packed<T>(levels).Matrices, new Packed<T>(levels).Matrices);
         hops = new (int, int)[shape.Inputs > 0 ? shape.Horizon : Math.Min(shape.Horizon, samples * levels.Length)];
         atPath = Mat.Aligned<T>(latent, windows * (hops.Length + 1));
@@ -73,7 +79,12 @@ internal sealed class FusedRollout<T>
             int sample = i == 0 ? -1 : hops[i - 1].Sample;
             if (sample >= 0)
                 atForecast.ColRange(sample * count, count).CopyTo(before);
-            Blas.Multiply(powers[hops[i].Level].RowRange(0, latent), atPath.ColRange((i + 1) * count, count), before, add: i == 0 || sample >= 0);
+            Blas.Multiply(
+                powers[hops[i].Level].RowRange(0, latent),
+                atPath.ColRange((i + 1) * count, count),
+                before,
+                add: i == 0 || sample >= 0
+            );
         }
 
         atPowers[0] = atTransition;
@@ -85,7 +96,12 @@ internal sealed class FusedRollout<T>
             while (end < hopCount && hops[end].Level == hops[first].Level)
                 end++;
             int columns = (end - first) * count;
-            Blas.MultiplyTranspose(path.ColRange(first * count, columns), atPath.ColRange((first + 1) * count, columns), atPowers[hops[first].Level], add: true);
+            Blas.MultiplyTranspose(
+                path.ColRange(first * count, columns),
+                atPath.ColRange((first + 1) * count, columns),
+                atPowers[hops[first].Level],
+                add: true
+            );
         }
         for (int n = top - 1; n >= 0; n--)
         {
@@ -95,14 +111,15 @@ internal sealed class FusedRollout<T>
         }
     }
 
-    private void AddOffset(in Mat<T> target, in Mat<T> source) => Blas.Combine(target.Row(latent), T.One, target.Row(latent), T.One, source.Row(latent));
+    private void AddOffset(in Mat<T> target, in Mat<T> source) =>
+        Blas.Combine(target.Row(latent), T.One, target.Row(latent), T.One, source.Row(latent));
 
     private void Plan(int[] steps)
     {
         (hopCount, top) = (0, 0);
         for (int sample = 0; sample + 1 < steps.Length; sample++)
         {
-            for (int left = steps[sample + 1] - steps[sample]; left > 0;)
+            for (int left = steps[sample + 1] - steps[sample]; left > 0; )
             {
                 int level = Math.Min(BitOperations.Log2((uint)left), powers.Length - 1);
                 left -= 1 << level;

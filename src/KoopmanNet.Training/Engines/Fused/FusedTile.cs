@@ -13,11 +13,17 @@ internal sealed class FusedTile<T>
 
     private readonly Architecture shape;
     private readonly Losses weights;
-    private readonly FusedNetwork<T> encoder, decoder;
+    private readonly FusedNetwork<T> encoder,
+        decoder;
     private readonly FusedRollout<T> rollout;
 
     // A block of columns for each sampled step. A name that starts with "at" is the gradient there.
-    private readonly Mat<T> targets, encoded, atEncoded, forecast, atForecast, error;
+    private readonly Mat<T> targets,
+        encoded,
+        atEncoded,
+        forecast,
+        atForecast,
+        error;
 
     public FusedTile(Architecture shape, Packed<T> parameters, Losses weights, int windows, int samples)
     {
@@ -25,8 +31,16 @@ internal sealed class FusedTile<T>
         int columns = windows * (samples + 1);
         encoder = new(shape.Encoder, shape.Activation, parameters, columns);
         decoder = new(shape.Decoder, shape.Activation, parameters, Strip);
-        (targets, error) = (Mat.Aligned<T>(shape.Decoder.Outputs, columns), Mat.Aligned<T>(shape.Decoder.Outputs, Strip));
-        (encoded, atEncoded, forecast, atForecast) = (Latents(columns), Latents(columns), Latents(columns), Latents(columns));
+        (targets, error) = (
+            Mat.Aligned<T>(shape.Decoder.Outputs, columns),
+            Mat.Aligned<T>(shape.Decoder.Outputs, Strip)
+        );
+        (encoded, atEncoded, forecast, atForecast) = (
+            Latents(columns),
+            Latents(columns),
+            Latents(columns),
+            Latents(columns)
+        );
         rollout = new(shape, windows, samples);
 
         Mat<T> Latents(int count) => Mat.Aligned<T>(shape.Latent, count);
@@ -36,18 +50,39 @@ internal sealed class FusedTile<T>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Losses Run(Batch<T> batch, int first, int count, in Mat<T> transition, Packed<T> gradient)
     {
-        int samples = batch.Steps.Length - 1, later = samples * count, all = count + later;
-        Mat<T> y = encoded.ColRange(0, all), atY = atEncoded.ColRange(0, all), ahead = forecast.ColRange(0, later), atAhead = atForecast.ColRange(0, later);
+        int samples = batch.Steps.Length - 1,
+            later = samples * count,
+            all = count + later;
+        Mat<T> y = encoded.ColRange(0, all),
+            atY = atEncoded.ColRange(0, all),
+            ahead = forecast.ColRange(0, later),
+            atAhead = atForecast.ColRange(0, later);
         batch.Gather(first, count, encoder.Input, targets, rollout.Inputs);
         encoder.Forward(y);
         rollout.Forward(transition, y.ColRange(0, count), batch.Steps, ahead);
 
-        double laterSamples = (double)batch.Size * samples, latentValues = laterSamples * shape.Latent;
-        double linearity = Residual(atAhead, ahead, y.ColRange(count, later), weights.Linearity / latentValues) / latentValues;
+        double laterSamples = (double)batch.Size * samples,
+            latentValues = laterSamples * shape.Latent;
+        double linearity =
+            Residual(atAhead, ahead, y.ColRange(count, later), weights.Linearity / latentValues) / latentValues;
         atY.ColRange(0, count).Fill(T.Zero);
         Blas.Combine(atY.ColRange(count, later), -T.One, atAhead, T.Zero, atAhead);
-        double reconstruction = Decode(y, targets.ColRange(0, all), atY, weights.Reconstruction, laterSamples + batch.Size, gradient);
-        double prediction = Decode(ahead, targets.ColRange(count, later), atAhead, weights.Prediction, laterSamples, gradient);
+        double reconstruction = Decode(
+            y,
+            targets.ColRange(0, all),
+            atY,
+            weights.Reconstruction,
+            laterSamples + batch.Size,
+            gradient
+        );
+        double prediction = Decode(
+            ahead,
+            targets.ColRange(count, later),
+            atAhead,
+            weights.Prediction,
+            laterSamples,
+            gradient
+        );
 
         rollout.Backward(atAhead, atY.ColRange(0, count), gradient.Matrices[^1]);
         encoder.Backward(atY, gradient);
@@ -64,9 +99,17 @@ internal sealed class FusedTile<T>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double Decode(in Mat<T> y, in Mat<T> truth, in Mat<T> atY, double weight, double samples, Packed<T> gradient)
+    private double Decode(
+        in Mat<T> y,
+        in Mat<T> truth,
+        in Mat<T> atY,
+        double weight,
+        double samples,
+        Packed<T> gradient
+    )
     {
-        double sum = 0, values = samples * truth.Rows;
+        double sum = 0,
+            values = samples * truth.Rows;
         for (int at = 0; at < y.Cols; at += Strip)
         {
             int n = Math.Min(Strip, y.Cols - at);

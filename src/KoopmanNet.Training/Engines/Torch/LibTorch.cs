@@ -18,8 +18,12 @@ internal static class LibTorch
 
     public static void StartLoading() => Task.Run(() => Failure.Value);
 
-    public static void Load() => KoopmanException.Require(Failure.Value is null, "training.engine",
-        $"The torch engine cannot start: {Failure.Value} Set training.engine to fused, which needs no native library.");
+    public static void Load() =>
+        KoopmanException.Require(
+            Failure.Value is null,
+            "training.engine",
+            $"The torch engine cannot start: {Failure.Value} Set training.engine to fused, which needs no native library."
+        );
 
     private static string? TryLoad()
     {
@@ -30,16 +34,31 @@ internal static class LibTorch
             TorchSharp.torch.InitializeDeviceType(TorchSharp.DeviceType.CPU);
             return null;
         }
-        catch (Exception e) when (e is DllNotFoundException or BadImageFormatException or TypeInitializationException or NotSupportedException
-            or IOException or UnauthorizedAccessException or KoopmanException)
+        catch (Exception e)
+            when (e
+                    is DllNotFoundException
+                        or BadImageFormatException
+                        or TypeInitializationException
+                        or NotSupportedException
+                        or IOException
+                        or UnauthorizedAccessException
+                        or KoopmanException
+            )
         {
             return e.GetBaseException().Message.Trim();
         }
     }
 
     private static string? Find(string name) =>
-        ((AppContext.GetData("NATIVE_DLL_SEARCH_DIRECTORIES") as string ?? "").Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries))
-        .Append(AppContext.BaseDirectory).Select(folder => Path.Combine(folder, name)).FirstOrDefault(File.Exists);
+        (
+            (AppContext.GetData("NATIVE_DLL_SEARCH_DIRECTORIES") as string ?? "").Split(
+                Path.PathSeparator,
+                StringSplitOptions.RemoveEmptyEntries
+            )
+        )
+            .Append(AppContext.BaseDirectory)
+            .Select(folder => Path.Combine(folder, name))
+            .FirstOrDefault(File.Exists);
 
     [SupportedOSPlatform("linux")]
     private static void LoadOnLinux(string torch, string bridge)
@@ -63,11 +82,19 @@ internal static class LibTorch
     [SupportedOSPlatform("linux")]
     private static string PrivateCopy(byte[] image, string hash)
     {
-        string home = Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify);
+        string home = Environment.GetFolderPath(
+            Environment.SpecialFolder.LocalApplicationData,
+            Environment.SpecialFolderOption.DoNotVerify
+        );
         try
         {
             if (Path.IsPathRooted(home))
-                return CopyInto(Directory.CreateDirectory(Path.Combine(home, "KoopmanNet", hash), UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute));
+                return CopyInto(
+                    Directory.CreateDirectory(
+                        Path.Combine(home, "KoopmanNet", hash),
+                        UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute
+                    )
+                );
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException or KoopmanException)
         {
@@ -87,15 +114,24 @@ internal static class LibTorch
     /// <summary>Sets VER_FLG_WEAK on one entry in the .gnu.version_r section of a 64-bit little-endian ELF file.</summary>
     private static bool MakeOptional(byte[] elf, ReadOnlySpan<byte> version)
     {
-        const int VersionsNeeded = 0x6ffffffe, Weak = 2;
+        const int VersionsNeeded = 0x6ffffffe,
+            Weak = 2;
         for (int i = 0; i < Short(0x3c); i++)
         {
             if (Int(Section(i) + 4) != VersionsNeeded)
                 continue;
             int names = Int(Section(Int(Section(i) + 0x28)) + 0x18);
-            for (int files = Int(Section(i) + 0x2c), file = Int(Section(i) + 0x18); files > 0; files--, file += Int(file + 12))
+            for (
+                int files = Int(Section(i) + 0x2c), file = Int(Section(i) + 0x18);
+                files > 0;
+                files--, file += Int(file + 12)
+            )
             {
-                for (int entries = Short(file + 2), entry = file + Int(file + 8); entries > 0; entries--, entry += Int(entry + 12))
+                for (
+                    int entries = Short(file + 2), entry = file + Int(file + 8);
+                    entries > 0;
+                    entries--, entry += Int(entry + 12)
+                )
                 {
                     if (elf.AsSpan(names + Int(entry + 8)).StartsWith(version))
                     {

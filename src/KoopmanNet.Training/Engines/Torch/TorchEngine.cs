@@ -17,17 +17,31 @@ internal sealed class TorchEngine<T> : IEngine<T>
     private readonly int threads;
 
     // The batch, a row for each feature, and libtorch's views of it.
-    private readonly Mat<T> features, targets, inputs;
-    private readonly Tensor featureView, targetView;
+    private readonly Mat<T> features,
+        targets,
+        inputs;
+    private readonly Tensor featureView,
+        targetView;
     private readonly Tensor? inputView;
 
     /// <summary><see cref="LibTorch.Load"/> must come first.</summary>
     public TorchEngine(Architecture shape, Packed<T> parameters, TrainingOptions options)
     {
-        int samples = Math.Min(options.HorizonSamples, shape.Horizon), columns = options.BatchSize * (samples + 1);
-        threads = options.Threads ?? (int)Math.Clamp(shape.FlopsPerWindow(samples) * options.BatchSize / FlopsPerThread, 1, Environment.ProcessorCount);
+        int samples = Math.Min(options.HorizonSamples, shape.Horizon),
+            columns = options.BatchSize * (samples + 1);
+        threads = options.Threads
+            ?? (int)
+                Math.Clamp(
+                    shape.FlopsPerWindow(samples) * options.BatchSize / FlopsPerThread,
+                    1,
+                    Environment.ProcessorCount
+                );
         (weights, Gradient) = (options.Weights, new(shape.Shapes));
-        var batch = new Packed<T>([(shape.Encoder.Inputs, columns), (shape.Decoder.Outputs, columns), (shape.Inputs, options.BatchSize * shape.Horizon)]).Matrices;
+        var batch = new Packed<T>([
+            (shape.Encoder.Inputs, columns),
+            (shape.Decoder.Outputs, columns),
+            (shape.Inputs, options.BatchSize * shape.Horizon),
+        ]).Matrices;
         (features, targets, inputs) = (batch[0], batch[1], batch[2]);
 
         using var scope = NewDisposeScope();
@@ -35,7 +49,10 @@ internal sealed class TorchEngine<T> : IEngine<T>
         inputView = shape.Inputs == 0 ? null : Own(View(inputs).view(shape.Inputs, shape.Horizon, -1).permute(1, 2, 0));
         Modules = new(shape, (matrix, row, rows) =>
         {
-            var parameter = new Parameter(View(parameters.Matrices[matrix].RowRange(row, rows))) { grad = Own(View(Gradient.Matrices[matrix].RowRange(row, rows))) };
+            var parameter = new Parameter(View(parameters.Matrices[matrix].RowRange(row, rows)))
+            {
+                grad = Own(View(Gradient.Matrices[matrix].RowRange(row, rows))),
+            };
             Own(parameter);
             return parameter;
         });
@@ -52,7 +69,12 @@ internal sealed class TorchEngine<T> : IEngine<T>
             set_num_threads(threads);
         batch.Gather(0, batch.Size, features, targets, inputs);
         int rows = batch.Size * batch.Steps.Length;
-        var (reconstruction, linearity, prediction) = Modules.Losses(featureView.narrow(0, 0, rows), targetView.narrow(0, 0, rows), inputView, batch.Steps);
+        var (reconstruction, linearity, prediction) = Modules.Losses(
+            featureView.narrow(0, 0, rows),
+            targetView.narrow(0, 0, rows),
+            inputView,
+            batch.Steps
+        );
         Gradient.Values.Clear();
         var all = stack([reconstruction, linearity, prediction]).to(ScalarType.Float64);
         all.dot(tensor(new[] { weights.Reconstruction, weights.Linearity, weights.Prediction })).backward();
@@ -67,7 +89,8 @@ internal sealed class TorchEngine<T> : IEngine<T>
             tensor.Dispose();
     }
 
-    private static Tensor View(Mat<T> dense) => from_array(dense.Data).narrow(0, dense.Offset, dense.Rows * dense.Cols).view(dense.Rows, dense.Cols);
+    private static Tensor View(Mat<T> dense) =>
+        from_array(dense.Data).narrow(0, dense.Offset, dense.Rows * dense.Cols).view(dense.Rows, dense.Cols);
 
     private Tensor Own(Tensor tensor)
     {

@@ -7,7 +7,8 @@ namespace KoopmanNet.Training;
 internal sealed class TorchNetwork : nn.Module<Tensor, Tensor>
 {
     private readonly Activation activation;
-    private readonly ParameterList weights = new(), biases = new();
+    private readonly ParameterList weights = new(),
+        biases = new();
     private readonly Parameter skip;
 
     public TorchNetwork(NetworkShape shape, Activation activation, ParameterView view)

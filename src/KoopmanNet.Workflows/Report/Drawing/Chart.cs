@@ -44,9 +44,24 @@ internal sealed record Axis(string Label)
     public IReadOnlyList<string>? Categories { get; init; }
 }
 
-internal enum Stroke { Solid, Dashed, Dotted, None }
+internal enum Stroke
+{
+    Solid,
+    Dashed,
+    Dotted,
+    None,
+}
 
-internal enum Mark { None, Circle, Square, Triangle, Diamond, Cross, Ring }
+internal enum Mark
+{
+    None,
+    Circle,
+    Square,
+    Triangle,
+    Diamond,
+    Cross,
+    Ring,
+}
 
 /// <summary>A line, some points, or both.</summary>
 internal sealed record Series(IReadOnlyList<double> X, IReadOnlyList<double> Y)
@@ -77,8 +92,15 @@ internal sealed record Series(IReadOnlyList<double> X, IReadOnlyList<double> Y)
 /// <summary>The colours of Okabe and Ito, which colour-blind readers can tell apart.</summary>
 internal static class Palette
 {
-    public const string Blue = "#0072B2", Vermilion = "#D55E00", Green = "#009E73", Orange = "#E69F00", Purple = "#CC79A7", Sky = "#56B4E9";
-    public const string Black = "#1A1A1A", Grey = "#8C8C8C", LightGrey = "#B4B9C0";
+    public const string Blue = "#0072B2",
+        Vermilion = "#D55E00",
+        Green = "#009E73",
+        Orange = "#E69F00",
+        Purple = "#CC79A7",
+        Sky = "#56B4E9";
+    public const string Black = "#1A1A1A",
+        Grey = "#8C8C8C",
+        LightGrey = "#B4B9C0";
 
     private static readonly string[] Cycle = [Blue, Vermilion, Green, Orange, Purple, Sky];
 

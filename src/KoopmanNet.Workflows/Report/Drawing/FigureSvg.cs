@@ -23,16 +23,33 @@ internal sealed class FigureSvg
     public static string Draw(Figure figure)
     {
         var svg = new FigureSvg(figure.Name);
-        int width = figure.Columns == 1 ? 800 : 960, cell = width / figure.Columns, row = figure.RowHeight
-            ?? figure.Columns switch { 1 => 400, 2 => 360, _ => 260 };
-        int top = svg.Legend([.. figure.Charts.SelectMany(chart => chart.Series).Where(series => series.Name is not null)
-            .DistinctBy(series => series.Name)], width);
+        int width = figure.Columns == 1 ? 800 : 960,
+            cell = width / figure.Columns,
+            row =
+                figure.RowHeight
+                ?? figure.Columns switch
+                {
+                    1 => 400,
+                    2 => 360,
+                    _ => 260,
+                };
+        int top = svg.Legend(
+            [
+                .. figure
+                    .Charts.SelectMany(chart => chart.Series)
+                    .Where(series => series.Name is not null)
+                    .DistinctBy(series => series.Name),
+            ],
+            width
+        );
         foreach (var (i, chart) in figure.Charts.Index())
             svg.Draw(chart, i % figure.Columns * cell, top + (i / figure.Columns * row), cell, row);
         int height = top + ((figure.Charts.Count + figure.Columns - 1) / figure.Columns * row);
         return $"""
             {Start}xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" width="{width}" height="{height}" viewBox="0 0 {width} {height}"
-             font-family="Helvetica, Arial, sans-serif" font-size="12" style="image-rendering:pixelated" role="img" aria-label="{Markup.Escape(figure.Caption)}">
+             font-family="Helvetica, Arial, sans-serif" font-size="12" style="image-rendering:pixelated" role="img" aria-label="{Markup.Escape(
+                figure.Caption
+            )}">
             <rect width="{width}" height="{height}" fill="white"/>
             {string.Join('\n', svg.parts)}
             </svg>
@@ -40,7 +57,8 @@ internal sealed class FigureSvg
             """;
     }
 
-    private static int Room(Tick[] ticks) => (int)(Letter * ticks.Select(tick => tick.Text.Length + tick.Exponent.Length).DefaultIfEmpty(0).Max());
+    private static int Room(Tick[] ticks) =>
+        (int)(Letter * ticks.Select(tick => tick.Text.Length + tick.Exponent.Length).DefaultIfEmpty(0).Max());
 
     private static double[,] Places(double[,] values, Ruler ruler)
     {
@@ -56,7 +74,8 @@ internal sealed class FigureSvg
     /// <summary>Returns its height.</summary>
     private int Legend(Series[] entries, int width)
     {
-        const int Left = 68, Sample = 30;
+        const int Left = 68,
+            Sample = 30;
         List<(Series Style, string Text, int X, int Row)> placed = [];
         var (x, row) = (Left, 0);
         foreach (var entry in entries)
@@ -74,7 +93,8 @@ internal sealed class FigureSvg
         using var area = new PlotArea([], []);
         foreach (var (style, _, at, line) in placed)
         {
-            double y = 1 - ((line + 0.5) / (row + 1)), half = 6.0 / height;
+            double y = 1 - ((line + 0.5) / (row + 1)),
+                half = 6.0 / height;
             double[] ends = [(double)at / width, (double)(at + Sample) / width];
             if (style.Upper is not null)
                 area.Band(style.Colour, ends, [y - half, y - half], [y + half, y + half]);
@@ -92,13 +112,21 @@ internal sealed class FigureSvg
     private void Draw(Chart chart, int left, int top, int width, int height)
     {
         Series[] held = [.. chart.Series.Where(series => !series.MayLeave)];
-        Ruler x = new(chart.X, held.SelectMany(series => series.X)), y = new(chart.Y, held.SelectMany(series => series.Y.Concat(series.Upper ?? [])));
-        var colour = chart.Colour is null ? null
-            : new Ruler(chart.Colour, (chart.Heat?.Cast<double>() ?? []).Concat(held.SelectMany(series => series.Values ?? [])), margin: 0);
+        Ruler x = new(chart.X, held.SelectMany(series => series.X)),
+            y = new(chart.Y, held.SelectMany(series => series.Y.Concat(series.Upper ?? [])));
+        var colour = chart.Colour is null
+            ? null
+            : new Ruler(
+                chart.Colour,
+                (chart.Heat?.Cast<double>() ?? []).Concat(held.SelectMany(series => series.Values ?? [])),
+                margin: 0
+            );
         int above = chart.Title is null ? 10 : 28;
         (top, height) = (top + above, height - above - 48);
-        Tick[] up = y.Ticks(height, _ => chart.Y.Categories is null ? 30 : 14), shades = colour?.Ticks(height, _ => 30) ?? [];
-        int before = Math.Max(68, Room(up) + 32), after = colour is null ? 18 : Math.Max(36, Room(shades)) + (chart.Colour!.Label == "" ? 28 : 46);
+        Tick[] up = y.Ticks(height, _ => chart.Y.Categories is null ? 30 : 14),
+            shades = colour?.Ticks(height, _ => 30) ?? [];
+        int before = Math.Max(68, Room(up) + 32),
+            after = colour is null ? 18 : Math.Max(36, Room(shades)) + (chart.Colour!.Label == "" ? 28 : 46);
         (left, width) = (left + before, Math.Max(60, width - before - after));
         if (chart.IsSquare)
             width = height = Math.Min(width, height);
@@ -110,13 +138,18 @@ internal sealed class FigureSvg
             area.Heat(Places(chart.Heat, colour!), colours);
         foreach (var series in chart.Series)
         {
-            double[] xs = [.. series.X.Select(x.Place)], ys = [.. series.Y.Select(y.Place)];
+            double[] xs = [.. series.X.Select(x.Place)],
+                ys = [.. series.Y.Select(y.Place)];
             if (series.Upper is not null)
                 area.Band(series.Colour, xs, ys, [.. series.Upper.Select(y.Place)]);
             else if (series.Values is null)
                 area.Line(series, xs, ys);
-            foreach (var (i, place) in (series.Values ?? []).Select(value => Math.Clamp(colour!.Place(value), 0, 1)).Index()
-                .OrderByDescending(point => point.Item))
+            foreach (
+                var (i, place) in (series.Values ?? [])
+                    .Select(value => Math.Clamp(colour!.Place(value), 0, 1))
+                    .Index()
+                    .OrderByDescending(point => point.Item)
+            )
                 area.Line(series, [xs[i]], [ys[i]], double.IsNaN(place) ? null : colours.GetColor(place));
         }
         Add(area, left, top, width, height);
@@ -143,26 +176,44 @@ internal sealed class FigureSvg
 
     private static string Fit(string text, int pixels) => Markup.Shorten(text, (int)((pixels + 40) / Letter));
 
-    private void Add(PlotArea area, int left, int top, int width, int height) => parts.Add(area.ToSvg($"{name}-{parts.Count}", left, top, width, height));
+    private void Add(PlotArea area, int left, int top, int width, int height) =>
+        parts.Add(area.ToSvg($"{name}-{parts.Count}", left, top, width, height));
 
     private void Add(FormattableString element) => parts.Add(element.ToString(CultureInfo.InvariantCulture));
 
-    private void Frame(int left, int top, int width, int height) => Add($"""<rect x="{left}" y="{top}" width="{width}" height="{height}" fill="none" stroke="#555"/>""");
+    private void Frame(int left, int top, int width, int height) =>
+        Add($"""<rect x="{left}" y="{top}" width="{width}" height="{height}" fill="none" stroke="#555"/>""");
 
     /// <summary>A tick mark from a point along (dx, dy), and its label beyond.</summary>
     private void Label(Tick tick, double x, double y, int dx, int dy)
     {
         Add($"""<path d="M{x:0.#} {y:0.#}l{dx} {dy}" stroke="#555"/>""");
-        Text(tick.Text, x + (1.7 * dx), y + (dy > 0 ? 18 : 4), dx < 0 ? "end" : dx > 0 ? "start" : "middle", exponent: tick.Exponent);
+        Text(
+            tick.Text,
+            x + (1.7 * dx),
+            y + (dy > 0 ? 18 : 4),
+            dx < 0 ? "end"
+                : dx > 0 ? "start"
+                : "middle",
+            exponent: tick.Exponent
+        );
     }
 
     private void Upright(string text, int x, int top, int height) =>
-        Text(Fit(text, height), x, top + (height / 2), "middle", $""" font-size="13" transform="rotate(-90 {x} {top + (height / 2)})" """);
+        Text(
+            Fit(text, height),
+            x,
+            top + (height / 2),
+            "middle",
+            $""" font-size="13" transform="rotate(-90 {x} {top + (height / 2)})" """
+        );
 
     private void Text(string text, double x, double y, string anchor, string attributes = "", string exponent = "")
     {
         string raised = exponent == "" ? "" : $"""<tspan dy="-5" font-size="9">{exponent}</tspan>""";
         if (text != "")
-            Add($"""<text x="{x:0.#}" y="{y:0.#}" text-anchor="{anchor}" fill="#222"{attributes.TrimEnd()}>{Markup.Escape(text)}{raised}</text>""");
+            Add(
+                $"""<text x="{x:0.#}" y="{y:0.#}" text-anchor="{anchor}" fill="#222"{attributes.TrimEnd()}>{Markup.Escape(text)}{raised}</text>"""
+            );
     }
 }

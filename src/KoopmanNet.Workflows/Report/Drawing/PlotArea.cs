@@ -18,19 +18,27 @@ internal sealed partial class PlotArea : IDisposable
         plot.Grid.MajorLineColor = Color.FromHex("#E9EBEE");
         plot.HideLegend();
 
-        static NumericManual Lines(IEnumerable<Tick> ticks) => new([.. ticks.Select(tick => new ScottPlot.Tick(tick.Place, "", isMajor: true))]);
+        static NumericManual Lines(IEnumerable<Tick> ticks) =>
+            new([.. ticks.Select(tick => new ScottPlot.Tick(tick.Place, "", isMajor: true))]);
     }
 
     /// <summary>Both maps keep their order for colour-blind readers.</summary>
-    public static IColormap Colours(bool signed) => signed
-        ? new ScottPlot.Colormaps.CustomInterpolated([.. "#2166AC #67A9CF #F4F4F4 #EF8A62 #B2182B".Split(' ').Select(hex => Color.FromHex(hex))])
-        : new ScottPlot.Colormaps.Viridis();
+    public static IColormap Colours(bool signed) =>
+        signed
+            ? new ScottPlot.Colormaps.CustomInterpolated([
+                .. "#2166AC #67A9CF #F4F4F4 #EF8A62 #B2182B".Split(' ').Select(hex => Color.FromHex(hex)),
+            ])
+            : new ScottPlot.Colormaps.Viridis();
 
     public void Heat(double[,] places, IColormap colours)
     {
         // ScottPlot finds no size for the cells of a single row or column.
         var (rows, cols) = (places.GetLength(0), places.GetLength(1));
-        var map = plot.Add.Heatmap(rows > 1 && cols > 1 ? places : Numerics.Mat.Build(2 * rows, 2 * cols, (i, j) => places[i / 2, j / 2]).ToArray());
+        var map = plot.Add.Heatmap(
+            rows > 1 && cols > 1
+                ? places
+                : Numerics.Mat.Build(2 * rows, 2 * cols, (i, j) => places[i / 2, j / 2]).ToArray()
+        );
         (map.Colormap, map.FlipVertically, map.Rectangle) = (colours, true, new CoordinateRect(0, 1, 0, 1));
         map.ManualRange = new(0, 1);
     }
@@ -45,8 +53,14 @@ internal sealed partial class PlotArea : IDisposable
         line.LineWidth = style.Stroke == Stroke.None ? 0 : style.Width;
         // Skia writes to standard error when it is asked to dash a marker.
         bool single = known.Count(point => point) == 1;
-        line.LinePattern = single ? LinePattern.Solid
-            : style.Stroke switch { Stroke.Dashed => new([6, 4], 0, "dashed"), Stroke.Dotted => new([2, 3], 0, "dotted"), _ => LinePattern.Solid };
+        line.LinePattern = single
+            ? LinePattern.Solid
+            : style.Stroke switch
+            {
+                Stroke.Dashed => new([6, 4], 0, "dashed"),
+                Stroke.Dotted => new([2, 3], 0, "dotted"),
+                _ => LinePattern.Solid,
+            };
         line.MarkerSize = style.MarkSize;
         line.MarkerShape = style.Mark switch
         {
@@ -71,8 +85,10 @@ internal sealed partial class PlotArea : IDisposable
         int[] known = [.. Enumerable.Range(0, x.Length).Where(i => double.IsFinite(x[i] + lower[i] + upper[i]))];
         if (known.Length < 2)
             return;
-        var band = plot.Add.Polygon([.. known.Select(i => new Coordinates(x[i], lower[i])),
-            .. Enumerable.Reverse(known).Select(i => new Coordinates(x[i], upper[i]))]);
+        var band = plot.Add.Polygon([
+            .. known.Select(i => new Coordinates(x[i], lower[i])),
+            .. Enumerable.Reverse(known).Select(i => new Coordinates(x[i], upper[i])),
+        ]);
         (band.FillColor, band.LineWidth) = (Color.FromHex(colour).WithAlpha(0.22), 0);
     }
 
@@ -84,7 +100,8 @@ internal sealed partial class PlotArea : IDisposable
         svg = svg[(svg.IndexOf('>', svg.IndexOf("<svg", StringComparison.Ordinal)) + 1)..];
         // Skia numbers its ids through the whole process. Counting afresh makes the same figure the same bytes.
         Dictionary<string, int> ids = [];
-        svg = Id().Replace(svg, match => $"{id}-{(ids.TryAdd(match.Value, ids.Count) ? ids.Count - 1 : ids[match.Value])}");
+        svg = Id()
+            .Replace(svg, match => $"{id}-{(ids.TryAdd(match.Value, ids.Count) ? ids.Count - 1 : ids[match.Value])}");
         svg = Path().Replace(svg, match => FineDigits().Replace(match.Value, "$1"));
         return $"""<svg x="{left}" y="{top}" width="{width}" height="{height}">{svg.Replace("\t", "", StringComparison.Ordinal)}""";
     }

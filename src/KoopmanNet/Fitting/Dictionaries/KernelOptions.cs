@@ -7,9 +7,7 @@ namespace KoopmanNet;
 /// <summary>The settings of the dictionaries that stand for a Gaussian kernel. Each also holds the constant and the state.</summary>
 public abstract record KernelOptions : DictionaryOptions
 {
-    private protected KernelOptions()
-    {
-    }
+    private protected KernelOptions() { }
 
     /// <summary>The number of functions, beside the constant and the state.</summary>
     public int Features { get; init; } = 100;
@@ -24,8 +22,16 @@ public abstract record KernelOptions : DictionaryOptions
 
     private protected override string CheckSettings()
     {
-        KoopmanException.Require(Features >= 1, "model.features", $"The number of features is {Features}, but must be 1 or more.");
-        KoopmanException.Require(Bandwidth is null or (> 1e-100 and < 1e100), "model.bandwidth", $"The bandwidth is {Bandwidth}, but must be a positive number.");
+        KoopmanException.Require(
+            Features >= 1,
+            "model.features",
+            $"The number of features is {Features}, but must be 1 or more."
+        );
+        KoopmanException.Require(
+            Bandwidth is null or (> 1e-100 and < 1e100),
+            "model.bandwidth",
+            $"The bandwidth is {Bandwidth}, but must be a positive number."
+        );
         return "model.features";
     }
 
@@ -45,7 +51,8 @@ public sealed record RbfOptions : KernelOptions
 {
     internal override ObservableKind Kind => ObservableKind.Rbf;
 
-    private protected override Layer Layer(Mat<double> sample, double bandwidth) => new RbfLayer(StateSample.Clusters(sample, Features), bandwidth);
+    private protected override Layer Layer(Mat<double> sample, double bandwidth) =>
+        new RbfLayer(StateSample.Clusters(sample, Features), bandwidth);
 }
 
 /// <summary>Random Fourier features (Rahimi and Recht, 2007): cosines along normally distributed directions.</summary>
@@ -57,6 +64,8 @@ public sealed record FourierOptions : KernelOptions
     {
         var rng = new Rng(Seed);
         var directions = Mat.Build(Features, sample.Cols, (_, _) => rng.Normal() / bandwidth);
-        return new FourierLayer(new(directions, [.. Enumerable.Range(0, Features).Select(_ => rng.Uniform(0, Math.Tau))]));
+        return new FourierLayer(
+            new(directions, [.. Enumerable.Range(0, Features).Select(_ => rng.Uniform(0, Math.Tau))])
+        );
     }
 }

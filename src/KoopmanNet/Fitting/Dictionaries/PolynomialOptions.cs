@@ -31,7 +31,8 @@ public sealed record PolynomialOptions : DictionaryOptions
 
     internal override double Size(int coordinates) => PolynomialLayer.Count(coordinates, Degree);
 
-    private protected override int DefaultModes(int stateSize) => Math.Max(1, Enumerable.Range(1, UsualSize).Count(modes => Size(modes) <= UsualSize));
+    private protected override int DefaultModes(int stateSize) =>
+        Math.Max(1, Enumerable.Range(1, UsualSize).Count(modes => Size(modes) <= UsualSize));
 
     private protected override string CheckSettings()
     {
@@ -41,5 +42,8 @@ public sealed record PolynomialOptions : DictionaryOptions
     }
 
     private protected override Pipeline Lift(PairSource source, Pipeline map, Moments moments, bool reduced) =>
-        map.Then(Basis == PolynomialBasis.Hermite ? moments.Standardise(shared: false) : moments.ToUnitBox(), new PolynomialLayer(map.Outputs, Degree, Basis));
+        map.Then(
+            Basis == PolynomialBasis.Hermite ? moments.Standardise(shared: false) : moments.ToUnitBox(),
+            new PolynomialLayer(map.Outputs, Degree, Basis)
+        );
 }

@@ -22,7 +22,12 @@ internal static class StateSample
                     var states = pairs.Runs[run].Stacked(pairs.Delays);
                     for (int row = 0; row < states.Rows - 1; row++)
                     {
-                        if (Hash(states.Row(row), seed) is var key && key < bound && lowest.TryAdd(key, (run, row)) && lowest.Count == 2 * size)
+                        if (
+                            Hash(states.Row(row), seed) is var key
+                            && key < bound
+                            && lowest.TryAdd(key, (run, row))
+                            && lowest.Count == 2 * size
+                        )
                         {
                             double[] dropped = [.. lowest.Keys.Skip(size)];
                             bound = dropped[0];
@@ -35,7 +40,9 @@ internal static class StateSample
                 for (int i = 0; i < chosen.Length; i++)
                 {
                     images[i, 0] = chosen[i].Key;
-                    map.ApplyToRows(pairs.Runs[chosen[i].Value.Run].Stacked(pairs.Delays).RowRange(chosen[i].Value.Row, 1))
+                    map.ApplyToRows(
+                            pairs.Runs[chosen[i].Value.Run].Stacked(pairs.Delays).RowRange(chosen[i].Value.Row, 1)
+                        )
                         .CopyTo(images.Block(i, 1, 1, map.Outputs));
                 }
                 return images;
@@ -43,15 +50,25 @@ internal static class StateSample
             (a, b) =>
             {
                 var both = a.Values.Above(b.Values);
-                int[] rows = [.. Enumerable.Range(0, both.Rows).DistinctBy(i => both[i, 0]).OrderBy(i => both[i, 0]).Take(size)];
+                int[] rows =
+                [
+                    .. Enumerable.Range(0, both.Rows).DistinctBy(i => both[i, 0]).OrderBy(i => both[i, 0]).Take(size),
+                ];
                 return Mat.Build(rows.Length, both.Cols, (i, j) => both[rows[i], j]);
-            });
+            }
+        );
         return sample.Values.ColRange(1, map.Outputs).Copy();
     }
 
     public static double MedianDistance(Mat<double> sample)
     {
-        double[] squares = [.. Enumerable.Range(1, sample.Rows - 1).Select(i => SquaredDistance(sample.Row(i), sample.Row(i - 1))).Order()];
+        double[] squares =
+        [
+            .. Enumerable
+                .Range(1, sample.Rows - 1)
+                .Select(i => SquaredDistance(sample.Row(i), sample.Row(i - 1)))
+                .Order(),
+        ];
         return squares.Length > 0 && squares[squares.Length / 2] > 0 ? Math.Sqrt(squares[squares.Length / 2]) : 1;
     }
 

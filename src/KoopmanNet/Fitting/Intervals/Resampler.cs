@@ -13,14 +13,34 @@ internal sealed record Resampler(int Groups, Func<double[], Mat<double>> Solve)
     {
         var source = PairSource.Of(data.AtStep(model.Dt), model.Delays);
         var pairs = source.All!;
-        var evenNoise = model.Method.Solver == DmdSolver.TotalLeastSquares ? TotalLeastSquares.EvenNoise(source, model.Encoder) : null;
-        long[] bounds = Bounds(model, [.. pairs.Runs.Select(run => (run.Source, run.X.Rows - model.Delays - 1))],
-            overRuns, model.K.Rows > 60 ? 30 : 100, shortest: 10);
+        var evenNoise =
+            model.Method.Solver == DmdSolver.TotalLeastSquares
+                ? TotalLeastSquares.EvenNoise(source, model.Encoder)
+                : null;
+        long[] bounds = Bounds(
+            model,
+            [.. pairs.Runs.Select(run => (run.Source, run.X.Rows - model.Delays - 1))],
+            overRuns,
+            model.K.Rows > 60 ? 30 : 100,
+            shortest: 10
+        );
         var shape = new PairFactor.Shape(model.Encoder, model.B.Cols, 0, model.Method.Solver);
         var factors = new Mat<double>[bounds.Length - 1];
-        Cores.For(factors.Length, g => factors[g] = PairSource.RequireFinite(
-            TallQr.Of(shape.Pivots, shape.Columns, bounds[g + 1] - bounds[g], (first, block) => shape.Fill(pairs, bounds[g] + first, block),
-                cancellation).R).Transposed());
+        Cores.For(factors.Length, g =>
+            factors[g] = PairSource
+                .RequireFinite(
+                    TallQr
+                        .Of(
+                            shape.Pivots,
+                            shape.Columns,
+                            bounds[g + 1] - bounds[g],
+                            (first, block) => shape.Fill(pairs, bounds[g] + first, block),
+                            cancellation
+                        )
+                        .R
+                )
+                .Transposed()
+        );
         return new(factors.Length, counts =>
         {
             var qr = new TallQr(shape.Pivots, shape.Columns);
@@ -28,8 +48,12 @@ internal sealed record Resampler(int Groups, Func<double[], Mat<double>> Solve)
                 qr.Absorb(factor.Times(Math.Sqrt(count)));
             var all = shape.Split(qr.R, pairs.Count) with { EvenNoise = evenNoise };
             var scaled = model.Encoder.Layers is [] or [CustomLayer] ? all.InCommonUnits() : all;
-            var fit = LinearFit.Prepare(scaled, new() { Solver = model.Method.Solver }, model.K.Rows)(model.Method.Ridge);
-            return fit.Basis is { } basis ? scaled.TimesUnits(basis, 1) * fit.K.TimesTransposed(scaled.TimesUnits(basis, -1)).Beside(fit.B) : fit.K.Beside(fit.B);
+            var fit = LinearFit.Prepare(scaled, new() { Solver = model.Method.Solver }, model.K.Rows)(
+                model.Method.Ridge
+            );
+            return fit.Basis is { } basis
+                ? scaled.TimesUnits(basis, 1) * fit.K.TimesTransposed(scaled.TimesUnits(basis, -1)).Beside(fit.B)
+                : fit.K.Beside(fit.B);
         });
     }
 
@@ -38,29 +62,66 @@ internal sealed record Resampler(int Groups, Func<double[], Mat<double>> Solve)
     {
         var timeline = Timeline.Of(new(data, model.Dt, data.Columns) { IsScattered = data.IsScattered }, model.Delays);
         var fit = new OptimizedDmd(model, timeline, cancellation);
-        long[] bounds = Bounds(model, [.. timeline.Runs.Select(run => (run.Source, run.X.Rows - model.Delays))], overRuns, most: 1000, shortest: 1 + model.Delays);
+        long[] bounds = Bounds(
+            model,
+            [.. timeline.Runs.Select(run => (run.Source, run.X.Rows - model.Delays))],
+            overRuns,
+            most: 1000,
+            shortest: 1 + model.Delays
+        );
         var system = fit.Solve([]);
         return new(bounds.Length - 1, counts =>
         {
-            double[] byRow = [.. counts.SelectMany((count, g) => Enumerable.Repeat(count, (int)(bounds[g + 1] - bounds[g])))];
+            double[] byRow =
+            [
+                .. counts.SelectMany((count, g) => Enumerable.Repeat(count, (int)(bounds[g + 1] - bounds[g]))),
+            ];
             int row = 0;
-            var (k, b) = fit.Refit(system, [.. fit.Tracks.Select(track => track with { Counts = byRow[row..(row += track.Y.Rows)] })
-                .Where(track => track.Counts!.Any(count => count > 0))]);
+            var (k, b) = fit.Refit(
+                system,
+                [
+                    .. fit
+                        .Tracks.Select(track => track with { Counts = byRow[row..(row += track.Y.Rows)] })
+                        .Where(track => track.Counts!.Any(count => count > 0)),
+                ]
+            );
             return k.Beside(b);
         });
     }
 
     /// <summary>Where each group starts among the samples of all runs, and where the last one ends.</summary>
-    private static long[] Bounds(ModelParts model, (int Source, int Samples)[] runs, bool overRuns, int most, int shortest)
+    private static long[] Bounds(
+        ModelParts model,
+        (int Source, int Samples)[] runs,
+        bool overRuns,
+        int most,
+        int shortest
+    )
     {
-        long total = 0, needed = Math.Max(2 * FewestGroups, 2L * (model.K.Rows + model.B.Cols));
-        long[] ends = [0, .. runs.GroupBy(run => run.Source).Select(trajectory => total += trajectory.Sum(run => (long)run.Samples))];
-        KoopmanException.Require(total >= needed, "model.bags",
-            $"Bagging {model.K.Rows} observables needs {needed} samples, and there are {total}: a fit that nearly interpolates leaves no error to resample. " +
-                "Lower the rank, or give more data.");
+        long total = 0,
+            needed = Math.Max(2 * FewestGroups, 2L * (model.K.Rows + model.B.Cols));
+        long[] ends =
+        [
+            0,
+            .. runs.GroupBy(run => run.Source).Select(trajectory => total += trajectory.Sum(run => (long)run.Samples)),
+        ];
+        KoopmanException.Require(
+            total >= needed,
+            "model.bags",
+            $"Bagging {model.K.Rows} observables needs {needed} samples, and there are {total}: a fit that nearly interpolates leaves no error to resample. "
+                + "Lower the rank, or give more data."
+        );
         long groups = overRuns ? Math.Min(most, ends.Length - 1) : Math.Clamp(total / shortest, 2 * FewestGroups, most);
-        KoopmanException.Require(groups >= FewestGroups, "model.bag_over",
-            $"Bagging over trajectories needs {FewestGroups} of them, and only {groups} are long enough. Bag over snapshots.");
-        return [.. Enumerable.Range(0, (int)groups + 1).Select(g => overRuns ? ends[(ends.Length - 1L) * g / groups] : total * g / groups)];
+        KoopmanException.Require(
+            groups >= FewestGroups,
+            "model.bag_over",
+            $"Bagging over trajectories needs {FewestGroups} of them, and only {groups} are long enough. Bag over snapshots."
+        );
+        return
+        [
+            .. Enumerable
+                .Range(0, (int)groups + 1)
+                .Select(g => overRuns ? ends[(ends.Length - 1L) * g / groups] : total * g / groups),
+        ];
     }
 }

@@ -11,11 +11,15 @@ internal sealed class Flow
     // The most that speed × length may be for one piece of a step.
     private const double Reach = 3;
 
-    private readonly Mat<double> at, bt, sum;
-    private readonly bool continuous, byEntry;
+    private readonly Mat<double> at,
+        bt,
+        sum;
+    private readonly bool continuous,
+        byEntry;
     private readonly int side;
     private readonly double speed;
-    private Mat<double> term, next;
+    private Mat<double> term,
+        next;
 
     public Flow(Mat<double> system, bool continuous, bool byEntry)
     {
@@ -30,7 +34,8 @@ internal sealed class Flow
     public Mat<double> Rows => sum;
 
     /// <summary>The ∞-norm of A.</summary>
-    public static double Speed(Mat<double> system) => Enumerable.Range(0, system.Rows).Max(i => system.Row(i)[..system.Rows].ToArray().Sum(Math.Abs));
+    public static double Speed(Mat<double> system) =>
+        Enumerable.Range(0, system.Rows).Max(i => system.Row(i)[..system.Rows].ToArray().Sum(Math.Abs));
 
     public void Start(ReadOnlySpan<double> y)
     {
@@ -54,7 +59,8 @@ internal sealed class Flow
         for (int piece = 0; piece < pieces; piece++)
         {
             sum.Data.CopyTo(term.Data, 0);
-            double bound = 1, length = steps / pieces;
+            double bound = 1,
+                length = steps / pieces;
             for (int order = 1; order < 4 || bound > 1e-16; bound *= speed * length / order++)
             {
                 Apply(term, order == 1 ? u : [], next);
@@ -74,14 +80,16 @@ internal sealed class Flow
     {
         if (Speed(a) is var norm && norm <= Reach)
             return norm;
-        Mat<double> square = a * a, fourth = square * square;
+        Mat<double> square = a * a,
+            fourth = square * square;
         return Math.Max(Reach, Math.Max(Math.Pow(Speed(fourth), 1.0 / 4), Math.Pow(Speed(fourth * a), 1.0 / 5)));
     }
 
     private void Apply(in Mat<double> from, ReadOnlySpan<double> u, in Mat<double> to)
     {
         Blas.Multiply(from, at, to);
-        int last = from.Rows - 1, width = side + bt.Rows;
+        int last = from.Rows - 1,
+            width = side + bt.Rows;
         for (int i = 0; i < side; i++)
         {
             for (int j = 0; j < u.Length; j++)

@@ -10,15 +10,19 @@ namespace KoopmanNet.Fitting;
 /// </summary>
 internal sealed class OptimizedDmd
 {
-    private const int MostUnknowns = 1100, FewUnknowns = 200, FewestSteps = 4;
+    private const int MostUnknowns = 1100,
+        FewUnknowns = 200,
+        FewestSteps = 4;
 
     // In multiplications for one Jacobian: the most that is accepted, and what the stages before the last may spend.
-    private const double MostWork = 2e11, StageWork = 1e9;
+    private const double MostWork = 2e11,
+        StageWork = 1e9;
 
     private readonly ModelParts model;
     private readonly Timeline timeline;
     private readonly VariableProjection problem;
-    private readonly int constant, side;
+    private readonly int constant,
+        side;
     private readonly double[] sizes;
 
     public OptimizedDmd(ModelParts model, Timeline timeline, CancellationToken cancellation)
@@ -28,34 +32,69 @@ internal sealed class OptimizedDmd
         side = model.K.Rows - constant;
         long rows = timeline.Gaps.Sum(gaps => gaps.Length + 1L);
         // Kernels never evolve linearly, so with more unknowns than rows the fit uses all its iterations, and ends far off.
-        long unknowns = model.Observables is ObservableKind.Rbf or ObservableKind.Fourier ? Math.Clamp(rows, FewUnknowns, MostUnknowns) : MostUnknowns;
-        int most = Enumerable.Range(1, side).LastOrDefault(size => Unknowns(size) <= unknowns && rows * WorkOfRow(size) <= MostWork);
-        KoopmanException.Require(side == most, "model.rank",
-            $"The optimized solver can fit {most} observables to these {rows:N0} rows, and there are {side}. " +
-                $"Set the rank to {most} or less, or use total-least-squares.");
+        long unknowns = model.Observables is ObservableKind.Rbf or ObservableKind.Fourier
+            ? Math.Clamp(rows, FewUnknowns, MostUnknowns)
+            : MostUnknowns;
+        int most = Enumerable
+            .Range(1, side)
+            .LastOrDefault(size => Unknowns(size) <= unknowns && rows * WorkOfRow(size) <= MostWork);
+        KoopmanException.Require(
+            side == most,
+            "model.rank",
+            $"The optimized solver can fit {most} observables to these {rows:N0} rows, and there are {side}. "
+                + $"Set the rank to {most} or less, or use total-least-squares."
+        );
 
         // The constant is known exactly, so it counts as an input. The others get one size, and their own as a weight.
         Mat<double>[] lifted = [.. timeline.Runs.Select(run => model.Encoder.ApplyToRows(run.Stacked(model.Delays)))];
-        sizes = [.. Enumerable.Range(constant, side)
-            .Select(j => Math.Sqrt(lifted.Sum(y => Blas.SumOfSquares(y.ColRange(j, 1))) / rows) is var size and > 0 ? size : 1)];
-        Tracks = [.. lifted.Select((y, i) => new Track(
-            Mat.Build(y.Rows, side, (k, j) => y[k, constant + j] / sizes[j]),
-                y.ColRange(0, constant).Beside(timeline.Runs[i].U.RowRange(model.Delays, y.Rows)), timeline.Gaps[i]))];
-        bool unitsDiffer = model.Encoder.Layers is [] or [CustomLayer] && sizes.Min() < PairFactor.FarApart * sizes.Max();
+        sizes =
+        [
+            .. Enumerable
+                .Range(constant, side)
+                .Select(j =>
+                    Math.Sqrt(lifted.Sum(y => Blas.SumOfSquares(y.ColRange(j, 1))) / rows) is var size and > 0
+                        ? size
+                        : 1
+                ),
+        ];
+        Tracks =
+        [
+            .. lifted.Select(
+                (y, i) =>
+                    new Track(
+                        Mat.Build(y.Rows, side, (k, j) => y[k, constant + j] / sizes[j]),
+                        y.ColRange(0, constant).Beside(timeline.Runs[i].U.RowRange(model.Delays, y.Rows)),
+                        timeline.Gaps[i]
+                    )
+            ),
+        ];
+        bool unitsDiffer =
+            model.Encoder.Layers is [] or [CustomLayer] && sizes.Min() < PairFactor.FarApart * sizes.Max();
         problem = new(unitsDiffer ? [.. sizes.Select(_ => 1.0)] : sizes, timeline.Continuous, cancellation);
     }
 
     /// <summary>One for each run of the timeline.</summary>
     public Track[] Tracks { get; }
 
-    public static KoopmanModel Fit(Trajectories data, DmdOptions options, Func<PairSource, DmdOptions, KoopmanModel> leastSquares, CancellationToken cancellation)
+    public static KoopmanModel Fit(
+        Trajectories data,
+        DmdOptions options,
+        Func<PairSource, DmdOptions, KoopmanModel> leastSquares,
+        CancellationToken cancellation
+    )
     {
         PairSource.RequireDelays(options.Delays, data.Columns.States.Count);
         KoopmanException.RequireDefined(options.Modes, "model.modes");
         var timeline = Timeline.Of(data, options.Delays);
         var start = leastSquares(
             PairSource.Of(timeline.Runs, options.Delays, data.Columns, timeline.Dt, timeline.Warnings),
-                new() { Rank = options.Rank, Delays = options.Delays, Modes = DmdModes.Projected }).Parts;
+            new()
+            {
+                Rank = options.Rank,
+                Delays = options.Delays,
+                Modes = DmdModes.Projected,
+            }
+        ).Parts;
         List<string> warnings = [.. start.Warnings];
         if (options.Ridge != default)
             warnings.Add("The ridge has no effect with the optimized solver.");
@@ -63,40 +102,60 @@ internal sealed class OptimizedDmd
         var system = fit.Solve(warnings);
         fit.RequireResolved(system);
         var (k, b) = fit.Operator(system);
-        return new(start with
-        {
-            K = options.Stable ? Stabiliser.Project(k) ?? k : k,
-            B = b,
-            Warnings = warnings,
-            Method = new(DmdSolver.Optimized, 0, options.Stable)
-        });
+        return new(
+            start with
+            {
+                K = options.Stable ? Stabiliser.Project(k) ?? k : k,
+                B = b,
+                Warnings = warnings,
+                Method = new(DmdSolver.Optimized, 0, options.Stable),
+            }
+        );
     }
 
     /// <summary>Fits ever longer pieces of the runs: the cost of long ones has many minima, and each stage starts the next in the right one.</summary>
     public Mat<double> Solve(List<string> warnings)
     {
         var system = Guess();
-        for (long steps = FewestSteps, longest = Tracks.Max(track => track.Gaps.Length); 2 * steps <= longest; steps *= 3)
+        for (
+            long steps = FewestSteps, longest = Tracks.Max(track => track.Gaps.Length);
+            2 * steps <= longest;
+            steps *= 3
+        )
         {
             Track[] pieces = [.. Tracks.SelectMany(track => track.Cut((int)steps))];
-            int wanted = (int)Math.Min(pieces.Length, 1 + (Math.Clamp(StageWork / WorkOfRow(side), 40 * side, 20_000) / steps));
+            int wanted = (int)
+                Math.Min(pieces.Length, 1 + (Math.Clamp(StageWork / WorkOfRow(side), 40 * side, 20_000) / steps));
             new Rng(0).Shuffle<Track>(pieces);
             system = problem.Minimise(system, pieces[..wanted], 15, 1e-3).System;
         }
-        (system, double cost, bool converged) = problem.Minimise(system, Tracks, 60, 1e-3 / Math.Clamp(Tracks.Sum(track => track.Gaps.Length), 10, 50));
-        KoopmanException.Require(cost <= 10 * problem.Total(Tracks), "model.solver",
-            "The optimized solver's trajectories diverge over runs this long. Lower the rank, or cut the runs into shorter ones.");
+        (system, double cost, bool converged) = problem.Minimise(
+            system,
+            Tracks,
+            60,
+            1e-3 / Math.Clamp(Tracks.Sum(track => track.Gaps.Length), 10, 50)
+        );
+        KoopmanException.Require(
+            cost <= 10 * problem.Total(Tracks),
+            "model.solver",
+            "The optimized solver's trajectories diverge over runs this long. Lower the rank, or cut the runs into shorter ones."
+        );
         if (!converged)
-            warnings.Add("The optimized solver stopped before it converged. A lower rank or shorter runs would help it.");
+            warnings.Add(
+                "The optimized solver stopped before it converged. A lower rank or shorter runs would help it."
+            );
         if (cost / problem.Total(Tracks) is var share and > 0.5)
-            warnings.Add($"Over whole runs the optimized fit misses {100 * share:F0}% of the observables' sum of squares: " +
-                "the data is very noisy, or not linear for that long. Shorter runs or another solver may forecast better.");
+            warnings.Add(
+                $"Over whole runs the optimized fit misses {100 * share:F0}% of the observables' sum of squares: "
+                    + "the data is very noisy, or not linear for that long. Shorter runs or another solver may forecast better."
+            );
         return system;
     }
 
     /// <summary>K and B, fitted to a resample of the tracks from the solution for all of them.</summary>
     /// <remarks>A long run fixes eigenvalues so sharply that the first step's second-order error shows in them.</remarks>
-    public (Mat<double> K, Mat<double> B) Refit(Mat<double> system, Track[] resample) => Operator(problem.Step(problem.Step(system, resample), resample));
+    public (Mat<double> K, Mat<double> B) Refit(Mat<double> system, Track[] resample) =>
+        Operator(problem.Step(problem.Step(system, resample), resample));
 
     private double Unknowns(int size) => (double)size * (size + constant + model.B.Cols);
 
@@ -112,16 +171,34 @@ internal sealed class OptimizedDmd
         {
             for (int k = 0; k < gaps.Length; k++, row++)
             {
-                double gap = gaps.Span[k], weight = timeline.Continuous ? 1 / (1 + (gap * gap * gap)) : gap == 1 ? 1 : 0, later = timeline.Continuous ? 0.5 : 0;
-                Blas.Combine<double>(equations.Row(row)[..side], weight * gap * (1 - later), y.Row(k), weight * gap * later, y.Row(k + 1));
+                double gap = gaps.Span[k],
+                    weight = timeline.Continuous ? 1 / (1 + (gap * gap * gap))
+                    : gap == 1 ? 1
+                    : 0,
+                    later = timeline.Continuous ? 0.5 : 0;
+                Blas.Combine<double>(
+                    equations.Row(row)[..side],
+                    weight * gap * (1 - later),
+                    y.Row(k),
+                    weight * gap * later,
+                    y.Row(k + 1)
+                );
                 Blas.Scale<double>(equations.Row(row)[side..width], u.Row(k), weight * gap);
-                Blas.Combine<double>(equations.Row(row)[width..], weight, y.Row(k + 1), timeline.Continuous ? -weight : 0, y.Row(k));
+                Blas.Combine<double>(
+                    equations.Row(row)[width..],
+                    weight,
+                    y.Row(k + 1),
+                    timeline.Continuous ? -weight : 0,
+                    y.Row(k)
+                );
             }
         }
         // The ridge keeps nearly dependent observables from giving rates that take for ever to follow.
         for (double ridge = 0; ; ridge = Math.Max(1e-14, 100 * ridge))
         {
-            var system = LeastSquares.Solve(equations.ColRange(0, width), equations.ColRange(width, side), row, _ => ridge).X.Transposed();
+            var system = LeastSquares
+                .Solve(equations.ColRange(0, width), equations.ColRange(width, side), row, _ => ridge)
+                .X.Transposed();
             if (!timeline.Continuous || !(Flow.Speed(system) > 100))
                 return system;
         }
@@ -131,10 +208,17 @@ internal sealed class OptimizedDmd
     {
         // Modes that die within a step need no resolving.
         double steps = timeline.Dt / timeline.Unit;
-        double turn = timeline.Continuous ? new Eigen(system.ColRange(0, side)).Values.Max(rate => rate.Real * steps > -3 ? rate.Imaginary * steps : 0) : 0;
-        KoopmanException.Require(turn < Math.PI, "data.dt",
-            $"The fit has a frequency of {turn / (Math.Tau * timeline.Dt):G4}, which a model with dt = {timeline.Dt} cannot hold. " +
-                $"Set dt to {timeline.Dt * 2 / turn:G2} or less, or lower the rank.");
+        double turn = timeline.Continuous
+            ? new Eigen(system.ColRange(0, side)).Values.Max(rate =>
+                rate.Real * steps > -3 ? rate.Imaginary * steps : 0
+            )
+            : 0;
+        KoopmanException.Require(
+            turn < Math.PI,
+            "data.dt",
+            $"The fit has a frequency of {turn / (Math.Tau * timeline.Dt):G4}, which a model with dt = {timeline.Dt} cannot hold. "
+                + $"Set dt to {timeline.Dt * 2 / turn:G2} or less, or lower the rank."
+        );
     }
 
     private (Mat<double> K, Mat<double> B) Operator(Mat<double> system)

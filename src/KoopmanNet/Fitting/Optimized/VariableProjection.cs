@@ -18,15 +18,24 @@ internal sealed class VariableProjection(double[] weights, bool continuous, Canc
 
     /// <summary>The weighted sum of squares of the tracks themselves.</summary>
     public double Total(Track[] tracks) =>
-        tracks.Sum(track => Enumerable.Range(0, Side).Sum(j => weights[j] * weights[j] * Blas.SumOfSquares(track.Y.ColRange(j, 1))));
+        tracks.Sum(track =>
+            Enumerable.Range(0, Side).Sum(j => weights[j] * weights[j] * Blas.SumOfSquares(track.Y.ColRange(j, 1)))
+        );
 
     /// <summary>Goes on until a step gains less than <paramref name="tolerance"/> of the cost.</summary>
-    public (Mat<double> System, double Cost, bool Converged) Minimise(Mat<double> system, Track[] tracks, int iterations, double tolerance)
+    public (Mat<double> System, double Cost, bool Converged) Minimise(
+        Mat<double> system,
+        Track[] tracks,
+        int iterations,
+        double tolerance
+    )
     {
         var (starts, cost) = Starts(system, tracks);
         if (Tamed(system, tracks) is { } tame && Starts(tame, tracks) is var other && !(2 * cost < other.Cost))
             (system, starts, cost) = (tame, other.Starts, other.Cost);
-        double floor = 1e-27 * Total(tracks), damping = 1e-6, fastest = Math.Max(Fastest, Flow.Speed(system));
+        double floor = 1e-27 * Total(tracks),
+            damping = 1e-6,
+            fastest = Math.Max(Fastest, Flow.Speed(system));
         for (int iteration = 0; iteration < iterations; iteration++)
         {
             if (cost <= floor || !double.IsFinite(cost) || Linearise(system, tracks, starts) is var r && !r.IsFinite())
@@ -37,7 +46,11 @@ internal sealed class VariableProjection(double[] weights, bool continuous, Canc
                 var (trial, promised) = Step(system, r, damping);
                 if (!(promised > 1e-3 * tolerance * cost))
                     return (system, cost, true);
-                if ((!continuous || Flow.Speed(trial) <= fastest) && Starts(trial, tracks) is var tried && tried.Cost < cost)
+                if (
+                    (!continuous || Flow.Speed(trial) <= fastest)
+                    && Starts(trial, tracks) is var tried
+                    && tried.Cost < cost
+                )
                     (system, starts, cost) = (trial, tried.Starts, tried.Cost);
             }
             if (before - cost < tolerance * cost)
@@ -48,20 +61,31 @@ internal sealed class VariableProjection(double[] weights, bool continuous, Canc
 
     /// <summary>One Gauss-Newton step, for tracks that are a resample of those whose minimum is near.</summary>
     public Mat<double> Step(Mat<double> system, Track[] tracks) =>
-        Linearise(system, tracks, Starts(system, tracks).Starts) is var r && r.IsFinite()
-            && Step(system, r, 1e-12).System is var moved && (!continuous || Flow.Speed(moved) <= 10 * Fastest) ? moved : throw Bagging.Unbounded();
+        Linearise(system, tracks, Starts(system, tracks).Starts) is var r
+        && r.IsFinite()
+        && Step(system, r, 1e-12).System is var moved
+        && (!continuous || Flow.Speed(moved) <= 10 * Fastest)
+            ? moved
+            : throw Bagging.Unbounded();
 
     private static (Mat<double> System, double Gain) Step(Mat<double> system, Mat<double> r, double damping)
     {
-        Mat<double> jacobian = r.ColRange(0, r.Rows), error = r.ColRange(r.Rows, 1),
-            step = LeastSquares.Solve(jacobian, error, 1, _ => damping).X, change = jacobian * step;
-        return (system.Minus(new(step.Data, system.Rows, system.Cols)), Blas.Dot<double>(change.Data, error.Times(2).Minus(change).Data));
+        Mat<double> jacobian = r.ColRange(0, r.Rows),
+            error = r.ColRange(r.Rows, 1),
+            step = LeastSquares.Solve(jacobian, error, 1, _ => damping).X,
+            change = jacobian * step;
+        return (
+            system.Minus(new(step.Data, system.Rows, system.Cols)),
+            Blas.Dot<double>(change.Data, error.Times(2).Minus(change).Data)
+        );
     }
 
     /// <summary>A stable system, if this one grows enough over a track to swamp its digits. A mode that fits only noise may do that.</summary>
     private Mat<double>? Tamed(Mat<double> system, Track[] tracks)
     {
-        Mat<double> a = system.ColRange(0, Side), identity = Mat.Identity(Side), b = system.ColRange(Side, system.Cols - Side);
+        Mat<double> a = system.ColRange(0, Side),
+            identity = Mat.Identity(Side),
+            b = system.ColRange(Side, system.Cols - Side);
         double rate = new Eigen(a).Values.Max(value => continuous ? value.Real : Math.Log(value.Magnitude));
         if (rate * tracks.Max(track => track.Gaps.ToArray().Sum()) < 12)
             return null;
@@ -89,7 +113,13 @@ internal sealed class VariableProjection(double[] weights, bool continuous, Canc
                 var r = qr.R;
                 var correction = LeastSquares.BackSubstitute(r.Block(0, Side, 0, Side), r.Block(0, Side, Side, 1));
                 // A resample may leave a track too few rows to fix its start.
-                Blas.Combine<double>(starts.Row(i), 1, tracks[i].Y.Row(0), -1, correction.IsFinite() ? correction.Data : new double[Side]);
+                Blas.Combine<double>(
+                    starts.Row(i),
+                    1,
+                    tracks[i].Y.Row(0),
+                    -1,
+                    correction.IsFinite() ? correction.Data : new double[Side]
+                );
                 costs[i] = r[Side, Side] * r[Side, Side];
             }
         });
@@ -99,11 +129,15 @@ internal sealed class VariableProjection(double[] weights, bool continuous, Canc
     /// <summary>The R of [Jacobian, error], without what a change of the starts could mend.</summary>
     private Mat<double> Linearise(Mat<double> system, Track[] tracks, Mat<double> starts)
     {
-        int unknowns = system.Rows * system.Cols, size = 1 + ((tracks.Length - 1) / (unknowns > 100 ? 2 : 8));
+        int unknowns = system.Rows * system.Cols,
+            size = 1 + ((tracks.Length - 1) / (unknowns > 100 ? 2 : 8));
         var parts = new Mat<double>[1 + ((tracks.Length - 1) / size)];
         Cores.ForRanges(tracks.Length, size, (first, count) =>
         {
-            var (flow, qr) = (new Flow(system, continuous, byEntry: true), new TallQr(Side + unknowns, Side + unknowns + 1));
+            var (flow, qr) = (
+                new Flow(system, continuous, byEntry: true),
+                new TallQr(Side + unknowns, Side + unknowns + 1)
+            );
             for (int i = first; i < first + count; i++)
             {
                 qr.Forget(Side);
@@ -120,7 +154,8 @@ internal sealed class VariableProjection(double[] weights, bool continuous, Canc
         using var scratch = Scratch.Open();
         var rows = flow.Rows;
         var block = scratch.Take(rows.Rows, Side * Math.Min(track.Y.Rows, 1 + (255 / Side)));
-        int last = rows.Rows - 1, used = 0;
+        int last = rows.Rows - 1,
+            used = 0;
         flow.Start(start);
         for (int k = 0; k < track.Y.Rows; k++)
         {

@@ -10,7 +10,8 @@ internal sealed class CustomLayer(int inputs, IObservables observables) : Layer(
     public override void Apply(in Mat<double> x, in Mat<double> y)
     {
         using var scratch = Scratch.Open();
-        Mat<double> states = scratch.Take(x.Cols, Inputs), features = scratch.Take(x.Cols, Outputs);
+        Mat<double> states = scratch.Take(x.Cols, Inputs),
+            features = scratch.Take(x.Cols, Outputs);
         Blas.Transpose(x, states);
         features.Fill(0);
         for (int i = 0; i < x.Cols; i++)

@@ -31,6 +31,7 @@ internal abstract class Layer(int inputs, int outputs)
         const double Step = 1e-5;
         return Moved(Step).Minus(Moved(-Step)).Times(0.5 / Step);
 
-        Mat<double> Moved(double step) => Apply(Mat.Build(Inputs, directions.Cols, (i, j) => point[i, 0] + (step * directions[i, j])));
+        Mat<double> Moved(double step) =>
+            Apply(Mat.Build(Inputs, directions.Cols, (i, j) => point[i, 0] + (step * directions[i, j])));
     }
 }

@@ -3,7 +3,8 @@ using KoopmanNet.Numerics;
 namespace KoopmanNet.Models;
 
 /// <summary>y = skip · x + output(activation(hidden(… x))): a linear map with a multilayer perceptron beside it.</summary>
-internal sealed class Network(Dense[] hidden, Dense output, Mat<double> skip, Activation activation) : Layer(skip.Cols, skip.Rows)
+internal sealed class Network(Dense[] hidden, Dense output, Mat<double> skip, Activation activation)
+    : Layer(skip.Cols, skip.Rows)
 {
     public Dense[] Hidden { get; } = hidden;
 

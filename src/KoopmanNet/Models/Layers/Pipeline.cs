@@ -66,7 +66,8 @@ internal sealed class Pipeline : Layer
         Cores.ForRanges(rows.Rows, BlockSize, (at, count) =>
         {
             using var scratch = Scratch.Open();
-            Mat<double> x = scratch.Take(Inputs, count), y = scratch.Take(Outputs, count);
+            Mat<double> x = scratch.Take(Inputs, count),
+                y = scratch.Take(Outputs, count);
             Blas.Transpose(rows.RowRange(at, count), x);
             Apply(x, y);
             Blas.Transpose(y, result.RowRange(at, count));

@@ -9,12 +9,22 @@ internal sealed class PolynomialLayer : Layer
         : base(inputs, checked((int)Count(inputs, degree)))
     {
         (Degree, Basis) = (degree, basis);
-        Recurrence = [.. Enumerable.Range(0, degree).Select(k => basis switch
-        {
-            PolynomialBasis.Legendre => (Math.Sqrt(((2.0 * k) + 1) * ((2 * k) + 3)) / (k + 1), k == 0 ? 0 : k * Math.Sqrt(((2.0 * k) + 3) / ((2 * k) - 1)) / (k + 1)),
-            PolynomialBasis.Hermite => (1 / Math.Sqrt(k + 1), Math.Sqrt(k / (k + 1.0))),
-            _ => (1.0, 0.0),
-        })];
+        Recurrence =
+        [
+            .. Enumerable
+                .Range(0, degree)
+                .Select(k =>
+                    basis switch
+                    {
+                        PolynomialBasis.Legendre => (
+                            Math.Sqrt(((2.0 * k) + 1) * ((2 * k) + 3)) / (k + 1),
+                            k == 0 ? 0 : k * Math.Sqrt(((2.0 * k) + 3) / ((2 * k) - 1)) / (k + 1)
+                        ),
+                        PolynomialBasis.Hermite => (1 / Math.Sqrt(k + 1), Math.Sqrt(k / (k + 1.0))),
+                        _ => (1.0, 0.0),
+                    }
+                ),
+        ];
         List<(int Parent, int Variable, int Power)> terms = [(0, -1, 0)];
         List<int> degrees = [0];
         for (int total = 1; total <= degree; total++)
@@ -60,10 +70,20 @@ internal sealed class PolynomialLayer : Layer
             for (int k = 0; k < Degree; k++, row++)
             {
                 Blas.Times<double>(p.Row(row), x.Row(variable), k == 0 ? y.Row(0) : p.Row(row - 1));
-                Blas.Combine<double>(p.Row(row), Recurrence[k].A, p.Row(row), -Recurrence[k].B, k < 2 ? y.Row(0) : p.Row(row - 2));
+                Blas.Combine<double>(
+                    p.Row(row),
+                    Recurrence[k].A,
+                    p.Row(row),
+                    -Recurrence[k].B,
+                    k < 2 ? y.Row(0) : p.Row(row - 2)
+                );
             }
         }
         for (int i = 1; i < Terms.Length; i++)
-            Blas.Times<double>(y.Row(i), y.Row(Terms[i].Parent), p.Row((Terms[i].Variable * Degree) + Terms[i].Power - 1));
+            Blas.Times<double>(
+                y.Row(i),
+                y.Row(Terms[i].Parent),
+                p.Row((Terms[i].Variable * Degree) + Terms[i].Power - 1)
+            );
     }
 }

@@ -14,9 +14,11 @@ internal sealed class Scaling(double[] before, double[] factor, double[] after) 
     public override bool IsAffine => true;
 
     /// <summary>y = (x − centre) / spread.</summary>
-    public static Scaling Of(double[] centre, double[] spread) => new([.. centre.Select(c => -c)], [.. spread.Select(s => 1 / s)], new double[centre.Length]);
+    public static Scaling Of(double[] centre, double[] spread) =>
+        new([.. centre.Select(c => -c)], [.. spread.Select(s => 1 / s)], new double[centre.Length]);
 
-    public Scaling Inverse() => new([.. After.Select(a => -a)], [.. Factor.Select(f => 1 / f)], [.. Before.Select(b => -b)]);
+    public Scaling Inverse() =>
+        new([.. After.Select(a => -a)], [.. Factor.Select(f => 1 / f)], [.. Before.Select(b => -b)]);
 
     public override void Apply(in Mat<double> x, in Mat<double> y)
     {
@@ -24,5 +26,6 @@ internal sealed class Scaling(double[] before, double[] factor, double[] after) 
             Blas.Affine<double>(y.Row(i), x.Row(i), Before[i], Factor[i], After[i]);
     }
 
-    public override Mat<double> Tangent(Mat<double> point, Mat<double> directions) => Mat.Build(Inputs, directions.Cols, (i, j) => Factor[i] * directions[i, j]);
+    public override Mat<double> Tangent(Mat<double> point, Mat<double> directions) =>
+        Mat.Build(Inputs, directions.Cols, (i, j) => Factor[i] * directions[i, j]);
 }

@@ -12,7 +12,8 @@ namespace KoopmanNet.Numerics;
 internal static class Blas
 {
     // A panel of B, this deep and four vectors wide, stays in the first-level cache.
-    private const int Depth = 128, RowBlock = 256;
+    private const int Depth = 128,
+        RowBlock = 256;
 
     /// <summary>C = A·B, or C += A·B.</summary>
     public static void Multiply<T>(in Mat<T> a, in Mat<T> b, in Mat<T> c, bool add = false)
@@ -47,7 +48,8 @@ internal static class Blas
         for (int k = 0; k == 0 || k < a.Cols; k += Length)
         {
             int length = Math.Min(Length, a.Cols - k);
-            Mat<T> left = length == a.Cols ? a : a.ColRange(k, length), right = length == a.Cols ? b : b.ColRange(k, length);
+            Mat<T> left = length == a.Cols ? a : a.ColRange(k, length),
+                right = length == a.Cols ? b : b.ColRange(k, length);
             if (Vector512.IsHardwareAccelerated)
                 Products<Simd512<T>, Vector512<T>, T>.Dots(left, right, c, add || k > 0);
             else if (Vector256.IsHardwareAccelerated)
@@ -76,13 +78,15 @@ internal static class Blas
     {
         Require(source.Rows == target.Cols && source.Cols == target.Rows);
         const int Tile = 64;
-        nint from = source.Stride, to = target.Stride;
+        nint from = source.Stride,
+            to = target.Stride;
         for (nint start = 0; start < source.Rows; start += Tile)
         {
             nint end = Math.Min(start + Tile, source.Rows);
             for (nint j = 0; j < source.Cols; j++)
             {
-                ref T column = ref Unsafe.Add(ref source.First, j), row = ref Unsafe.Add(ref target.First, j * to);
+                ref T column = ref Unsafe.Add(ref source.First, j),
+                    row = ref Unsafe.Add(ref target.First, j * to);
                 for (nint i = start; i < end; i++)
                     Unsafe.Add(ref row, i) = Unsafe.Add(ref column, i * from);
             }
@@ -149,7 +153,10 @@ internal static class Blas
         where T : unmanaged
     {
         Require(values.GetType().GetElementType() == typeof(T));
-        return MemoryMarshal.CreateSpan(ref Unsafe.As<byte, T>(ref MemoryMarshal.GetArrayDataReference(values)), values.Length);
+        return MemoryMarshal.CreateSpan(
+            ref Unsafe.As<byte, T>(ref MemoryMarshal.GetArrayDataReference(values)),
+            values.Length
+        );
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -169,8 +176,14 @@ internal static class Blas
         {
             for (int k = 0; k < b.Rows; k += Depth)
             {
-                Widths(ref Unsafe.Add(ref a.First, (i * rowStep) + (k * depthStep)), rowStep, depthStep,
-                    b.RowRange(k, Math.Min(Depth, b.Rows - k)), c.RowRange(i, Math.Min(RowBlock, c.Rows - i)), add || k > 0);
+                Widths(
+                    ref Unsafe.Add(ref a.First, (i * rowStep) + (k * depthStep)),
+                    rowStep,
+                    depthStep,
+                    b.RowRange(k, Math.Min(Depth, b.Rows - k)),
+                    c.RowRange(i, Math.Min(RowBlock, c.Rows - i)),
+                    add || k > 0
+                );
             }
         }
     }
@@ -196,9 +209,14 @@ internal static class Blas
         where TV : struct
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        ref T x = ref MemoryMarshal.GetReference(a), y = ref MemoryMarshal.GetReference(b);
-        TV s0 = default, s1 = default, s2 = default, s3 = default;
-        int i = 0, w = TS.Count;
+        ref T x = ref MemoryMarshal.GetReference(a),
+            y = ref MemoryMarshal.GetReference(b);
+        TV s0 = default,
+            s1 = default,
+            s2 = default,
+            s3 = default;
+        int i = 0,
+            w = TS.Count;
         for (; i <= a.Length - (4 * w); i += 4 * w)
         {
             s0 = TS.Fma(TS.Load(ref x, i), TS.Load(ref y, i), s0);
@@ -225,7 +243,8 @@ internal static class Blas
         public static int Writes => 1;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        void ILaneOp<T>.Apply<TS, TV>(ref TV a, ref TV b, ref TV c) => a = TS.Fma(TS.Splat(q), c, TS.Mul(TS.Splat(p), b));
+        void ILaneOp<T>.Apply<TS, TV>(ref TV a, ref TV b, ref TV c) =>
+            a = TS.Fma(TS.Splat(q), c, TS.Mul(TS.Splat(p), b));
     }
 
     private readonly struct Line<T>(T before, T factor, T after) : ILaneOp<T>
@@ -233,7 +252,8 @@ internal static class Blas
         public static int Writes => 1;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        void ILaneOp<T>.Apply<TS, TV>(ref TV a, ref TV b, ref TV c) => a = TS.Fma(TS.Add(b, TS.Splat(before)), TS.Splat(factor), TS.Splat(after));
+        void ILaneOp<T>.Apply<TS, TV>(ref TV a, ref TV b, ref TV c) =>
+            a = TS.Fma(TS.Add(b, TS.Splat(before)), TS.Splat(factor), TS.Splat(after));
     }
 
     private readonly struct Product<T> : ILaneOp<T>

@@ -25,9 +25,14 @@ internal static class Lanes
     {
         if (b.Length != a.Length || c.Length != a.Length)
             throw new ArgumentException("The spans differ in length.");
-        ref T pa = ref MemoryMarshal.GetReference(a), pb = ref MemoryMarshal.GetReference(b), pc = ref MemoryMarshal.GetReference(c);
-        nint done = Vector512.IsHardwareAccelerated ? Run<TOp, Simd512<T>, Vector512<T>, T>(op, ref pa, ref pb, ref pc, 0, a.Length)
-            : Vector256.IsHardwareAccelerated ? Run<TOp, Simd256<T>, Vector256<T>, T>(op, ref pa, ref pb, ref pc, 0, a.Length)
+        ref T pa = ref MemoryMarshal.GetReference(a),
+            pb = ref MemoryMarshal.GetReference(b),
+            pc = ref MemoryMarshal.GetReference(c);
+        nint done =
+            Vector512.IsHardwareAccelerated
+                ? Run<TOp, Simd512<T>, Vector512<T>, T>(op, ref pa, ref pb, ref pc, 0, a.Length)
+            : Vector256.IsHardwareAccelerated
+                ? Run<TOp, Simd256<T>, Vector256<T>, T>(op, ref pa, ref pb, ref pc, 0, a.Length)
             : Run<TOp, Simd128<T>, Vector128<T>, T>(op, ref pa, ref pb, ref pc, 0, a.Length);
         if (done < a.Length)
             Run<TOp, Simd1<T>, T, T>(op, ref pa, ref pb, ref pc, done, a.Length);
@@ -50,7 +55,8 @@ internal static class Lanes
     {
         // Adding 1.5 · 2^mantissa rounds x / ln 2 to an integer n, and leaves n plus the exponent's bias in the low bits.
         TV magic = Constant<TS, TV, T>(typeof(T) == typeof(float) ? 12582912.0 + 127 : 6755399441055744.0 + 1023);
-        TV shifted = TS.Fma(x, Constant<TS, TV, T>(1.4426950408889634), magic), n = TS.Sub(shifted, magic);
+        TV shifted = TS.Fma(x, Constant<TS, TV, T>(1.4426950408889634), magic),
+            n = TS.Sub(shifted, magic);
         TV r = TS.Fma(n, Constant<TS, TV, T>(-0.693145751953125), x);
         r = TS.Fma(n, Constant<TS, TV, T>(-1.4286068203094173e-6), r);
 
@@ -75,7 +81,9 @@ internal static class Lanes
         where TS : ISimd<TV, T>
         where TV : struct
         where T : unmanaged =>
-        TS.Splat(typeof(T) == typeof(float) ? Unsafe.BitCast<float, T>((float)value) : Unsafe.BitCast<double, T>(value));
+        TS.Splat(
+            typeof(T) == typeof(float) ? Unsafe.BitCast<float, T>((float)value) : Unsafe.BitCast<double, T>(value)
+        );
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private static nint Run<TOp, TS, TV, T>(TOp op, ref T a, ref T b, ref T c, nint i, nint length)
@@ -85,7 +93,9 @@ internal static class Lanes
     {
         for (; i + TS.Count <= length; i += TS.Count)
         {
-            TV x = TS.Load(ref a, i), y = TS.Load(ref b, i), z = TS.Load(ref c, i);
+            TV x = TS.Load(ref a, i),
+                y = TS.Load(ref b, i),
+                z = TS.Load(ref c, i);
             op.Apply<TS, TV>(ref x, ref y, ref z);
             TS.Store(x, ref a, i);
             if (TOp.Writes > 1)

@@ -49,12 +49,19 @@ internal static class Products<TS, TV, T>
     private static void Panel<TWide>(ref T a, nint rowStep, nint depthStep, in Mat<T> b, in Mat<T> c, int col, bool add)
         where TWide : struct
     {
-        nint last = c.Rows - 1, bStride = b.Stride, cStride = c.Stride;
+        nint last = c.Rows - 1,
+            bStride = b.Stride,
+            cStride = c.Stride;
         for (nint i = 0; i <= last; i += 4)
         {
-            nint i1 = Math.Min(1, last - i), i2 = Math.Min(2, last - i), i3 = Math.Min(3, last - i);
+            nint i1 = Math.Min(1, last - i),
+                i2 = Math.Min(2, last - i),
+                i3 = Math.Min(3, last - i);
             ref T out0 = ref Unsafe.Add(ref c.First, (i * cStride) + col);
-            Quad r0 = default, r1 = default, r2 = default, r3 = default;
+            Quad r0 = default,
+                r1 = default,
+                r2 = default,
+                r3 = default;
             if (add)
             {
                 r0 = Quad.Load<TWide>(ref out0);
@@ -64,8 +71,10 @@ internal static class Products<TS, TV, T>
             }
             ref T left = ref Unsafe.Add(ref a, i * rowStep);
             ref T right = ref Unsafe.Add(ref b.First, col);
-            nint o1 = i1 * rowStep, o2 = i2 * rowStep, o3 = i3 * rowStep;
-            for (int k = b.Rows; ;)
+            nint o1 = i1 * rowStep,
+                o2 = i2 * rowStep,
+                o3 = i3 * rowStep;
+            for (int k = b.Rows; ; )
             {
                 var row = Quad.Load<TWide>(ref right);
                 r0.Fma<TWide>(TS.Splat(left), row);
@@ -89,14 +98,26 @@ internal static class Products<TS, TV, T>
     private static void DotPanel<TWide>(in Mat<T> a, in Mat<T> b, in Mat<T> c, nint j, bool add)
         where TWide : struct
     {
-        nint last = a.Rows - 1, aStride = a.Stride, bStride = b.Stride, depth = a.Cols, whole = depth - (depth % TS.Count);
-        int wide = typeof(TWide) == typeof(Four) ? 4 : typeof(TWide) == typeof(Two) ? 2 : 1;
+        nint last = a.Rows - 1,
+            aStride = a.Stride,
+            bStride = b.Stride,
+            depth = a.Cols,
+            whole = depth - (depth % TS.Count);
+        int wide =
+            typeof(TWide) == typeof(Four) ? 4
+            : typeof(TWide) == typeof(Two) ? 2
+            : 1;
         ref T right = ref Unsafe.Add(ref b.First, j * bStride);
         for (nint i = 0; i <= last; i += 4)
         {
             ref T left = ref Unsafe.Add(ref a.First, i * aStride);
-            nint o1 = Math.Min(1, last - i) * aStride, o2 = Math.Min(2, last - i) * aStride, o3 = Math.Min(3, last - i) * aStride;
-            Quad r0 = default, r1 = default, r2 = default, r3 = default;
+            nint o1 = Math.Min(1, last - i) * aStride,
+                o2 = Math.Min(2, last - i) * aStride,
+                o3 = Math.Min(3, last - i) * aStride;
+            Quad r0 = default,
+                r1 = default,
+                r2 = default,
+                r3 = default;
             for (nint k = 0; k < whole; k += TS.Count)
             {
                 var rows = Quad.Gather<TWide>(ref Unsafe.Add(ref right, k), bStride);
@@ -136,7 +157,10 @@ internal static class Products<TS, TV, T>
     /// <summary>One, two or four vectors, which the JIT keeps in registers.</summary>
     private struct Quad
     {
-        private TV a, b, c, d;
+        private TV a,
+            b,
+            c,
+            d;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public static Quad Load<TWide>(ref T source) => Gather<TWide>(ref source, TS.Count);
@@ -188,11 +212,14 @@ internal static class Products<TS, TV, T>
             if (typeof(TWide) == typeof(Four) && typeof(TV) == typeof(Vector512<float>) && Avx512F.IsSupported)
             {
                 // Interleaving the four as they are summed takes a third of the instructions.
-                Vector512<float> ab = Pairs(a, b), cd = Pairs(c, d);
+                Vector512<float> ab = Pairs(a, b),
+                    cd = Pairs(c, d);
                 var lanes = Avx512F.Shuffle(ab, cd, 0b01_00_01_00) + Avx512F.Shuffle(ab, cd, 0b11_10_11_10);
                 var halves = lanes.GetLower() + lanes.GetUpper();
                 ref float first = ref Unsafe.As<T, float>(ref target);
-                (halves.GetLower() + halves.GetUpper() + (add ? Vector128.LoadUnsafe(ref first) : default)).StoreUnsafe(ref first);
+                (halves.GetLower() + halves.GetUpper() + (add ? Vector128.LoadUnsafe(ref first) : default)).StoreUnsafe(
+                    ref first
+                );
                 return;
             }
             target = TS.Sum(a) + (add ? target : T.Zero);
@@ -208,7 +235,8 @@ internal static class Products<TS, TV, T>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         private static Vector512<float> Pairs(TV first, TV second)
         {
-            Vector512<float> x = Unsafe.BitCast<TV, Vector512<float>>(first), y = Unsafe.BitCast<TV, Vector512<float>>(second);
+            Vector512<float> x = Unsafe.BitCast<TV, Vector512<float>>(first),
+                y = Unsafe.BitCast<TV, Vector512<float>>(second);
             return Avx512F.UnpackLow(x, y) + Avx512F.UnpackHigh(x, y);
         }
     }

@@ -52,7 +52,8 @@ internal readonly struct Simd512<T> : ISimd<Vector512<T>, T>
 
     public static Vector512<T> Load(ref T source, nint index) => Vector512.LoadUnsafe(ref source, (nuint)index);
 
-    public static void Store(Vector512<T> value, ref T target, nint index) => value.StoreUnsafe(ref target, (nuint)index);
+    public static void Store(Vector512<T> value, ref T target, nint index) =>
+        value.StoreUnsafe(ref target, (nuint)index);
 
     public static Vector512<T> Splat(T value) => Vector512.Create(value);
 
@@ -65,17 +66,20 @@ internal readonly struct Simd512<T> : ISimd<Vector512<T>, T>
     public static Vector512<T> Div(Vector512<T> a, Vector512<T> b) => a / b;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector512<T> Fma(Vector512<T> a, Vector512<T> b, Vector512<T> c) => typeof(T) == typeof(float)
-        ? Vector512.MultiplyAddEstimate(a.AsSingle(), b.AsSingle(), c.AsSingle()).As<float, T>()
-        : Vector512.MultiplyAddEstimate(a.AsDouble(), b.AsDouble(), c.AsDouble()).As<double, T>();
+    public static Vector512<T> Fma(Vector512<T> a, Vector512<T> b, Vector512<T> c) =>
+        typeof(T) == typeof(float)
+            ? Vector512.MultiplyAddEstimate(a.AsSingle(), b.AsSingle(), c.AsSingle()).As<float, T>()
+            : Vector512.MultiplyAddEstimate(a.AsDouble(), b.AsDouble(), c.AsDouble()).As<double, T>();
 
     public static Vector512<T> Sqrt(Vector512<T> a) => Vector512.Sqrt(a);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector512<T> Clamp(Vector512<T> a, Vector512<T> low, Vector512<T> high) => Vector512.MinNative(high, Vector512.MaxNative(low, a));
+    public static Vector512<T> Clamp(Vector512<T> a, Vector512<T> low, Vector512<T> high) =>
+        Vector512.MinNative(high, Vector512.MaxNative(low, a));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector512<T> WherePositive(Vector512<T> a, Vector512<T> b) => Vector512.GreaterThan(a, Vector512<T>.Zero) & b;
+    public static Vector512<T> WherePositive(Vector512<T> a, Vector512<T> b) =>
+        Vector512.GreaterThan(a, Vector512<T>.Zero) & b;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector512<T> MantissaToExponent(Vector512<T> a) =>
@@ -91,7 +95,8 @@ internal readonly struct Simd256<T> : ISimd<Vector256<T>, T>
 
     public static Vector256<T> Load(ref T source, nint index) => Vector256.LoadUnsafe(ref source, (nuint)index);
 
-    public static void Store(Vector256<T> value, ref T target, nint index) => value.StoreUnsafe(ref target, (nuint)index);
+    public static void Store(Vector256<T> value, ref T target, nint index) =>
+        value.StoreUnsafe(ref target, (nuint)index);
 
     public static Vector256<T> Splat(T value) => Vector256.Create(value);
 
@@ -104,17 +109,20 @@ internal readonly struct Simd256<T> : ISimd<Vector256<T>, T>
     public static Vector256<T> Div(Vector256<T> a, Vector256<T> b) => a / b;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector256<T> Fma(Vector256<T> a, Vector256<T> b, Vector256<T> c) => typeof(T) == typeof(float)
-        ? Vector256.MultiplyAddEstimate(a.AsSingle(), b.AsSingle(), c.AsSingle()).As<float, T>()
-        : Vector256.MultiplyAddEstimate(a.AsDouble(), b.AsDouble(), c.AsDouble()).As<double, T>();
+    public static Vector256<T> Fma(Vector256<T> a, Vector256<T> b, Vector256<T> c) =>
+        typeof(T) == typeof(float)
+            ? Vector256.MultiplyAddEstimate(a.AsSingle(), b.AsSingle(), c.AsSingle()).As<float, T>()
+            : Vector256.MultiplyAddEstimate(a.AsDouble(), b.AsDouble(), c.AsDouble()).As<double, T>();
 
     public static Vector256<T> Sqrt(Vector256<T> a) => Vector256.Sqrt(a);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector256<T> Clamp(Vector256<T> a, Vector256<T> low, Vector256<T> high) => Vector256.MinNative(high, Vector256.MaxNative(low, a));
+    public static Vector256<T> Clamp(Vector256<T> a, Vector256<T> low, Vector256<T> high) =>
+        Vector256.MinNative(high, Vector256.MaxNative(low, a));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector256<T> WherePositive(Vector256<T> a, Vector256<T> b) => Vector256.GreaterThan(a, Vector256<T>.Zero) & b;
+    public static Vector256<T> WherePositive(Vector256<T> a, Vector256<T> b) =>
+        Vector256.GreaterThan(a, Vector256<T>.Zero) & b;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector256<T> MantissaToExponent(Vector256<T> a) =>
@@ -130,7 +138,8 @@ internal readonly struct Simd128<T> : ISimd<Vector128<T>, T>
 
     public static Vector128<T> Load(ref T source, nint index) => Vector128.LoadUnsafe(ref source, (nuint)index);
 
-    public static void Store(Vector128<T> value, ref T target, nint index) => value.StoreUnsafe(ref target, (nuint)index);
+    public static void Store(Vector128<T> value, ref T target, nint index) =>
+        value.StoreUnsafe(ref target, (nuint)index);
 
     public static Vector128<T> Splat(T value) => Vector128.Create(value);
 
@@ -143,17 +152,20 @@ internal readonly struct Simd128<T> : ISimd<Vector128<T>, T>
     public static Vector128<T> Div(Vector128<T> a, Vector128<T> b) => a / b;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector128<T> Fma(Vector128<T> a, Vector128<T> b, Vector128<T> c) => typeof(T) == typeof(float)
-        ? Vector128.MultiplyAddEstimate(a.AsSingle(), b.AsSingle(), c.AsSingle()).As<float, T>()
-        : Vector128.MultiplyAddEstimate(a.AsDouble(), b.AsDouble(), c.AsDouble()).As<double, T>();
+    public static Vector128<T> Fma(Vector128<T> a, Vector128<T> b, Vector128<T> c) =>
+        typeof(T) == typeof(float)
+            ? Vector128.MultiplyAddEstimate(a.AsSingle(), b.AsSingle(), c.AsSingle()).As<float, T>()
+            : Vector128.MultiplyAddEstimate(a.AsDouble(), b.AsDouble(), c.AsDouble()).As<double, T>();
 
     public static Vector128<T> Sqrt(Vector128<T> a) => Vector128.Sqrt(a);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector128<T> Clamp(Vector128<T> a, Vector128<T> low, Vector128<T> high) => Vector128.MinNative(high, Vector128.MaxNative(low, a));
+    public static Vector128<T> Clamp(Vector128<T> a, Vector128<T> low, Vector128<T> high) =>
+        Vector128.MinNative(high, Vector128.MaxNative(low, a));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector128<T> WherePositive(Vector128<T> a, Vector128<T> b) => Vector128.GreaterThan(a, Vector128<T>.Zero) & b;
+    public static Vector128<T> WherePositive(Vector128<T> a, Vector128<T> b) =>
+        Vector128.GreaterThan(a, Vector128<T>.Zero) & b;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector128<T> MantissaToExponent(Vector128<T> a) =>
@@ -186,14 +198,18 @@ internal readonly struct Simd1<T> : ISimd<T, T>
 
     public static T Sqrt(T a) => T.Sqrt(a);
 
-    public static T Clamp(T a, T low, T high) => a < low ? low : a > high ? high : a;
+    public static T Clamp(T a, T low, T high) =>
+        a < low ? low
+        : a > high ? high
+        : a;
 
     public static T WherePositive(T a, T b) => a > T.Zero ? b : T.Zero;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static T MantissaToExponent(T a) => typeof(T) == typeof(float)
-        ? Unsafe.BitCast<int, T>(Unsafe.BitCast<T, int>(a) << 23)
-        : Unsafe.BitCast<long, T>(Unsafe.BitCast<T, long>(a) << 52);
+    public static T MantissaToExponent(T a) =>
+        typeof(T) == typeof(float)
+            ? Unsafe.BitCast<int, T>(Unsafe.BitCast<T, int>(a) << 23)
+            : Unsafe.BitCast<long, T>(Unsafe.BitCast<T, long>(a) << 52);
 
     public static T Sum(T a) => a;
 }

@@ -60,13 +60,17 @@ public sealed class MpiTests : Recordings
     [SkippableFact]
     public void A_sweep_whose_rank_is_killed_ends_and_resumes_to_the_result_of_one_process()
     {
-        string config = Config(model: "observables: neural, hidden: [8]",
-            more: "training: {steps: 600, batch_size: 16}\nsweep: {workers: 1, parameters: {training.seed: [0, 1, 2, 3, 4, 5, 6, 7]}}");
+        string config = Config(
+            model: "observables: neural, hidden: [8]",
+            more: "training: {steps: 600, batch_size: 16}\nsweep: {workers: 1, parameters: {training.seed: [0, 1, 2, 3, 4, 5, 6, 7]}}"
+        );
         var job = MpiRun(2, "sweep", config, "--out", "job");
-        while (job.StandardError.ReadLine() is { } line && !line.StartsWith("[1/", StringComparison.Ordinal))
-        {
-        }
-        using (var rank = Process.GetProcessById(int.Parse(File.ReadAllText(PathOf("rank1.pid")), CultureInfo.InvariantCulture)))
+        while (job.StandardError.ReadLine() is { } line && !line.StartsWith("[1/", StringComparison.Ordinal)) { }
+        using (
+            var rank = Process.GetProcessById(
+                int.Parse(File.ReadAllText(PathOf("rank1.pid")), CultureInfo.InvariantCulture)
+            )
+        )
             rank.Kill();
         Assert.NotEqual(0, Outcome.Of(job).Code);
         int finished = Directory.GetFiles(PathOf("job/trials"), "*.json").Length;
@@ -74,9 +78,15 @@ public sealed class MpiTests : Recordings
 
         var resumed = Outcome.Of(MpiRun(3, "sweep", config, "--out", "job", "--resume"));
         Assert.True(resumed.Code == 0, resumed.Error);
-        Assert.Equal(8 - finished, resumed.Error.Split('\n').Count(line => line.Contains("/8] trial", StringComparison.Ordinal)));
+        Assert.Equal(
+            8 - finished,
+            resumed.Error.Split('\n').Count(line => line.Contains("/8] trial", StringComparison.Ordinal))
+        );
         Succeeds("sweep", config, "--out", "@alone");
-        Assert.Equal(Table("alone").Select(row => row["trial"] + row["validation_mse"]), Table("job").Select(row => row["trial"] + row["validation_mse"]));
+        Assert.Equal(
+            Table("alone").Select(row => row["trial"] + row["validation_mse"]),
+            Table("job").Select(row => row["trial"] + row["validation_mse"])
+        );
         AssertSameRun("alone/best", "job/best");
     }
 
@@ -87,7 +97,11 @@ public sealed class MpiTests : Recordings
     {
         Skip.IfNot(OperatingSystem.IsLinux(), "The stand-in for another MPI is a Linux library.");
         var start = ToolProcess("train", Config(), "--out", "@job");
-        (start.Environment["KOOPMAN_MPI_LIBRARY"], start.Environment["OMPI_COMM_WORLD_RANK"], start.Environment["OMPI_COMM_WORLD_SIZE"]) = (library, "0", "2");
+        (
+            start.Environment["KOOPMAN_MPI_LIBRARY"],
+            start.Environment["OMPI_COMM_WORLD_RANK"],
+            start.Environment["OMPI_COMM_WORLD_SIZE"]
+        ) = (library, "0", "2");
         var outcome = Outcome.Of(start);
         Assert.Equal(2, outcome.Code);
         Assert.Contains(message, outcome.Error, StringComparison.Ordinal);
@@ -99,16 +113,49 @@ public sealed class MpiTests : Recordings
     /// <summary>Starts a job that uses only shared memory and the loopback interface, and ends by itself if it hangs. Each rank leaves its process id in a file.</summary>
     private Process MpiRun(int ranks, params string[] args)
     {
-        string? mpirun = (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator).Select(folder =>
-            Path.Combine(folder, "mpirun")).FirstOrDefault(File.Exists);
+        string? mpirun = (Environment.GetEnvironmentVariable("PATH") ?? "")
+            .Split(Path.PathSeparator)
+            .Select(folder => Path.Combine(folder, "mpirun"))
+            .FirstOrDefault(File.Exists);
         Skip.If(mpirun is null || !OperatingSystem.IsLinux(), "There is no mpirun on the PATH. Install openmpi-bin.");
-        string[] local = ["--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "--timeout", "180",
-            "--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo"];
-        return Outcome.Start(new ProcessStartInfo(mpirun,
-            [.. local, "-n", $"{ranks}", "sh", "-c", "echo $$ > rank$OMPI_COMM_WORLD_RANK.pid; exec \"$@\"", "sh", "dotnet", ToolPath, .. args])
-        {
-            WorkingDirectory = Folder,
-            RedirectStandardInput = true,
-        });
+        string[] local =
+        [
+            "--allow-run-as-root",
+            "--oversubscribe",
+            "--bind-to",
+            "none",
+            "--timeout",
+            "180",
+            "--mca",
+            "pml",
+            "ob1",
+            "--mca",
+            "btl",
+            "self,vader",
+            "--mca",
+            "oob_tcp_if_include",
+            "lo",
+        ];
+        return Outcome.Start(
+            new ProcessStartInfo(
+                mpirun,
+                [
+                    .. local,
+                    "-n",
+                    $"{ranks}",
+                    "sh",
+                    "-c",
+                    "echo $$ > rank$OMPI_COMM_WORLD_RANK.pid; exec \"$@\"",
+                    "sh",
+                    "dotnet",
+                    ToolPath,
+                    .. args,
+                ]
+            )
+            {
+                WorkingDirectory = Folder,
+                RedirectStandardInput = true,
+            }
+        );
     }
 }
