@@ -50,7 +50,7 @@ internal sealed class RowForecast
 
     public (string Name, int Width, string Meaning)[] Sources { get; }
 
-    public int EncodedWidth => model.Parts.K.Rows;
+    public int EncodedWidth => model.Parts.Dynamics.Side;
 
     public int ForecastWidth => Options.Steps * model.Columns.States.Count;
 

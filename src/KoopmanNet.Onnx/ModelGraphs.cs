@@ -10,8 +10,8 @@ internal sealed class ModelGraphs(ModelParts model)
         Steps = "steps";
 
     private readonly int channels = model.Decoder.Outputs,
-        side = model.K.Rows,
-        controls = model.B.Cols;
+        side = model.Dynamics.Side,
+        controls = model.Dynamics.Inputs;
 
     public Graph Encoder()
     {
@@ -134,12 +134,17 @@ internal sealed class ModelGraphs(ModelParts model)
         return (body, index, Step(body, body.Input("loop.observables", DataType.Double, Batch, side), u));
     }
 
-    private string State(Graph graph) => graph.Op("Flatten", Take(graph, "state", Batch, model.Delays + 1, channels));
+    private string State(Graph graph) =>
+        graph.Op("Flatten", Take(graph, "state", Batch, model.Layout.Delays + 1, channels));
 
     private string Encode(Graph graph, string state) => graph.Apply("encoder", model.Encoder, state);
 
     private string Decode(Graph graph, string y) => graph.Apply("decoder", model.Decoder, y);
 
     private string Step(Graph graph, string y, string? u) =>
-        graph.Times(y, graph.Matrix("K", model.K), u is null ? null : graph.Times(u, graph.Matrix("B", model.B)));
+        graph.Times(
+            y,
+            graph.Matrix("K", model.Dynamics.K),
+            u is null ? null : graph.Times(u, graph.Matrix("B", model.Dynamics.B))
+        );
 }

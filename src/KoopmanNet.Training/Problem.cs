@@ -15,7 +15,7 @@ internal sealed class Problem
         evaluation.Validate();
         if (data.Validation is not null)
             Evaluator.RequireColumns(data.Train.Columns, data.Validation);
-        (Data, Source) = (data, PairSource.Of(data.Train, model.Delays));
+        (Data, Source) = (data, PairSource.Of(data.Train, StateLayout.Of(data.Train.Columns, model.Delays)));
         var runs = data.Train.Grid.Runs;
         int scored = evaluation.Horizon
             ?? Evaluator.FittingHorizon(

@@ -94,7 +94,7 @@ internal sealed class Validator<T>
 
     private static Trajectories Thinned(Trajectories data, int history, int horizon, long mostRows)
     {
-        var windows = new Windows(data.Grid.Runs, history, horizon, stride: horizon);
+        var windows = new Windows(data.Grid.Runs, StateLayout.Of(data.Columns, history), horizon, stride: horizon);
         long kept = Math.Max(8, Math.Min(mostRows, MostValues / data.Columns.States.Count) / horizon);
         return windows.Count <= kept
             ? data

@@ -96,8 +96,8 @@ internal static class InspectCommand
                 ),
             ]),
             ["modes_are_local"] = model.Spectrum.ModesAreLocal,
-            ["K"] = Json.Rows(model.Parts.K),
-            ["B"] = model.Columns.Inputs.Count == 0 ? null : Json.Rows(model.Parts.B),
+            ["K"] = Json.Rows(model.Parts.Dynamics.K),
+            ["B"] = model.Columns.Inputs.Count == 0 ? null : Json.Rows(model.Parts.Dynamics.B),
             ["warnings"] = Json.Strings(model.Warnings),
         };
 
@@ -106,16 +106,16 @@ internal static class InspectCommand
         terminal.PrintShape(model);
         terminal.Out.WriteLine();
         terminal.PrintSpectrum(model, residuals);
-        if (model.Parts.K.Rows > LargestPrinted)
+        if (model.Parts.Dynamics.Side > LargestPrinted)
         {
             terminal.Out.WriteLine(
-                $"\nK is {model.Parts.K.Rows} × {model.Parts.K.Rows}; --json gives it{(model.Parts.B.Cols > 0 ? ", and B" : "")}."
+                $"\nK is {model.Parts.Dynamics.Side} × {model.Parts.Dynamics.Side}; --json gives it{(model.Parts.Dynamics.Inputs > 0 ? ", and B" : "")}."
             );
             return;
         }
-        PrintMatrix("K", model.Parts.K);
-        if (model.Parts.B.Cols > 0)
-            PrintMatrix("B", model.Parts.B);
+        PrintMatrix("K", model.Parts.Dynamics.K);
+        if (model.Parts.Dynamics.Inputs > 0)
+            PrintMatrix("B", model.Parts.Dynamics.B);
 
         void PrintMatrix(string name, Mat<double> matrix)
         {

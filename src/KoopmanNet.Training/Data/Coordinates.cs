@@ -20,13 +20,15 @@ internal sealed class Coordinates
     // The share of the variance that a reduction may drop, which is below what a network on wide data reaches.
     private const double Negligible = 1e-7;
 
+    private readonly StateLayout layout;
     private readonly int delays;
     private readonly Pipeline toTargets;
 
     public Coordinates(PairSource source, Trajectories data, AutoencoderOptions model, List<string> warnings)
     {
         delays = source.Delays;
-        var rows = PairSource.Of(data, 0);
+        layout = source.Layout;
+        var rows = PairSource.Of(data, StateLayout.Of(data.Columns, 0));
         var moments = Moments.Of(rows);
         int channels = source.Channels,
             most = Math.Max(MostModes, 2 * model.Latent);
@@ -118,7 +120,7 @@ internal sealed class Coordinates
     public WindowTable<T> Table<T>(IEnumerable<Run> runs, int horizon)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        var states = new Windows(runs.Where(run => run.X.Rows > delays + horizon), delays, 0);
+        var states = new Windows(runs.Where(run => run.X.Rows > delays + horizon), layout, 0);
         int width = ToFeatures.Outputs + Targets + InputScaling.Inputs;
         KoopmanException.Require(
             states.Count * width <= Array.MaxLength,
@@ -180,7 +182,7 @@ internal sealed class Coordinates
         for (int j = 0; j < inputs; j++)
         {
             var values = pairs.Runs.SelectMany(run =>
-                Enumerable.Range(pairs.Delays, run.U.Rows - pairs.Delays - 1).Select(row => run.U[row, j])
+                Enumerable.Range(pairs.History, run.U.Rows - pairs.History - 1).Select(row => run.U[row, j])
             );
             double origin = values.First(),
                 mean = origin + values.Average(value => value - origin);

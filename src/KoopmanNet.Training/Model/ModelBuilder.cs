@@ -41,12 +41,14 @@ internal static class ModelBuilder
                 Latent = latent,
                 Columns = problem.Source.Columns,
                 Dt = problem.Source.Dt,
-                Delays = problem.Source.Delays,
+                Layout = problem.Source.Layout,
                 Encoder = coordinates.ToFeatures.Then(
                     ToNetwork(matrices[shape.Encoder.First..(shape.Encoder.Last + 1)], shape.Activation)
                 ),
-                K = k.Beside(offset).Above(Mat.Build(1, latent + 1, (_, j) => j == latent ? 1 : 0)),
-                B = b.Above(new(1, inputs)),
+                Dynamics = new(
+                    k.Beside(offset).Above(Mat.Build(1, latent + 1, (_, j) => j == latent ? 1 : 0)),
+                    b.Above(new(1, inputs))
+                ),
                 Decoder = new(
                     latent + 1,
                     [

@@ -16,9 +16,9 @@ internal static class SpectrumFiles
         List<string> names = [];
         var spectrum = model.Spectrum;
         int count = spectrum.Eigenvalues.Count;
-        Save("K.csv", [], csv => Matrix(csv, model.Parts.K));
-        if (model.Parts.B.Cols > 0)
-            Save("B.csv", [], csv => Matrix(csv, model.Parts.B));
+        Save("K.csv", [], csv => Matrix(csv, model.Parts.Dynamics.K));
+        if (model.Parts.Dynamics.Inputs > 0)
+            Save("B.csv", [], csv => Matrix(csv, model.Parts.Dynamics.B));
         Save("eigenvalues.csv", ["re", "im", "modulus", "growth_rate", "frequency", "residual"], csv =>
         {
             foreach (var (i, e) in spectrum.Eigenvalues.Index())
@@ -75,7 +75,7 @@ internal static class SpectrumFiles
     private static void Eigenfunctions(CsvOutput csv, KoopmanModel model, Trajectories data)
     {
         int delays = model.Delays,
-            block = Math.Max(1, ValuesAtOnce / Math.Max(model.Parts.Encoder.Inputs, model.Parts.K.Rows));
+            block = Math.Max(1, ValuesAtOnce / Math.Max(model.Parts.Encoder.Inputs, model.Parts.Dynamics.Side));
         foreach (var run in delays == 0 ? data.WholeRuns() : data.AtStep(model.Dt).Grid.Runs)
         {
             var (states, source) = (run.Stacked(delays), data[run.Source]);

@@ -54,9 +54,10 @@ internal sealed record ScoredWindow(
             horizon = options.Horizon ?? Evaluator.FittingHorizon(history, data);
         var windows = new Windows(
             even ? data.AtStep(model.Dt).Grid.Runs : data.WholeRuns(),
-            history,
+            model.Parts.Layout,
             horizon,
-            stride: horizon
+            stride: horizon,
+            history
         );
         int count = (int)Math.Min(most, windows.Count);
         return Enumerable

@@ -25,7 +25,7 @@ internal readonly record struct Census(GapTally Gaps, long Pairs, long Stretches
 /// Links rows that are a step apart as they come, and hands them on in batches of consecutive windows. A stretch that goes on keeps
 /// the rows of its next window, so that the batches overlap and each window is in exactly one.
 /// </summary>
-internal sealed class Batcher(Spacing spacing, int history, int span, long batchNumbers)
+internal sealed class Batcher(Spacing spacing, StateLayout layout, int history, int span, long batchNumbers)
 {
     // What a stretch takes besides its rows, in numbers.
     private const int Overhead = 32;
@@ -62,7 +62,7 @@ internal sealed class Batcher(Spacing spacing, int history, int span, long batch
             yield return rest;
     }
 
-    private Windows Windows() => new(batch.Select(stretch => stretch.ToRun()), history, span, stride: span);
+    private Windows Windows() => new(batch.Select(stretch => stretch.ToRun()), layout, span, stride: span, history);
 
     /// <summary>Takes rows until the range ends or the batch is full, and returns the next row.</summary>
     private int Take(RowRange range, int row, int end, ref double last, ref long held)

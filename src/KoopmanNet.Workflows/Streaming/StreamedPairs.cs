@@ -14,7 +14,7 @@ internal sealed class StreamedPairs(StreamedPart training, int delays, Cancellat
 
     public override double Dt => training.Shard.Spacing.Dt;
 
-    public override int Delays => delays;
+    public override StateLayout Layout => StateLayout.Of(Columns, delays);
 
     public override (double[] State, double Time) First => (start!.State, start.Time);
 

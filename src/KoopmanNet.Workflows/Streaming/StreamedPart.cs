@@ -44,7 +44,13 @@ internal sealed class StreamedPart
         // Each batch's summary is merged once, which costs about as much as a few thousand more rows.
         long width = Shard.Columns.States.Count + Shard.Columns.Inputs.Count,
             numbers = Math.Min(Math.Clamp(16_384 * width, 1 << 19, 1 << 25), Ranks.Memory / 8 / 24);
-        var batcher = new Batcher(Shard.Spacing, history, span, Math.Max(1, numbers));
+        var batcher = new Batcher(
+            Shard.Spacing,
+            StateLayout.Of(Shard.Columns, history),
+            history,
+            span,
+            Math.Max(1, numbers)
+        );
         foreach (var windows in batcher.Cut(Shard.Read(rule, part)))
         {
             cancellation.ThrowIfCancellationRequested();
@@ -74,7 +80,7 @@ internal sealed class StreamedPart
 
     public double[] Residuals(KoopmanModel model)
     {
-        var sums = new Mat<double>(2, model.Parts.K.Rows);
+        var sums = new Mat<double>(2, model.Parts.Dynamics.Side);
         Pass(model.Delays, 1, pairs => sums = sums.Plus(model.Spectrum.ResidualSums(pairs)));
         return model.Spectrum.Residuals(
             Ranks.Combine(new Summary(0, sums), (a, b) => new(0, a.Values.Plus(b.Values))).Values

@@ -69,7 +69,7 @@ public static class Evaluator
 
     /// <summary>Whether each row is forecast at its own index. Delays, inputs and re-encoding need whole steps.</summary>
     internal static bool GoesByIndex(ModelParts model, Trajectories data, int reencodeEvery = 0) =>
-        model.Delays + model.B.Cols + reencodeEvery == 0 && IsIrregular(data, model.Dt);
+        model.Layout.History + model.Dynamics.Inputs + reencodeEvery == 0 && IsIrregular(data, model.Dt);
 
     internal static void RequireColumns(ColumnNames model, Trajectories data)
     {
@@ -96,11 +96,11 @@ public static class Evaluator
     {
         var parts = model.Parts;
         int delays = model.Delays,
-            history = windows.Delays,
+            history = windows.History,
             horizon = windows.Span;
         int size = parts.Encoder.Inputs,
             channels = parts.Decoder.Outputs,
-            controls = parts.B.Cols;
+            controls = parts.Dynamics.Inputs;
         int batch = (int)Math.Clamp(2 * Scratch.BlockNumbers / ((long)horizon * channels), 1, Rollout.BatchSize(parts));
         var tallies = new ErrorSums[(windows.Count + batch - 1) / batch];
         Cores.ForRanges(checked((int)windows.Count), batch, (first, count) =>
@@ -139,7 +139,7 @@ public static class Evaluator
             horizon = options.Horizon ?? FittingHorizon(history, data);
         var runs = data.Grid.Runs;
         Windows.Require(runs, history, horizon, "held-out", "evaluation.horizon");
-        var windows = new Windows(runs, history, horizon, stride: horizon);
+        var windows = new Windows(runs, model.Parts.Layout, horizon, stride: horizon, history);
         return Sum(model, windows, options.ReencodeEvery)
             .ToScores([.. data.Grid.Warnings, .. LeftOut(runs.Length - windows.Runs.Length, runs.Length, horizon)]);
     }

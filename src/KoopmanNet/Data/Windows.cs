@@ -8,24 +8,35 @@ internal sealed class Windows
     private readonly long[] starts;
     private readonly int stride;
 
-    public Windows(IEnumerable<Run> runs, int delays, int span, int stride = 1)
+    /// <param name="runs">The runs. Those that hold no window are left out.</param>
+    /// <param name="layout">What makes up a state.</param>
+    /// <param name="span">The rows that follow a window's first state.</param>
+    /// <param name="stride">The rows from one window to the next.</param>
+    /// <param name="history">The least rows before the first state's newest, where that is more than it needs.</param>
+    public Windows(IEnumerable<Run> runs, StateLayout layout, int span, int stride = 1, int history = 0)
     {
-        (Delays, Span, this.stride) = (delays, span, stride);
-        Runs = [.. runs.Where(run => run.X.Rows > (long)delays + span)];
+        Layout = layout;
+        History = Math.Max(layout.History, history);
+        Span = span;
+        this.stride = stride;
+        Runs = [.. runs.Where(run => run.X.Rows > (long)History + span)];
         starts = new long[Runs.Length + 1];
         for (int i = 0; i < Runs.Length; i++)
-            starts[i + 1] = starts[i] + ((Runs[i].X.Rows - delays - span - 1) / stride) + 1;
+            starts[i + 1] = starts[i] + ((Runs[i].X.Rows - History - span - 1) / stride) + 1;
     }
 
     public Run[] Runs { get; }
 
-    public int Delays { get; }
+    public StateLayout Layout { get; }
+
+    /// <summary>The rows of a window before the newest row of its first state.</summary>
+    public int History { get; }
 
     public int Span { get; }
 
     public long Count => starts[^1];
 
-    /// <summary>The run of a window, and the oldest row of its first state.</summary>
+    /// <summary>The run of a window, and its first row. Its first state is <see cref="History"/> rows later.</summary>
     public (int Run, int Row) this[long index]
     {
         get
@@ -64,13 +75,21 @@ internal sealed class Windows
         };
     }
 
-    /// <summary>Writes, a column for each window from <paramref name="first"/>, the delayed state <paramref name="step"/> rows in.</summary>
-    public void States(long first, int step, Mat<double> block) =>
-        Gather(first, block, run => run.Stacked(Delays), step);
+    /// <summary>
+    /// Writes what the encoder reads <paramref name="step"/> rows after the first state, a column for each window
+    /// from <paramref name="first"/>.
+    /// </summary>
+    public void States(long first, int step, Mat<double> block)
+    {
+        Gather(first, block.RowRange(0, Layout.OutputSize), run => Layout.OutputsFrom(run, History), step);
+        int inputs = Layout.EncoderSize - Layout.OutputSize;
+        if (inputs > 0)
+            Gather(first, block.RowRange(Layout.OutputSize, inputs), run => Layout.InputsFrom(run, History), step);
+    }
 
     /// <summary>Writes, a column for each window, the input that acts on its first state, or the one <paramref name="back"/> rows before that.</summary>
     public void Inputs(long first, Mat<double> block, int back = 0) =>
-        Gather(first, block, run => run.U, Delays - back);
+        Gather(first, block, run => run.U, History - back);
 
     /// <summary>Adds up a matrix over blocks of windows, on all cores and in a fixed order. The body adds one block to the total it is given.</summary>
     public Mat<double> Sum(int blockSize, int rows, int cols, Action<long, int, Mat<double>> add) =>

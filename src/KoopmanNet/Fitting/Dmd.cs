@@ -1,3 +1,4 @@
+using KoopmanNet.Data;
 using KoopmanNet.Fitting;
 using KoopmanNet.Models;
 using KoopmanNet.Numerics;
@@ -26,7 +27,7 @@ public static class Dmd
     ) =>
         options.Solver == DmdSolver.Optimized
             ? OptimizedDmd.Fit(data, options, fit, cancellation)
-            : fit(PairSource.Of(data, options.Delays), options);
+            : fit(PairSource.Of(data, StateLayout.Of(data.Columns, options.Delays)), options);
 
     internal static KoopmanModel Fit(PairSource source, DmdOptions options, CancellationToken cancellation)
     {
@@ -101,10 +102,9 @@ public static class Dmd
                 Latent = fit.K.Rows,
                 Columns = source.Columns,
                 Dt = source.Dt,
-                Delays = source.Delays,
+                Layout = source.Layout,
                 Encoder = encoder,
-                K = fit.K,
-                B = fit.B,
+                Dynamics = new(fit.K, fit.B),
                 Method = fit.Method,
                 Decoder = decoder,
                 FirstState = source.First.State,

@@ -13,9 +13,9 @@ internal static class InputHistory
     {
         int channels = pairs.Runs[0].X.Cols,
             inputs = pairs.Runs[0].U.Cols,
-            size = channels * (pairs.Delays + 1);
+            size = channels * (pairs.Layout.Delays + 1);
         long known = 1L + size + inputs,
-            all = known + ((long)inputs * pairs.Delays),
+            all = known + ((long)inputs * pairs.Layout.Delays),
             count = Math.Min(pairs.Count, 20_000);
         if (all == known || all > MostColumns || count < 4 * all)
             return [];
@@ -26,7 +26,7 @@ internal static class InputHistory
                 block.RowRange(size - channels, channels).CopyTo(block.RowRange((int)all, channels));
                 pairs.States(first, 0, block.RowRange(0, size));
                 block.Row(size).Fill(1);
-                for (int back = 0; back <= pairs.Delays; back++)
+                for (int back = 0; back <= pairs.Layout.Delays; back++)
                     pairs.Inputs(first, block.RowRange(size + 1 + (back * inputs), inputs), back);
             })
             .R;

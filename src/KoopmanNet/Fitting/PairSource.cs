@@ -16,7 +16,9 @@ internal abstract class PairSource
 
     public abstract double Dt { get; }
 
-    public abstract int Delays { get; }
+    public abstract StateLayout Layout { get; }
+
+    public int Delays => Layout.Delays;
 
     /// <summary>The first delayed state, and the index of its newest row.</summary>
     public abstract (double[] State, double Time) First { get; }
@@ -29,25 +31,26 @@ internal abstract class PairSource
 
     public int Channels => Columns.States.Count;
 
-    /// <summary>The numbers in a delayed state.</summary>
-    public int StateSize => Channels * (Delays + 1);
+    /// <summary>The numbers that the encoder reads.</summary>
+    public int StateSize => Layout.EncoderSize;
 
-    public static PairSource Of(Trajectories data, int delays) =>
-        Of(data.Grid.Runs, delays, data.Columns, data.Dt, data.Grid.Warnings);
+    public static PairSource Of(Trajectories data, StateLayout layout) =>
+        Of(data.Grid.Runs, layout, data.Columns, data.Dt, data.Grid.Warnings);
 
-    public static PairSource Of(Run[] runs, int delays, ColumnNames columns, double dt, IReadOnlyList<string> warnings)
+    public static PairSource Of(
+        Run[] runs,
+        StateLayout layout,
+        ColumnNames columns,
+        double dt,
+        IReadOnlyList<string> warnings
+    )
     {
-        RequireDelays(delays, columns.States.Count);
-        Windows.Require(runs, delays, 1, "training", "model.delays");
-        return new InMemory(new(runs, delays, 1), columns, dt, warnings);
+        layout.Validated();
+        Windows.Require(runs, layout.History, 1, "training", "model.delays");
+        return new InMemory(new(runs, layout, 1), columns, dt, warnings);
     }
 
-    public static void RequireDelays(int delays, int channels) =>
-        KoopmanException.Require(
-            delays is >= 0 and <= Limits.Delays && (delays + 1L) * channels <= Limits.Channels,
-            "model.delays",
-            $"There are {delays} delays, but there must be from 0 to {Math.Min(Limits.Delays, (Limits.Channels / channels) - 1)}."
-        );
+    public static void RequireDelays(int delays, int channels) => new StateLayout(channels, 0, delays).Validated();
 
     /// <summary>One pass: summarises each part of the pairs, none of them empty, and merges the summaries.</summary>
     public abstract Summary Reduce(Func<Windows, Mat<double>> summarise, Func<Summary, Summary, Mat<double>> merge);
@@ -87,10 +90,10 @@ internal abstract class PairSource
 
         public override double Dt => dt;
 
-        public override int Delays => All.Delays;
+        public override StateLayout Layout => All.Layout;
 
         public override (double[] State, double Time) First =>
-            (All.Runs[0].X.Flat(0, Delays + 1).ToArray(), All.Runs[0].Start + (Delays * Dt));
+            (Layout.StateAt(All.Runs[0], All.History), All.Runs[0].Start + (All.History * Dt));
 
         public override IReadOnlyList<string> Warnings => noticed.Value;
 

@@ -42,7 +42,8 @@ internal sealed class SnapshotSpace
             small.Add(new(coordinates.RowRange(at, rows), null, run.U.RowRange(source.Delays, rows), null));
             at += rows;
         }
-        Pairs = PairSource.Of(new(small, source.Dt), delays: 0);
+        var reduced = new Trajectories(small, source.Dt);
+        Pairs = PairSource.Of(reduced, StateLayout.Of(reduced.Columns, 0));
     }
 
     /// <summary>The same pairs, in these coordinates.</summary>

@@ -10,7 +10,7 @@ internal sealed record Ensemble(Mat<double> Operators, double Level)
 {
     public KoopmanModel[] Members(ModelParts model)
     {
-        int side = model.K.Rows;
+        int side = model.Dynamics.Side;
         return
         [
             .. Enumerable
@@ -18,8 +18,11 @@ internal sealed record Ensemble(Mat<double> Operators, double Level)
                 .Select(i => new KoopmanModel(
                     model with
                     {
-                        K = Operators.Block(i * side, side, 0, side),
-                        B = Operators.Block(i * side, side, side, model.B.Cols),
+                        Dynamics = model.Dynamics with
+                        {
+                            K = Operators.Block(i * side, side, 0, side),
+                            B = Operators.Block(i * side, side, side, model.Dynamics.Inputs),
+                        },
                         Ensemble = null,
                     }
                 )),

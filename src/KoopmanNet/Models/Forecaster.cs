@@ -36,7 +36,7 @@ internal static class Forecaster
         double[] steps = [.. times.Select(time => StepsBetween(options.StartTime, time, model.Dt))];
         var states = new double[times.Count, channels];
         var flat = Blas.Flatten<double>(states);
-        if (parts.B.Cols == 0 && options is { Inputs: null or { Length: 0 }, ReencodeEvery: 0 })
+        if (parts.Dynamics.Inputs == 0 && options is { Inputs: null or { Length: 0 }, ReencodeEvery: 0 })
         {
             Jump(model, start, steps, flat);
             return new([.. times], states, Warnings(model, steps, times, states));
@@ -46,7 +46,7 @@ internal static class Forecaster
         {
             throw new KoopmanException(
                 $"The index {times[odd]} is {steps[odd]:G6} steps from the start at {options.StartTime}. "
-                    + $"With {(parts.B.Cols > 0 ? "control inputs" : "re-encoding")} a forecast goes forward by whole steps of {model.Dt}: ask for one of those."
+                    + $"With {(parts.Dynamics.Inputs > 0 ? "control inputs" : "re-encoding")} a forecast goes forward by whole steps of {model.Dt}: ask for one of those."
             );
         }
         int last = (int)Math.Min(steps.DefaultIfEmpty().Max(), int.MaxValue);
@@ -78,7 +78,7 @@ internal static class Forecaster
         int batch = starts.GetLength(0),
             size = model.Encoder.Inputs,
             channels = model.Decoder.Outputs,
-            controls = model.B.Cols;
+            controls = model.Dynamics.Inputs;
         if (batch == 0)
             return new double[0, Math.Max(steps, 0), channels];
         inputs ??= new double[batch, 0, 0];
@@ -112,7 +112,7 @@ internal static class Forecaster
     )
     {
         var parts = model.Parts;
-        int side = parts.K.Rows,
+        int side = parts.Dynamics.Side,
             channels = parts.Decoder.Outputs,
             chunk = Math.Clamp(steps.Length, 1, parts.Decoder.BlockSize);
         using var scratch = Scratch.Open();
@@ -166,13 +166,13 @@ internal static class Forecaster
     private static double[,] Stepwise(ModelParts model, ReadOnlySpan<double> start, int steps, ForecastOptions options)
     {
         ReadOnlySpan<double> inputs = options.Inputs is null ? default : Blas.Flatten<double>(options.Inputs);
-        if (model.B.Cols > 0 && options.Inputs is { } given)
+        if (model.Dynamics.Inputs > 0 && options.Inputs is { } given)
         {
-            if (given.GetLength(1) != model.B.Cols)
+            if (given.GetLength(1) != model.Dynamics.Inputs)
                 throw new KoopmanException(
                     $"The inputs have {given.GetLength(1)} columns. Give one for each of: {string.Join(", ", model.Columns.Inputs)}."
                 );
-            inputs = inputs[..(Math.Clamp(steps, 0, given.GetLength(0)) * model.B.Cols)];
+            inputs = inputs[..(Math.Clamp(steps, 0, given.GetLength(0)) * model.Dynamics.Inputs)];
         }
         Rollout.Require(model, start, inputs, 1, steps, options.ReencodeEvery);
         var states = new double[steps, model.Decoder.Outputs];

@@ -16,24 +16,24 @@ public sealed class KoopmanModel
 
     internal KoopmanModel(ModelParts parts)
     {
-        int side = parts.K.Rows,
+        int side = parts.Dynamics.Side,
             states = parts.Columns.States.Count;
         if (
             side == 0
-            || parts.K.Cols != side
-            || parts.B.Rows != side
-            || parts.B.Cols != parts.Columns.Inputs.Count
-            || parts.Encoder.Inputs != states * (parts.Delays + 1L)
-            || parts.FirstState.Length != parts.Encoder.Inputs
+            || parts.Dynamics.K.Cols != side
+            || parts.Dynamics.B.Rows != side
+            || parts.Dynamics.Inputs != parts.Columns.Inputs.Count
+            || parts.Encoder.Inputs != parts.Layout.EncoderSize
+            || parts.FirstState.Length != parts.Layout.Size
             || parts.Encoder.Outputs != side
-            || parts.Decoder.Inputs != side
+            || parts.Decoder.Inputs != side + parts.Layout.DirectInputs
             || parts.Decoder.Outputs != states
         )
         {
             throw new ArgumentException("The parts of the model differ in size.");
         }
         Parts = parts;
-        power = new(() => new(parts.K));
+        power = new(() => new(parts.Dynamics.K));
         members = new(() => parts.Ensemble?.Members(parts) ?? []);
         spectrum = new(() => new(parts, Power, members.Value));
     }
@@ -45,7 +45,7 @@ public sealed class KoopmanModel
     public int Latent => Parts.Latent;
 
     /// <summary>How many earlier rows belong to a state.</summary>
-    public int Delays => Parts.Delays;
+    public int Delays => Parts.Layout.Delays;
 
     /// <summary>One step of K on the index axis.</summary>
     public double Dt => Parts.Dt;
@@ -90,10 +90,10 @@ public sealed class KoopmanModel
     public void Save(Stream stream) => new ModelWriter(Parts).Write(stream);
 
     /// <summary>A copy of K in y' = K · y + B · u.</summary>
-    public double[,] GetK() => Parts.K.ToArray();
+    public double[,] GetK() => Parts.Dynamics.K.ToArray();
 
     /// <summary>A copy of B in y' = K · y + B · u. It has a column for each input.</summary>
-    public double[,] GetB() => Parts.B.ToArray();
+    public double[,] GetB() => Parts.Dynamics.B.ToArray();
 
     /// <summary>A copy of the first training state.</summary>
     public double[] GetFirstState() => [.. Parts.FirstState];
@@ -107,10 +107,10 @@ public sealed class KoopmanModel
 
     /// <summary>The row x = h(y) of some observables.</summary>
     public double[] Decode(ReadOnlySpan<double> observables) =>
-        observables.Length == Parts.K.Rows
+        observables.Length == Parts.Dynamics.Side
             ? Parts.Decoder.Apply(Mat.Column(observables)).Data
             : throw new KoopmanException(
-                $"There are {observables.Length} observables, but the model has {Parts.K.Rows}. Give what Encode returns."
+                $"There are {observables.Length} observables, but the model has {Parts.Dynamics.Side}. Give what Encode returns."
             );
 
     /// <summary>Forecasts steps 1 to <paramref name="steps"/> from a state.</summary>
@@ -167,7 +167,7 @@ public sealed class KoopmanModel
             throw new KoopmanException(
                 $"The destination holds {destination.Length} numbers. Give it {Parts.Decoder.Outputs}, one for each channel."
             );
-        if (Parts.B.Cols > 0)
+        if (Parts.Dynamics.Inputs > 0)
             throw new KoopmanException(
                 "A model with control inputs goes step by step. Call PredictInto with the inputs."
             );

@@ -1,4 +1,4 @@
-using KoopmanNet.Numerics;
+using KoopmanNet.Data;
 
 namespace KoopmanNet.Models;
 
@@ -17,21 +17,21 @@ internal sealed record ModelParts
 
     public required double Dt { get; init; }
 
-    public int Delays { get; init; }
+    public required StateLayout Layout { get; init; }
 
-    /// <summary>Takes delays + 1 rows side by side, oldest first, in the data's own units.</summary>
+    /// <summary>Takes a state, and with feedthrough its row's inputs, in the data's own units.</summary>
     public required Pipeline Encoder { get; init; }
 
-    public required Mat<double> K { get; init; }
+    public required Dynamics Dynamics { get; init; }
 
-    /// <summary>A column for each input, in the data's own units.</summary>
-    public required Mat<double> B { get; init; }
-
-    /// <summary>Gives the newest row.</summary>
+    /// <summary>Gives the newest row from y, or from [y; u] with feedthrough.</summary>
     public required Pipeline Decoder { get; init; }
 
     /// <summary>The first delayed state of the training data.</summary>
     public required double[] FirstState { get; init; }
+
+    /// <summary>With feedthrough, the inputs of the newest row of <see cref="FirstState"/>. Zeros if left empty.</summary>
+    public double[] FirstInput { get; init; } = [];
 
     /// <summary>The index of the newest row of <see cref="FirstState"/>.</summary>
     public required double FirstTime { get; init; }

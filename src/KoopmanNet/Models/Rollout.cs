@@ -17,9 +17,9 @@ internal static class Rollout
             throw new KoopmanException(
                 $"A state has {starts.Length / batch} numbers, but the model needs {model.Encoder.Inputs}: "
                     + (
-                        model.Delays == 0
+                        model.Layout.Delays == 0
                             ? "one for each channel."
-                            : $"{model.Delays + 1} rows of {channels}, oldest first."
+                            : $"{model.Layout.Delays + 1} rows of {channels}, oldest first."
                     )
             );
         }
@@ -55,18 +55,18 @@ internal static class Rollout
                     + $"and the limit is {Limits.Values:N0}. Ask for fewer steps, or for single indexes."
             );
         RequireReencoding(reencodeEvery);
-        if (inputs.Length != (long)batch * steps * model.B.Cols)
+        if (inputs.Length != (long)batch * steps * model.Dynamics.Inputs)
         {
             throw new KoopmanException(
-                model.B.Cols == 0
+                model.Dynamics.Inputs == 0
                     ? "The model has no control inputs, but some were given. Leave them out, or train with inputs."
                     : $"The model needs its control inputs ({string.Join(", ", model.Columns.Inputs)}) for each of {steps} steps, "
-                        + $"and there are {inputs.Length / batch / model.B.Cols} rows. Give a row of inputs for each step."
+                        + $"and there are {inputs.Length / batch / model.Dynamics.Inputs} rows. Give a row of inputs for each step."
             );
         }
         if (Blas.IndexOfNonFinite(inputs) is var at and >= 0)
             throw new KoopmanException(
-                $"The input '{model.Columns.Inputs[at % model.B.Cols]}' of step {(at / model.B.Cols % steps) + 1} is {inputs[at]}. "
+                $"The input '{model.Columns.Inputs[at % model.Dynamics.Inputs]}' of step {(at / model.Dynamics.Inputs % steps) + 1} is {inputs[at]}. "
                     + "Give finite numbers."
             );
     }
@@ -84,8 +84,8 @@ internal static class Rollout
     {
         int size = model.Encoder.Inputs,
             channels = model.Decoder.Outputs,
-            controls = model.B.Cols,
-            side = model.K.Rows;
+            controls = model.Dynamics.Inputs,
+            side = model.Dynamics.Side;
         int chunk = Math.Clamp(model.Decoder.BlockSize / batch, 1, steps);
         using var scratch = Scratch.Open();
         Mat<double> state = scratch.Take(size, batch),
@@ -113,11 +113,11 @@ internal static class Rollout
             for (int k = 0; k < count; k++)
             {
                 var next = lifted.ColRange(k * batch, batch);
-                Blas.Multiply(model.K, previous, next);
+                Blas.Multiply(model.Dynamics.K, previous, next);
                 if (controls > 0)
                 {
                     Gather(inputs[((done + k) * controls)..], steps * controls, u);
-                    Blas.Multiply(model.B, u, next, add: true);
+                    Blas.Multiply(model.Dynamics.B, u, next, add: true);
                 }
                 previous = next;
             }

@@ -109,26 +109,26 @@ public sealed class Spectrum
         Evaluator.RequireColumns(model.Columns, heldOut);
         bool irregular = Evaluator.GoesByIndex(model, heldOut);
         var runs = irregular ? heldOut.WholeRuns() : heldOut.AtStep(model.Dt).Grid.Runs;
-        Windows.Require(runs, model.Delays, 1, "held-out", "model.delays");
-        return Residuals(ResidualSums(new(runs, model.Delays, 1), irregular ? heldOut : null));
+        Windows.Require(runs, model.Layout.History, 1, "held-out", "model.delays");
+        return Residuals(ResidualSums(new(runs, model.Layout, 1), irregular ? heldOut : null));
     }
 
     /// <summary>The sums over some pairs behind their residuals. <paramref name="irregular"/> has their times, if they are not a step apart.</summary>
     internal Mat<double> ResidualSums(Windows pairs, Trajectories? irregular = null)
     {
-        int side = model.K.Rows;
+        int side = model.Dynamics.Side;
         return pairs.Sum(model.Encoder.BlockSize, 2, side, (first, count, total) =>
         {
             using var scratch = Scratch.Open();
             Mat<double> now = scratch.Take(side, count),
                 miss = scratch.Take(side, count),
                 work = scratch.Take(side, count),
-                u = scratch.Take(model.B.Cols, count);
+                u = scratch.Take(model.Dynamics.Inputs, count);
             model.Encoder.Apply(pairs, first, 0, now);
             model.Encoder.Apply(pairs, first, 1, miss);
             pairs.Inputs(first, u);
-            Blas.Multiply(model.K, now, work);
-            Blas.Multiply(model.B, u, work, add: true);
+            Blas.Multiply(model.Dynamics.K, now, work);
+            Blas.Multiply(model.Dynamics.B, u, work, add: true);
             for (int k = 0; irregular is not null && k < count; k++)
             {
                 var (index, row) = pairs[first + k];

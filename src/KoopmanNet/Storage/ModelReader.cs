@@ -1,4 +1,5 @@
 using System.IO.Compression;
+using KoopmanNet.Data;
 using KoopmanNet.Models;
 
 namespace KoopmanNet.Storage;
@@ -117,10 +118,9 @@ internal sealed class ModelReader(ModelArchive archive)
             Latent = manifest["latent"].Integer(1, side),
             Columns = columns,
             Dt = manifest["dt"].Positive(),
-            Delays = delays,
+            Layout = StateLayout.Of(columns, delays),
             Encoder = encoder,
-            K = archive.Matrix("K", side, side),
-            B = archive.Matrix("B", side, columns.Inputs.Count),
+            Dynamics = new(archive.Matrix("K", side, side), archive.Matrix("B", side, columns.Inputs.Count)),
             Decoder = decoder,
             FirstState = first,
             FirstTime = manifest["first_time"].Number(),

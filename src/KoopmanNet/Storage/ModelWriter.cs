@@ -83,7 +83,7 @@ internal sealed class ModelWriter
         json.WriteString("observables", ModelFormat.Word(model.Observables));
         json.WriteNumber("latent", model.Latent);
         json.WriteNumber("dt", model.Dt);
-        json.WriteNumber("delays", model.Delays);
+        json.WriteNumber("delays", model.Layout.Delays);
         json.WriteNumber("first_time", model.FirstTime);
         json.WriteStartObject("columns");
         WriteTexts(json, "states", model.Columns.States);
@@ -94,12 +94,12 @@ internal sealed class ModelWriter
         json.WriteEndObject();
         Describe(json, "encoder", model.Encoder);
         Describe(json, "decoder", model.Decoder);
-        Add("K", model.K);
-        Add("B", model.B);
+        Add("K", model.Dynamics.K);
+        Add("B", model.Dynamics.B);
         Add("first_state", model.FirstState);
         if (model.Ensemble is { } ensemble)
         {
-            json.WriteNumber("bags", ensemble.Operators.Rows / model.K.Rows);
+            json.WriteNumber("bags", ensemble.Operators.Rows / model.Dynamics.Side);
             json.WriteNumber("interval_level", ensemble.Level);
             Add("bags", ensemble.Operators);
         }

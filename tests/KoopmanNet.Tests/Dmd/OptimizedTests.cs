@@ -188,7 +188,9 @@ public class OptimizedTests
         Refused("model.rank", () =>
             Edmd.Fit(One(Normal(120, 2, 1).ToArray()), new RbfOptions { Features = 21 }, Optimized)
         );
-        Refused("model.solver", () => Dmd.Fit(PairSource.Of(Runs(S, 1, 9), 0), Optimized, default));
+        Refused("model.solver", () =>
+            Dmd.Fit(PairSource.Of(Runs(S, 1, 9), new(S.GetLength(0), 0, 0)), Optimized, default)
+        );
         Refused(null, () => Dmd.Fit(Sampled([1], t => [t]), Optimized));
         Assert.Contains(Dmd.Fit(One(Normal(200, 2, 1).ToArray()), Optimized).Warnings, warning =>
             warning.Contains("misses")

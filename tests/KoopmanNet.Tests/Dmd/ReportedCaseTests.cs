@@ -297,7 +297,14 @@ public class ReportedCaseTests
         var data = Runs(C, 1, 100_000, CInput);
         Assert.Equal(
             3,
-            PairFactor.Of(PairSource.Of(data, 0), new(2), DmdSolver.LeastSquares, withStates: false).X.Rows
+            PairFactor
+                .Of(
+                    PairSource.Of(data, new(data.Columns.States.Count, 0, 0)),
+                    new(2),
+                    DmdSolver.LeastSquares,
+                    withStates: false
+                )
+                .X.Rows
         );
         Close(C, Dmd.Fit(data).GetK(), 1e-13);
     }

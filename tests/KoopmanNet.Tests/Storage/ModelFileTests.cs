@@ -63,7 +63,7 @@ public sealed class ModelFileTests : DataFolder
         var diverged = new KoopmanModel(
             ModelKinds.Get("linear").Parts with
             {
-                K = Mat.Build(2, 2, (_, _) => double.NaN),
+                Dynamics = new(Mat.Build(2, 2, (_, _) => double.NaN), new(2, 0)),
             }
         );
         Assert.Contains(

@@ -19,7 +19,7 @@ internal static class StateSample
                 double bound = double.PositiveInfinity;
                 for (int run = 0; run < pairs.Runs.Length; run++)
                 {
-                    var states = pairs.Runs[run].Stacked(pairs.Delays);
+                    var states = pairs.Layout.EncoderRows(pairs.Runs[run]);
                     for (int row = 0; row < states.Rows - 1; row++)
                     {
                         if (
@@ -41,7 +41,7 @@ internal static class StateSample
                 {
                     images[i, 0] = chosen[i].Key;
                     map.ApplyToRows(
-                            pairs.Runs[chosen[i].Value.Run].Stacked(pairs.Delays).RowRange(chosen[i].Value.Row, 1)
+                            pairs.Layout.EncoderRows(pairs.Runs[chosen[i].Value.Run]).RowRange(chosen[i].Value.Row, 1)
                         )
                         .CopyTo(images.Block(i, 1, 1, map.Outputs));
                 }

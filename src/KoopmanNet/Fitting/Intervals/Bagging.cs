@@ -29,7 +29,7 @@ public static class Bagging
         options.Check(data);
         Evaluator.RequireColumns(model.Columns, data);
         var parts = model.Parts;
-        var centre = parts.K.Beside(parts.B);
+        var centre = parts.Dynamics.K.Beside(parts.Dynamics.B);
         int side = centre.Rows;
         KoopmanException.Require(
             (long)options.Bags * side * centre.Cols <= MostValues,

@@ -11,7 +11,7 @@ internal sealed record Resampler(int Groups, Func<double[], Mat<double>> Solve)
     /// <summary>For the solvers that work on pairs of rows. The data is lifted once, into an R factor for each group.</summary>
     public static Resampler OfPairs(ModelParts model, Trajectories data, bool overRuns, CancellationToken cancellation)
     {
-        var source = PairSource.Of(data.AtStep(model.Dt), model.Delays);
+        var source = PairSource.Of(data.AtStep(model.Dt), model.Layout);
         var pairs = source.All!;
         var evenNoise =
             model.Method.Solver == DmdSolver.TotalLeastSquares
@@ -19,12 +19,12 @@ internal sealed record Resampler(int Groups, Func<double[], Mat<double>> Solve)
                 : null;
         long[] bounds = Bounds(
             model,
-            [.. pairs.Runs.Select(run => (run.Source, run.X.Rows - model.Delays - 1))],
+            [.. pairs.Runs.Select(run => (run.Source, run.X.Rows - model.Layout.History - 1))],
             overRuns,
-            model.K.Rows > 60 ? 30 : 100,
+            model.Dynamics.Side > 60 ? 30 : 100,
             shortest: 10
         );
-        var shape = new PairFactor.Shape(model.Encoder, model.B.Cols, 0, model.Method.Solver);
+        var shape = new PairFactor.Shape(model.Encoder, model.Dynamics.Inputs, 0, model.Method.Solver);
         var factors = new Mat<double>[bounds.Length - 1];
         Cores.For(factors.Length, g =>
             factors[g] = PairSource
@@ -48,7 +48,7 @@ internal sealed record Resampler(int Groups, Func<double[], Mat<double>> Solve)
                 qr.Absorb(factor.Times(Math.Sqrt(count)));
             var all = shape.Split(qr.R, pairs.Count) with { EvenNoise = evenNoise };
             var scaled = model.Encoder.Layers is [] or [CustomLayer] ? all.InCommonUnits() : all;
-            var fit = LinearFit.Prepare(scaled, new() { Solver = model.Method.Solver }, model.K.Rows)(
+            var fit = LinearFit.Prepare(scaled, new() { Solver = model.Method.Solver }, model.Dynamics.Side)(
                 model.Method.Ridge
             );
             return fit.Basis is { } basis
@@ -60,14 +60,17 @@ internal sealed record Resampler(int Groups, Func<double[], Mat<double>> Solve)
     /// <summary>For the optimized solver, whose errors belong to single rows.</summary>
     public static Resampler OfTracks(ModelParts model, Trajectories data, bool overRuns, CancellationToken cancellation)
     {
-        var timeline = Timeline.Of(new(data, model.Dt, data.Columns) { IsScattered = data.IsScattered }, model.Delays);
+        var timeline = Timeline.Of(
+            new(data, model.Dt, data.Columns) { IsScattered = data.IsScattered },
+            model.Layout.Delays
+        );
         var fit = new OptimizedDmd(model, timeline, cancellation);
         long[] bounds = Bounds(
             model,
-            [.. timeline.Runs.Select(run => (run.Source, run.X.Rows - model.Delays))],
+            [.. timeline.Runs.Select(run => (run.Source, run.X.Rows - model.Layout.History))],
             overRuns,
             most: 1000,
-            shortest: 1 + model.Delays
+            shortest: 1 + model.Layout.History
         );
         var system = fit.Solve([]);
         return new(bounds.Length - 1, counts =>
@@ -99,7 +102,7 @@ internal sealed record Resampler(int Groups, Func<double[], Mat<double>> Solve)
     )
     {
         long total = 0,
-            needed = Math.Max(2 * FewestGroups, 2L * (model.K.Rows + model.B.Cols));
+            needed = Math.Max(2 * FewestGroups, 2L * (model.Dynamics.Side + model.Dynamics.Inputs));
         long[] ends =
         [
             0,
@@ -108,7 +111,7 @@ internal sealed record Resampler(int Groups, Func<double[], Mat<double>> Solve)
         KoopmanException.Require(
             total >= needed,
             "model.bags",
-            $"Bagging {model.K.Rows} observables needs {needed} samples, and there are {total}: a fit that nearly interpolates leaves no error to resample. "
+            $"Bagging {model.Dynamics.Side} observables needs {needed} samples, and there are {total}: a fit that nearly interpolates leaves no error to resample. "
                 + "Lower the rank, or give more data."
         );
         long groups = overRuns ? Math.Min(most, ends.Length - 1) : Math.Clamp(total / shortest, 2 * FewestGroups, most);

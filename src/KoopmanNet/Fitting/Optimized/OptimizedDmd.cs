@@ -1,3 +1,4 @@
+using KoopmanNet.Data;
 using KoopmanNet.Models;
 using KoopmanNet.Numerics;
 
@@ -29,7 +30,7 @@ internal sealed class OptimizedDmd
     {
         (this.model, this.timeline) = (model, timeline);
         constant = PairFactor.StartsWithConstant(model.Encoder) ? 1 : 0;
-        side = model.K.Rows - constant;
+        side = model.Dynamics.Side - constant;
         long rows = timeline.Gaps.Sum(gaps => gaps.Length + 1L);
         // Kernels never evolve linearly, so with more unknowns than rows the fit uses all its iterations, and ends far off.
         long unknowns = model.Observables is ObservableKind.Rbf or ObservableKind.Fourier
@@ -46,7 +47,10 @@ internal sealed class OptimizedDmd
         );
 
         // The constant is known exactly, so it counts as an input. The others get one size, and their own as a weight.
-        Mat<double>[] lifted = [.. timeline.Runs.Select(run => model.Encoder.ApplyToRows(run.Stacked(model.Delays)))];
+        Mat<double>[] lifted =
+        [
+            .. timeline.Runs.Select(run => model.Encoder.ApplyToRows(model.Layout.EncoderRows(run))),
+        ];
         sizes =
         [
             .. Enumerable
@@ -63,7 +67,7 @@ internal sealed class OptimizedDmd
                 (y, i) =>
                     new Track(
                         Mat.Build(y.Rows, side, (k, j) => y[k, constant + j] / sizes[j]),
-                        y.ColRange(0, constant).Beside(timeline.Runs[i].U.RowRange(model.Delays, y.Rows)),
+                        y.ColRange(0, constant).Beside(timeline.Runs[i].U.RowRange(model.Layout.History, y.Rows)),
                         timeline.Gaps[i]
                     )
             ),
@@ -87,7 +91,13 @@ internal sealed class OptimizedDmd
         KoopmanException.RequireDefined(options.Modes, "model.modes");
         var timeline = Timeline.Of(data, options.Delays);
         var start = leastSquares(
-            PairSource.Of(timeline.Runs, options.Delays, data.Columns, timeline.Dt, timeline.Warnings),
+            PairSource.Of(
+                timeline.Runs,
+                StateLayout.Of(data.Columns, options.Delays),
+                data.Columns,
+                timeline.Dt,
+                timeline.Warnings
+            ),
             new()
             {
                 Rank = options.Rank,
@@ -105,8 +115,7 @@ internal sealed class OptimizedDmd
         return new(
             start with
             {
-                K = options.Stable ? Stabiliser.Project(k) ?? k : k,
-                B = b,
+                Dynamics = new(options.Stable ? Stabiliser.Project(k) ?? k : k, b),
                 Warnings = warnings,
                 Method = new(DmdSolver.Optimized, 0, options.Stable),
             }
@@ -157,7 +166,7 @@ internal sealed class OptimizedDmd
     public (Mat<double> K, Mat<double> B) Refit(Mat<double> system, Track[] resample) =>
         Operator(problem.Step(problem.Step(system, resample), resample));
 
-    private double Unknowns(int size) => (double)size * (size + constant + model.B.Cols);
+    private double Unknowns(int size) => (double)size * (size + constant + model.Dynamics.Inputs);
 
     private double WorkOfRow(int size) => size * Math.Pow(Unknowns(size), 2);
 
@@ -225,7 +234,9 @@ internal sealed class OptimizedDmd
     {
         // One step from the origin gives the state's columns, and under a unit input that input's column.
         var flow = new Flow(system, timeline.Continuous, byEntry: false);
-        var both = Mat.Build(model.K.Rows, model.K.Rows + model.B.Cols, (i, j) => i + j == 0 ? 1 : 0);
+        var both = Mat.Build(model.Dynamics.Side, model.Dynamics.Side + model.Dynamics.Inputs, (i, j) =>
+            i + j == 0 ? 1 : 0
+        );
         int drivers = system.Cols - side;
         for (int driver = 0; driver <= drivers; driver++)
         {
@@ -239,6 +250,6 @@ internal sealed class OptimizedDmd
                     both[constant + i, constant + j] = sizes[i] * flow.Rows[j, i] / sizes[j];
             }
         }
-        return (both.ColRange(0, both.Rows).Copy(), both.ColRange(both.Rows, model.B.Cols).Copy());
+        return (both.ColRange(0, both.Rows).Copy(), both.ColRange(both.Rows, model.Dynamics.Inputs).Copy());
     }
 }
