@@ -9,18 +9,17 @@ internal sealed class CsvOutput(TextWriter writer)
     private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",;\t|\"\r\n#%");
     private bool inRow;
 
-    /// <summary>Writes a name. One that a spreadsheet would run as a formula gets an apostrophe, which our readers take off.</summary>
+    /// <summary>
+    /// Writes a name. One that a spreadsheet would run as a formula gets an apostrophe, which our readers take off.
+    /// </summary>
     public CsvOutput Text(string? text)
     {
         text ??= "";
         if (LooksLikeFormula(text))
             text = "'" + text;
         Separate();
-        writer.Write(
-            text.AsSpan().ContainsAny(NeedQuotes) || text.StartsWith("//", StringComparison.Ordinal)
-                ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
-                : text
-        );
+        bool needsQuotes = text.AsSpan().ContainsAny(NeedQuotes) || text.StartsWith("//", StringComparison.Ordinal);
+        writer.Write(needsQuotes ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text);
         return this;
     }
 
@@ -45,12 +44,12 @@ internal sealed class CsvOutput(TextWriter writer)
         cell is ['\'', .. var rest] && LooksLikeFormula(rest) ? rest : cell;
 
     private static bool LooksLikeFormula(ReadOnlySpan<char> text) =>
-        text.TrimStart("' ") is ['=' or '+' or '-' or '@' or '\t' or '\r', ..]
-        && !(
-            text[0] == '-'
-            && double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
-            && double.IsFinite(number)
-        );
+        text.TrimStart("' ") is ['=' or '+' or '-' or '@' or '\t' or '\r', ..] && !IsNegativeNumber(text);
+
+    private static bool IsNegativeNumber(ReadOnlySpan<char> text) =>
+        text[0] == '-'
+        && double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
+        && double.IsFinite(number);
 
     private void Separate()
     {

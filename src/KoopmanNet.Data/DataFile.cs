@@ -6,7 +6,6 @@ namespace KoopmanNet.Data;
 internal sealed class DataFile
 {
     private readonly byte[]? piped;
-    private readonly bool gzip;
 
     public DataFile(string path)
     {
@@ -18,7 +17,7 @@ internal sealed class DataFile
             piped = stream.CanSeek ? null : Drain(stream, ReadLimits.Numbers, path);
             Length = piped?.Length ?? stream.Length;
         }
-        gzip = Start(3) is [0x1F, 0x8B, 8];
+        IsCompressed = Start(3) is [0x1F, 0x8B, 8];
     }
 
     /// <summary>The path, as messages give it.</summary>
@@ -27,7 +26,8 @@ internal sealed class DataFile
     /// <summary>The bytes as they are stored.</summary>
     public long Length { get; }
 
-    public bool IsCompressed => gzip;
+    /// <summary>Whether it is stored with gzip.</summary>
+    public bool IsCompressed { get; }
 
     /// <summary>Turns what the system throws into a refusal that names the file.</summary>
     public static T Guard<T>(string name, Func<T> read)
@@ -38,10 +38,8 @@ internal sealed class DataFile
         }
         catch (OutOfMemoryException)
         {
-            throw ReadLimits.TooLarge(
-                name,
-                $"needs more than the {ReadLimits.Size(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes)} of memory that this process may use"
-            );
+            string available = ReadLimits.Size(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes);
+            throw ReadLimits.TooLarge(name, $"needs more than the {available} of memory that this process may use");
         }
         catch (Exception e) when (e is EndOfStreamException or InvalidDataException)
         {
@@ -53,13 +51,16 @@ internal sealed class DataFile
         catch (Exception e) when (e is IOException or UnauthorizedAccessException)
         {
             throw new KoopmanException(
-                $"Cannot read {name}: {e.Message.TrimEnd('.')}. Check that you may read it, and that no other program has locked it.",
+                $"Cannot read {name}: {e.Message.TrimEnd('.')}. "
+                    + "Check that you may read it, and that no other program has locked it.",
                 e
             );
         }
     }
 
-    /// <summary>Calls another project's parser, which may answer a damaged file with an exception of any type.</summary>
+    /// <summary>
+    /// Calls another project's parser, which may answer a damaged file with an exception of any type.
+    /// </summary>
     public static T Library<T>(string name, string format, Func<T> read)
     {
         try
@@ -69,8 +70,8 @@ internal sealed class DataFile
         catch (Exception e) when (e is not (KoopmanException or OutOfMemoryException))
         {
             throw new KoopmanException(
-                $"{name} is damaged, or uses a part of {format} that is not read here: {e.Message.TrimEnd('.')}. "
-                    + "Save it again with the default settings, or in another format.",
+                $"{name} is damaged, or uses a part of {format} that is not read here: "
+                    + $"{e.Message.TrimEnd('.')}. Save it again with the default settings, or in another format.",
                 e
             );
         }
@@ -89,25 +90,32 @@ internal sealed class DataFile
     {
         var all = new MemoryStream();
         byte[] buffer = new byte[1 << 16];
-        for (int count; (count = stream.Read(buffer)) > 0; all.Write(buffer, 0, count))
+        while (true)
         {
+            int count = stream.Read(buffer);
+            if (count == 0)
+                return all.ToArray();
             if (all.Length + count > most)
+            {
                 throw new KoopmanException(
                     $"{name} is larger than {ReadLimits.Size(most)}, the limit for a file of its kind. "
                         + "Check that it is the file that you mean."
                 );
+            }
+            all.Write(buffer, 0, count);
         }
-        return all.ToArray();
     }
 
     /// <summary>The content. It can seek unless <see cref="IsCompressed"/>.</summary>
-    public Stream Open() =>
-        gzip
-            ? new RewindingStream(() => new GZipStream(OpenStored(), CompressionMode.Decompress))
-            {
-                AtEnd = RequireWhole,
-            }
-            : OpenStored();
+    public Stream Open()
+    {
+        if (!IsCompressed)
+            return OpenStored();
+        return new RewindingStream(() => new GZipStream(OpenStored(), CompressionMode.Decompress))
+        {
+            AtEnd = RequireWhole,
+        };
+    }
 
     /// <summary>The first bytes of the content, or all if there are fewer.</summary>
     public byte[] Start(int count)
@@ -117,7 +125,9 @@ internal sealed class DataFile
         return bytes[..stream.ReadAtLeast(bytes, count, throwOnEndOfStream: false)];
     }
 
-    /// <summary>GZipStream says nothing of a file that is cut short, but a whole one ends with the length of its content.</summary>
+    /// <summary>
+    /// GZipStream says nothing of a file that is cut short, but a whole one ends with the length of its content.
+    /// </summary>
     private void RequireWhole(long length)
     {
         using var reader = new BinaryReader(OpenStored());

@@ -6,36 +6,36 @@ namespace KoopmanNet.Data;
 internal static class FilePatterns
 {
     /// <summary>
-    /// The files that paths name, with * and ? for any characters and ** for any folders. The matches of a pattern are in natural
-    /// order, and no file comes twice. An ending such as ":Y" that names a variable or a sheet is kept.
+    /// The files that paths name, with * and ? for any characters and ** for any folders. The matches of a pattern are
+    /// in natural order, and no file comes twice. An ending such as ":Y" that names a variable or a sheet is kept.
     /// </summary>
     /// <exception cref="KoopmanException">A file is missing, or a pattern matches none.</exception>
-    public static IReadOnlyList<string> Expand(IEnumerable<string> patterns, string baseFolder) =>
-        [
-            .. patterns
-                .SelectMany(pattern => Expand(pattern, Path.GetFullPath(baseFolder.Length == 0 ? "." : baseFolder)))
-                .Distinct(),
-        ];
+    public static IReadOnlyList<string> Expand(IEnumerable<string> patterns, string baseFolder)
+    {
+        string folder = Path.GetFullPath(baseFolder.Length == 0 ? "." : baseFolder);
+        return [.. patterns.SelectMany(pattern => Expand(pattern, folder)).Distinct()];
+    }
 
     /// <summary>Parts "data.mat:Y" into the file and what to read from it.</summary>
     public static (string File, string? Part) Split(string path)
     {
+        // A colon in second place follows the letter of a drive.
         int colon = path.LastIndexOf(':');
-        return colon > 1 && !File.Exists(path) && Path.HasExtension(path[..colon])
-            ? (path[..colon], path[(colon + 1)..])
-            : (path, null);
+        bool hasPart = colon > 1 && !File.Exists(path) && Path.HasExtension(path[..colon]);
+        return hasPart ? (path[..colon], path[(colon + 1)..]) : (path, null);
     }
 
+    /// <summary>The refusal of a path that names no file.</summary>
     public static KoopmanException Missing(string path)
     {
         if (Directory.Exists(path))
             return new($"{path} is a folder. Name a file, or a pattern such as {Path.Combine(path, "*.csv")}.");
         string folder = Path.GetDirectoryName(path) is { Length: > 0 } parent ? parent : ".";
-        string? near = Entries(folder, Path.GetFileNameWithoutExtension(path) + ".*", folders: false, ignoreCase: true)
-            .FirstOrDefault();
+        string anyEnding = Path.GetFileNameWithoutExtension(path) + ".*";
+        string? near = Entries(folder, anyEnding, folders: false, ignoreCase: true).FirstOrDefault();
+        string hint = near is null ? "" : $"Did you mean {Path.GetFileName(near)}? ";
         return new(
-            $"The file {path} does not exist. "
-                + $"{(near is null ? "Check the path" : $"Did you mean {Path.GetFileName(near)}? Check the path")}; one in a config starts from the config's folder."
+            $"The file {path} does not exist. {hint}Check the path; one in a config starts from the config's folder."
         );
     }
 
@@ -50,40 +50,48 @@ internal static class FilePatterns
             pattern = Environment.GetFolderPath(Environment.SpecialFolder.UserProfile) + pattern[1..];
         if (File.Exists(Path.Combine(baseFolder, pattern)))
             return [Path.GetFullPath(pattern, baseFolder)];
+
         var (file, part) = Split(pattern);
         file = file.Replace('\\', '/');
-        string root = Path.GetPathRoot(file) ?? "";
-        IEnumerable<string> found = [root.Length > 0 ? root : baseFolder];
-        string[] steps = file[root.Length..].Split('/', StringSplitOptions.RemoveEmptyEntries);
-        foreach (var (i, step) in steps.Index())
-        {
-            found = found.SelectMany(folder =>
-                step == "**" && i < steps.Length - 1 ? Tree(folder, 0)
-                : step.AsSpan().ContainsAny('*', '?') ? Entries(folder, step, i < steps.Length - 1)
-                : [Path.Combine(folder, step)]
-            );
-        }
-        string[] files =
-        [
-            .. found
-                .Where(File.Exists)
-                .Take(ReadLimits.Entries + 1)
-                .Select(Path.GetFullPath)
-                .Order(NaturalOrder.Comparer),
-        ];
+        var found = Walk(file, baseFolder).Where(File.Exists).Take(ReadLimits.Entries + 1);
+        string[] files = [.. found.Select(Path.GetFullPath).Order(NaturalOrder.Comparer)];
         if (files.Length > ReadLimits.Entries)
+        {
             throw new KoopmanException(
                 $"More than {ReadLimits.Entries} files match {pattern}, which is the limit. Narrow the pattern."
             );
+        }
         if (files.Length > 0)
             return part is null ? files : files.Select(path => $"{path}:{part}");
-        throw file.AsSpan().ContainsAny('*', '?')
-            ? new KoopmanException(
-                $"No file matches {Path.Combine(baseFolder, file)}. Check the pattern; one in a config starts from the config's folder."
-            )
-            : Missing(Path.GetFullPath(file, baseFolder));
+        if (!HasWildcard(file))
+            throw Missing(Path.GetFullPath(file, baseFolder));
+        throw new KoopmanException(
+            $"No file matches {Path.Combine(baseFolder, file)}. "
+                + "Check the pattern; one in a config starts from the config's folder."
+        );
     }
 
+    private static bool HasWildcard(string text) => text.AsSpan().ContainsAny('*', '?');
+
+    /// <summary>Follows a pattern one name at a time, from each folder that it has matched so far.</summary>
+    private static IEnumerable<string> Walk(string pattern, string baseFolder)
+    {
+        string root = Path.GetPathRoot(pattern) ?? "";
+        string[] steps = pattern[root.Length..].Split('/', StringSplitOptions.RemoveEmptyEntries);
+        IEnumerable<string> found = [root.Length > 0 ? root : baseFolder];
+        foreach (var (i, step) in steps.Index())
+            found = found.SelectMany(folder => Step(folder, step, isLast: i == steps.Length - 1));
+        return found;
+    }
+
+    private static IEnumerable<string> Step(string folder, string step, bool isLast)
+    {
+        if (step == "**" && !isLast)
+            return Tree(folder, depth: 0);
+        return HasWildcard(step) ? Entries(folder, step, folders: !isLast) : [Path.Combine(folder, step)];
+    }
+
+    /// <summary>A folder and all under it. Links are not followed, since they may form a loop.</summary>
     private static IEnumerable<string> Tree(string folder, int depth) =>
         Entries(folder, "*", folders: true)
             .Where(child => depth < ReadLimits.Nesting && new DirectoryInfo(child).LinkTarget is null)
@@ -91,16 +99,19 @@ internal static class FilePatterns
             .Prepend(folder);
 
     /// <summary>Leaves out hidden files, and the lock files that Excel keeps beside an open workbook.</summary>
-    private static IEnumerable<string> Entries(string folder, string pattern, bool folders, bool ignoreCase = false) =>
-        !Directory.Exists(folder)
-            ? []
-            : (
-                folders
-                    ? Directory.EnumerateDirectories(folder, "*", new EnumerationOptions())
-                    : Directory.EnumerateFiles(folder, "*", new EnumerationOptions())
-            ).Where(path =>
-                Path.GetFileName(path) is var name
-                && !name.StartsWith("~$", StringComparison.Ordinal)
-                && Matches(pattern, name, ignoreCase || OperatingSystem.IsWindows())
-            );
+    private static IEnumerable<string> Entries(string folder, string pattern, bool folders, bool ignoreCase = false)
+    {
+        if (!Directory.Exists(folder))
+            return [];
+        var visible = new EnumerationOptions();
+        var entries = folders
+            ? Directory.EnumerateDirectories(folder, "*", visible)
+            : Directory.EnumerateFiles(folder, "*", visible);
+        return entries.Where(path =>
+        {
+            string name = Path.GetFileName(path);
+            bool isLock = name.StartsWith("~$", StringComparison.Ordinal);
+            return !isLock && Matches(pattern, name, ignoreCase || OperatingSystem.IsWindows());
+        });
+    }
 }

@@ -35,17 +35,8 @@ internal static class Formats
             Format.Text => [DelimitedText.Open(file, options, notes)],
             Format.Parquet => ParquetTable.Open(file, options, notes),
             Format.Workbook => Workbook.Open(file, options, notes),
-            _ => ArrayJoin.Tables(
-                name,
-                VariableChoice.Choose(
-                    catalogue!,
-                    name,
-                    format == Format.Npy ? options with { Variable = null } : options,
-                    notes
-                ),
-                options,
-                notes
-            ),
+            Format.Npy => ArrayTables(catalogue!, name, options with { Variable = null }, notes),
+            _ => ArrayTables(catalogue!, name, options, notes),
         };
         foreach (var table in tables)
             yield return table;
@@ -70,62 +61,94 @@ internal static class Formats
             _ => null,
         };
 
+    private static IEnumerable<Table> ArrayTables(Catalogue catalogue, string name, ReadOptions options, Notes notes)
+    {
+        var variables = VariableChoice.Choose(catalogue, name, options, notes);
+        return ArrayJoin.Tables(name, variables, options, notes);
+    }
+
     private static Format Detect(DataFile file)
     {
-        ReadOnlySpan<byte> start = file.Start(4096 + 8),
-            hdf5 = [0x89, (byte)'H', (byte)'D', (byte)'F', 13, 10, 26, 10];
-        string extension = Path.GetExtension(file.Name).ToLowerInvariant();
-        var format = start switch
+        byte[] start = file.Start(4096 + 8);
+        var format = BySignature(start);
+        if (format == Format.Text)
+            RequireText(file.Name, start);
+        else if (file.IsCompressed)
         {
-            _ when start.StartsWith(NpyHeader.Magic) => Format.Npy,
-            _ when start.IndexOf(hdf5) is 0 or 512 or 1024 or 2048 or 4096 => Format.Hdf5,
-            _ when start.Length >= 128
-                    && start[124..128] is [0, 1, (byte)'I', (byte)'M'] or [1, 0, (byte)'M', (byte)'I'] => Format.Mat,
-            [(byte)'P', (byte)'A', (byte)'R', (byte)'1', < 32 and not (9 or 10 or 13), ..] => Format.Parquet,
-            [(byte)'P', (byte)'K', 3 or 5, 4 or 6, ..] => Format.Npz,
-            [0xD0, 0xCF, 0x11, 0xE0, ..] => Format.Workbook,
-            [0x80, >= 2 and <= 5, ..] => throw new KoopmanException(
-                $"{file.Name} is a Python pickle, and pickles are never loaded, since they can run code. "
-                    + "Save the data with numpy.save or as CSV."
-            ),
-            _ when start.StartsWith("version https://git-lfs"u8) => throw new KoopmanException(
-                $"{file.Name} is a Git LFS pointer, not the data. Run git lfs pull."
-            ),
-            // MATLAB's -ascii and Octave write text under this ending, with no words outside comments.
-            _ when extension == ".mat"
-                    && (
-                        start is [(byte)'#' or (byte)'%', ..]
-                            ? start.Contains((byte)0)
-                            : start.ContainsAnyExcept(NumberBytes)
-                    ) => throw new KoopmanException(
-                $"{file.Name} is not a whole MATLAB file of version 5 or later. Save it again with -v7 or -v7.3."
-            ),
-            _ when extension is ".npy" or ".npz" or ".h5" or ".hdf5" or ".parquet" => throw new InvalidDataException(
-                $"it does not start as a {extension} file does"
-            ),
-            _ => Format.Text,
-        };
-        if (file.IsCompressed && format != Format.Text)
             throw new KoopmanException(
                 $"{file.Name} is compressed with gzip, which is read only for text. Unpack it first."
             );
+        }
         return format == Format.Npz ? DetectZip(file) : format;
     }
+
+    /// <summary>Every zip archive counts as .npz here, and whatever has no signature as text.</summary>
+    private static Format BySignature(ReadOnlySpan<byte> start)
+    {
+        ReadOnlySpan<byte> hdf5 = [0x89, (byte)'H', (byte)'D', (byte)'F', 13, 10, 26, 10];
+        if (start.StartsWith(NpyHeader.Magic))
+            return Format.Npy;
+        // A user block of one of these sizes may come first, as in MATLAB's version 7.3.
+        if (start.IndexOf(hdf5) is 0 or 512 or 1024 or 2048 or 4096)
+            return Format.Hdf5;
+        // MATLAB's header ends with its version and byte order.
+        if (start.Length >= 128 && start[124..128] is [0, 1, (byte)'I', (byte)'M'] or [1, 0, (byte)'M', (byte)'I'])
+            return Format.Mat;
+        return start switch
+        {
+            // A text file may start with a column called PAR1, but no control character follows that.
+            [(byte)'P', (byte)'A', (byte)'R', (byte)'1', < 32 and not (9 or 10 or 13), ..] => Format.Parquet,
+            [(byte)'P', (byte)'K', 3 or 5, 4 or 6, ..] => Format.Npz,
+            [0xD0, 0xCF, 0x11, 0xE0, ..] => Format.Workbook,
+            _ => Format.Text,
+        };
+    }
+
+    /// <summary>Refuses, by name, the files with no known signature that are not tables of text either.</summary>
+    private static void RequireText(string name, ReadOnlySpan<byte> start)
+    {
+        if (start is [0x80, >= 2 and <= 5, ..])
+        {
+            throw new KoopmanException(
+                $"{name} is a Python pickle, and pickles are never loaded, since they can run code. "
+                    + "Save the data with numpy.save or as CSV."
+            );
+        }
+        if (start.StartsWith("version https://git-lfs"u8))
+            throw new KoopmanException($"{name} is a Git LFS pointer, not the data. Run git lfs pull.");
+
+        string extension = Path.GetExtension(name).ToLowerInvariant();
+        if (extension == ".mat" && !IsMatlabText(start))
+        {
+            throw new KoopmanException(
+                $"{name} is not a whole MATLAB file of version 5 or later. Save it again with -v7 or -v7.3."
+            );
+        }
+        if (extension is ".npy" or ".npz" or ".h5" or ".hdf5" or ".parquet")
+            throw new InvalidDataException($"it does not start as a {extension} file does");
+    }
+
+    /// <summary>MATLAB's -ascii and Octave write text under the ending .mat, with no words outside comments.</summary>
+    private static bool IsMatlabText(ReadOnlySpan<byte> start) =>
+        start is [(byte)'#' or (byte)'%', ..] ? !start.Contains((byte)0) : !start.ContainsAnyExcept(NumberBytes);
 
     private static Format DetectZip(DataFile file)
     {
         using var stream = file.Open();
         using var zip = new ZipArchive(stream);
         ReadLimits.RequireExpansion(file.Length, zip.Entries.Sum(entry => (double)(ulong)entry.Length), file.Name);
-        return zip.Entries.Any(entry => entry.FullName.EndsWith(".npy", StringComparison.Ordinal)) ? Format.Npz
-            : zip.Entries.Any(entry =>
-                entry.FullName.StartsWith("xl", StringComparison.OrdinalIgnoreCase)
-                && entry.FullName.Contains("workbook.", StringComparison.OrdinalIgnoreCase)
-            )
-                ? Format.Workbook
-            : throw new KoopmanException(
-                $"{file.Name} is a zip archive of {Wording.Names(zip.Entries.Select(entry => entry.FullName).DefaultIfEmpty("nothing"))}, "
-                    + "not a .npz or .xlsx file. Unpack it, or save the data in one of those formats."
-            );
+        string[] names = [.. zip.Entries.Select(entry => entry.FullName)];
+        if (names.Any(name => name.EndsWith(".npy", StringComparison.Ordinal)))
+            return Format.Npz;
+        if (names.Any(IsWorkbookPart))
+            return Format.Workbook;
+        throw new KoopmanException(
+            $"{file.Name} is a zip archive of {Wording.Names(names.DefaultIfEmpty("nothing"))}, "
+                + "not a .npz or .xlsx file. Unpack it, or save the data in one of those formats."
+        );
     }
+
+    private static bool IsWorkbookPart(string entry) =>
+        entry.StartsWith("xl", StringComparison.OrdinalIgnoreCase)
+        && entry.Contains("workbook.", StringComparison.OrdinalIgnoreCase);
 }

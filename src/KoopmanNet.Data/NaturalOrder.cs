@@ -7,34 +7,33 @@ internal static class NaturalOrder
 
     private static int Compare(string a, string b)
     {
-        int i = 0,
-            j = 0;
-        while (i < a.Length && j < b.Length)
+        ReadOnlySpan<char> left = a;
+        ReadOnlySpan<char> right = b;
+        while (!left.IsEmpty && !right.IsEmpty)
         {
-            int order;
-            if (char.IsAsciiDigit(a[i]) && char.IsAsciiDigit(b[j]))
-            {
-                ReadOnlySpan<char> x = Digits(a, ref i),
-                    y = Digits(b, ref j);
-                order = x.Length != y.Length ? x.Length - y.Length : x.SequenceCompareTo(y);
-            }
-            else
-            {
-                order = a[i++] - b[j++];
-            }
+            bool numbers = char.IsAsciiDigit(left[0]) && char.IsAsciiDigit(right[0]);
+            int leftLength = numbers ? CountDigits(left) : 1;
+            int rightLength = numbers ? CountDigits(right) : 1;
+            int order = numbers ? CompareNumbers(left[..leftLength], right[..rightLength]) : left[0] - right[0];
             if (order != 0)
                 return order;
+            left = left[leftLength..];
+            right = right[rightLength..];
         }
-        return i < a.Length ? 1
-            : j < b.Length ? -1
-            : string.CompareOrdinal(a, b);
+        // Names such as run01 and run1 are alike so far, and must still have an order.
+        return left.Length == right.Length ? string.CompareOrdinal(a, b) : left.Length - right.Length;
     }
 
-    private static ReadOnlySpan<char> Digits(string text, scoped ref int at)
+    private static int CountDigits(ReadOnlySpan<char> text)
     {
-        int start = at;
-        while (at < text.Length && char.IsAsciiDigit(text[at]))
-            at++;
-        return text.AsSpan(start, at - start).TrimStart('0');
+        int end = text.IndexOfAnyExceptInRange('0', '9');
+        return end < 0 ? text.Length : end;
+    }
+
+    private static int CompareNumbers(ReadOnlySpan<char> left, ReadOnlySpan<char> right)
+    {
+        left = left.TrimStart('0');
+        right = right.TrimStart('0');
+        return left.Length == right.Length ? left.SequenceCompareTo(right) : left.Length - right.Length;
     }
 }

@@ -1,6 +1,8 @@
 namespace KoopmanNet.Data;
 
-/// <summary>The warnings of one reading. Each kind is worded once, with a count, however many rows and files it is found in.</summary>
+/// <summary>
+/// The warnings of one reading. Each kind is worded once, with a count, however many rows and files it is found in.
+/// </summary>
 internal sealed class Notes
 {
     private readonly OrderedDictionary<string, (Func<long, string> Word, long Count)> kinds = [];
@@ -17,10 +19,10 @@ internal sealed class Notes
     /// <summary>Adds a remark about a file. Later files that earn the same kind of remark are counted.</summary>
     public void Add(string kind, string message) =>
         Count(kind, count =>
-            count == 1
-                ? message
-                : $"{message} The like holds for {Wording.Count(count - 1, "other file or array", "other files or arrays")}."
-        );
+        {
+            string others = Wording.Count(count - 1, "other file or array", "other files or arrays");
+            return count == 1 ? message : $"{message} The like holds for {others}.";
+        });
 
     /// <summary>Counts a finding. The first one's wording is kept, and is given the total.</summary>
     public void Count(string kind, Func<long, string> word, long count = 1) =>

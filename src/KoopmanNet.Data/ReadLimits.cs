@@ -3,7 +3,9 @@ namespace KoopmanNet.Data;
 /// <summary>Sizes past which a file is refused before its numbers are allocated. docs/limits.md lists them.</summary>
 internal static class ReadLimits
 {
-    /// <summary>Rows of a file, and numbers of a run or a stored array, when held in memory. .NET's arrays end just above this.</summary>
+    /// <summary>
+    /// Rows of a file, and numbers of a run or a stored array, when held in memory. .NET's arrays end just above this.
+    /// </summary>
     public const int Numbers = 2_000_000_000;
 
     /// <summary>Characters in one line of text, which is Sep's limit.</summary>
@@ -18,7 +20,9 @@ internal static class ReadLimits
     /// <summary>Arrays in one file, and files that match one pattern.</summary>
     public const int Entries = 1_000_000;
 
-    /// <summary>Compressed data may grow by this factor, or to <see cref="FreeExpansion"/> bytes if that is more.</summary>
+    /// <summary>
+    /// Compressed data may grow by this factor, or to <see cref="FreeExpansion"/> bytes if that is more.
+    /// </summary>
     public const int Expansion = 200;
 
     public const long FreeExpansion = 1L << 28;
@@ -48,13 +52,18 @@ internal static class ReadLimits
         }
     }
 
-    /// <summary>Refuses what cannot fit beside all that the process holds, under a container's or the runtime's cap too.</summary>
+    /// <summary>
+    /// Refuses what cannot fit beside all that the process holds, under a container's or the runtime's cap too.
+    /// </summary>
     public static void RequireMemory(double bytes, string name)
     {
         if (bytes < 1 << 22)
             return;
         long total = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
-        if (bytes > total - GC.GetTotalMemory(false) && (bytes > total || bytes > total - GC.GetTotalMemory(true)))
+        if (bytes <= total - GC.GetTotalMemory(forceFullCollection: false))
+            return;
+        // A collection is slow, so it is tried only where it could make enough room.
+        if (bytes > total || bytes > total - GC.GetTotalMemory(forceFullCollection: true))
             throw TooLarge(name, $"needs about {Size(bytes)} of memory, and this process may use {Size(total)}");
     }
 
@@ -69,12 +78,16 @@ internal static class ReadLimits
 
     public static KoopmanException TooLarge(string name, string reason) =>
         new(
-            $"{name} is too large to read at once: it {reason}. Use fewer rows or columns, or a machine with more memory.",
+            $"{name} is too large to read at once: it {reason}. "
+                + "Use fewer rows or columns, or a machine with more memory.",
             new InsufficientMemoryException(reason)
         );
 
     public static string Size(double bytes) =>
-        bytes >= 1e9 ? $"{bytes / 1e9:0.#} GB"
-        : bytes >= 1e6 ? $"{bytes / 1e6:0.#} MB"
-        : $"{bytes / 1e3:0.#} kB";
+        bytes switch
+        {
+            >= 1e9 => $"{bytes / 1e9:0.#} GB",
+            >= 1e6 => $"{bytes / 1e6:0.#} MB",
+            _ => $"{bytes / 1e3:0.#} kB",
+        };
 }

@@ -1,12 +1,17 @@
 namespace KoopmanNet.Data;
 
-/// <summary>Which of a file's numbers are what. Names match whatever their case, spaces and accents; columns with no name are x0, x1 and so on.</summary>
+/// <summary>
+/// Which of a file's numbers are what. Names match whatever their case, spaces and accents. Columns with no name are
+/// x0, x1 and so on.
+/// </summary>
 public sealed record ReadOptions
 {
     /// <summary>The index column: time, angle, anything. Without it, rows are <see cref="Dt"/> apart from 0.</summary>
     public string? Time { get; init; }
 
-    /// <summary>The step between the rows that are kept. The default is the most common gap, or 1 without an index column.</summary>
+    /// <summary>
+    /// The step between the rows that are kept. The default is the most common gap, or 1 without an index column.
+    /// </summary>
     public double? Dt { get; init; }
 
     /// <summary>The column that tells runs apart. Separate files are separate runs too.</summary>
@@ -18,13 +23,18 @@ public sealed record ReadOptions
     /// <summary>The control inputs. A row's input acts between that row and the next.</summary>
     public IReadOnlyList<string>? Inputs { get; init; }
 
-    /// <summary>The array to read from a .npz, .mat or HDF5 file. With * in it, each array that matches is a run.</summary>
+    /// <summary>
+    /// The array to read from a .npz, .mat or HDF5 file. With * in it, each array that matches is a run.
+    /// </summary>
     public string? Variable { get; init; }
 
     /// <summary>The sheet to read from a workbook. With * in it, each sheet that matches is a run.</summary>
     public string? Sheet { get; init; }
 
-    /// <summary>Whether time runs along the columns, as is usual for DMD. Left unset, rows are time, with a warning where that looks wrong.</summary>
+    /// <summary>
+    /// Whether time runs along the columns, as is usual for DMD. Left unset, rows are time, with a warning where that
+    /// looks wrong.
+    /// </summary>
     public bool? SnapshotsAreColumns { get; init; }
 
     /// <summary>Keeps the first row of each run and every this many after it.</summary>

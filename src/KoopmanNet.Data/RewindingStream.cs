@@ -26,13 +26,14 @@ internal sealed class RewindingStream(Func<Stream> open) : Stream
         if (inner is null || Position < reached)
         {
             Close();
-            (inner, reached) = (open(), 0);
+            inner = open();
+            reached = 0;
         }
-        Span<byte> skipped = Position > reached ? stackalloc byte[(int)Math.Min(1 << 15, Position - reached)] : default;
-        for (int count; reached < Position; reached += count)
-            inner.ReadExactly(skipped[..(count = (int)Math.Min(skipped.Length, Position - reached))]);
+        if (reached < Position)
+            SkipToPosition(inner);
         int read = inner.Read(buffer);
-        Position = reached += read;
+        reached += read;
+        Position = reached;
         if (read == 0 && !buffer.IsEmpty)
             AtEnd?.Invoke(reached);
         return read;
@@ -52,5 +53,16 @@ internal sealed class RewindingStream(Func<Stream> open) : Stream
         inner?.Dispose();
         inner = null;
         base.Dispose(disposing);
+    }
+
+    private void SkipToPosition(Stream stream)
+    {
+        Span<byte> skipped = stackalloc byte[(int)Math.Min(1 << 15, Position - reached)];
+        while (reached < Position)
+        {
+            int count = (int)Math.Min(skipped.Length, Position - reached);
+            stream.ReadExactly(skipped[..count]);
+            reached += count;
+        }
     }
 }

@@ -3,7 +3,9 @@ namespace KoopmanNet.Data;
 /// <summary>Rows of one run, one after another, with no missing value.</summary>
 /// <param name="Rows">The rows. Their times are null only where they start at 0 and are dt apart.</param>
 /// <param name="Run">The number of the run, unique across the files.</param>
-/// <param name="Continues">Whether the first row comes straight after the last row of the latest piece of the same run.</param>
+/// <param name="Continues">
+/// Whether the first row comes straight after the last row of the latest piece of the same run.
+/// </param>
 internal readonly record struct RunPiece(Trajectory Rows, long Run, bool Continues);
 
 /// <summary>One reading of some files: their tables, the roles of the columns, and the runs in the rows.</summary>
@@ -38,10 +40,10 @@ internal sealed class RunReader(IReadOnlyList<string> paths, ReadOptions options
     }
 
     /// <summary>
-    /// Reads one of the files, with the columns of the first of them, and its runs numbered from 0. Whatever its size, it
-    /// holds one block of rows at a time: about 0.5 MB, or up to 32 MB of an array stored by columns.
-    /// Text and .npy stream, and so does Parquet, a row group at a time. A compressed or HDF5 array whose time axis is stored
-    /// fastest comes as one block, and a 3-D array in Fortran order and text with snapshots in columns are loaded whole.
+    /// Reads one of the files, with the columns of the first of them, and its runs numbered from 0. Whatever its size,
+    /// it holds one block of rows at a time: about 0.5 MB, or up to 32 MB of an array stored by columns. Text and .npy
+    /// stream, and so does Parquet, a row group at a time. A compressed or HDF5 array whose time axis is stored fastest
+    /// comes as one block, and a 3-D array in Fortran order and text with snapshots in columns are loaded whole.
     /// <para>
     /// Pieces come in the order of the rows, and own their arrays. A run that spans blocks comes as several
     /// pieces with the same <see cref="RunPiece.Run"/>, each but the first marked <see cref="RunPiece.Continues"/>; pieces of

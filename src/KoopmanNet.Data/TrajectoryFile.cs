@@ -9,7 +9,9 @@ public static class TrajectoryFile
     /// <exception cref="KoopmanException">The file is missing, malformed, ambiguous or too large.</exception>
     public static Trajectories Read(string path, ReadOptions? options = null) => Read([path], options);
 
-    /// <summary>Reads files that hold separate runs. The first decides the columns, which the others may have in any order.</summary>
+    /// <summary>
+    /// Reads files that hold separate runs. The first decides the columns, which the others may have in any order.
+    /// </summary>
     /// <param name="paths">The files.</param>
     /// <param name="options">Which columns are what.</param>
     /// <exception cref="KoopmanException">A file is missing, malformed, ambiguous or too large.</exception>
@@ -17,14 +19,17 @@ public static class TrajectoryFile
         new RunReader([.. paths], options ?? new()).ReadAll();
 
     /// <summary>
-    /// Reads files for a model, whose columns are found by name, or by position in a file with no names. The time and run columns
-    /// may be absent. A row with a missing value leaves a gap in the index, so that each run of a file is one trajectory.
+    /// Reads files for a model, whose columns are found by name, or by position in a file with no names. The time and
+    /// run columns may be absent. A row with a missing value leaves a gap in the index, so that each run of a file is
+    /// one trajectory.
     /// </summary>
     /// <param name="paths">The files.</param>
     /// <param name="modelColumns">The columns of the model.</param>
     /// <param name="dt">The step of the model.</param>
     /// <param name="layout">How the file is laid out. A time or run column named here replaces the model's.</param>
-    /// <param name="needInputs">Whether the inputs must be there. If not, they are read only where the file has them all.</param>
+    /// <param name="needInputs">
+    /// Whether the inputs must be there. If not, they are read only where the file has them all.
+    /// </param>
     internal static Trajectories ReadFor(
         IEnumerable<string> paths,
         ColumnNames modelColumns,
@@ -34,8 +39,8 @@ public static class TrajectoryFile
     ) => new RunReader([.. paths], For(modelColumns, layout) with { Dt = dt }) { NeedsInputs = needInputs }.ReadAll();
 
     /// <summary>
-    /// Reads the inputs of a forecast as the states of one trajectory, or of one for each run where the file has the run column. None may
-    /// be missing.
+    /// Reads the inputs of a forecast as the states of one trajectory, or of one for each run where the file has the
+    /// run column. None may be missing.
     /// </summary>
     internal static Trajectories ReadInputRuns(string path, ColumnNames modelColumns) =>
         new RunReader([path], For(modelColumns with { States = modelColumns.Inputs, Inputs = [] }, null))

@@ -6,8 +6,14 @@ internal static class Wording
     public static string Count(long count, string one, string? many = null) =>
         $"{count} {(count == 1 ? one : many ?? one + "s")}";
 
-    public static string Quote(ReadOnlySpan<char> text) =>
-        $"'{string.Concat(text[..Math.Min(text.Length, 60)].ToArray().Select(c => char.IsControl(c) ? '?' : c))}{(text.Length > 60 ? "..." : "")}'";
+    /// <summary>The start of a text in quotes, without the control characters that a terminal would obey.</summary>
+    public static string Quote(ReadOnlySpan<char> text)
+    {
+        const int Longest = 60;
+        char[] start = text[..Math.Min(text.Length, Longest)].ToArray();
+        string printable = string.Concat(start.Select(c => char.IsControl(c) ? '?' : c));
+        return text.Length > Longest ? $"'{printable}...'" : $"'{printable}'";
+    }
 
     public static string List(IEnumerable<string> items, int most = 12)
     {

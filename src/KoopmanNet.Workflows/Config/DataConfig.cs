@@ -22,7 +22,8 @@ internal sealed record DataConfig
     public int? Trajectories { get; init; }
 
     [Description(
-        "The shares for training, validation and test, or none. The default is [0.8, 0.1, 0.1] if there are no validation or test files."
+        "The shares for training, validation and test, or none. "
+            + "The default is [0.8, 0.1, 0.1] if there are no validation or test files."
     )]
     public SplitSetting? Split { get; init; }
 
@@ -60,7 +61,8 @@ internal sealed record DataConfig
     public DateOrder? DateOrder { get; init; }
 
     [Description(
-        "Whether a classical fit reads its files block by block. By default it does when they would not fit in memory."
+        "Whether a classical fit reads its files block by block. "
+            + "By default it does when they would not fit in memory."
     )]
     public bool? Stream { get; init; }
 
