@@ -17,8 +17,7 @@ internal sealed class Notes
     public void Clear() => kinds.Clear();
 
     /// <summary>Adds a remark about a file. Later files that earn the same kind of remark are counted.</summary>
-    public void Add(string kind, string message) =>
-        Count(kind, count =>
+    public void Add(string kind, string message) => Count(kind, count =>
         {
             string others = Wording.Count(count - 1, "other file or array", "other files or arrays");
             return count == 1 ? message : $"{message} The like holds for {others}.";
