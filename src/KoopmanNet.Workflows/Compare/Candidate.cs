@@ -86,13 +86,7 @@ internal sealed partial record Candidate(string Name, string Folder, RunConfig C
                 new(
                     name,
                     $"{Folders}/{Unique(folder == "" ? "model" : folder[..Math.Min(folder.Length, 60)], folders)}",
-                    new()
-                    {
-                        Data = config.Data,
-                        Model = SectionFormat.Bind<ModelConfig>(new MapNode([], keys.Place), "model", model),
-                        Training = config.Training,
-                        Evaluation = config.Evaluation,
-                    }
+                    new CandidateKeys(keys).ApplyTo(config)
                 )
                 {
                     IdleKeys =

@@ -1,5 +1,4 @@
 using System.ComponentModel;
-using System.Text.Json.Nodes;
 
 namespace KoopmanNet.Workflows.Config;
 
@@ -13,21 +12,26 @@ internal sealed record CandidateConfig : ModelConfig
 /// <summary>An entry of `compare` as it was written: only the keys in which it differs from `model`.</summary>
 internal sealed record CandidateKeys(MapNode Keys)
 {
+    /// <summary>The model keys that the entry has.</summary>
+    public IEnumerable<Setting> Written =>
+        Setting.Of(typeof(ModelConfig)).Where(setting => Keys.Find(setting.Key) is not null);
+
+    /// <summary>The entry's keys, with those of <paramref name="model"/> for the rest.</summary>
     public CandidateConfig Over(ModelConfig model) =>
         (CandidateConfig)ValueFormat.Of(typeof(CandidateConfig)).Read(Keys, "compare", model)!;
-}
 
-internal sealed class CandidateFormat : ValueFormat
-{
-    public override object Read(ConfigNode node, string key, object? current)
+    /// <summary>The config that trains this candidate alone.</summary>
+    public RunConfig ApplyTo(RunConfig config)
     {
-        if (node is not MapNode keys)
-            throw Refuse(node, key, "a group of model keys, such as {observables: polynomial, degree: 5}");
-        SectionFormat.Bind(keys, key, new CandidateConfig());
-        return new CandidateKeys(keys);
+        var noKeys = new MapNode([], Keys.Place);
+        var inherited = config.Auto.Except(Written.Select(setting => $"model.{setting.Key}"));
+        return config with
+        {
+            // Binding no keys makes a plain ModelConfig, without the name.
+            Model = SectionFormat.Bind<ModelConfig>(noKeys, "model", Over(config.Model)),
+            Auto = inherited.Union(AutoKeys.In(noKeys.With("model", Keys))),
+            Compare = null,
+            Sweep = null,
+        };
     }
-
-    public override JsonNode? Write(object value) => Of(typeof(MapNode)).Write(((CandidateKeys)value).Keys);
-
-    public override JsonObject Schema() => Of(typeof(CandidateConfig)).Schema();
 }

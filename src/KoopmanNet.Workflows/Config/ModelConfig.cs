@@ -7,10 +7,10 @@ namespace KoopmanNet.Workflows.Config;
 /// <summary>The `model` section. Its defaults are the library's.</summary>
 internal record ModelConfig
 {
-    [Description("How a state is lifted.")]
+    [Description("The functions of the state on which the model is linear.")]
     public ObservableKind Observables { get; init; }
 
-    [OnlyFor(Neural)]
+    [OnlyFor(Neural, ObservableKind.Subspace)]
     [Description("The number of learned coordinates, not counting the constant one.")]
     public int Latent { get; init; } = new AutoencoderOptions().Latent;
 
@@ -40,7 +40,8 @@ internal record ModelConfig
 
     [OnlyFor(Rbf, Fourier)]
     [Description(
-        "The kernel's width, in standard deviations of the data. The default is half the median distance between states."
+        "The kernel's width, in standard deviations of the data. "
+            + "The default is half the median distance between states."
     )]
     public double? Bandwidth { get; init; }
 
@@ -50,7 +51,8 @@ internal record ModelConfig
 
     [OnlyFor(Linear, Polynomial, Rbf, Fourier)]
     [Description(
-        "How many singular values to keep: auto (the numerical rank), a number, {energy: 0.999}, or optimal (Gavish-Donoho)."
+        "How many singular values to keep: auto (the numerical rank), a number, {energy: 0.999}, "
+            + "or optimal (Gavish-Donoho)."
     )]
     public Rank Rank { get; init; }
 
@@ -71,6 +73,18 @@ internal record ModelConfig
     [Description("How many earlier rows are added to the state.")]
     public int Delays { get; init; }
 
+    [Description("How many earlier inputs are added to the state.")]
+    public int InputDelays { get; init; }
+
+    [Description(
+        "How the inputs act. linear: in the same way at every state. bilinear: in proportion to the observables. "
+            + "neural: through a small network, for neural observables."
+    )]
+    public InputEffect InputEffect { get; init; }
+
+    [Description("Whether a row's own input reaches that row's outputs.")]
+    public bool Feedthrough { get; init; }
+
     [Description("Keeps every eigenvalue on or inside the unit circle.")]
     public bool Stable { get; init; }
 
@@ -85,16 +99,22 @@ internal record ModelConfig
     [Description("The level of the intervals.")]
     public double IntervalLevel { get; init; } = new BaggingOptions().Level;
 
-    public BaggingOptions? ToBagging(int seed) =>
-        Bags == 0
-            ? null
-            : new()
-            {
-                Bags = Bags,
-                Over = BagOver,
-                Level = IntervalLevel,
-                Seed = seed,
-            };
+    /// <summary>How many rows before the newest one a state reaches back.</summary>
+    public int History => Math.Max(Delays, InputDelays);
+
+    /// <summary>The resampling behind the intervals, or null if there are none.</summary>
+    public BaggingOptions? ToBagging(int seed)
+    {
+        if (Bags == 0)
+            return null;
+        return new()
+        {
+            Bags = Bags,
+            Over = BagOver,
+            Level = IntervalLevel,
+            Seed = seed,
+        };
+    }
 
     public AutoencoderOptions ToAutoencoder() =>
         new()
@@ -118,7 +138,7 @@ internal record ModelConfig
             Ridge = ridge,
         };
 
-    /// <summary>The dictionary, or null for linear and neural observables.</summary>
+    /// <summary>The dictionary, or null for observables that have none.</summary>
     public DictionaryOptions? ToDictionary(int seed) =>
         Observables switch
         {
@@ -146,16 +166,19 @@ internal record ModelConfig
         };
 
     /// <summary>The keys that differ from their defaults, but belong to other observables.</summary>
-    public IEnumerable<Setting> IdleSettings() =>
-        Setting
+    public IEnumerable<Setting> UnusedSettings()
+    {
+        var defaults = new ModelConfig();
+        return Setting
             .Of(typeof(ModelConfig))
-            .Where(setting =>
-                !setting.AppliesTo(Observables)
-                && !Equals(setting.Property.GetValue(this), setting.Property.GetValue(new ModelConfig()))
-            );
+            .Where(setting => !setting.AppliesTo(Observables))
+            .Where(setting => !Equals(setting.Property.GetValue(this), setting.Property.GetValue(defaults)));
+    }
 
-    /// <summary>A notice for each of the <see cref="IdleSettings"/>.</summary>
-    public IEnumerable<string> IdleKeys() =>
-        IdleSettings()
-            .Select(setting => $"model.{setting.Key} has no effect with observables: {ValueFormat.Word(Observables)}.");
+    /// <summary>A warning for each of the <see cref="UnusedSettings"/>.</summary>
+    public IEnumerable<string> IdleKeys() => UnusedSettings().Select(setting => $"model.{HasNoEffect(setting)}");
+
+    /// <summary>The sentence that says that a key belongs to other observables.</summary>
+    public string HasNoEffect(Setting setting) =>
+        $"{setting.Key} has no effect with observables: {ValueFormat.Word(Observables)}.";
 }

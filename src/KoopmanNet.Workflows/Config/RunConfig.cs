@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using System.ComponentModel;
 using KoopmanNet.Training;
 using KoopmanNet.Workflows.Sweep;
@@ -20,51 +21,40 @@ internal sealed record RunConfig
     public EvaluationConfig Evaluation { get; init; } = new();
 
     [Description(
-        "The models that koopman compare fits, each as the keys in which it differs from `model`. The default suits the data."
+        "The models that koopman compare fits, each as the keys in which it differs from `model`. "
+            + "The default suits the data."
     )]
     public IReadOnlyList<CandidateKeys>? Compare { get; init; }
 
     [Description("What koopman sweep searches. The other commands pass over it.")]
     public SweepConfig? Sweep { get; init; }
-}
 
-/// <summary>The `evaluation` section.</summary>
-internal sealed record EvaluationConfig
-{
-    [Description(
-        "The steps that are scored, and trained on unless training.horizon is set. The default is 50, or as many as the data holds."
-    )]
-    public int? Horizon { get; init; }
+    /// <summary>The <see cref="AutoKeys"/> that are still to be chosen. Until then they hold their defaults.</summary>
+    internal ImmutableSortedSet<string> Auto { get; init; } = [];
 
-    [Description(
-        "trajectories: held-out runs are forecast from their own first state. states: held-out rows are single states of the one training trajectory."
-    )]
-    public EvaluationMode Mode { get; init; }
+    /// <summary>
+    /// The `training` keys that were not written, such as "training.steps". They hold the library's defaults, which a
+    /// plant may replace with its own.
+    /// </summary>
+    internal ImmutableSortedSet<string> LeftOut { get; init; } = [];
 
-    [Description("Decodes and encodes again after this many steps; 0 never does.")]
-    public int ReencodeEvery { get; init; }
+    /// <summary>Whether the model has a key that is still to be chosen.</summary>
+    public bool HasAuto => Auto.Any(IsAuto);
 
-    /// <summary>Not a key: a comparison sets it to its largest number of delays.</summary>
-    internal int History { get; init; }
-
-    public EvaluationOptions ToOptions() =>
-        new()
+    /// <summary>The settings that a config's text gives. Its paths are left as they were written.</summary>
+    public static RunConfig Read(ConfigNode root)
+    {
+        var trainingKeys = Setting.Paths(typeof(TrainingOptions), "training.");
+        return SectionFormat.Bind(root, "", new RunConfig()) with
         {
-            Horizon = Horizon,
-            Mode = Mode,
-            ReencodeEvery = ReencodeEvery,
-            History = History,
+            Auto = AutoKeys.In(root),
+            LeftOut = [.. trainingKeys.Where(key => root.Find(key) is null or ScalarNode { IsNull: true })],
         };
+    }
 
-    /// <summary>For scoring the training data, which is always runs, and may be shorter than the held-out data.</summary>
-    public EvaluationOptions ForTraining(Trajectories train) =>
-        ToOptions() with
-        {
-            Mode = EvaluationMode.Trajectories,
-            Horizon = HorizonWithin(train, History),
-        };
+    /// <summary>Whether one of the <see cref="AutoKeys"/> is auto, and means something for the model.</summary>
+    public bool IsAuto(string key) => Auto.Contains(key) && AutoKeys.AppliesTo(key, Model.Observables);
 
-    /// <summary>The horizon, cut to the steps that the data holds after so many rows of history.</summary>
-    public int? HorizonWithin(Trajectories data, int history) =>
-        Horizon is { } most ? Math.Clamp(Evaluator.MostSteps(data, history), 1, most) : null;
+    /// <summary>A copy in which every value counts as chosen, so that writing it out repeats the run.</summary>
+    public RunConfig Settled() => this with { Auto = [], LeftOut = [] };
 }

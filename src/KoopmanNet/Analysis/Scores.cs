@@ -32,6 +32,9 @@ public enum EvaluationMode
 
     /// <summary>Single states at any index of the one training trajectory, predicted from its first sample.</summary>
     States,
+
+    /// <summary>Runs, each forecast whole from its first rows and its inputs alone.</summary>
+    Simulation,
 }
 
 /// <summary>How a model is scored.</summary>
@@ -42,6 +45,9 @@ public sealed record EvaluationOptions
 
     /// <summary>What held-out rows are.</summary>
     public EvaluationMode Mode { get; init; }
+
+    /// <summary>The first rows of each run, which a simulation may see and does not score.</summary>
+    public int? WarmUp { get; init; }
 
     /// <summary>Decodes and encodes again after this many steps; 0 never does.</summary>
     public int ReencodeEvery { get; init; }

@@ -20,4 +20,7 @@ public enum ObservableKind
 
     /// <summary>A user's own <see cref="IObservables"/>.</summary>
     Custom,
+
+    /// <summary>The state of a linear state-space model, found from past outputs and inputs.</summary>
+    Subspace,
 }

@@ -15,7 +15,7 @@ public sealed class ConfigTests : ToolFolder
     [InlineData(
         "data:\n  system: pendulum\nmodel:\n  observables: custom\n",
         "line 4",
-        "neural, linear, polynomial, rbf, fourier."
+        "neural, linear, polynomial, rbf, fourier, subspace."
     )]
     [InlineData("data:\n  system: pendulum\nmodel:\n  rank: {energy: 99.9}\n", "line 4", "0.999")]
     [InlineData("data:\n  system: pendulum\n  split: [0.8, 0.3, 0.1]\n", "line 3", "add up to 1")]
@@ -27,11 +27,11 @@ public sealed class ConfigTests : ToolFolder
     [InlineData("data:\n  states: [a, b\n", "line", "not valid YAML")]
     [InlineData("data: {system: pendulum}\n---\nmodel: {latent: 2}\n", "line 3", "second YAML document")]
     [InlineData("", "run.yaml", "no data")]
-    public void A_bad_config_is_refused_with_its_line_and_leaves_no_folder(string text, string place, string mend)
+    public void A_bad_config_is_refused_with_its_line_and_leaves_no_folder(string text, string place, string fix)
     {
         string message = Refuses("train", Save(text, "run.yaml"), "--out", "@out");
         Assert.Contains(place, message);
-        Assert.Contains(mend, message);
+        Assert.Contains(fix, message);
         Assert.False(Directory.Exists(PathOf("out")));
     }
 
@@ -106,11 +106,53 @@ public sealed class ConfigTests : ToolFolder
     [InlineData("latent=4", "'model.latent'")]
     [InlineData("model.latent", "KEY=VALUE")]
     [InlineData("model.latent.x=4", "whole number")]
-    public void A_bad_override_is_refused_by_name(string text, string mend)
+    public void A_bad_override_is_refused_by_name(string text, string fix)
     {
         string message = Refuses("train", Save("data: {system: pendulum}", "run.yaml"), "--set", text);
         Assert.Contains($"--set {text}", message);
-        Assert.Contains(mend, message);
+        Assert.Contains(fix, message);
+    }
+
+    [Fact]
+    public void Auto_and_the_keys_left_out_survive_writing_until_they_are_settled()
+    {
+        const string Text = """
+            data: {system: forced-pendulum}
+            model: {delays: auto, input_delays: 3, input_effect: AUTO, feedthrough: auto, latent: auto}
+            training: {horizon: auto, steps: 10000, batch_size: }
+            evaluation: {mode: simulation, warm_up: 50}
+            """;
+        string written = Resolved(Save(Text, "a.yaml"));
+        var config = ConfigFile.Load(Save(written, "b.yaml")).Config;
+        Assert.Equal(
+            ["model.delays", "model.feedthrough", "model.input_effect", "model.latent", "training.horizon"],
+            config.Auto
+        );
+        Assert.Equal(3, config.Model.InputDelays);
+        Assert.Equal(50, config.Evaluation.WarmUp);
+        Assert.DoesNotContain("training.steps", config.LeftOut);
+        Assert.Contains("training.batch_size", config.LeftOut);
+
+        string settled = ConfigWriter.ToYaml(config.Settled());
+        Assert.Contains("\n  delays: 0\n", settled);
+        Assert.Contains("\n  feedthrough: false\n", settled);
+        Assert.Contains("\n  batch_size: 128\n", settled);
+    }
+
+    [Fact]
+    public void A_config_without_the_keys_for_plants_is_written_without_them() =>
+        Assert.DoesNotMatch("input_|feedthrough|warm_up", Resolved(Save("data: {system: forced-pendulum}", "a.yaml")));
+
+    [Fact]
+    public void A_candidate_inherits_auto_only_for_the_keys_that_it_leaves_open()
+    {
+        const string Text = """
+            model: {delays: auto, latent: auto}
+            compare: [{observables: linear, delays: 2}, {observables: subspace, feedthrough: auto}]
+            """;
+        var config = ConfigFile.Load(Save(Text, "a.yaml")).Config;
+        Assert.False(config.Compare![0].ApplyTo(config).HasAuto);
+        Assert.Equal(["model.delays", "model.feedthrough", "model.latent"], config.Compare[1].ApplyTo(config).Auto);
     }
 
     [Fact]

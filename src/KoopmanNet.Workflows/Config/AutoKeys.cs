@@ -1,0 +1,44 @@
+using System.Collections.Immutable;
+using KoopmanNet.Training;
+
+namespace KoopmanNet.Workflows.Config;
+
+/// <summary>The keys that take `auto`, which asks for a value to be chosen from the data before the fit.</summary>
+internal static class AutoKeys
+{
+    public const string Word = "auto";
+
+    public const string Delays = "model.delays";
+    public const string InputDelays = "model.input_delays";
+    public const string InputEffect = "model.input_effect";
+    public const string Feedthrough = "model.feedthrough";
+    public const string Latent = "model.latent";
+    public const string TrainingHorizon = "training.horizon";
+
+    private static readonly string[] All = [Delays, InputDelays, InputEffect, Feedthrough, Latent, TrainingHorizon];
+
+    private static readonly Dictionary<Type, string> SectionNames = new()
+    {
+        [typeof(ModelConfig)] = "model",
+        [typeof(TrainingOptions)] = "training",
+        [typeof(EvaluationConfig)] = "evaluation",
+    };
+
+    public static bool Accepts(Setting setting) =>
+        SectionNames.TryGetValue(setting.Property.DeclaringType!, out string? section)
+        && All.Contains($"{section}.{setting.Key}");
+
+    /// <summary>The keys that a config sets to auto.</summary>
+    public static ImmutableSortedSet<string> In(ConfigNode root) =>
+        [.. All.Where(key => root.Find(key) is ScalarNode value && value.Is(Word))];
+
+    /// <summary>Whether a model with these observables has anything to choose for the key.</summary>
+    public static bool AppliesTo(string key, ObservableKind kind) =>
+        key switch
+        {
+            Latent => kind is ObservableKind.Neural or ObservableKind.Subspace,
+            TrainingHorizon => kind is ObservableKind.Neural,
+            InputEffect => kind is not ObservableKind.Subspace,
+            _ => true,
+        };
+}
