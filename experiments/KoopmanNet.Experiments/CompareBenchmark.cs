@@ -3,6 +3,7 @@ using System.Diagnostics;
 using KoopmanNet.Cli.Commands;
 using KoopmanNet.Training;
 using KoopmanNet.Workflows.Compare;
+using KoopmanNet.Workflows.Config;
 using KoopmanNet.Workflows.Output;
 using KoopmanNet.Workflows.Runs;
 
@@ -132,7 +133,9 @@ internal static class CompareBenchmark
     {
         string path = Directory.CreateTempSubdirectory("koopman-compare-").FullName;
         var clock = Stopwatch.StartNew();
-        using (var folder = RunFolder.Open(path, "", force: false, resume: false))
+        string config = Path.Combine(path, "benchmark.yaml");
+        File.WriteAllText(config, "data: {}");
+        using (var folder = RunFolder.Open(path, RunKind.Comparison, ConfigFile.Load(config)))
             CompareCommand.Run(comparison, folder, new(TextWriter.Null, TextWriter.Null), default);
         double seconds = clock.Elapsed.TotalSeconds;
         Directory.Delete(path, recursive: true);

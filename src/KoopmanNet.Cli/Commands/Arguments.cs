@@ -33,6 +33,12 @@ internal static class Arguments
 
     public static Option<bool> Force() => new("--force") { Description = "Replaces the run that the folder holds." };
 
+    public static Option<bool> Overwrite() =>
+        new("--force")
+        {
+            Description = "Also replaces a file that koopman did not write, unless this command reads it.",
+        };
+
     public static Option<bool> Json() => new("--json") { Description = "Prints JSON." };
 
     public static Option<int?> Reencode() =>
@@ -59,6 +65,8 @@ internal static class Arguments
             },
         };
 
-    public static KoopmanModel LoadModel(string path) =>
-        KoopmanModel.Load(Directory.Exists(path) ? Path.Combine(path, Workflows.Runs.RunFolder.Model) : path);
+    public static string ModelFile(string path) =>
+        Directory.Exists(path) ? Path.Combine(path, Workflows.Runs.RunFolder.Model) : path;
+
+    public static KoopmanModel LoadModel(string path) => KoopmanModel.Load(ModelFile(path));
 }

@@ -1,6 +1,4 @@
 using System.CommandLine;
-using System.Text.Json;
-using System.Text.Json.Nodes;
 using KoopmanNet.Numerics;
 using KoopmanNet.Storage;
 using KoopmanNet.Workflows.Compare;
@@ -27,13 +25,7 @@ internal static class CompareCommand
         command.SetAction(args =>
         {
             var file = ConfigFile.Load(args.GetRequiredValue(config), args.GetValue(set));
-            using var folder = RunFolder.Open(
-                args.GetValue(output),
-                file.Path,
-                args.GetValue(force),
-                resume: false,
-                suffix: "-compare"
-            );
+            using var folder = RunFolder.Open(args.GetValue(output), RunKind.Comparison, file, args.GetValue(force));
             var comparison = file.Locating(() => new Comparison(file.Config, terminal.Warn));
             return Cores.Using(file.Config.Training.Threads ?? Cores.Count, () =>
                 Run(comparison, folder, terminal, interruption.Defer())
@@ -44,6 +36,8 @@ internal static class CompareCommand
 
     public static int Run(Comparison comparison, RunFolder folder, Terminal terminal, CancellationToken cancellation)
     {
+        foreach (var candidate in comparison.Ranked)
+            folder.RequireRoomForRun(candidate.Folder);
         terminal.Say(ModelText.Describe(comparison.Data));
         bool hasSaved = false;
         string? lastError = null;
@@ -91,8 +85,9 @@ internal static class CompareCommand
         {
             if (!hasSaved)
             {
-                RemoveEarlierRun(folder);
-                AtomicFile.WriteText(folder[RunFolder.Config], ConfigWriter.ToYaml(comparison.Config));
+                folder.DeleteEarlierCandidates(Candidate.Folders);
+                folder.DeleteEarlierRun();
+                folder.WriteConfig(ConfigWriter.ToYaml(comparison.Config));
             }
             hasSaved = true;
             RunFiles.Write(folder[candidate.Folder], candidate.Fit!, candidate.Warnings);
@@ -110,36 +105,5 @@ internal static class CompareCommand
                     Fitter.Fit(config, comparison.Data, new(cancellation) { Progress = progress })
                 )
                 : Fitter.Fit(config, comparison.Data, new(cancellation));
-    }
-
-    /// <summary>Under --force, no model of the run that is replaced may pass for one of this run. Only files that the tool wrote go.</summary>
-    private static void RemoveEarlierRun(RunFolder folder)
-    {
-        string[] listed = [];
-        try
-        {
-            if (
-                File.Exists(folder[RunFolder.Comparison])
-                && JsonNode.Parse(File.ReadAllText(folder[RunFolder.Comparison]))?["models"] is JsonArray models
-            )
-                listed = [.. models.Select(model => $"{model?["model"]}")];
-        }
-        catch (Exception e) when (e is JsonException or InvalidOperationException)
-        {
-            // It is not a comparison of ours, so it names no models.
-        }
-        string[] runs =
-        [
-            .. (
-                Directory.Exists(folder[Candidate.Folders]) ? Directory.GetDirectories(folder[Candidate.Folders]) : []
-            ).Where(path => listed.Contains($"{Candidate.Folders}/{Path.GetFileName(path)}/{RunFolder.Model}")),
-        ];
-        foreach (string run in runs.Append(folder.Path))
-        {
-            foreach (string name in RunFolder.Outputs)
-                File.Delete(Path.Combine(run, name));
-        }
-        foreach (string run in runs.Where(run => !Directory.EnumerateFileSystemEntries(run).Any()))
-            Directory.Delete(run);
     }
 }

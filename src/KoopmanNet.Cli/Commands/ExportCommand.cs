@@ -1,6 +1,7 @@
 using System.CommandLine;
 using KoopmanNet.Onnx;
 using KoopmanNet.Storage;
+using KoopmanNet.Workflows;
 using KoopmanNet.Workflows.Output;
 
 namespace KoopmanNet.Cli.Commands;
@@ -23,14 +24,15 @@ internal static class ExportCommand
             DefaultValueFactory = _ => "forecast",
         };
         part.AcceptOnlyFromAmong("forecast", "encoder", "operator", "decoder");
-        var command = new Command("export", "Write a model as an ONNX graph.") { path, output, part, reencode };
+        var force = Arguments.Overwrite();
+        var command = new Command("export", "Write a model as an ONNX graph.") { path, output, part, reencode, force };
         command.SetAction(args =>
         {
             var model = Arguments.LoadModel(args.GetRequiredValue(path));
             string file = args.GetRequiredValue(output);
-            bool isSource =
-                File.Exists(file) && Path.GetFullPath(file) == Path.GetFullPath(args.GetRequiredValue(path));
-            if (isSource || file.EndsWith(".koopman", StringComparison.OrdinalIgnoreCase))
+            var guard = new OutputGuard([Arguments.ModelFile(args.GetRequiredValue(path))], args.GetValue(force));
+            guard.Require(file, OutputKind.Onnx);
+            if (file.EndsWith(".koopman", StringComparison.OrdinalIgnoreCase))
                 throw new KoopmanException(
                     $"--onnx names a model file, {file}, which the graph would replace. Give it a name that ends in .onnx."
                 );

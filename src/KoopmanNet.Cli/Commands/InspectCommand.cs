@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Text.Json.Nodes;
 using KoopmanNet.Data;
 using KoopmanNet.Numerics;
+using KoopmanNet.Workflows;
 using KoopmanNet.Workflows.Config;
 using KoopmanNet.Workflows.Output;
 using KoopmanNet.Workflows.Runs;
@@ -27,7 +28,16 @@ internal static class InspectCommand
                 "Writes K, B, the eigenvalues, modes and amplitudes as CSV, and with --data the eigenfunctions' values.",
             HelpName = "DIR",
         };
-        var command = new Command("inspect", "Show a model's shape and spectrum.") { path, file, layout, output, json };
+        var force = Arguments.Overwrite();
+        var command = new Command("inspect", "Show a model's shape and spectrum.")
+        {
+            path,
+            file,
+            layout,
+            output,
+            json,
+            force,
+        };
         command.SetAction(args =>
         {
             var model = Arguments.LoadModel(args.GetRequiredValue(path));
@@ -54,9 +64,14 @@ internal static class InspectCommand
                         : throw new KoopmanException($"{lack} Give a file that has them.")
                 );
             }
+            var dataFiles = args.GetValue(file) is { } pattern ? FilePatterns.Expand([pattern], "") : [];
+            var guard = new OutputGuard(
+                [Arguments.ModelFile(args.GetRequiredValue(path)), .. dataFiles],
+                args.GetValue(force)
+            );
             if (args.GetValue(output) is { } folder)
                 terminal.Say(
-                    $"Saved {Wording.List(SpectrumFiles.Write(folder, model, residuals, data))} in "
+                    $"Saved {Wording.List(SpectrumFiles.Write(folder, model, residuals, data, guard))} in "
                         + $"{folder}{(data is null ? ". For the eigenfunctions' values, add --data FILE." : "")}"
                 );
             if (args.GetValue(json))

@@ -34,15 +34,15 @@ internal static class SweepCommand
             using var folder = ranks.IsFirst
                 ? RunFolder.Open(
                     args.GetValue(output),
-                    file.Path,
+                    RunKind.Sweep,
+                    file,
                     args.GetValue(force),
                     args.GetValue(resume),
-                    "-sweep"
+                    plan.Trials.SelectMany(trial => trial.Config.Data.AllPaths()).Distinct()
                 )
                 : null;
-            using var best = folder is null
-                ? null
-                : RunFolder.Open(folder[SweepFiles.Best], file.Path, args.GetValue(force), args.GetValue(resume));
+            folder?.RequireRoomForRun(SweepFiles.Best, isOwn: args.GetValue(resume) && folder.Holds(RunFolder.Config));
+            using var best = folder?.OpenWithin(SweepFiles.Best);
             var runner = new TrialRunner(plan, ranks.Memory);
             terminal.Warn(plan.Warnings());
             // A fault in data that all the trials share is the config's, and ends the sweep before it starts.

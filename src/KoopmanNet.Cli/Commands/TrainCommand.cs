@@ -36,7 +36,13 @@ internal static class TrainCommand
                 job.RequireOneProcess("Neural training", "to train many models on many ranks, use koopman sweep");
             var ranks = job.Join(file.Config, interruption.Token);
             using var folder = ranks.IsFirst
-                ? RunFolder.Open(args.GetValue(output), file.Path, args.GetValue(force), args.GetValue(resume))
+                ? RunFolder.Open(
+                    args.GetValue(output),
+                    RunKind.Training,
+                    file,
+                    args.GetValue(force),
+                    args.GetValue(resume)
+                )
                 : null;
             return file.Locating(() =>
                 Cores.Using(file.Config.Training.Threads ?? ranks.Cores, () =>
@@ -65,8 +71,8 @@ internal static class TrainCommand
         terminal.Say(data.Describe());
         if (folder is not null && resume)
             RequireSameRun(config, folder);
-        else if (folder is not null)
-            File.Delete(folder[RunFolder.Checkpoint]);
+        else
+            folder?.DeleteEarlier(RunFolder.Checkpoint);
 
         var context = new FitContext(interruption.Defer())
         {

@@ -2,6 +2,7 @@ using System.Numerics;
 using KoopmanNet.Data;
 using KoopmanNet.Numerics;
 using KoopmanNet.Storage;
+using KoopmanNet.Workflows.Files;
 
 namespace KoopmanNet.Workflows.Output;
 
@@ -11,9 +12,15 @@ internal static class SpectrumFiles
     private const int ValuesAtOnce = 1 << 18;
 
     /// <summary>Returns the names of the files.</summary>
-    public static List<string> Write(string folder, KoopmanModel model, double[]? residuals, Trajectories? data)
+    public static List<string> Write(
+        string folder,
+        KoopmanModel model,
+        double[]? residuals,
+        Trajectories? data,
+        OutputGuard guard
+    )
     {
-        List<string> names = [];
+        Dictionary<string, Action<Stream>> files = [];
         var spectrum = model.Spectrum;
         int count = spectrum.Eigenvalues.Count;
         Save("K.csv", [], csv => Matrix(csv, model.Parts.Dynamics.K));
@@ -44,15 +51,18 @@ internal static class SpectrumFiles
                 [model.Columns.Trajectory ?? "run", model.Columns.Time ?? "t", .. Parts("phi")],
                 csv => Eigenfunctions(csv, model, data)
             );
-        return names;
+        foreach (string name in files.Keys)
+            guard.Require(Path.Combine(folder, name), SpectrumOutputs.KindOf(name));
+        foreach (var (name, write) in files)
+            AtomicFile.Write(Path.Combine(folder, name), write);
+        return [.. files.Keys];
 
         IEnumerable<string> Parts(string stem) =>
             Enumerable.Range(0, count).SelectMany(i => new[] { $"{stem}{i}_re", $"{stem}{i}_im" });
 
         void Save(string name, string[] header, Action<CsvOutput> write)
         {
-            names.Add(name);
-            AtomicFile.Write(Path.Combine(folder, name), stream =>
+            files.Add(name, stream =>
             {
                 using var text = new StreamWriter(stream);
                 var csv = new CsvOutput(text);

@@ -128,6 +128,12 @@ internal sealed class Page(string title, string subtitle)
                 File.Delete(earlier);
         }
         foreach (var (name, svg) in figures)
-            AtomicFile.WriteText(Path.Combine(files, name), svg);
+        {
+            string path = Path.Combine(files, name);
+            if (Path.Exists(path))
+                warnings.Add($"{path} is not a figure that KoopmanNet wrote, so it is left as it is.");
+            else
+                AtomicFile.WriteText(path, svg);
+        }
     }
 }

@@ -25,7 +25,7 @@ internal static class Conclusion
                 "The held-out forecasts overflow. Try model.stable: true, a lower rank or degree, or a ridge."
             );
         if (folder is not null)
-            RunFiles.Write(folder.Path, fit, terminal.Warnings);
+            RunFiles.Write(folder.Path, fit, terminal.Warnings, folder.Guard);
         var exhibit = data.Exhibit(fit);
         if (folder is not null)
             terminal.Warn(RunReport.Write(folder.Path, fit, exhibit, data.Describe(), terminal.Warnings));

@@ -10,10 +10,12 @@ namespace KoopmanNet.Workflows.Runs;
 /// <summary>Writes a fit's model, config, metrics and history into a folder.</summary>
 internal static class RunFiles
 {
-    public static void Write(string folder, Fit fit, IEnumerable<string> warnings)
+    public static void Write(string folder, Fit fit, IEnumerable<string> warnings, OutputGuard? guard = null)
     {
+        string config = Path.Combine(folder, RunFolder.Config);
+        if (guard?.Reads(config) != true)
+            AtomicFile.WriteText(config, ConfigWriter.ToYaml(fit.Config));
         StoredResiduals.Attach(fit.Model, fit.Residuals).Save(Path.Combine(folder, RunFolder.Model));
-        AtomicFile.WriteText(Path.Combine(folder, RunFolder.Config), ConfigWriter.ToYaml(fit.Config));
         AtomicFile.WriteText(Path.Combine(folder, RunFolder.History), History(fit));
         AtomicFile.WriteText(Path.Combine(folder, RunFolder.Metrics), Json.Text(Metrics(fit, warnings)));
     }

@@ -1,6 +1,7 @@
 using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json;
+using System.Text.RegularExpressions;
 using KoopmanNet.Data;
 using KoopmanNet.Storage;
 using KoopmanNet.Workflows.Cluster;
@@ -10,7 +11,7 @@ using KoopmanNet.Workflows.Runs;
 namespace KoopmanNet.Workflows.Sweep;
 
 /// <summary>What a sweep resumes from: a file for each finished training, and the fit of the best so far.</summary>
-internal sealed class TrialStore
+internal sealed partial class TrialStore
 {
     private const string ResultEnding = ".json",
         FitEnding = ".fit",
@@ -29,15 +30,12 @@ internal sealed class TrialStore
         }
         else
         {
-            var outputs = RunFolder.Outputs;
-            Delete([
-                .. Files(AnyName),
-                sweep[SweepFiles.Table],
-                .. outputs.Select(name => sweep[name]),
-                .. outputs.Select(name => Path.Combine(sweep[SweepFiles.Best], name)),
-            ]);
+            Delete([.. Files(AnyName)]);
+            sweep.DeleteEarlier(RunFolder.Trials);
+            sweep.DeleteEarlierRun();
+            sweep.DeleteEarlierRun(SweepFiles.Best);
         }
-        AtomicFile.WriteText(sweep[RunFolder.Config], yaml);
+        sweep.WriteConfig(yaml);
     }
 
     /// <summary>The result of an earlier run, if there is a sound one.</summary>
@@ -109,7 +107,12 @@ internal sealed class TrialStore
     }
 
     private IEnumerable<string> Files(string pattern) =>
-        Directory.Exists(folder) ? Directory.EnumerateFiles(folder, pattern) : [];
+        Directory.Exists(folder)
+            ? Directory.EnumerateFiles(folder, pattern).Where(path => OwnName().IsMatch(path))
+            : [];
+
+    [GeneratedRegex(@"trial-[0-9a-f]{16}-\d+\.(json|fit)\z")]
+    private static partial Regex OwnName();
 
     private string PathOf(Trial trial, int steps, string ending) =>
         Path.Combine(

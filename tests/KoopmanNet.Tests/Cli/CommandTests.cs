@@ -226,7 +226,7 @@ public sealed class CommandTests : ToolFolder
             Refuses("train", "@run.yaml", "--out", "@run", "--resume", "--set", "model.stable=true")
         );
         Refuses("train", "@run.yaml", "--out", "@run", "--force", "--set", "model.delays=9");
-        using (RunFolder.Open(PathOf("run"), "run.yaml", force: true, resume: false))
+        using (new FolderLock(PathOf("run")))
             Assert.Contains("Another run", AsProcess("train", "run.yaml", "--out", "run", "--force").Error);
         Assert.Equal(model, File.ReadAllBytes(PathOf("run/model.koopman")));
         Succeeds("train", "@run.yaml", "--out", "@run", "--force", "--set", "model.delays=1");

@@ -215,7 +215,7 @@ public sealed class CompareTests : ToolFolder
             .Config;
         using var cancel = new CancellationTokenSource();
         using var error = new Tripwire("[1/3]", cancel);
-        using (var folder = RunFolder.Open(PathOf("out"), "", force: false, resume: false))
+        using (var folder = RunFolder.Open(PathOf("out"), RunKind.Comparison, ConfigFile.Load(PathOf("c.yaml"))))
             Assert.Equal(
                 ExitCode.Interrupted,
                 CompareCommand.Run(new(config, _ => { }), folder, new Terminal(TextWriter.Null, error), cancel.Token)
