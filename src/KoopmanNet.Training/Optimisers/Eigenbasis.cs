@@ -5,157 +5,221 @@ using KoopmanNet.Numerics;
 namespace KoopmanNet.Training;
 
 /// <summary>
-/// Tracks the eigenvectors of a running covariance by orthogonal iteration. The covariance is held in the basis itself,
-/// where it is nearly diagonal, so float32 resolves eigenvalues that are 1e-12 of the largest. A side too long to be
-/// worth its cubic cost has no rows, and stands for the identity.
+/// Tracks the eigenvectors of a running covariance, the rows of Q, by orthogonal iteration. The covariance C is held in
+/// that basis, where it is nearly diagonal, so float32 resolves eigenvalues that are 1e-12 of the largest.
 /// </summary>
 internal sealed class Eigenbasis<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
+    /// <summary>A longer side is not worth its cubic cost. Its basis stays the identity, and is not stored.</summary>
     private const int LongestSide = 320;
 
-    private readonly Mat<T> vectors,
-        covariance,
-        work,
-        gram,
-        overlaps;
-    private readonly int size;
+    /// <summary>A variance counts as at least this share of the largest, plus <see cref="LeastVariance"/>.</summary>
+    private const double LeastVarianceShare = 1e-14;
+    private const double LeastVariance = 1e-30;
 
+    /// <summary>A slightly heavier diagonal makes C definite, so a vector that no gradient touched stays put.</summary>
+    private const double DiagonalWeight = 1.001;
+
+    private const int MostGramSchmidtPasses = 5;
+
+    private readonly int size;
+    private readonly Mat<T> vectors;
+    private readonly Mat<T> covariance;
+
+    // Work space.
+    private readonly Mat<T> product;
+    private readonly Mat<T> gram;
+    private readonly Mat<T> overlaps;
+
+    /// <summary>Starts at the identity. Both matrices are zeroed, and have the shape that <see cref="Shape"/> gives.</summary>
     public Eigenbasis(Mat<T> vectors, Mat<T> covariance)
     {
-        (this.vectors, this.covariance, size) = (vectors, covariance, vectors.Rows);
-        var scratch = new Packed<T>([Shape(size), Shape(size), Shape(size), Shape(size), (1, vectors.Cols)]).Matrices;
-        (Turn, TurnTransposed, work, gram, overlaps) = (scratch[0], scratch[1], scratch[2], scratch[3], scratch[4]);
-        Order = new int[size];
+        size = vectors.Rows;
+        this.vectors = vectors;
+        this.covariance = covariance;
         for (int i = 0; i < size; i++)
             vectors[i, i] = T.One;
+
+        var square = Shape(size);
+        var space = new Packed<T>([square, square, square, square, (1, square.Cols)]).Matrices;
+        Rotation = space[0];
+        RotationTransposed = space[1];
+        product = space[2];
+        gram = space[3];
+        overlaps = space[4];
+        Order = new int[size];
     }
 
-    /// <summary>The last refresh's rotation: a row for each new vector, in the old basis.</summary>
-    public Mat<T> Turn { get; }
+    /// <summary>R of the last refresh: a row for each new vector, in the old basis.</summary>
+    public Mat<T> Rotation { get; }
 
-    public Mat<T> TurnTransposed { get; }
+    public Mat<T> RotationTransposed { get; }
 
-    /// <summary>The old vector that each new one grew from.</summary>
+    /// <summary>For each new vector, the old one that it grew from.</summary>
     public int[] Order { get; }
 
-    public static int Padded(int length) => length <= 8 ? (length + 3) & ~3 : (length + 15) & ~15;
+    private bool IsIdentity => size == 0;
 
+    /// <summary>The length of a row with its padding: a multiple of 4 up to 8, and of 16 beyond.</summary>
+    public static int Padded(int length)
+    {
+        int multiple = length <= 8 ? 4 : 16;
+        return (length + multiple - 1) / multiple * multiple;
+    }
+
+    /// <summary>The shape of Q and of C for vectors of this length.</summary>
     public static (int Rows, int Cols) Shape(int side) => side > LongestSide ? (0, 0) : (side, Padded(side));
 
-    /// <summary>target = Q·x, where Q has a row for each eigenvector.</summary>
-    public void Into(in Mat<T> x, in Mat<T> target)
+    /// <summary>result = Q·x, which takes the columns of x into the basis.</summary>
+    public void Rotate(in Mat<T> x, in Mat<T> result)
     {
-        if (size == 0)
-            x.CopyTo(target);
+        if (IsIdentity)
+            x.CopyTo(result);
         else
-            Blas.Multiply(vectors.ColRange(0, size), x, target);
+            Blas.Multiply(Unpadded(vectors), x, result);
     }
 
-    /// <summary>target = Qᵀ·x.</summary>
-    public void OutOf(in Mat<T> x, in Mat<T> target)
+    /// <summary>result = Qᵀ·x, which takes the columns of x out of the basis.</summary>
+    public void RotateBack(in Mat<T> x, in Mat<T> result)
     {
-        if (size == 0)
-            x.CopyTo(target);
+        if (IsIdentity)
+            x.CopyTo(result);
         else
-            Blas.TransposeMultiply(vectors.ColRange(0, size), x, target);
+            Blas.TransposeMultiply(Unpadded(vectors), x, result);
     }
 
-    /// <summary>target = x·Q.</summary>
-    public void OutOfFromRight(in Mat<T> x, in Mat<T> target)
+    /// <summary>result = x·Q, which takes the rows of x out of the basis.</summary>
+    public void RotateRowsBack(in Mat<T> x, in Mat<T> result)
     {
-        if (size == 0)
-            x.CopyTo(target);
+        if (IsIdentity)
+            x.CopyTo(result);
         else
-            Blas.Multiply(x.ColRange(0, size), vectors, target);
+            Blas.Multiply(Unpadded(x), vectors, result);
     }
 
-    /// <summary>Fades the covariance, and adds g·gᵀ for a g in this basis.</summary>
-    public void Observe(in Mat<T> g, in Mat<T> transposed, double fade)
+    /// <summary>C ← decay·C + g·gᵀ, for a g whose columns are in the basis.</summary>
+    public void Accumulate(in Mat<T> g, in Mat<T> gTransposed, double decay)
     {
-        if (size == 0)
+        if (IsIdentity)
             return;
-        Blas.Scale(covariance.Flat(0, size), covariance.Flat(0, size), T.CreateTruncating(fade));
-        Blas.Multiply(g, transposed, covariance, add: true);
+        var values = covariance.Flat(0, size);
+        Blas.Scale(values, values, T.CreateTruncating(decay));
+        Blas.Multiply(g, gTransposed, covariance, add: true);
     }
 
-    /// <summary>One round of orthogonal iteration, largest eigenvalue first. Returns whether the basis turned.</summary>
+    /// <summary>
+    /// One round of orthogonal iteration (Golub and Van Loan, Matrix Computations, section 8.2):
+    /// <code>
+    /// R = the rows of C, largest variance first, made orthonormal
+    /// C ← R·C·Rᵀ
+    /// Q ← R·Q
+    /// </code>
+    /// </summary>
+    /// <returns>Whether the basis changed. It does not if it is the identity, or if R has no full rank.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool Refresh()
     {
-        if (size == 0)
+        if (IsIdentity)
             return false;
         SortByVariance();
-        T floor = (covariance[Order[0], Order[0]] * T.CreateTruncating(1e-14)) + T.CreateTruncating(1e-30);
-        for (int i = 0; i < size; i++)
-        {
-            // A slightly heavier diagonal makes the covariance definite, so a vector that no gradient has touched stays put.
-            int old = Order[i];
-            Blas.Scale(Turn.Row(i), covariance.Row(old), T.One / T.Max(covariance[old, old], floor));
-            Turn[i, old] = T.CreateTruncating(1.001);
-            if (!Orthonormalise(i))
-                return false;
-        }
-        var turn = Turn.ColRange(0, size);
-        Blas.Multiply(covariance.ColRange(0, size), TurnTransposed, work);
-        Blas.Multiply(turn, work, covariance);
-        Blas.Multiply(turn, vectors, work);
+        if (!TryFindRotation())
+            return false;
 
-        // A Newton step towards orthogonality, Q ← 1.5·Q − 0.5·Q·QᵀQ, so that rounding does not pile up over a long run.
-        Blas.TransposeMultiply(work.ColRange(0, size), work, gram);
-        Blas.Multiply(work.ColRange(0, size), gram, vectors);
-        Blas.Combine(
-            vectors.Flat(0, size),
-            T.CreateTruncating(1.5),
-            work.Flat(0, size),
-            T.CreateTruncating(-0.5),
-            vectors.Flat(0, size)
-        );
+        Blas.Multiply(Unpadded(covariance), RotationTransposed, product);
+        Blas.Multiply(Unpadded(Rotation), product, covariance);
+
+        Blas.Multiply(Unpadded(Rotation), vectors, product);
+        SetVectorsOrthogonalised(product);
         return true;
     }
 
-    // An insertion sort, because the order hardly changes between refreshes.
+    private Mat<T> Unpadded(in Mat<T> matrix) => matrix.ColRange(0, size);
+
+    private T Variance(int index) => covariance[index, index];
+
+    /// <summary>Fills <see cref="Order"/> by an insertion sort, since it hardly changes between refreshes.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void SortByVariance()
     {
         for (int i = 0; i < size; i++)
         {
-            int at = i;
-            for (; at > 0 && covariance[Order[at - 1], Order[at - 1]] < covariance[i, i]; at--)
-                Order[at] = Order[at - 1];
-            Order[at] = i;
+            int place = i;
+            while (place > 0 && Variance(Order[place - 1]) < Variance(i))
+            {
+                Order[place] = Order[place - 1];
+                place--;
+            }
+            Order[place] = i;
         }
     }
 
-    /// <summary>Classical Gram-Schmidt of one row of the turn against those above it, repeated until a pass cancels little.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool Orthonormalise(int i)
+    private bool TryFindRotation()
     {
-        const int MostPasses = 5;
-        var row = Turn.RowRange(i, 1);
-        Span<T> values = row.Row(0),
-            amounts = overlaps.Row(0);
-        T square = Blas.Dot<T>(values, values);
-        for (int pass = 0; i > 0; pass++)
+        T largest = Variance(Order[0]);
+        T least = (largest * T.CreateTruncating(LeastVarianceShare)) + T.CreateTruncating(LeastVariance);
+        for (int i = 0; i < size; i++)
         {
-            if (pass == MostPasses)
+            // Each row is divided by its variance, so that its squared length can neither overflow nor underflow.
+            int old = Order[i];
+            Blas.Scale(Rotation.Row(i), covariance.Row(old), T.One / T.Max(Variance(old), least));
+            Rotation[i, old] = T.CreateTruncating(DiagonalWeight);
+            if (!TryOrthonormaliseRow(i))
                 return false;
-            Blas.Multiply(
-                row.ColRange(0, size),
-                TurnTransposed.ColRange(0, Padded(i)),
-                overlaps.ColRange(0, Padded(i))
-            );
-            Blas.Scale(amounts, amounts, -T.One);
-            Blas.Multiply(overlaps.ColRange(0, i), Turn.RowRange(0, i), row, add: true);
-            (T before, square) = (square, Blas.Dot<T>(values, values));
-            if (square + square > before)
-                break;
         }
-        if (!T.IsNormal(square))
-            return false;
-        T factor = T.One / T.Sqrt(square);
-        for (int j = 0; j < size; j++)
-            TurnTransposed[j, i] = values[j] *= factor;
         return true;
+    }
+
+    /// <summary>
+    /// Classical Gram-Schmidt of one row of R against those above it. A pass that cancels half of the squared length
+    /// has lost digits, and is repeated (Daniel, Gragg, Kaufman and Stewart, 1976).
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool TryOrthonormaliseRow(int index)
+    {
+        var row = Rotation.Row(index);
+        T squaredLength = Blas.Dot<T>(row, row);
+        bool isOrthogonal = index == 0;
+        for (int pass = 0; pass < MostGramSchmidtPasses && !isOrthogonal; pass++)
+        {
+            T before = squaredLength;
+            SubtractProjectionOnRowsAbove(index);
+            squaredLength = Blas.Dot<T>(row, row);
+            isOrthogonal = squaredLength + squaredLength > before;
+        }
+        if (!isOrthogonal || !T.IsNormal(squaredLength))
+            return false;
+
+        T inverseLength = T.One / T.Sqrt(squaredLength);
+        for (int j = 0; j < size; j++)
+        {
+            row[j] *= inverseLength;
+            RotationTransposed[j, index] = row[j];
+        }
+        return true;
+    }
+
+    /// <summary>r ← r − (r·Aᵀ)·A, where r is a row of R and A holds the rows above it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void SubtractProjectionOnRowsAbove(int index)
+    {
+        var row = Rotation.RowRange(index, 1);
+        int padded = Padded(index);
+        Blas.Multiply(Unpadded(row), RotationTransposed.ColRange(0, padded), overlaps.ColRange(0, padded));
+        Blas.Scale(overlaps.Row(0), overlaps.Row(0), -T.One);
+        Blas.Multiply(overlaps.ColRange(0, index), Rotation.RowRange(0, index), row, add: true);
+    }
+
+    /// <summary>
+    /// Q ← 1.5·X − 0.5·X·XᵀX, one Newton-Schulz step from X towards the nearest orthogonal matrix. It keeps rounding
+    /// from piling up over a long run.
+    /// </summary>
+    private void SetVectorsOrthogonalised(in Mat<T> x)
+    {
+        Blas.TransposeMultiply(Unpadded(x), x, gram);
+        Blas.Multiply(Unpadded(x), gram, vectors);
+        var values = vectors.Flat(0, size);
+        Blas.Combine(values, T.CreateTruncating(1.5), x.Flat(0, size), T.CreateTruncating(-0.5), values);
     }
 }

@@ -2,11 +2,14 @@ using System.Numerics;
 
 namespace KoopmanNet.Training;
 
-/// <summary>Turns a gradient into the direction that the parameters move against, with entries of about 1.</summary>
+/// <summary>
+/// Turns a gradient into a direction whose entries are about 1. The training loop then moves the parameters:
+/// W ← W − learning rate · direction.
+/// </summary>
 internal interface IOptimiser<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    /// <summary>All that it remembers between steps.</summary>
+    /// <summary>All that it remembers between steps. Checkpoints hold these bytes, so their layout is fixed.</summary>
     Packed<T> State { get; }
 
     /// <summary>Overwrites the gradient with the direction. Steps count from 1.</summary>

@@ -10,12 +10,14 @@ public sealed class OptimiserTests
     {
         var gradient = new Packed<double>([(1, 1)]);
         var adam = new Adam<double>(gradient.Values.Length);
-        double mean = 0,
-            square = 0;
+        double mean = 0;
+        double square = 0;
         for (int step = 1; step <= 20; step++)
         {
-            double g = gradient.Values[0] = Math.Sin(step);
-            (mean, square) = ((0.9 * mean) + (0.1 * g), (0.999 * square) + (0.001 * g * g));
+            double g = Math.Sin(step);
+            gradient.Values[0] = g;
+            mean = (0.9 * mean) + (0.1 * g);
+            square = (0.999 * square) + (0.001 * g * g);
             adam.Precondition(gradient, step);
             Assert.Equal(
                 mean / (1 - Math.Pow(0.9, step)) / Math.Sqrt(square / (1 - Math.Pow(0.999, step))),
@@ -37,9 +39,9 @@ public sealed class OptimiserTests
         var basis = new Eigenbasis<float>(m[0], m[1]);
         for (int round = 0; round < 30; round++)
         {
-            basis.Into(g, m[2].ColRange(0, Size));
+            basis.Rotate(g, m[2].ColRange(0, Size));
             Blas.Transpose(m[2].ColRange(0, Size), m[3].ColRange(0, Size));
-            basis.Observe(m[2].ColRange(0, Size), m[3], fade: 0.1);
+            basis.Accumulate(m[2].ColRange(0, Size), m[3], decay: 0.1);
             Assert.True(basis.Refresh());
         }
         var overlaps = m[0].ColRange(0, Size).As<double>().TimesTransposed(planted);
@@ -58,10 +60,10 @@ public sealed class OptimiserTests
         for (int step = 1; step <= 3000; step++)
         {
             if (step % 500 == 1)
-                (left, right) = (
-                    Mat.Build(Size, 2, (_, _) => random.Normal()),
-                    Mat.Build(2, Size, (_, _) => random.Normal())
-                );
+            {
+                left = Mat.Build(Size, 2, (_, _) => random.Normal());
+                right = Mat.Build(2, Size, (_, _) => random.Normal());
+            }
             (left * Mat.Build(2, 2, (_, _) => random.Normal()) * right)
                 .Times(Math.Pow(10, -4 * (step / 500 % 2)))
                 .As<float>()
