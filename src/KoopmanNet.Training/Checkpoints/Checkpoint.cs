@@ -1,12 +1,13 @@
+using System.Buffers.Binary;
 using System.Security.Cryptography;
-using System.Text;
 using KoopmanNet.Storage;
 
 namespace KoopmanNet.Training;
 
 /// <summary>
 /// All that a training needs to go on. There is no generator's state, because a step's random numbers follow from the
-/// seed and the step. The file is the signature, the version, these fields in order, and the SHA-256 of all before it.
+/// seed and the step. The file is the signature, the version as a 32-bit integer, these fields as
+/// <see cref="CheckpointWriter"/> lays them out, and the SHA-256 of all before it.
 /// </summary>
 /// <param name="Settings">What the run depends on, by name.</param>
 /// <param name="Step">The number of steps taken.</param>
@@ -27,46 +28,23 @@ internal sealed record Checkpoint(
 
     private static ReadOnlySpan<byte> Signature => "KoopmanNet checkpoint\n"u8;
 
+    private static int HeaderLength => Signature.Length + sizeof(int);
+
     public static KoopmanException Damaged(string path, Exception? cause = null) =>
         new($"The checkpoint {path} is damaged. Delete it to train afresh.", cause);
 
     public static Checkpoint Read(string path)
     {
-        byte[] file;
-        try
-        {
-            using var stream = File.OpenRead(path);
-            var start = new byte[Signature.Length + sizeof(int)];
-            if (
-                stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false) < start.Length
-                || !start.AsSpan().StartsWith(Signature)
-            )
-                throw new KoopmanException($"{path} is not a checkpoint. Delete it to train afresh.");
-            int version = BitConverter.ToInt32(start, Signature.Length);
-            if (version != Version)
-                throw new KoopmanException(
-                    $"The checkpoint {path} has format {version}, and this version reads format {Version}. "
-                        + "Resume with the version that wrote it, or delete it to train afresh."
-                );
-            if (stream.Length > Array.MaxLength || stream.Length < start.Length + SHA256.HashSizeInBytes)
-                throw Damaged(path);
-            stream.Position = 0;
-            stream.ReadExactly(file = new byte[stream.Length]);
-        }
-        catch (Exception e) when (e is IOException or UnauthorizedAccessException)
-        {
-            throw new KoopmanException($"Cannot read the checkpoint {path}: {e.Message}", e);
-        }
-
-        int length = file.Length - SHA256.HashSizeInBytes;
-        if (!SHA256.HashData(file.AsSpan(0, length)).AsSpan().SequenceEqual(file.AsSpan(length)))
+        byte[] file = ReadFile(path);
+        int contentLength = file.Length - SHA256.HashSizeInBytes;
+        byte[] hash = SHA256.HashData(file.AsSpan(0, contentLength));
+        if (!file.AsSpan(contentLength).SequenceEqual(hash))
             throw Damaged(path);
+
+        using var fields = new BinaryReader(new MemoryStream(file, HeaderLength, contentLength - HeaderLength));
         try
         {
-            using var reader = new BinaryReader(
-                new MemoryStream(file, 0, length) { Position = Signature.Length + sizeof(int) }
-            );
-            return Parse(reader);
+            return new CheckpointReader(fields).Read();
         }
         catch (EndOfStreamException e)
         {
@@ -74,92 +52,53 @@ internal sealed record Checkpoint(
         }
     }
 
-    public void Write(string path) => AtomicFile.Write(path, stream =>
-        {
-            using var content = new MemoryStream();
-            using var writer = new BinaryWriter(content);
-            writer.Write(Signature);
-            writer.Write(Version);
-            List(Settings, setting =>
-            {
-                Bytes(Encoding.UTF8.GetBytes(setting.Name));
-                Bytes(Encoding.UTF8.GetBytes(setting.Value));
-            });
-            writer.Write(Step);
-            writer.Write(Recoveries);
-            writer.Write(Seconds);
-            List(History, entry =>
-            {
-                writer.Write(entry.Step);
-                writer.Write(entry.Seconds);
-                writer.Write(entry.LearningRate);
-                Three(entry.Train);
-                writer.Write(entry.Validation.HasValue);
-                if (entry.Validation is { } validation)
-                    Three(validation);
-                writer.Write(entry.Mse);
-            });
-            List(Buffers, Bytes);
-            var bytes = content.GetBuffer().AsSpan(0, (int)content.Length);
-            stream.Write(bytes);
-            stream.Write(SHA256.HashData(bytes));
-
-            void List<TItem>(IReadOnlyList<TItem> items, Action<TItem> write)
-            {
-                writer.Write(items.Count);
-                foreach (var item in items)
-                    write(item);
-            }
-
-            void Bytes(byte[] value)
-            {
-                writer.Write(value.Length);
-                writer.Write(value);
-            }
-
-            void Three(Losses losses)
-            {
-                writer.Write(losses.Reconstruction);
-                writer.Write(losses.Linearity);
-                writer.Write(losses.Prediction);
-            }
-        });
-
-    private static Checkpoint Parse(BinaryReader reader)
+    /// <summary>Replaces the file in one step, so that a crash leaves the old checkpoint or the new one.</summary>
+    public void Write(string path)
     {
-        return new(
-            List(() => (Text(), Text())),
-            reader.ReadInt32(),
-            reader.ReadInt32(),
-            reader.ReadDouble(),
-            List(() =>
-                new HistoryEntry(
-                    reader.ReadInt32(),
-                    reader.ReadDouble(),
-                    reader.ReadDouble(),
-                    Three(),
-                    reader.ReadBoolean() ? Three() : null,
-                    reader.ReadDouble()
-                )
-            ),
-            List(Bytes)
-        );
+        using var content = new MemoryStream();
+        using var writer = new BinaryWriter(content);
+        writer.Write(Signature);
+        writer.Write(Version);
+        new CheckpointWriter(writer).Write(this);
+        writer.Write(SHA256.HashData(content.GetBuffer().AsSpan(0, (int)content.Length)));
+        AtomicFile.Write(path, content.WriteTo);
+    }
 
-        // No count is believed beyond the bytes that are left.
-        int Count() =>
-            reader.ReadInt32() is >= 0 and var count && count <= reader.BaseStream.Length - reader.BaseStream.Position
-                ? count
-                : throw new EndOfStreamException();
-        byte[] Bytes() => reader.ReadBytes(Count());
-        string Text() => Encoding.UTF8.GetString(Bytes());
-        Losses Three() => new(reader.ReadDouble(), reader.ReadDouble(), reader.ReadDouble());
-
-        List<TItem> List<TItem>(Func<TItem> read)
+    /// <summary>Checks the header first, so that a large file of another kind is not read into memory.</summary>
+    private static byte[] ReadFile(string path)
+    {
+        try
         {
-            List<TItem> items = [];
-            for (int left = Count(); left > 0; left--)
-                items.Add(read());
-            return items;
+            using var stream = File.OpenRead(path);
+            RequireHeader(stream, path);
+            if (stream.Length < HeaderLength + SHA256.HashSizeInBytes || stream.Length > Array.MaxLength)
+                throw Damaged(path);
+
+            byte[] file = new byte[stream.Length];
+            stream.Position = 0;
+            stream.ReadExactly(file);
+            return file;
+        }
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException)
+        {
+            throw new KoopmanException($"Cannot read the checkpoint {path}: {e.Message}", e);
+        }
+    }
+
+    private static void RequireHeader(Stream stream, string path)
+    {
+        Span<byte> header = stackalloc byte[HeaderLength];
+        int length = stream.ReadAtLeast(header, header.Length, throwOnEndOfStream: false);
+        if (length < header.Length || !header.StartsWith(Signature))
+            throw new KoopmanException($"{path} is not a checkpoint. Delete it to train afresh.");
+
+        int version = BinaryPrimitives.ReadInt32LittleEndian(header[Signature.Length..]);
+        if (version != Version)
+        {
+            throw new KoopmanException(
+                $"The checkpoint {path} has format {version}, and this version reads format {Version}. "
+                    + "Resume with the version that wrote it, or delete it to train afresh."
+            );
         }
     }
 }

@@ -178,6 +178,30 @@ public sealed class CheckpointTests : DataFolder
     }
 
     [Fact]
+    public void A_checkpoint_of_format_1_is_written_back_byte_for_byte()
+    {
+        File.WriteAllBytes(FilePath, Fixture());
+        Checkpoint.Read(FilePath).Write(FilePath);
+        Assert.Equal(Fixture(), File.ReadAllBytes(FilePath));
+    }
+
+    [Fact]
+    public void An_option_that_a_checkpoint_lacks_had_its_default()
+    {
+        File.WriteAllBytes(FilePath, Fixture());
+        var saved = Checkpoint.Read(FilePath);
+        var olderSettings = saved.Settings.Where(setting => setting.Name != "training.weight_decay");
+        (saved with { Settings = [.. olderSettings] }).Write(FilePath);
+
+        var changed = FixtureTraining with { WeightDecay = 0.5 };
+        var error = Assert.Throws<KoopmanException>(() =>
+            AutoencoderTrainer.Train(FixtureData, FixtureModel, changed, checkpoint: FilePath, resume: true)
+        );
+        Assert.Contains("training.weight_decay was 0 and is now 0.5", error.Message);
+        Assert.Equal(60, ResumeFixture().Steps);
+    }
+
+    [Fact]
     public void A_newer_format_is_refused_as_such()
     {
         byte[] file = Fixture();
