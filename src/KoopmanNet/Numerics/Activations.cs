@@ -10,7 +10,7 @@ internal static class Activations
     public static void Apply<T>(Activation kind, in Mat<T> values)
         where T : unmanaged, IFloatingPointIeee754<T> => Run<T, ValueOnly>(kind, values, values);
 
-    /// <summary>Replaces each value by its activation, and stores the derivative there in <paramref name="slopes"/>.</summary>
+    /// <summary>Replaces each value by its activation, and stores the derivative there as its slope.</summary>
     public static void Apply<T>(Activation kind, in Mat<T> values, in Mat<T> slopes)
         where T : unmanaged, IFloatingPointIeee754<T> => Run<T, WithSlope>(kind, values, slopes);
 
@@ -29,59 +29,65 @@ internal static class Activations
             Lanes.Map(default(Relu<T, TOutput>), values, slopes, slopes);
     }
 
-    // Beyond ±40 the sigmoid is 0 or 1 to 17 digits; stopping there also keeps slow denormal numbers out of training.
+    /// <summary>σ(−x) = 1 / (1 + eˣ).</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static TV SigmoidOfNegative<TS, TV, T>(TV x)
         where TS : ISimd<TV, T>
         where TV : struct
         where T : unmanaged, IFloatingPointIeee754<T>
     {
+        // Beyond ±40 it is 0 or 1 to 17 digits. Stopping there also keeps slow denormal numbers out of training.
         TV limited = TS.Clamp(x, Lanes.Constant<TS, TV, T>(-40), Lanes.Constant<TS, TV, T>(40));
-        return TS.Div(TS.Splat(T.One), TS.Add(TS.Splat(T.One), Lanes.Exp<TS, TV, T>(limited)));
+        TV one = TS.Splat(T.One);
+        return TS.Div(one, TS.Add(one, Lanes.Exp<TS, TV, T>(limited)));
     }
 
+    // These two tell the JIT whether to compile the slope's store.
     private struct ValueOnly;
 
     private struct WithSlope;
 
+    /// <summary>f = x · σ(x), and f' = σ + f · (1 − σ).</summary>
     private readonly struct Silu<T, TOutput> : ILaneOp<T>
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         public static int Writes => typeof(TOutput) == typeof(WithSlope) ? 2 : 1;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        void ILaneOp<T>.Apply<TS, TV>(ref TV a, ref TV b, ref TV c)
+        void ILaneOp<T>.Apply<TS, TV>(ref TV value, ref TV slope, ref TV unused)
         {
-            TV s = SigmoidOfNegative<TS, TV, T>(TS.Sub(default, a));
-            a = TS.Mul(a, s);
-            b = TS.Fma(a, TS.Sub(TS.Splat(T.One), s), s);
+            TV sigmoid = SigmoidOfNegative<TS, TV, T>(TS.Sub(default, value));
+            value = TS.Mul(value, sigmoid);
+            slope = TS.Fma(value, TS.Sub(TS.Splat(T.One), sigmoid), sigmoid);
         }
     }
 
+    /// <summary>f = 1 − 2 · σ(−2x), and f' = 1 − f².</summary>
     private readonly struct Tanh<T, TOutput> : ILaneOp<T>
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         public static int Writes => typeof(TOutput) == typeof(WithSlope) ? 2 : 1;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        void ILaneOp<T>.Apply<TS, TV>(ref TV a, ref TV b, ref TV c)
+        void ILaneOp<T>.Apply<TS, TV>(ref TV value, ref TV slope, ref TV unused)
         {
-            TV s = SigmoidOfNegative<TS, TV, T>(TS.Add(a, a));
-            a = TS.Sub(TS.Splat(T.One), TS.Add(s, s));
-            b = TS.Sub(TS.Splat(T.One), TS.Mul(a, a));
+            TV sigmoid = SigmoidOfNegative<TS, TV, T>(TS.Add(value, value));
+            value = TS.Sub(TS.Splat(T.One), TS.Add(sigmoid, sigmoid));
+            slope = TS.Sub(TS.Splat(T.One), TS.Mul(value, value));
         }
     }
 
+    /// <summary>f' = 1 where x is positive and else 0, and f = x · f'.</summary>
     private readonly struct Relu<T, TOutput> : ILaneOp<T>
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         public static int Writes => typeof(TOutput) == typeof(WithSlope) ? 2 : 1;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        void ILaneOp<T>.Apply<TS, TV>(ref TV a, ref TV b, ref TV c)
+        void ILaneOp<T>.Apply<TS, TV>(ref TV value, ref TV slope, ref TV unused)
         {
-            b = TS.WherePositive(a, TS.Splat(T.One));
-            a = TS.Mul(a, b);
+            slope = TS.WherePositive(value, TS.Splat(T.One));
+            value = TS.Mul(value, slope);
         }
     }
 

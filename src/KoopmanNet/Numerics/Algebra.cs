@@ -1,8 +1,9 @@
+using System.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace KoopmanNet.Numerics;
 
-/// <summary>Small dense algebra, and the bridge to MathNet's decompositions.</summary>
+/// <summary>Matrix arithmetic that returns a new matrix, and conversions to and from MathNet.</summary>
 internal static class Algebra
 {
     public static Matrix<double> ToMathNet(this Mat<double> a) =>
@@ -18,8 +19,10 @@ internal static class Algebra
         return sum;
     }
 
+    /// <summary>a − b.</summary>
     public static Mat<double> Minus(this Mat<double> a, Mat<double> b) => a.Plus(b, -1);
 
+    /// <summary>factor · a.</summary>
     public static Mat<double> Times(this Mat<double> a, double factor) =>
         new Mat<double>(a.Rows, a.Cols).Plus(a, factor);
 
@@ -55,31 +58,12 @@ internal static class Algebra
         return c;
     }
 
-    /// <summary>Rows that span A's, up to its numerical rank. They are orthonormal to its condition number times the rounding error.</summary>
-    public static Mat<double> OrthonormalRows(this Mat<double> a)
+    /// <summary>Σ aᵢ · bᵢ, with neither conjugated.</summary>
+    public static Complex Dot(ReadOnlySpan<Complex> a, ReadOnlySpan<Complex> b)
     {
-        if (a.Rows == 0)
-            return a;
-        var svd = Svd.Of(TallQr.OfRows(a));
-        return Mat.Build(svd.NumericalRank(a.Cols), a.Rows, (i, j) => svd.V[j, i] / svd.Values[i]) * a;
-    }
-
-    /// <summary>A map under which A's rows scatter equally in all directions, but for those in which they hardly do.</summary>
-    public static Mat<double> Whitener(this Mat<double> a, double floor = 1e-10)
-    {
-        var svd = Svd.Of(a);
-        return Mat.Build(svd.Values.Length, a.Cols, (i, j) =>
-            svd.V[j, i] / (floor + (svd.Values[0] > 0 ? svd.Values[i] / svd.Values[0] : 1))
-        );
-    }
-
-    /// <summary>The G with G · Aᵀ = I whose rows lie in the span of A's. A's rows may be long.</summary>
-    public static Mat<double> DualRows(this Mat<double> a)
-    {
-        if (Svd.Of(a.TimesTransposed(a)) is var gram && gram.Values[^1] > 1e-3 * gram.Values[0])
-            return gram.PseudoInverse() * a;
-        // The first pass makes the rows nearly orthonormal, which keeps the second from squaring the condition number.
-        var nearlyOrthonormal = a.OrthonormalRows();
-        return Svd.Of(nearlyOrthonormal.TimesTransposed(a)).PseudoInverse() * nearlyOrthonormal;
+        Complex sum = 0;
+        for (int i = 0; i < a.Length; i++)
+            sum += a[i] * b[i];
+        return sum;
     }
 }

@@ -2,7 +2,9 @@ using System.Runtime.ExceptionServices;
 
 namespace KoopmanNet.Numerics;
 
-/// <summary>Parallel loops whose pieces are fixed by the size of the work, so that results do not depend on the cores.</summary>
+/// <summary>
+/// Parallel loops whose pieces are fixed by the size of the work, so that results do not depend on the cores.
+/// </summary>
 internal static class Cores
 {
     private static readonly AsyncLocal<int?> Limit = new();
@@ -25,7 +27,7 @@ internal static class Cores
         }
     }
 
-    /// <summary>Like <see cref="Parallel.For(int, int, Action{int})"/>, but throws the first exception as it is.</summary>
+    /// <summary>A parallel loop that throws the first exception as it is, not wrapped in another.</summary>
     public static void For(int count, Action<int> body)
     {
         if (count == 1)
@@ -44,6 +46,15 @@ internal static class Cores
     }
 
     /// <summary>Calls the body with the start and the length of each piece of a range.</summary>
-    public static void ForRanges(int length, int piece, Action<int, int> body) =>
-        For((int)(((long)length + piece - 1) / piece), i => body(i * piece, Math.Min(piece, length - (i * piece))));
+    public static void ForRanges(int length, int piece, Action<int, int> body)
+    {
+        int pieces = (int)(((long)length + piece - 1) / piece);
+        For(pieces, RunPiece);
+
+        void RunPiece(int index)
+        {
+            int start = index * piece;
+            body(start, Math.Min(piece, length - start));
+        }
+    }
 }

@@ -1,9 +1,13 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace KoopmanNet.Numerics;
 
-/// <summary>A row-major view of part of an array. The constructor checks the bounds that the kernels rely on.</summary>
+/// <summary>
+/// A matrix, as a row-major view of part of an array. Blocks of it share that array. The constructor checks the bounds
+/// that the kernels rely on.
+/// </summary>
 internal readonly struct Mat<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
@@ -15,22 +19,28 @@ internal readonly struct Mat<T>
 
     public Mat(T[] data, int offset, int rows, int cols, int stride)
     {
-        if (
-            (offset | rows | cols | stride) < 0
-            || (rows > 0 && cols > 0 && offset + ((long)(rows - 1) * stride) + cols > data.Length)
-        )
+        bool anyNegative = (offset | rows | cols | stride) < 0;
+        bool isEmpty = rows == 0 || cols == 0;
+        long end = offset + ((long)(rows - 1) * stride) + cols;
+        if (anyNegative || (!isEmpty && end > data.Length))
             throw new ArgumentException("The view does not fit its array.");
-        (Data, Offset, Rows, Cols, Stride) = (data, offset, rows, cols, stride);
+        Data = data;
+        Offset = offset;
+        Rows = rows;
+        Cols = cols;
+        Stride = stride;
     }
 
     public T[] Data { get; }
 
+    /// <summary>Where the first entry is in <see cref="Data"/>.</summary>
     public int Offset { get; }
 
     public int Rows { get; }
 
     public int Cols { get; }
 
+    /// <summary>The distance in <see cref="Data"/> from one row to the next.</summary>
     public int Stride { get; }
 
     public ref T this[int row, int col] => ref Data[Offset + (row * Stride) + col];
@@ -109,8 +119,8 @@ internal readonly struct Mat<T>
         return true;
     }
 
-    internal ref T First =>
-        ref System.Runtime.CompilerServices.Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(Data), Offset);
+    /// <summary>The first entry, with no bounds check, for the kernels.</summary>
+    internal ref T First => ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(Data), Offset);
 
     public static Mat<T> operator *(Mat<T> a, Mat<T> b)
     {

@@ -1,6 +1,9 @@
 namespace KoopmanNet.Numerics;
 
-/// <summary>SplitMix64. Unlike <see cref="Random"/>, its sequence is fixed across .NET versions, and any stream starts at once.</summary>
+/// <summary>
+/// The SplitMix64 generator (Steele, Lea and Flood, 2014). Unlike <see cref="Random"/>, its sequence is fixed across
+/// .NET versions, and any stream of a seed starts at once.
+/// </summary>
 internal struct Rng
 {
     private ulong state;
@@ -15,10 +18,21 @@ internal struct Rng
     /// <summary>A whole number from 0 up to, but not including, the bound.</summary>
     public int Below(int bound) => (int)Math.BigMul(Next(), (ulong)bound, out _);
 
-    public double Uniform(double low, double high) => low + ((high - low) * (Next() >> 11) / (1L << 53));
+    public double Uniform(double low, double high)
+    {
+        ulong leading53Bits = Next() >> 11;
+        return low + ((high - low) * leading53Bits / (1L << 53));
+    }
 
-    public double Normal() => Math.Sqrt(-2 * Math.Log(1 - Uniform(0, 1))) * Math.Cos(Uniform(0, Math.Tau));
+    /// <summary>A standard normal value, by the Box-Muller transform: √(−2 · ln u) · cos(2π · v).</summary>
+    public double Normal()
+    {
+        double radius = Math.Sqrt(-2 * Math.Log(1 - Uniform(0, 1)));
+        double angle = Uniform(0, Math.Tau);
+        return radius * Math.Cos(angle);
+    }
 
+    /// <summary>The Fisher-Yates shuffle.</summary>
     public void Shuffle<T>(Span<T> items)
     {
         for (int i = items.Length - 1; i > 0; i--)
@@ -30,7 +44,8 @@ internal struct Rng
 
     private ulong Next()
     {
-        ulong z = state += 0x9E3779B97F4A7C15;
+        state += 0x9E3779B97F4A7C15;
+        ulong z = state;
         z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9;
         z = (z ^ (z >> 27)) * 0x94D049BB133111EB;
         return z ^ (z >> 31);

@@ -1,45 +1,67 @@
 namespace KoopmanNet.Numerics;
 
-/// <summary>A per-thread stack of aligned working matrices. Once it has grown to fit, it allocates nothing.</summary>
+/// <summary>
+/// A frame on a per-thread stack of aligned working matrices. Once the stack has grown to fit, it allocates nothing.
+/// </summary>
 internal readonly ref struct Scratch
 {
+    private const int NumbersInCacheLine = 8;
+
     [ThreadStatic]
     private static Arena? current;
 
     private readonly Arena arena;
-    private readonly int mark;
+    private readonly int usedAtOpening;
 
-    private Scratch(Arena arena) => (this.arena, mark) = (arena, arena.Used);
+    private Scratch(Arena arena)
+    {
+        this.arena = arena;
+        usedAtOpening = arena.Used;
+    }
 
-    /// <summary>The numbers in a working block of wide data. They are fewer only where the process may use less than a gigabyte.</summary>
+    /// <summary>
+    /// The numbers in a working block of wide data: two million, or fewer if that is over 1/64 of the memory that the
+    /// process may use.
+    /// </summary>
     public static int BlockNumbers { get; } =
-        (int)Math.Min(2_000_000, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 8 / 64);
+        (int)Math.Min(2_000_000, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / sizeof(double) / 64);
 
-    public static Scratch Open() => new(current ??= new());
+    public static Scratch Open()
+    {
+        current ??= new();
+        return new(current);
+    }
 
     /// <summary>A matrix with stale contents, valid until this frame is disposed.</summary>
     public Mat<double> Take(int rows, int cols)
     {
-        int stride = cols < 8 ? cols : Alignment.Stride<double>(cols);
-        int size = checked((rows * stride) + 7) & ~7;
+        int stride = cols < NumbersInCacheLine ? cols : Alignment.Stride<double>(cols);
+        int lines = checked((rows * stride) + NumbersInCacheLine - 1) / NumbersInCacheLine;
+        int size = lines * NumbersInCacheLine;
         if (arena.Used + size > arena.Capacity)
-        {
-            // Matrices already handed out keep the old array alive.
-            arena.Capacity = checked((arena.Used + size) / 2 * 3);
-            (arena.Data, arena.Start) = Alignment.Allocate<double>(arena.Capacity);
-        }
+            arena.Grow(arena.Used + size);
         var result = new Mat<double>(arena.Data, arena.Start + arena.Used, rows, cols, stride);
         arena.Used += size;
         return result;
     }
 
-    public void Dispose() => arena.Used = mark;
+    public void Dispose() => arena.Used = usedAtOpening;
 
     private sealed class Arena
     {
         public double[] Data = [];
-        public int Start,
-            Used,
-            Capacity;
+        public int Start;
+        public int Used;
+        public int Capacity;
+
+        /// <summary>Starts a larger array. The matrices already handed out keep the old one alive.</summary>
+        public void Grow(int needed)
+        {
+            int capacity = checked(needed / 2 * 3);
+            var allocated = Alignment.Allocate<double>(capacity);
+            Data = allocated.Data;
+            Start = allocated.Offset;
+            Capacity = capacity;
+        }
     }
 }

@@ -94,7 +94,7 @@ public class DecompositionTests
     {
         foreach (var a in Awkward().Where(a => a.Rows < 20))
         {
-            var schur = new Schur(a);
+            var schur = new ComplexSchur(a);
             schur.MoveToTop(value => value.Real < 0);
             var all = Enumerable.Range(0, a.Rows);
             Planted.Close(

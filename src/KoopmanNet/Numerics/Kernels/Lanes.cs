@@ -25,17 +25,18 @@ internal static class Lanes
     {
         if (b.Length != a.Length || c.Length != a.Length)
             throw new ArgumentException("The spans differ in length.");
-        ref T pa = ref MemoryMarshal.GetReference(a),
-            pb = ref MemoryMarshal.GetReference(b),
-            pc = ref MemoryMarshal.GetReference(c);
-        nint done =
-            Vector512.IsHardwareAccelerated
-                ? Run<TOp, Simd512<T>, Vector512<T>, T>(op, ref pa, ref pb, ref pc, 0, a.Length)
-            : Vector256.IsHardwareAccelerated
-                ? Run<TOp, Simd256<T>, Vector256<T>, T>(op, ref pa, ref pb, ref pc, 0, a.Length)
-            : Run<TOp, Simd128<T>, Vector128<T>, T>(op, ref pa, ref pb, ref pc, 0, a.Length);
+        ref T firstA = ref MemoryMarshal.GetReference(a);
+        ref T firstB = ref MemoryMarshal.GetReference(b);
+        ref T firstC = ref MemoryMarshal.GetReference(c);
+        nint done;
+        if (Vector512.IsHardwareAccelerated)
+            done = Run<TOp, Simd512<T>, Vector512<T>, T>(op, ref firstA, ref firstB, ref firstC, 0, a.Length);
+        else if (Vector256.IsHardwareAccelerated)
+            done = Run<TOp, Simd256<T>, Vector256<T>, T>(op, ref firstA, ref firstB, ref firstC, 0, a.Length);
+        else
+            done = Run<TOp, Simd128<T>, Vector128<T>, T>(op, ref firstA, ref firstB, ref firstC, 0, a.Length);
         if (done < a.Length)
-            Run<TOp, Simd1<T>, T, T>(op, ref pa, ref pb, ref pc, done, a.Length);
+            Run<TOp, Simd1<T>, T, T>(op, ref firstA, ref firstB, ref firstC, done, a.Length);
     }
 
     public static void Map<TOp, T>(TOp op, in Mat<T> a, in Mat<T> b, in Mat<T> c)
@@ -46,36 +47,53 @@ internal static class Lanes
             Map<TOp, T>(op, a.Row(i), b.Row(i), c.Row(i));
     }
 
-    /// <summary>eˣ to a few units in the last place, for arguments inside the exponent's range.</summary>
+    /// <summary>
+    /// eˣ to a few units in the last place, for arguments inside the exponent's range. It is 2ⁿ · eʳ, where n is
+    /// x / ln 2 rounded, and r = x − n · ln 2 (the range reduction of Cody and Waite).
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static TV Exp<TS, TV, T>(TV x)
         where TS : ISimd<TV, T>
         where TV : struct
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        // Adding 1.5 · 2^mantissa rounds x / ln 2 to an integer n, and leaves n plus the exponent's bias in the low bits.
-        TV magic = Constant<TS, TV, T>(typeof(T) == typeof(float) ? 12582912.0 + 127 : 6755399441055744.0 + 1023);
-        TV shifted = TS.Fma(x, Constant<TS, TV, T>(1.4426950408889634), magic),
-            n = TS.Sub(shifted, magic);
-        TV r = TS.Fma(n, Constant<TS, TV, T>(-0.693145751953125), x);
-        r = TS.Fma(n, Constant<TS, TV, T>(-1.4286068203094173e-6), r);
+        const double InverseLn2 = 1.4426950408889634;
+        // ln 2 in two parts. The first has so few bits that its product with n is exact.
+        const double Ln2High = 0.693145751953125;
+        const double Ln2Low = 1.4286068203094173e-6;
+        // Adding 1.5 · 2^(mantissa's bits) rounds to a whole number, which stands in the low bits. The exponent's bias
+        // is added with it.
+        const double FloatRounder = 12582912.0 + 127;
+        const double DoubleRounder = 6755399441055744.0 + 1023;
 
-        // Taylor's series of e^r for |r| ≤ ln 2 / 2.
-        TV p = Constant<TS, TV, T>(1.0 / 720);
+        TV rounder = Constant<TS, TV, T>(typeof(T) == typeof(float) ? FloatRounder : DoubleRounder);
+        TV biasedExponent = TS.Fma(x, Constant<TS, TV, T>(InverseLn2), rounder);
+        TV n = TS.Sub(biasedExponent, rounder);
+        TV r = TS.Fma(n, Constant<TS, TV, T>(-Ln2High), x);
+        r = TS.Fma(n, Constant<TS, TV, T>(-Ln2Low), r);
+
+        // Taylor's series of eʳ by Horner's rule. For |r| ≤ ln 2 / 2, float needs degree 6 and double degree 12.
+        TV series = Constant<TS, TV, T>(1.0 / 720);
         if (typeof(T) == typeof(double))
         {
-            TV high = TS.Fma(Constant<TS, TV, T>(1.0 / 479001600), r, Constant<TS, TV, T>(1.0 / 39916800));
-            high = TS.Fma(high, r, Constant<TS, TV, T>(1.0 / 3628800));
-            high = TS.Fma(high, r, Constant<TS, TV, T>(1.0 / 362880));
-            high = TS.Fma(high, r, Constant<TS, TV, T>(1.0 / 40320));
-            p = TS.Fma(TS.Fma(high, r, Constant<TS, TV, T>(1.0 / 5040)), r, p);
+            series = Constant<TS, TV, T>(1.0 / 479001600);
+            series = TS.Fma(series, r, Constant<TS, TV, T>(1.0 / 39916800));
+            series = TS.Fma(series, r, Constant<TS, TV, T>(1.0 / 3628800));
+            series = TS.Fma(series, r, Constant<TS, TV, T>(1.0 / 362880));
+            series = TS.Fma(series, r, Constant<TS, TV, T>(1.0 / 40320));
+            series = TS.Fma(series, r, Constant<TS, TV, T>(1.0 / 5040));
+            series = TS.Fma(series, r, Constant<TS, TV, T>(1.0 / 720));
         }
-        p = TS.Fma(TS.Fma(p, r, Constant<TS, TV, T>(1.0 / 120)), r, Constant<TS, TV, T>(1.0 / 24));
-        p = TS.Fma(TS.Fma(p, r, Constant<TS, TV, T>(1.0 / 6)), r, Constant<TS, TV, T>(0.5));
-        p = TS.Fma(TS.Fma(p, r, Constant<TS, TV, T>(1)), r, Constant<TS, TV, T>(1));
-        return TS.Mul(p, TS.MantissaToExponent(shifted));
+        series = TS.Fma(series, r, Constant<TS, TV, T>(1.0 / 120));
+        series = TS.Fma(series, r, Constant<TS, TV, T>(1.0 / 24));
+        series = TS.Fma(series, r, Constant<TS, TV, T>(1.0 / 6));
+        series = TS.Fma(series, r, Constant<TS, TV, T>(0.5));
+        series = TS.Fma(series, r, Constant<TS, TV, T>(1));
+        series = TS.Fma(series, r, Constant<TS, TV, T>(1));
+        return TS.Mul(series, TS.MantissaToExponent(biasedExponent));
     }
 
+    /// <summary>A vector with this value in every lane. The JIT folds it into a constant.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static TV Constant<TS, TV, T>(double value)
         where TS : ISimd<TV, T>
@@ -85,6 +103,7 @@ internal static class Lanes
             typeof(T) == typeof(float) ? Unsafe.BitCast<float, T>((float)value) : Unsafe.BitCast<double, T>(value)
         );
 
+    /// <summary>Works from index i while whole vectors fit, and returns the first index that is left.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private static nint Run<TOp, TS, TV, T>(TOp op, ref T a, ref T b, ref T c, nint i, nint length)
         where TOp : struct, ILaneOp<T>
@@ -93,9 +112,9 @@ internal static class Lanes
     {
         for (; i + TS.Count <= length; i += TS.Count)
         {
-            TV x = TS.Load(ref a, i),
-                y = TS.Load(ref b, i),
-                z = TS.Load(ref c, i);
+            TV x = TS.Load(ref a, i);
+            TV y = TS.Load(ref b, i);
+            TV z = TS.Load(ref c, i);
             op.Apply<TS, TV>(ref x, ref y, ref z);
             TS.Store(x, ref a, i);
             if (TOp.Writes > 1)

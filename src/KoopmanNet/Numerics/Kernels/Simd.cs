@@ -7,7 +7,7 @@ namespace KoopmanNet.Numerics;
 /// <summary>
 /// The operations that the kernels need from a vector of <typeparamref name="T"/>, which is float or double. The base
 /// library keeps its own such interface internal, hence one forwarding struct for each width. The JIT compiles a
-/// kernel once for each, and removes the type tests.
+/// kernel once for each, and removes the type tests. In the kernels, TS is that struct and TV is its vector.
 /// </summary>
 internal interface ISimd<TV, T>
     where TV : struct
@@ -18,6 +18,7 @@ internal interface ISimd<TV, T>
 
     static abstract void Store(TV value, ref T target, nint index);
 
+    /// <summary>The value in every lane.</summary>
     static abstract TV Splat(T value);
 
     static abstract TV Add(TV a, TV b);
@@ -198,10 +199,12 @@ internal readonly struct Simd1<T> : ISimd<T, T>
 
     public static T Sqrt(T a) => T.Sqrt(a);
 
-    public static T Clamp(T a, T low, T high) =>
-        a < low ? low
-        : a > high ? high
-        : a;
+    public static T Clamp(T a, T low, T high)
+    {
+        if (a < low)
+            return low;
+        return a > high ? high : a;
+    }
 
     public static T WherePositive(T a, T b) => a > T.Zero ? b : T.Zero;
 
