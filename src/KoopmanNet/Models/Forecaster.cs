@@ -187,7 +187,7 @@ internal static class Forecaster
         double[,] states
     )
     {
-        List<string> warnings = [.. model.Power.Doubts(steps)];
+        List<string> warnings = [.. model.Power.Warnings(steps)];
         if (steps.Any(step => step > 0) && model.Spectrum.Instability is { } instability)
             warnings.Add(instability);
         if (Blas.IndexOfNonFinite<double>(Blas.Flatten<double>(states)) is var at and >= 0)

@@ -3,19 +3,6 @@ using KoopmanNet.Models;
 
 namespace KoopmanNet;
 
-/// <summary>The one-variable polynomials whose products are the observables. All span the same functions; they differ in conditioning.</summary>
-public enum PolynomialBasis
-{
-    /// <summary>Orthonormal on the data's range.</summary>
-    Legendre,
-
-    /// <summary>Orthonormal under a normal distribution with the data's mean and deviation.</summary>
-    Hermite,
-
-    /// <summary>Plain powers on the data's range.</summary>
-    Monomial,
-}
-
 /// <summary>All polynomials of the state up to a total degree. Degree 1 is affine DMD.</summary>
 public sealed record PolynomialOptions : DictionaryOptions
 {

@@ -109,7 +109,8 @@ internal static class Blas
 
     /// <summary>target = (x + before) · factor + after.</summary>
     public static void Affine<T>(Span<T> target, ReadOnlySpan<T> x, T before, T factor, T after)
-        where T : unmanaged, IFloatingPointIeee754<T> => Lanes.Map(new AffineMap<T>(before, factor, after), target, x, x);
+        where T : unmanaged, IFloatingPointIeee754<T> =>
+        Lanes.Map(new AffineMap<T>(before, factor, after), target, x, x);
 
     /// <summary>target = factor · x.</summary>
     public static void Scale<T>(Span<T> target, ReadOnlySpan<T> x, T factor)
