@@ -130,7 +130,7 @@ internal sealed class ForecastFigures
                     Stroke = Stroke.None,
                     Mark = Mark.Circle,
                     MarkSize = 5,
-                    MayLeave = far,
+                    MayLeaveChart = far,
                 }
                 select new Chart(
                     new(exhibit.Channels[plane.X]),
@@ -138,7 +138,7 @@ internal sealed class ForecastFigures
                     truth,
                     forecast with
                     {
-                        MayLeave = far,
+                        MayLeaveChart = far,
                     },
                     ends
                 ),
@@ -306,7 +306,7 @@ internal sealed class ForecastFigures
                         Colour = pair.First.Colour,
                         Stroke = (Stroke)i,
                         MarkSize = 5,
-                        MayLeave = IsFar(y, truth),
+                        MayLeaveChart = IsFar(y, truth),
                     };
                 }
             );
@@ -322,7 +322,7 @@ internal sealed class ForecastFigures
                     Upper = high,
                     Name = $"{100 * models[0].Model.IntervalLevel:G3}% interval",
                     Colour = models[0].Colour,
-                    MayLeave = IsFar([.. low, .. high], truth),
+                    MayLeaveChart = IsFar([.. low, .. high], truth),
                 },
             ];
         }

@@ -49,7 +49,7 @@ internal sealed class SpectrumFigures(Exhibit exhibit, Shown shown)
         {
             Colour = Palette.Grey,
             Width = 1,
-            MayLeave = true,
+            MayLeaveChart = true,
         };
         double[] angles = [.. Enumerable.Range(0, 181).Select(i => i * Math.Tau / 180)];
         double reach = 1.1 * Math.Clamp(values[0].Modulus, 1, 10);
@@ -80,7 +80,7 @@ internal sealed class SpectrumFigures(Exhibit exhibit, Shown shown)
             ],
             Name = model.IntervalLevel is { } level ? $"{100 * level:G3}% intervals" : null,
             Colour = Palette.Black,
-            MayLeave = false,
+            MayLeaveChart = false,
         };
         string unit = model.Columns.TimeUnit ?? $"unit of {model.Columns.Time ?? "t"}";
         return new(

@@ -76,7 +76,7 @@ public sealed class PageTests : DataFolder
             string svg = FigureSvg.Draw(new("f", "", new Chart(axis, axis, new Series(values, values))));
             Assert.DoesNotMatch(@"(?i)\bnan\b|\binf|∞", svg);
             Assert.Equal(2, Texts(svg).Count(text => text == "y"));
-            var ticks = new Ruler(axis, values).Ticks(300, _ => 30);
+            var ticks = Ticks.For(new AxisScale(axis, values), 300, _ => 30);
             Assert.NotEmpty(ticks);
             Assert.Distinct(ticks.Select(tick => (tick.Text, tick.Exponent)));
         }
@@ -87,11 +87,11 @@ public sealed class PageTests : DataFolder
     {
         Assert.Equal(
             [new(0, "−1"), new(0.25, "0"), new(0.5, "1"), new(0.75, "2"), new Tick(1, "3")],
-            new Ruler(new("") { Range = (-1, 3) }, []).Ticks(200, _ => 30)
+            Ticks.For(new AxisScale(new("") { Range = (-1, 3) }, []), 200, _ => 30)
         );
         Assert.Equal(
             [new(0, "10", "−8"), new(0.5, "10", "−4"), new Tick(1, "10", "0")],
-            new Ruler(new("") { Range = (1e-8, 1), IsLog = true }, []).Ticks(60, _ => 30)
+            Ticks.For(new AxisScale(new("") { Range = (1e-8, 1), IsLog = true }, []), 60, _ => 30)
         );
     }
 

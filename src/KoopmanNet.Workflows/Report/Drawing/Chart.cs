@@ -6,13 +6,16 @@ namespace KoopmanNet.Workflows.Report;
 /// <param name="Charts">One or more.</param>
 internal sealed record Figure(string Name, string Caption, params IReadOnlyList<Chart> Charts)
 {
+    /// <summary>The charts in a row. The default is up to three, but four make a square.</summary>
     public int Columns { get; init; } = Charts.Count == 4 ? 2 : Math.Min(Charts.Count, 3);
 
     /// <summary>The height of a row in pixels. The default suits the number of columns.</summary>
     public int? RowHeight { get; init; }
 }
 
-/// <summary>Series on one pair of axes. A point that is not finite, or not positive on a log axis, leaves a gap.</summary>
+/// <summary>
+/// Series on one pair of axes. A point that is not finite, or not positive on a log axis, leaves a gap.
+/// </summary>
 internal sealed record Chart(Axis X, Axis Y, params IReadOnlyList<Series> Series)
 {
     public string? Title { get; init; }
@@ -42,67 +45,4 @@ internal sealed record Axis(string Label)
 
     /// <summary>Labels for the values 0, 1 and so on, in place of numbers.</summary>
     public IReadOnlyList<string>? Categories { get; init; }
-}
-
-internal enum Stroke
-{
-    Solid,
-    Dashed,
-    Dotted,
-    None,
-}
-
-internal enum Mark
-{
-    None,
-    Circle,
-    Square,
-    Triangle,
-    Diamond,
-    Cross,
-    Ring,
-}
-
-/// <summary>A line, some points, or both.</summary>
-internal sealed record Series(IReadOnlyList<double> X, IReadOnlyList<double> Y)
-{
-    /// <summary>Its entry in the legend, if it has one.</summary>
-    public string? Name { get; init; }
-
-    public string Colour { get; init; } = Palette.Blue;
-
-    public Stroke Stroke { get; init; }
-
-    public Mark Mark { get; init; }
-
-    public float Width { get; init; } = 1.8f;
-
-    public float MarkSize { get; init; } = 8;
-
-    /// <summary>Colours each point by the chart's colour bar.</summary>
-    public IReadOnlyList<double>? Values { get; init; }
-
-    /// <summary>Shades the band from <see cref="Y"/> up to these values, in place of a line.</summary>
-    public IReadOnlyList<double>? Upper { get; init; }
-
-    /// <summary>Whether it may run off the chart, so that the axes need not hold it.</summary>
-    public bool MayLeave { get; init; }
-}
-
-/// <summary>The colours of Okabe and Ito, which colour-blind readers can tell apart.</summary>
-internal static class Palette
-{
-    public const string Blue = "#0072B2",
-        Vermilion = "#D55E00",
-        Green = "#009E73",
-        Orange = "#E69F00",
-        Purple = "#CC79A7",
-        Sky = "#56B4E9";
-    public const string Black = "#1A1A1A",
-        Grey = "#8C8C8C",
-        LightGrey = "#B4B9C0";
-
-    private static readonly string[] Cycle = [Blue, Vermilion, Green, Orange, Purple, Sky];
-
-    public static string At(int index) => Cycle[index % Cycle.Length];
 }
