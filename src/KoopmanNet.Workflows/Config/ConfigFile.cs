@@ -57,6 +57,9 @@ internal sealed class ConfigFile
         return root;
     }
 
+    /// <summary>The same file with more arguments of the form KEY=VALUE.</summary>
+    public ConfigFile WithOverrides(IEnumerable<string> overrides) => new(Path, Override(Root, overrides));
+
     /// <summary>The same file with other values, as a sweep tries them.</summary>
     public ConfigFile With(IEnumerable<(string Key, ConfigNode Value)> values)
     {

@@ -9,7 +9,8 @@ internal static class FigureSvg
     /// <summary>How every figure begins, by which its file is told from a user's own.</summary>
     public const string Start = """<svg class="koopman" """;
 
-    private const string Namespaces = "xmlns=\"http://www.w3.org/2000/svg\" xmlns:xlink=\"http://www.w3.org/1999/xlink\"";
+    private const string Namespaces =
+        "xmlns=\"http://www.w3.org/2000/svg\" xmlns:xlink=\"http://www.w3.org/1999/xlink\"";
 
     private const string Style =
         "font-family=\"Helvetica, Arial, sans-serif\" font-size=\"12\" style=\"image-rendering:pixelated\"";

@@ -42,7 +42,8 @@ internal static class Markup
             _ => rune.ToString(),
         };
 
-    private static bool SetsDirection(Rune rune) => rune.Value is (>= 0x202A and <= 0x202E) or (>= 0x2066 and <= 0x2069);
+    private static bool SetsDirection(Rune rune) =>
+        rune.Value is (>= 0x202A and <= 0x202E) or (>= 0x2066 and <= 0x2069);
 
     private static bool IsNonCharacter(Rune rune) => rune.Value is 0xFFFE or 0xFFFF;
 }

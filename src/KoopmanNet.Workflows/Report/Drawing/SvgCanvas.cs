@@ -23,7 +23,8 @@ internal sealed class SvgCanvas(string name)
 
     public override string ToString() => string.Join('\n', elements);
 
-    public void Plot(PlotArea area, Box box) => elements.Add(area.ToSvg($"{Markup.Escape(name)}-{elements.Count}", box));
+    public void Plot(PlotArea area, Box box) =>
+        elements.Add(area.ToSvg($"{Markup.Escape(name)}-{elements.Count}", box));
 
     public void Frame(Box box)
     {
@@ -71,7 +72,8 @@ internal sealed class SvgCanvas(string name)
     }
 
     /// <summary>A label may reach a little beyond its box, into the margins.</summary>
-    private static string ShortenTo(string text, int pixels) => Markup.Shorten(text, (int)((pixels + 40) / LetterWidth));
+    private static string ShortenTo(string text, int pixels) =>
+        Markup.Shorten(text, (int)((pixels + 40) / LetterWidth));
 
     private void TickBeside(Box box, Tick tick, int edge, int length, string anchor)
     {
