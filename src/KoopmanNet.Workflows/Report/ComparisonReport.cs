@@ -1,3 +1,4 @@
+using KoopmanNet.Data;
 using KoopmanNet.Workflows.Compare;
 using KoopmanNet.Workflows.Output;
 
@@ -6,83 +7,80 @@ namespace KoopmanNet.Workflows.Report;
 /// <summary>The report of a comparison.</summary>
 internal static class ComparisonReport
 {
-    private const int MostCurves = 6;
+    private const int MaxCurves = 6;
 
     public static Page Build(Comparison comparison, IEnumerable<string> warnings)
     {
-        var (verdict, ranked, floor) = (new Verdict(comparison), comparison.Ranked, comparison.Floor);
-        var page = new Page(
-            $"Koopman models of {RunReport.Source(comparison.Config.Data)}, compared",
-            ModelText.Describe(comparison.Data)
-        );
+        var verdict = new Verdict(comparison);
+        Candidate[] usable = [.. comparison.Ranked.Where(candidate => candidate.IsUsable)];
+        string title = $"Koopman models of {RunReport.Source(comparison.Config.Data)}, compared";
+        var page = new Page(title, ModelText.Describe(comparison.Data));
         page.Verdict(verdict.Sentences());
-        int floorRow = ComparisonText.FloorRow(comparison),
-            usable = ranked.Count(c => c.IsUsable);
-        page.Table(ComparisonText.Table(comparison), best: floorRow > 0 ? 0 : null, faint: row =>
-            row == floorRow || row > usable
-        );
-        var evaluation = comparison.Config.Evaluation;
-        page.Paragraph(
-            $"Ranked on the {comparison.RankedOn} data. "
-                + (
-                    evaluation.Mode == EvaluationMode.States
-                        ? "Each held-out state is predicted from the first training sample, and predict is the time for all those ranked on."
-                        : $"Every model forecasts the same windows of {Data.Wording.Count(evaluation.Horizon!.Value, "step")}, and predict is the time for one window."
-                )
-        );
-        page.Notes([
-            .. warnings,
-            .. ranked
-                .Where(c => c.Error is not null)
-                .GroupBy(c => c.Error, (error, all) => $"{string.Join(", ", all.Select(c => c.Name))} failed. {error}"),
-            .. verdict.Warnings,
-        ]);
-        if (verdict.Best is { Fit: { } fit } best)
+
+        int floorRow = ComparisonText.FloorRow(comparison);
+        page.Table(ComparisonText.Table(comparison), best: floorRow > 0 ? 0 : null, faint: IsFloorOrUnusable);
+        page.Paragraph($"Ranked on the {comparison.RankedOn} data. {Method(comparison)}");
+        page.Notes([.. warnings, .. Failures(comparison), .. verdict.Warnings]);
+        if (usable.Length > 0)
         {
-            var exhibit = new Exhibit(comparison.Data, evaluation, fit.Model);
-            var curves = Curves([.. ranked.Where(c => c.IsUsable)]);
+            var curves = Curves(usable);
+            var data = new Exhibit(comparison.Data, comparison.Config.Evaluation, curves[0].Model)
+            {
+                WholeFloor = comparison.Floor!.Test ?? comparison.Floor.Ranking,
+            };
             page.Heading("Errors");
-            page.Figure(() => ErrorFigures.Horizon(exhibit, curves, floor!.Test ?? floor.Ranking));
-            page.Figure(() => ErrorFigures.Size(comparison));
-            // Beside the best stand the best from the other side of the question, and the baseline.
-            var rival = curves.FirstOrDefault(shown => shown.Fit.Training is null != fit.Training is null)
-                ?? curves.ElementAtOrDefault(1);
-            RunReport.AddModels(
-                page,
-                exhibit,
-                [
-                    .. new[]
-                    {
-                        curves[0],
-                        rival,
-                        curves.FirstOrDefault(shown => shown.Model.Observables == ObservableKind.Linear),
-                    }
-                        .OfType<Shown>()
-                        .Distinct(),
-                ]
-            );
+            page.Figure(() => HorizonFigure.Of(data, curves));
+            page.Figure(() => SizeFigure.Of(comparison));
+            page.AddModels(data, BestAndRivals(curves));
         }
-        RunReport.AddConfig(page, comparison.Config);
+        page.AddConfig(comparison.Config);
         return page;
+
+        bool IsFloorOrUnusable(int row) => row == floorRow || row > usable.Length;
     }
 
-    /// <summary>Every model if there are few, and else the best of each kind. The first of a kind has the kind's colour.</summary>
-    private static Shown[] Curves(Candidate[] usable)
+    private static string Method(Comparison comparison)
     {
-        Candidate[] leaders = [.. usable.DistinctBy(c => c.Kind)];
-        var spare = new Queue<string>(
-            Enumerable
-                .Range(0, MostCurves)
-                .Select(Palette.At)
-                .Except(leaders.Select(c => ErrorFigures.ColourOf(c.Kind)))
-        );
-        return
-        [
-            .. (usable.Length <= MostCurves ? usable : leaders).Select(c => new Shown(
-                c.Name,
-                c.Fit!,
-                leaders.Contains(c) ? ErrorFigures.ColourOf(c.Kind) : spare.Dequeue()
-            )),
-        ];
+        var evaluation = comparison.Config.Evaluation;
+        if (evaluation.Mode == EvaluationMode.States)
+        {
+            return "Each held-out state is predicted from the first training sample, "
+                + "and predict is the time for all those ranked on.";
+        }
+        return $"Every model forecasts the same windows of {Wording.Count(evaluation.Horizon!.Value, "step")}, "
+            + "and predict is the time for one window.";
+    }
+
+    /// <summary>A note for each reason for which candidates failed.</summary>
+    private static IEnumerable<string> Failures(Comparison comparison) =>
+        comparison
+            .Ranked.Where(candidate => candidate.Error is not null)
+            .GroupBy(candidate => candidate.Error, candidate => candidate.Name)
+            .Select(names => $"{string.Join(", ", names)} failed. {names.Key}");
+
+    /// <summary>Every model if there are few, and else the best of each kind, which has the kind's colour.</summary>
+    private static ShownModel[] Curves(Candidate[] usable)
+    {
+        Candidate[] bestOfKind = [.. usable.DistinctBy(candidate => candidate.Kind)];
+        var taken = bestOfKind.Select(candidate => KindStyle.Of(candidate.Kind).Colour);
+        var spare = new Queue<string>(Enumerable.Range(0, MaxCurves).Select(Palette.At).Except(taken));
+        List<ShownModel> curves = [];
+        foreach (var candidate in usable.Length <= MaxCurves ? usable : bestOfKind)
+        {
+            string colour = bestOfKind.Contains(candidate) ? KindStyle.Of(candidate.Kind).Colour : spare.Dequeue();
+            curves.Add(new ShownModel(candidate.Name, candidate.Fit!, colour));
+        }
+        return [.. curves];
+    }
+
+    /// <summary>The best model, the best that is fixed if it is trained or the reverse, and plain DMD.</summary>
+    private static ShownModel[] BestAndRivals(ShownModel[] curves)
+    {
+        var best = curves[0];
+        var rival = curves.FirstOrDefault(shown => IsTrained(shown) != IsTrained(best)) ?? curves.ElementAtOrDefault(1);
+        var plain = curves.FirstOrDefault(shown => shown.Fit.Config.Model.Observables == ObservableKind.Linear);
+        return [.. new[] { best, rival, plain }.OfType<ShownModel>().Distinct()];
+
+        static bool IsTrained(ShownModel shown) => shown.Fit.Training is not null;
     }
 }

@@ -3,29 +3,45 @@ using KoopmanNet.Workflows.Runs;
 
 namespace KoopmanNet.Workflows.Report;
 
-/// <summary>A model as the figures show it.</summary>
-internal sealed record Shown(string Name, Fit Fit, string Colour)
+/// <summary>
+/// The data that a report's figures are of: the test data, or else the validation data, or else the training data.
+/// </summary>
+internal sealed class Exhibit
 {
-    public KoopmanModel Model => Fit.Model;
-}
+    /// <summary>The most windows that are looked at, so that large data costs no more than small.</summary>
+    public const int MostWindows = 200;
 
-/// <summary>The data that a report's figures are of: the test data, or else the validation data, or else the training data.</summary>
-internal sealed class Exhibit(DataSplit split, EvaluationConfig evaluation, KoopmanModel model)
-{
-    public const int MostWindows = 200,
-        MostValues = 2_000_000;
+    /// <summary>The most numbers in all those windows together.</summary>
+    public const int MostValues = 2_000_000;
 
-    public string Part { get; } =
-        split.Test is not null ? "test"
-        : split.Validation is not null ? "validation"
-        : "training";
+    private readonly KoopmanModel model;
 
-    public Trajectories Data { get; } = split.Test ?? split.Validation ?? split.Train;
+    public Exhibit(DataSplit split, EvaluationConfig evaluation, KoopmanModel model)
+    {
+        this.model = model;
+        var heldOut = split.Test ?? split.Validation;
+        Runs = heldOut ?? split.Train;
+        IsHeldOut = heldOut is not null;
+        Options = IsHeldOut ? evaluation.ToOptions() : evaluation.ForTraining(split.Train);
+        Part = split switch
+        {
+            { Test: not null } => "test",
+            { Validation: not null } => "validation",
+            _ => "training",
+        };
+    }
 
-    public EvaluationOptions Options { get; } =
-        (split.Test ?? split.Validation) is null ? evaluation.ForTraining(split.Train) : evaluation.ToOptions();
+    /// <summary>What the data is called: test, validation or training.</summary>
+    public string Part { get; }
 
-    /// <summary>Where the data is only a sample of a streamed part, the scores of repeating the first state on all of that part.</summary>
+    public bool IsHeldOut { get; }
+
+    public Trajectories Runs { get; }
+
+    /// <summary>How the data is scored.</summary>
+    public EvaluationOptions Options { get; }
+
+    /// <summary>Where the runs are only a sample of a streamed part, the floor's scores on all of that part.</summary>
     public Scores? WholeFloor { get; init; }
 
     /// <summary>Likewise the model's, where the part is the training data.</summary>
@@ -33,39 +49,40 @@ internal sealed class Exhibit(DataSplit split, EvaluationConfig evaluation, Koop
 
     public bool IsSingleStates => Options.Mode == EvaluationMode.States;
 
-    public IReadOnlyList<string> Channels => Data.Columns.States;
+    public IReadOnlyList<string> Channels => Runs.Columns.States;
 
     /// <summary>Whether there are too many channels to draw one by one.</summary>
-    public bool IsField => Channels.Count > DictionaryOptions.Narrow;
+    public bool IsWide => Channels.Count > DictionaryOptions.Narrow;
 
-    public string TimeLabel => (Data.Columns.Time ?? "t") + (Data.Columns.TimeUnit is { } unit ? $" ({unit})" : "");
-
-    /// <summary>A sample of the scored windows, so that large data costs no more than small.</summary>
-    public ScoredWindow[] Windows =>
-        field ??= [
-            .. ScoredWindow.Of(
-                model,
-                Data,
-                Options,
-                (int)Math.Clamp(MostValues / ((long)Channels.Count * (Options.Horizon ?? 1)), 1, MostWindows)
-            ),
-        ];
-
-    /// <summary>No more than <paramref name="most"/> of the numbers from 0 below <paramref name="count"/>, evenly spread, with both ends.</summary>
-    public static int[] Spread(int count, int most) =>
-        [
-            .. Enumerable
-                .Range(0, Math.Min(count, most))
-                .Select(i => count <= most ? i : (int)((long)i * (count - 1) / (most - 1))),
-        ];
-
-    /// <summary>The rows of a window to draw, by rising index.</summary>
-    public static int[] Rows(ScoredWindow window, int most)
+    public string TimeLabel
     {
-        int[] order = [.. Enumerable.Range(0, window.Times.Length).OrderBy(row => window.Times[row])];
-        return [.. Spread(order.Length, most).Select(i => order[i])];
+        get
+        {
+            string name = Runs.Columns.Time ?? "t";
+            return Runs.Columns.TimeUnit is { } unit ? $"{name} ({unit})" : name;
+        }
     }
 
+    /// <summary>A sample of the scored windows, evenly spread.</summary>
+    public ScoredWindow[] Windows => field ??= SampleWindows();
+
+    /// <summary>The scores of repeating the first state.</summary>
+    public Scores Floor => field ??= WholeFloor ?? Compare.Floor.Score(model, Runs, Options);
+
+    public static int[] Spread(int count, int most) => Thinning.Spread(count, most);
+
+    /// <summary>A fit's scores on this data.</summary>
     public Scores ScoresOf(Fit fit) =>
-        fit.Test ?? fit.Validation ?? WholeScores ?? Evaluator.Score(fit.Model, Data, Options);
+        fit.Test ?? fit.Validation ?? WholeScores ?? Evaluator.Score(fit.Model, Runs, Options);
+
+    /// <summary>An axis on which the values 0, 1 and so on stand for these channels.</summary>
+    public Axis ChannelAxis(int[] channels) =>
+        new("channel") { Categories = [.. channels.Select(channel => Channels[channel])] };
+
+    private ScoredWindow[] SampleWindows()
+    {
+        long valuesInWindow = (long)Channels.Count * (Options.Horizon ?? 1);
+        int count = (int)Math.Clamp(MostValues / valuesInWindow, 1, MostWindows);
+        return [.. ScoredWindow.Of(model, Runs, Options, count)];
+    }
 }

@@ -1,27 +1,34 @@
-using KoopmanNet.Storage;
 using KoopmanNet.Workflows.Runs;
 
 namespace KoopmanNet.Workflows.Report;
 
-/// <summary>A self-contained HTML page, built from the top down. It takes plain text only, and has no scripts.</summary>
+/// <summary>
+/// A self-contained HTML page, built from the top down. It takes plain text only, and has no scripts.
+/// </summary>
 internal sealed class Page(string title, string subtitle)
 {
     /// <summary>The folder, beside the page, that holds each figure as a file.</summary>
-    public const string FigureFolder = "report-figures";
+    public const string FigureFolder = RunFolder.Figures;
 
-    private readonly List<string> body = [],
-        headings = [],
-        warnings = [];
-    private readonly List<(string Name, string Svg)> figures = [];
+    // Tells the browser to load nothing from anywhere.
+    private const string SecurityPolicy = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
 
-    /// <summary>Builds a page and saves it. Whatever goes wrong becomes a warning, so a report never costs a run its results.</summary>
+    private readonly List<string> body = [];
+    private readonly List<string> links = [];
+    private readonly List<string> warnings = [];
+    private readonly List<(string FileName, string Svg)> figures = [];
+
+    /// <summary>
+    /// Builds a page and saves it. Whatever goes wrong is returned as a warning, so a report never costs a run its
+    /// results.
+    /// </summary>
     public static IReadOnlyList<string> Write(string folder, Func<Page> build)
     {
         try
         {
             var page = build();
-            page.Save(folder);
-            return page.warnings;
+            var filesLeftAlone = PageFiles.Save(folder, page.ToHtml(), page.figures);
+            return [.. page.warnings, .. filesLeftAlone];
         }
         catch (Exception e)
         {
@@ -31,86 +38,102 @@ internal sealed class Page(string title, string subtitle)
 
     public void Heading(string text)
     {
-        headings.Add(text);
-        body.Add($"""<h2 id="section-{headings.Count}">{Markup.Escape(text)}</h2>""");
+        string id = $"section-{links.Count + 1}";
+        links.Add($"""<a href="#{id}">{Markup.Escape(text)}</a> """);
+        body.Add($"""<h2 id="{id}">{Markup.Escape(text)}</h2>""");
     }
 
-    public void Paragraph(string text) => body.Add($"<p>{Markup.Escape(text)}</p>");
+    public void Paragraph(string text) => body.Add(Elements("p", text));
 
     /// <summary>The page's answer, set off in a box. The first sentence is the largest.</summary>
     public void Verdict(params IEnumerable<string> sentences) =>
-        body.Add($"""<div class="verdict">{Each("p", sentences)}</div>""");
+        body.Add($"""<div class="verdict">{Elements("p", sentences)}</div>""");
 
-    /// <summary>A list, if there are any items.</summary>
+    /// <summary>A list of warnings, if there are any.</summary>
     public void Notes(IEnumerable<string> items)
     {
-        if (Each("li", items) is { Length: > 0 } list)
+        string list = Elements("li", items);
+        if (list != "")
             body.Add($"""<ul class="notes">{list}</ul>""");
     }
 
-    /// <summary>The first row is the header. <paramref name="best"/> and <paramref name="faint"/> count the rows after it from 0.</summary>
+    /// <summary>A table.</summary>
+    /// <param name="rows">The header, and then the rows.</param>
+    /// <param name="best">The row to set off, counted from 0 after the header.</param>
+    /// <param name="faint">Whether a row, counted likewise, is shown in grey.</param>
     public void Table(IEnumerable<string[]> rows, int? best = null, Func<int, bool>? faint = null)
     {
         string[][] all = [.. rows];
-        var lines = all.Skip(1)
-            .Select(
-                (row, i) =>
-                    $"<tr{(i == best ? " class=\"best\"" : faint?.Invoke(i) == true ? " class=\"faint\"" : "")}>{Each("td", row)}</tr>\n"
-            );
-        body.Add(
-            $"""<div class="scroll"><table><thead><tr>{Each("th", all[0])}</tr></thead><tbody>{string.Concat(lines)}</tbody></table></div>"""
-        );
+        string head = $"<thead><tr>{Elements("th", all[0])}</tr></thead>";
+        string lines = string.Concat(all.Skip(1).Select((cells, i) => $"{RowTag(i)}{Elements("td", cells)}</tr>\n"));
+        body.Add($"""<div class="scroll"><table>{head}<tbody>{lines}</tbody></table></div>""");
+
+        string RowTag(int row)
+        {
+            if (row == best)
+                return """<tr class="best">""";
+            return faint is not null && faint(row) ? """<tr class="faint">""" : "<tr>";
+        }
     }
 
-    public void Code(string text) => body.Add($"<pre>{Markup.Escape(text)}</pre>");
+    public void Code(string text) => body.Add(Elements("pre", text));
 
     /// <summary>Draws a figure, if there is one. If that fails, the page says so and goes on.</summary>
     public void Figure(Func<Figure?> make)
     {
         try
         {
-            if (make() is not { } figure)
-                return;
-            string svg = FigureSvg.Draw(figure);
-            figures.Add((figure.Name + ".svg", svg));
-            string file = Markup.Escape($"{FigureFolder}/{figure.Name}.svg");
-            body.Add(
-                $"<figure>{svg}<figcaption><b>Figure {figures.Count}.</b> {Markup.Escape(figure.Caption)} <code>{file}</code></figcaption></figure>"
-            );
+            if (make() is { } figure)
+                Add(figure);
         }
         catch (Exception e)
         {
-            warnings.Add($"A figure of the report could not be drawn: {Reason(e)}.");
-            Notes([warnings[^1]]);
+            string warning = $"A figure of the report could not be drawn: {Reason(e)}.";
+            warnings.Add(warning);
+            Notes([warning]);
         }
     }
 
-    private static string Reason(Exception e) => e.GetBaseException().Message.Split('\n')[0].TrimEnd().TrimEnd('.');
+    private static string Reason(Exception e)
+    {
+        string firstLine = e.GetBaseException().Message.Split('\n')[0];
+        return firstLine.TrimEnd().TrimEnd('.');
+    }
 
-    private static string Each(string tag, IEnumerable<string> texts) =>
+    private static string Elements(string tag, params IEnumerable<string> texts) =>
         string.Concat(texts.Select(text => $"<{tag}>{Markup.Escape(text)}</{tag}>"));
 
-    private void Save(string folder)
+    private static string StyleSheet()
     {
-        using var style = new StreamReader(typeof(Page).Assembly.GetManifestResourceStream("page.css")!);
-        AtomicFile.WriteText(
-            Path.Combine(folder, RunFolder.Report),
-            $"""
+        using var reader = new StreamReader(typeof(Page).Assembly.GetManifestResourceStream("page.css")!);
+        return reader.ReadToEnd();
+    }
+
+    private void Add(Figure figure)
+    {
+        string svg = FigureSvg.Draw(figure);
+        string fileName = figure.Name + ".svg";
+        figures.Add((fileName, svg));
+        string caption = $"<b>Figure {figures.Count}.</b> {Markup.Escape(figure.Caption)}";
+        string file = Elements("code", $"{FigureFolder}/{fileName}");
+        body.Add($"<figure>{svg}<figcaption>{caption} {file}</figcaption></figure>");
+    }
+
+    private string ToHtml() =>
+        $"""
             <!DOCTYPE html>
             <html lang="en">
             <head>
             <meta charset="utf-8">
-            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
+            <meta http-equiv="Content-Security-Policy" content="{SecurityPolicy}">
             <meta name="viewport" content="width=device-width, initial-scale=1">
-            <title>{Markup.Escape(title)}</title>
+            {Elements("title", title)}
             <style>
-            {style.ReadToEnd()}</style>
+            {StyleSheet()}</style>
             </head>
             <body>
-            <header><h1>{Markup.Escape(title)}</h1><p>{Markup.Escape(subtitle)}</p>
-            <nav>{string.Concat(
-                headings.Select((text, i) => $"<a href=\"#section-{i + 1}\">{Markup.Escape(text)}</a> ")
-            )}</nav></header>
+            <header>{Elements("h1", title)}{Elements("p", subtitle)}
+            <nav>{string.Concat(links)}</nav></header>
             <main>
             {string.Join('\n', body)}
             </main>
@@ -118,22 +141,5 @@ internal sealed class Page(string title, string subtitle)
             </body>
             </html>
 
-            """
-        );
-        // An earlier run's figures must not pass for this one's.
-        string files = Path.Combine(folder, FigureFolder);
-        foreach (string earlier in Directory.Exists(files) ? Directory.GetFiles(files, "*.svg") : [])
-        {
-            if (File.ReadLines(earlier).FirstOrDefault()?.StartsWith(FigureSvg.Start, StringComparison.Ordinal) == true)
-                File.Delete(earlier);
-        }
-        foreach (var (name, svg) in figures)
-        {
-            string path = Path.Combine(files, name);
-            if (Path.Exists(path))
-                warnings.Add($"{path} is not a figure that KoopmanNet wrote, so it is left as it is.");
-            else
-                AtomicFile.WriteText(path, svg);
-        }
-    }
+            """;
 }
