@@ -2,8 +2,9 @@ using KoopmanNet.Numerics;
 
 namespace KoopmanNet.Data;
 
-/// <summary>Fills one run's states and inputs from random draws, and returns false for a run that is to be drawn again.</summary>
-internal delegate bool Sampler(ref Rng rng, double dt, Mat<double> states, Mat<double> inputs);
+/// <summary>Fills one run's states and inputs from random draws.</summary>
+/// <returns>False for a run that is to be drawn again.</returns>
+internal delegate bool RunSampler(ref Rng rng, double dt, Mat<double> states, Mat<double> inputs);
 
 /// <summary>A built-in system, and the size of its standard data set.</summary>
 /// <param name="Name">What configs and commands call it.</param>
@@ -11,7 +12,7 @@ internal delegate bool Sampler(ref Rng rng, double dt, Mat<double> states, Mat<d
 /// <param name="Steps">The steps of a run, which has one more row than that.</param>
 /// <param name="States">The names of the state columns.</param>
 /// <param name="Sample">Makes a run.</param>
-internal sealed record BuiltInSystem(string Name, double Dt, int Steps, string[] States, Sampler Sample)
+internal sealed record BuiltInSystem(string Name, double Dt, int Steps, string[] States, RunSampler Sample)
 {
     public string[] Inputs { get; init; } = [];
 

@@ -3,72 +3,81 @@ using KoopmanNet.Numerics;
 
 namespace KoopmanNet.Data;
 
-/// <summary>The right-hand side of a system of up to three equations, with one input.</summary>
-internal delegate (double X, double Y, double Z) Field(double x, double y, double z, double input);
+/// <summary>The right-hand side f of dx/dt = f(x, u), with one input.</summary>
+internal delegate OdeState VectorField(OdeState state, double input);
 
-/// <summary>Gragg's midpoint rule, extrapolated to order 8, at a fixed step.</summary>
+/// <summary>
+/// Integrates at a fixed step with Gragg's midpoint rule. Its error is a series in h², so the results of 2, 4, 6 and 8
+/// midpoint steps extrapolate to order 8 (the Gragg-Bulirsch-Stoer method).
+/// </summary>
 internal static class Ode
 {
-    // The values at h = 0 of the Lagrange polynomials in h² through 2, 4, 6 and 8 midpoint steps.
+    // The values at h = 0 of the Lagrange polynomials in h² through those four results.
     private static readonly double[] Weights = [-1.0 / 360, 16.0 / 45, -729.0 / 280, 1024.0 / 315];
 
     /// <summary>Fills every row from a start. A row's input is held until the next row.</summary>
     public static void Solve(
-        Field field,
-        (double X, double Y, double Z) state,
+        VectorField field,
+        OdeState start,
         double dt,
-        int substeps,
         Mat<double> states,
-        Mat<double> inputs
+        Mat<double> inputs,
+        int substeps = 1
     )
     {
-        for (int i = 0; i < states.Rows; i++)
+        var state = start;
+        for (int row = 0; row < states.Rows; row++)
         {
-            if (i > 0)
-                state = Advance(field, state, inputs.Cols == 0 ? 0 : inputs[i - 1, 0], dt, substeps);
-            ReadOnlySpan<double> row = [state.X, state.Y, state.Z];
-            row[..states.Cols].CopyTo(states.Row(i));
+            if (row > 0)
+            {
+                double input = inputs.Cols == 0 ? 0 : inputs[row - 1, 0];
+                state = Advance(field, state, input, dt, substeps);
+            }
+            ReadOnlySpan<double> values = [state.X, state.Y, state.Z];
+            values[..states.Cols].CopyTo(states.Row(row));
         }
     }
 
+    /// <summary>The state after some time under a constant input.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static (double X, double Y, double Z) Advance(
-        Field field,
-        (double X, double Y, double Z) state,
-        double input,
-        double time,
-        int substeps
-    )
+    public static OdeState Advance(VectorField field, OdeState state, double input, double time, int substeps)
     {
-        var (x, y, z) = state;
-        for (int step = 0; step < substeps; step++)
+        for (int substep = 0; substep < substeps; substep++)
         {
-            var slope = field(x, y, z, input);
-            double dx = 0,
-                dy = 0,
-                dz = 0;
+            var slope = field(state, input);
+            OdeState change = default;
             for (int level = 0; level < Weights.Length; level++)
             {
-                // Offsets from the start, rather than states, keep the large weights from magnifying rounding.
                 int count = 2 * (level + 1);
-                double h = time / substeps / count;
-                var (before, now) = ((X: 0.0, Y: 0.0, Z: 0.0), (X: h * slope.X, Y: h * slope.Y, Z: h * slope.Z));
-                for (int i = 1; i < count; i++)
-                {
-                    var f = field(x + now.X, y + now.Y, z + now.Z, input);
-                    (before, now) = (
-                        now,
-                        (before.X + (2 * h * f.X), before.Y + (2 * h * f.Y), before.Z + (2 * h * f.Z))
-                    );
-                }
-                (dx, dy, dz) = (
-                    dx + (Weights[level] * now.X),
-                    dy + (Weights[level] * now.Y),
-                    dz + (Weights[level] * now.Z)
-                );
+                change += Weights[level] * MidpointChange(field, state, slope, input, time / substeps / count, count);
             }
-            (x, y, z) = (x + dx, y + dy, z + dz);
+            state += change;
         }
-        return (x, y, z);
+        return state;
+    }
+
+    /// <summary>
+    /// The change of state over some midpoint steps: z₀ = 0, z₁ = h f(x), zᵢ₊₁ = zᵢ₋₁ + 2h f(x + zᵢ).
+    /// Working with changes, not states, keeps the large weights from magnifying rounding.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static OdeState MidpointChange(
+        VectorField field,
+        OdeState start,
+        OdeState slope,
+        double input,
+        double h,
+        int count
+    )
+    {
+        OdeState previous = default;
+        var current = h * slope;
+        for (int i = 1; i < count; i++)
+        {
+            var next = previous + (2 * h * field(start + current, input));
+            previous = current;
+            current = next;
+        }
+        return current;
     }
 }
