@@ -1,106 +1,115 @@
 namespace KoopmanNet.Data;
 
-/// <summary>Guesses, for <c>koopman init</c>, which arrays of a file are the data and which way time runs.</summary>
+/// <summary>Guesses which arrays of a file are the data and how they are laid out, for <c>koopman init</c>.</summary>
 internal static class ArraySurvey
 {
-    /// <summary>The options, with guesses for what they leave open. The reasons are added to the findings.</summary>
+    /// <summary>The options, with guesses for what they leave open.</summary>
+    /// <param name="catalogue">The arrays of the file.</param>
+    /// <param name="options">What the user gave.</param>
+    /// <param name="findings">Takes the reasons for the guesses, and what else could have been chosen.</param>
     public static ReadOptions Choose(Catalogue catalogue, ReadOptions options, List<string> findings)
     {
         string? asked = options.Variable;
-        var all = Candidates(catalogue);
-        var main = asked is null ? Largest(all) : all.Find(variable => variable.Name == asked);
-        if (main is null || (asked is null && AreColumnsOfOneTable(all, main)))
+        var candidates = Candidates(catalogue);
+        var main = asked is null ? Largest(candidates) : candidates.Find(variable => variable.Name == asked);
+        if (main is null || (asked is null && AreColumns(candidates, main)))
             return options;
 
-        var time = all.Find(variable =>
-            variable != main && IsTime(variable) && (Fits(variable, main, axis: 0) || Fits(variable, main, axis: 1))
-        );
+        var others = candidates.FindAll(variable => variable != main);
+        var time = others.Find(variable => IsTime(variable) && FitsEitherWay(variable, main));
         options = options with { Variable = main.Name is "" ? null : main.Name, Time = options.Time ?? time?.Name };
-
-        var others = all.FindAll(variable => variable != main && variable != time);
+        others.RemoveAll(variable => variable == time);
         if (asked is null && others.Count > 0)
         {
             findings.Add(
                 $"{main} is the largest array, and is taken as the data. "
-                    + $"The file also holds {Wording.List(others.Select(variable => variable.ToString()))}."
+                    + $"The file also holds {Variable.List(others, most: 12)}."
             );
         }
-        if (options is { Time: null, Dt: null } && catalogue.Scalar("dt") is { } dt && dt > 0 && double.IsFinite(dt))
+        if (options is { Time: null, Dt: null } && catalogue.Scalar("dt") is > 0 and < double.PositiveInfinity and var dt)
             options = options with { Dt = dt };
-        if (options.SnapshotsAreColumns is null && !main.IsVector && main.Arrays[0].Shape.Length >= 2)
-            options = options with { SnapshotsAreColumns = TimeRunsAlongColumns(main, time, findings) };
+        if (options.SnapshotsAreColumns is null && !main.IsVector && main.First.Rank >= 2)
+            options = options with { SnapshotsAreColumns = SnapshotsAreColumns(main, time, findings) };
         return options;
     }
 
-    /// <summary>The variables that could be data, where run1/x and run2/x are one variable, run*/x.</summary>
-    private static List<Variable> Candidates(Catalogue catalogue) =>
-        [
-            .. Variable
-                .Group(catalogue.Arrays, array => array.Variable)
-                .Where(variable => variable.IsCandidate)
-                .GroupBy(variable => RunPattern(variable.Name!))
-                .Select(same =>
-                    same.Count() == 1 ? same.First() : new(same.Key, [.. same.SelectMany(variable => variable.Arrays)])
-                ),
-        ];
-
-    private static Variable? Largest(List<Variable> all) =>
-        all.Where(variable => !IsTime(variable))
-            .MaxBy(variable => (!variable.IsVector, variable.Arrays.Sum(array => array.Count)));
-
-    private static bool AreColumnsOfOneTable(List<Variable> all, Variable main) =>
-        main.IsVector && all.Count > 1 && all.All(variable => Fits(variable, main, 0) && !variable.Name!.Contains('*'));
-
-    private static bool TimeRunsAlongColumns(Variable main, Variable? time, List<string> findings)
+    /// <summary>The variables that could be data, of which run1/x and run2/x are one, run*/x.</summary>
+    private static List<Variable> Candidates(Catalogue catalogue)
     {
-        if (time is not null && Fits(time, main, axis: 0) != Fits(time, main, axis: 1))
-            return Fits(time, main, axis: 1);
+        var variables = Variable.Group(catalogue.Arrays, array => array.Variable);
+        var numbered = variables.Where(variable => variable.IsCandidate).GroupBy(variable => RunPattern(variable.Name!));
+        return [.. numbered.Select(Merge)];
 
-        long[] shape = main.Arrays[0].Shape;
-        long rows = shape[^2];
-        long columns = shape[^1];
-        bool fewLongRows = rows <= 16 && columns > 4 * rows;
-        // MATLAB and the DMD literature keep a snapshot in each column.
-        bool snapshotMatrix =
-            main.Arrays is [{ ColumnMajor: true, Shape.Length: 2 }]
-            && columns >= 10
-            && (columns >= 50 || rows <= 50 * columns);
-        bool guess = fewLongRows || snapshotMatrix;
-        findings.Add(
-            $"The array is {string.Join(" × ", shape)}. That time runs along its {(guess ? "columns" : "rows")} "
-                + "is a guess from that shape: check data.snapshots_are_columns."
-        );
-        return guess;
+        static Variable Merge(IGrouping<string, Variable> runs) =>
+            runs.Count() == 1 ? runs.First() : new(runs.Key, [.. runs.SelectMany(run => run.Arrays)]);
     }
 
-    /// <summary>The name with a * for the number of its run, if it has one.</summary>
+    /// <summary>The name with * for a number that may count runs.</summary>
     private static string RunPattern(string name)
     {
-        int separator = name.IndexOfAny(['/', '.']);
-        int end = separator >= 0 ? separator : name.Length;
-        string stem = name[..end].TrimEnd("0123456789".ToCharArray());
-        // x1 and x2 are more often channels than runs.
-        bool isChannel = separator < 0 && (stem.Length <= 2 || stem is "theta" or "omega");
-        return stem.Length < end && !isChannel ? $"{stem}*{name[end..]}" : name;
+        string root = VariablePath.Root(name);
+        string stem = root.TrimEnd("0123456789".ToCharArray());
+        bool isNumbered = stem.Length < root.Length;
+        bool isGroup = root.Length < name.Length;
+        // x1 and x2, or theta1 and theta2, are more often channels than runs.
+        bool isChannelName = stem.Length <= 2 || stem is "theta" or "omega";
+        return isNumbered && (isGroup || !isChannelName) ? $"{stem}*{name[root.Length..]}" : name;
     }
+
+    /// <summary>The variable with the most numbers, and a matrix before any vector.</summary>
+    private static Variable? Largest(List<Variable> candidates) =>
+        candidates
+            .Where(variable => !IsTime(variable))
+            .MaxBy(variable => (!variable.IsVector, variable.Arrays.Sum(array => array.Count)));
+
+    /// <summary>Several vectors of one length are a table, whose columns are chosen as those of any table.</summary>
+    private static bool AreColumns(List<Variable> candidates, Variable main) =>
+        main.IsVector
+        && candidates.Count > 1
+        && candidates.TrueForAll(variable => Fits(variable, main, byColumns: false) && !variable.Name!.Contains('*'));
 
     private static bool IsTime(Variable variable)
     {
-        if (!variable.IsVector)
-            return false;
-        string name = variable.Name!.Split('.', '/')[^1];
-        return LookAlikes.IsTimeName(name) || LookAlikes.IsTimeName(name.Split('_')[0]);
+        string name = VariablePath.Leaf(variable.Name!);
+        return variable.IsVector && (LookAlikes.IsTimeName(name) || LookAlikes.IsTimeName(name.Split('_')[0]));
     }
 
-    /// <summary>Whether a vector has a value for each row (axis 0) or column (axis 1) of every run.</summary>
-    private static bool Fits(Variable vector, Variable main, int axis)
-    {
-        double Samples(StoredArray array) =>
-            array.Shape.Length < 2 || array.IsVector ? array.Count : array.Shape[^(2 - axis)];
+    private static bool FitsEitherWay(Variable vector, Variable main) =>
+        Fits(vector, main, byColumns: false) || Fits(vector, main, byColumns: true);
 
-        return vector.IsVector
-            && (vector.Arrays.Count == 1 || vector.Arrays.Count == main.Arrays.Count)
-            && main.Arrays.Index()
-                .All(run => vector.Arrays[Math.Min(run.Index, vector.Arrays.Count - 1)].Count == Samples(run.Item));
+    /// <summary>Whether a vector has a value for each row, or each column, of every run of an array.</summary>
+    private static bool Fits(Variable vector, Variable main, bool byColumns)
+    {
+        bool isShared = vector.Arrays.Count == 1;
+        if (!vector.IsVector || !(isShared || vector.Arrays.Count == main.Arrays.Count))
+            return false;
+        return main.Arrays.Index().All(run => vector.Arrays[isShared ? 0 : run.Index].Count == Samples(run.Item));
+
+        double Samples(StoredArray array)
+        {
+            if (array.Rank < 2 || array.IsVector)
+                return array.Count;
+            return byColumns ? array.Shape[^1] : array.Shape[^2];
+        }
+    }
+
+    /// <summary>The times settle it if they fit only one way. Otherwise it is a guess from the shape.</summary>
+    private static bool SnapshotsAreColumns(Variable main, Variable? time, List<string> findings)
+    {
+        if (time is not null && Fits(time, main, byColumns: true) != Fits(time, main, byColumns: false))
+            return Fits(time, main, byColumns: true);
+
+        long rows = main.First.Shape[^2];
+        long columns = main.First.Shape[^1];
+        bool hasFewLongRows = rows <= 16 && columns > 4 * rows;
+        // MATLAB and the DMD literature keep a snapshot in each column.
+        bool isSnapshotMatrix =
+            main.Arrays is [{ ColumnMajor: true, Rank: 2 }] && columns >= 10 && (columns >= 50 || rows <= 50 * columns);
+        bool guess = hasFewLongRows || isSnapshotMatrix;
+        findings.Add(
+            $"The array is {main.First.ShapeText}. That time runs along its {(guess ? "columns" : "rows")} "
+                + "is a guess from that shape: check data.snapshots_are_columns."
+        );
+        return guess;
     }
 }

@@ -1,7 +1,7 @@
 namespace KoopmanNet.Data;
 
-/// <summary>The arrays of a file, and the streams that stay open to read them.</summary>
-internal sealed class Catalogue(string name) : IDisposable
+/// <summary>The arrays of a file, and the streams that stay open to read them. Each format fills one.</summary>
+internal sealed class Catalogue(string fileName) : IDisposable
 {
     private readonly List<IDisposable> owned = [];
     private readonly List<StoredArray> arrays = [];
@@ -9,6 +9,7 @@ internal sealed class Catalogue(string name) : IDisposable
 
     public IReadOnlyList<StoredArray> Arrays => arrays;
 
+    /// <summary>Lists a file with the reader of its format.</summary>
     public static Catalogue Of(DataFile file, Action<DataFile, Catalogue> list)
     {
         var catalogue = new Catalogue(file.Name);
@@ -24,6 +25,7 @@ internal sealed class Catalogue(string name) : IDisposable
         }
     }
 
+    /// <summary>Adds an array, unless it is empty.</summary>
     public void Add(StoredArray array)
     {
         if (array.Count > 0)
@@ -31,20 +33,27 @@ internal sealed class Catalogue(string name) : IDisposable
     }
 
     /// <summary>Counts an array, cell, struct or group against the limits.</summary>
-    public void Enter(int depth)
+    /// <param name="depth">How many cells, structs or groups it is inside.</param>
+    public void CountEntry(int depth)
     {
         if (depth > ReadLimits.Nesting)
+        {
             throw new KoopmanException(
-                $"{name} nests cells, structs or groups more than {ReadLimits.Nesting} deep, which is the limit. "
+                $"{fileName} nests cells, structs or groups more than {ReadLimits.Nesting} deep, which is the limit. "
                     + "Save the data in a file of its own."
             );
-        if (++entries > ReadLimits.Entries)
+        }
+        entries++;
+        if (entries > ReadLimits.Entries)
+        {
             throw new KoopmanException(
-                $"{name} holds more than {ReadLimits.Entries} arrays, which is the limit. "
+                $"{fileName} holds more than {ReadLimits.Entries} arrays, which is the limit. "
                     + "Stack the runs into one array, or spread them over several files."
             );
+        }
     }
 
+    /// <summary>Keeps a resource open until the catalogue is disposed.</summary>
     public T Own<T>(T resource)
         where T : IDisposable
     {
@@ -52,15 +61,16 @@ internal sealed class Catalogue(string name) : IDisposable
         return resource;
     }
 
-    /// <summary>The value of a variable that is a single real number, whatever the case of its name and the struct that it is in.</summary>
-    public double? Scalar(string variable)
+    /// <summary>
+    /// The value of the only variable of this name, if it is a single number. The case of the name does not matter,
+    /// nor does the struct or group that it is in.
+    /// </summary>
+    public double? Scalar(string name)
     {
-        if (
-            arrays.FindAll(array =>
-                array.Variable.Split('.', '/')[^1].Equals(variable, StringComparison.OrdinalIgnoreCase)
-            )
-            is not [{ IsNumeric: true, Count: 1 } scalar]
-        )
+        var matches = arrays.FindAll(array =>
+            VariablePath.Leaf(array.Variable).Equals(name, StringComparison.OrdinalIgnoreCase)
+        );
+        if (matches is not [{ IsSingleNumber: true } scalar])
             return null;
         Span<double> value = stackalloc double[1];
         scalar.Open().Real(0, value);

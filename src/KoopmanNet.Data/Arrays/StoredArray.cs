@@ -1,24 +1,51 @@
 namespace KoopmanNet.Data;
 
 /// <summary>An array in a file, whose numbers are not yet read.</summary>
-/// <param name="Variable">What a config calls it. The arrays in the cells of a cell array share one.</param>
+/// <param name="Variable">What a config calls it. The arrays in the cells of a cell array share one name.</param>
 /// <param name="Label">What tells it from all others: "Y{3}", "runs(2).x".</param>
 /// <param name="Shape">The length of each axis.</param>
 /// <param name="ColumnMajor">Whether the first axis varies fastest.</param>
 /// <param name="Open">Gives the numbers, or throws the reason why it cannot.</param>
-internal sealed record StoredArray(string Variable, string Label, long[] Shape, bool ColumnMajor, Func<Numbers> Open)
+internal sealed record StoredArray(
+    string Variable,
+    string Label,
+    long[] Shape,
+    bool ColumnMajor,
+    Func<ArrayElements> Open
+)
 {
-    /// <summary>False for text, objects and the like, which are listed only to explain why they cannot be read.</summary>
+    /// <summary>False for text, objects and the like, which are listed to explain why they cannot be read.</summary>
     public bool IsNumeric { get; init; } = true;
 
-    public double Count => Shape.Aggregate(1.0, (count, axis) => count * axis);
+    /// <summary>The number of elements. It is a double, since a damaged shape can overflow any integer.</summary>
+    public double Count => CountOf(Shape);
 
-    public bool IsVector => Shape.Length == 1 || (Shape.Length == 2 && Shape.Contains(1));
+    public int Rank => Shape.Length;
 
-    public static StoredArray Unreadable(string variable, string label, Func<KoopmanException> reason) =>
-        new(variable, label, [], false, () => throw reason()) { IsNumeric = false };
+    /// <summary>MATLAB has no 1-D arrays, so a single row or column counts too.</summary>
+    public bool IsVector => Rank == 1 || (Rank == 2 && Shape.Contains(1));
 
-    /// <summary>How far apart the elements along an axis are stored.</summary>
-    public long Stride(int axis) =>
-        (ColumnMajor ? Shape[..axis] : Shape[(axis + 1)..]).Aggregate(1L, (stride, length) => stride * length);
+    public bool IsSingleNumber => IsNumeric && Count == 1;
+
+    /// <summary>Whether it could be data: numbers, and more than one of them.</summary>
+    public bool HasSeveralNumbers => IsNumeric && Count > 1;
+
+    /// <summary>The shape as messages give it: "600 × 2".</summary>
+    public string ShapeText => string.Join(" × ", Shape);
+
+    public static double CountOf(IEnumerable<long> shape) => shape.Aggregate(1.0, (count, length) => count * length);
+
+    /// <summary>An entry that is refused with a message when it is asked for.</summary>
+    public static StoredArray Unreadable(string variable, string label, string refusal) =>
+        new(variable, label, Shape: [], ColumnMajor: false, () => throw new KoopmanException(refusal))
+        {
+            IsNumeric = false,
+        };
+
+    /// <summary>How many elements apart the neighbours along an axis are stored.</summary>
+    public long Stride(int axis)
+    {
+        long[] fasterAxes = ColumnMajor ? Shape[..axis] : Shape[(axis + 1)..];
+        return fasterAxes.Aggregate(1L, (stride, length) => stride * length);
+    }
 }

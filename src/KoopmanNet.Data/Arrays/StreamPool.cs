@@ -1,30 +1,41 @@
 namespace KoopmanNet.Data;
 
-/// <summary>Rewinding streams by name, of which only the latest few are kept open, since a file may hold thousands of arrays.</summary>
+/// <summary>
+/// The decompressing streams of a file's arrays. Only the latest few stay open, since a file may hold thousands.
+/// </summary>
 internal sealed class StreamPool : IDisposable
 {
     private const int MostOpen = 16;
-    private readonly OrderedDictionary<string, RewindingStream> open = [];
+    private readonly OrderedDictionary<string, RewindingStream> streams = [];
 
-    /// <summary>Reads through the stream of that name, which is made on first use.</summary>
-    public ReadNumbers Reader(string name, Func<Stream> start, Func<Stream, ReadNumbers> numbers) =>
+    /// <summary>Reads numbers through a stream that is opened on first use.</summary>
+    /// <param name="key">What tells this stream from the others.</param>
+    /// <param name="open">Starts to decompress.</param>
+    /// <param name="numbersIn">Finds the numbers in the decompressed stream.</param>
+    public ReadNumbers Reader(string key, Func<Stream> open, Func<Stream, ReadNumbers> numbersIn) =>
         (offset, target) =>
         {
-            if (!open.TryGetValue(name, out var stream))
-            {
-                if (open.Count == MostOpen)
-                {
-                    open.GetAt(0).Value.Dispose();
-                    open.RemoveAt(0);
-                }
-                open[name] = stream = new(start);
-            }
-            numbers(stream)(offset, target);
+            var read = numbersIn(StreamFor(key, open));
+            read(offset, target);
         };
 
     public void Dispose()
     {
-        foreach (var stream in open.Values)
+        foreach (var stream in streams.Values)
             stream.Dispose();
+    }
+
+    private RewindingStream StreamFor(string key, Func<Stream> open)
+    {
+        if (streams.TryGetValue(key, out var known))
+            return known;
+        if (streams.Count == MostOpen)
+        {
+            streams.GetAt(0).Value.Dispose();
+            streams.RemoveAt(0);
+        }
+        var stream = new RewindingStream(open);
+        streams.Add(key, stream);
+        return stream;
     }
 }

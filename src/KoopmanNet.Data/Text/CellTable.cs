@@ -113,7 +113,7 @@ internal sealed class CellTable : Table
         [
             .. Enumerable.Range(0, rows.Count).Select(row => (named ? labels.Find(rows.Run(row)) : null) ?? "x" + row),
         ];
-        var numbers = new Numbers(
+        var numbers = new ArrayElements(
             (offset, target) =>
                 rows.Values((int)(offset / snapshots.Length))
                     .Slice((int)(offset % snapshots.Length), target.Length)

@@ -1,0 +1,118 @@
+using Parquet;
+
+namespace KoopmanNet.Data;
+
+/// <summary>A Parquet file, read a row group at a time and only in the columns that are used.</summary>
+internal sealed class ParquetTable : Table
+{
+    private const int SampleRows = 200;
+
+    // Beside a block, decoding a column takes about as much memory as this many of the block's columns.
+    private const int DecodingColumns = 5;
+
+    private readonly ParquetRowGroupReader[] groups;
+    private readonly ParquetColumn[] columns;
+    private readonly ReadOptions options;
+    private readonly Notes notes;
+    private DateAxis? dates;
+
+    private ParquetTable(ParquetReader reader, string file, ReadOptions options, Notes notes)
+    {
+        this.options = options;
+        this.notes = notes;
+        groups = [.. reader.RowGroups.Where(group => group.RowCount > 0)];
+        columns = [.. reader.Schema.DataFields.Select((field, index) => new ParquetColumn(field, index, file))];
+    }
+
+    public override Header Header =>
+        field ??= new(
+            [.. columns.Select(column => column.Name)],
+            [.. columns.Select(column => column.Kind(groups.FirstOrDefault()))],
+            HasNames: true
+        );
+
+    public override long ExpectedRows => groups.Sum(group => group.RowCount);
+
+    public static IEnumerable<Table> Open(DataFile file, ReadOptions options, Notes notes)
+    {
+        using var stream = file.Open();
+        yield return DataFile.Library(file.Name, "Parquet", () =>
+        {
+            // Off the caller's thread, so that waiting cannot block a user interface's own continuations.
+            var reader = Task.Run(() => ParquetReader.CreateAsync(stream)).GetAwaiter().GetResult();
+            double claimedRows = reader.RowGroups.Sum(group => (double)(ulong)group.RowCount);
+            ReadLimits.RequireExpansion(file.Length, claimedRows, file.Name);
+            return new ParquetTable(reader, file.Name, options, notes) { Name = file.Name };
+        });
+    }
+
+    public override double[] Sample(int column)
+    {
+        if (!columns[column].IsNumeric || groups.Length == 0)
+            return [];
+        return [.. columns[column].Numbers(groups[0]).Take(SampleRows).Where(double.IsFinite)];
+    }
+
+    public override string? TimeUnit(int column) => Dates(column)?.Unit ?? base.TimeUnit(column);
+
+    public override IEnumerable<RowBlock> Read(Roles roles, RunLabels labels)
+    {
+        long firstRow = 0;
+        foreach (var group in groups)
+        {
+            RequireRoom(group.RowCount, roles.Values.Length);
+            var block = new RowBlock(roles, firstRow, (int)group.RowCount);
+            foreach (var (slot, column) in roles.Values.Index())
+            {
+                foreach (var (row, value) in columns[column].Numbers(group).Index())
+                    block.Values[row, slot] = value;
+            }
+            if (roles.Time is { } timeColumn)
+            {
+                foreach (var (row, time) in Times(group, timeColumn, firstRow).Index())
+                    block.Times![row] = time;
+            }
+            if (roles.Run is { } runColumn)
+            {
+                foreach (var (row, label) in columns[runColumn].Texts(group).Index())
+                    block.Runs![row] = labels.Number(label);
+            }
+            firstRow += block.Count;
+            yield return block;
+        }
+    }
+
+    private void RequireRoom(double rows, int width)
+    {
+        ReadLimits.RequireMemory(sizeof(double) * rows * (width + DecodingColumns), Name);
+        if (rows * width > ReadLimits.Numbers)
+            throw ReadLimits.TooLarge(Name, $"has more than {ReadLimits.Numbers} numbers in one row group");
+    }
+
+    private DateAxis? Dates(int column)
+    {
+        if (Header.Kinds[column] != ColumnKind.Date)
+            return null;
+        var stamps = groups.SelectMany(columns[column].Stamps).OfType<Stamp>();
+        dates ??= new(stamps, $"{Header.Describe(column)} of {Name}", options, notes);
+        return dates;
+    }
+
+    private IEnumerable<double> Times(ParquetRowGroupReader group, int column, long firstRow)
+    {
+        if (Dates(column) is not { } axis)
+            return columns[column].Numbers(group);
+        return columns[column].Stamps(group).Select(TimeOf);
+
+        double TimeOf(Stamp? stamp, int row)
+        {
+            if (stamp is null)
+                return double.NaN;
+            return axis.Next(stamp.Value)
+                ?? throw new KoopmanException(
+                    $"The date at row {firstRow + row + 1} of {Name}, {Header.Describe(column)}, "
+                        + "does not exist. Correct it."
+                );
+        }
+    }
+}
