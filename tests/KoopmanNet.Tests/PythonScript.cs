@@ -15,8 +15,8 @@ internal static class PythonScript
     public static string RunInConda(string script, params string[] arguments)
     {
         string home = Environment.GetFolderPath(Environment.SpecialFolder.UserProfile);
-        string environment =
-            Environment.GetEnvironmentVariable("KOOPMAN_CONDA") ?? Path.Combine(home, ".cache", "koopman", "python");
+        string environment = Environment.GetEnvironmentVariable("KOOPMAN_CONDA")
+            ?? Path.Combine(home, ".cache", "koopman", "python");
         string python = Path.Combine(environment, "bin", "python");
         return RunWith(File.Exists(python) ? python : SystemPython, script, arguments);
     }

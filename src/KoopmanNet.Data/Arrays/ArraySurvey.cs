@@ -26,7 +26,10 @@ internal static class ArraySurvey
                     + $"The file also holds {Variable.List(others, most: 12)}."
             );
         }
-        if (options is { Time: null, Dt: null } && catalogue.Scalar("dt") is > 0 and < double.PositiveInfinity and var dt)
+        if (
+            options is { Time: null, Dt: null }
+            && catalogue.Scalar("dt") is > 0 and < double.PositiveInfinity and var dt
+        )
             options = options with { Dt = dt };
         if (options.SnapshotsAreColumns is null && !main.IsVector && main.First.Rank >= 2)
             options = options with { SnapshotsAreColumns = SnapshotsAreColumns(main, time, findings) };
@@ -37,7 +40,9 @@ internal static class ArraySurvey
     private static List<Variable> Candidates(Catalogue catalogue)
     {
         var variables = Variable.Group(catalogue.Arrays, array => array.Variable);
-        var numbered = variables.Where(variable => variable.IsCandidate).GroupBy(variable => RunPattern(variable.Name!));
+        var numbered = variables
+            .Where(variable => variable.IsCandidate)
+            .GroupBy(variable => RunPattern(variable.Name!));
         return [.. numbered.Select(Merge)];
 
         static Variable Merge(IGrouping<string, Variable> runs) =>

@@ -89,8 +89,7 @@ internal static class Burgers
     private static int Sin(int k) => (2 * k) + 1;
 
     /// <summary>A row for each wave, on evenly spaced points.</summary>
-    private static Mat<double> Waves(int points) =>
-        Mat.Build(2 * Modes, points, (wave, point) =>
+    private static Mat<double> Waves(int points) => Mat.Build(2 * Modes, points, (wave, point) =>
         {
             int k = wave / 2;
             double halfTurns = 2.0 * k * point / points;

@@ -42,6 +42,10 @@ internal static class CylinderWake
     private static OdeState Derivative(OdeState state, double _)
     {
         var (x, y, z) = state;
-        return new(X: (0.1 * x) - y - (0.1 * x * z), Y: x + (0.1 * y) - (0.1 * y * z), Z: -10 * (z - (x * x) - (y * y)));
+        return new(
+            X: (0.1 * x) - y - (0.1 * x * z),
+            Y: x + (0.1 * y) - (0.1 * y * z),
+            Z: -10 * (z - (x * x) - (y * y))
+        );
     }
 }

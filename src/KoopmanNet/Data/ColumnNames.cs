@@ -18,12 +18,17 @@ public sealed record ColumnNames
     /// <summary>The column that tells runs apart, if the data has one.</summary>
     public string? Trajectory { get; init; }
 
+    /// <summary>Where the states lie in space, if they are the points of a field.</summary>
+    public FieldGrid? Grid { get; internal init; }
+
     /// <summary>A copy with a name for every column.</summary>
     internal ColumnNames Complete(int states, int inputs) =>
         this with
         {
             States = Names(States, states, "x", "state"),
             Inputs = Names(Inputs, inputs, "u", "input"),
+            // Names that were taken from a field may since have been given to other states.
+            Grid = Grid?.States == states ? Grid : null,
         };
 
     private static IReadOnlyList<string> Names(IReadOnlyList<string> given, int count, string prefix, string kind) =>

@@ -103,6 +103,7 @@ internal sealed class ModelReader(ModelArchive archive)
         };
         int channels =
             columns.States.Count > 0 ? columns.States.Count : throw names["states"].Wrong("one name or more");
+        columns = columns with { Grid = GridFormat.Read(manifest["grid"], channels) };
         int delays = manifest["delays"].Integer(0, Math.Min(Limits.Delays, (Limits.Values / channels) - 1));
         double[] first = archive.Vector("first_state", channels * (delays + 1));
         var encoder = Pipeline("encoder", first.Length);

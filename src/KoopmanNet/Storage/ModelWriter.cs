@@ -92,6 +92,7 @@ internal sealed class ModelWriter
         json.WriteString("time_unit", model.Columns.TimeUnit);
         json.WriteString("trajectory", model.Columns.Trajectory);
         json.WriteEndObject();
+        GridFormat.Write(json, model.Columns.Grid);
         Describe(json, "encoder", model.Encoder);
         Describe(json, "decoder", model.Decoder);
         Add("K", model.Dynamics.K);

@@ -72,7 +72,10 @@ internal sealed class Hdf5File(DataFile file, NativeFile root, Catalogue catalog
     private StoredArray Describe(NativeDataset dataset, EntryName name)
     {
         if (Hdf5Types.NumberType(dataset.Type) is not { } type || dataset.Space.Type == H5DataspaceType.Null)
-            return name.Unreadable(file.Name, "does not hold plain numbers. Save it as an array of float32 or float64.");
+            return name.Unreadable(
+                file.Name,
+                "does not hold plain numbers. Save it as an array of float32 or float64."
+            );
         long[] shape = [.. dataset.Space.Dimensions.Select(length => checked((long)length))];
         // MATLAB writes its column-major arrays with the axes reversed.
         if (isMatlab)

@@ -44,10 +44,13 @@ internal sealed class ArrayRunSplitter(string file, bool snapshotsAreColumns, Re
     private ArrayRun Vector(StoredArray array, bool isMain)
     {
         long length = (long)array.Count;
-        bool hasOneTime = options.SnapshotsAreColumns is not null && array.Rank == 2 && array.Shape[TimeAxis(array)] == 1;
+        bool hasOneTime =
+            options.SnapshotsAreColumns is not null && array.Rank == 2 && array.Shape[TimeAxis(array)] == 1;
         bool isSnapshot = isMain && (options.Model?.States.Count > 1 || hasOneTime);
         if (!isSnapshot)
-            return new(array.Label, () => new(array.Open(), 0, Rows: length, Columns: 1, RowStride: 1, ColumnStride: 1));
+            return new(array.Label, () =>
+                new(array.Open(), 0, Rows: length, Columns: 1, RowStride: 1, ColumnStride: 1)
+            );
 
         ReadLimits.RequireChannels(length, Place(array));
         return new(array.Label, () => new(array.Open(), 0, Rows: 1, (int)length, RowStride: length, ColumnStride: 1));

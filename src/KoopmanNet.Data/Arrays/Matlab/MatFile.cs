@@ -59,8 +59,10 @@ internal sealed class MatFile(DataFile file, Catalogue catalogue)
             throw new InvalidDataException("a compressed variable is longer than it says");
 
         ReadNumbers FindNumbers(string name, long start, NpyType type) =>
-            pool.Reader($"{element.Start} {name}", () => Inflate(element), inflated =>
-                ArrayElements.InStream(inflated, start, type)
+            pool.Reader(
+                $"{element.Start} {name}",
+                () => Inflate(element),
+                inflated => ArrayElements.InStream(inflated, start, type)
             );
     }
 

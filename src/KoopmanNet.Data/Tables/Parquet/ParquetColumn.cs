@@ -118,7 +118,14 @@ internal sealed class ParquetColumn(DataField schema, int index, string file)
     {
         if (value is not { } time)
             return null;
-        return new Stamp(time.Year, time.Month, time.Day, OrderIsOpen: false, time.TimeOfDay.TotalSeconds, ClockParts: 3);
+        return new Stamp(
+            time.Year,
+            time.Month,
+            time.Day,
+            OrderIsOpen: false,
+            time.TimeOfDay.TotalSeconds,
+            ClockParts: 3
+        );
     }
 
     private Stamp? WrittenStamp(string? text)
