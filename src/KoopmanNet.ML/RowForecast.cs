@@ -20,7 +20,7 @@ internal sealed class RowForecast
         int most = Limits.Values / Math.Max(states.Count, inputs.Count);
         if (steps < 1 || steps > most)
             throw new KoopmanException($"The number of steps is {steps}, but must be from 1 to {most}.");
-        Rollout.RequireReencoding(options.ReencodeEvery);
+        ForecastChecks.RequireReencoding(options.ReencodeEvery);
         if (
             string.IsNullOrWhiteSpace(options.EncodedColumn)
             || string.IsNullOrWhiteSpace(options.ForecastColumn)

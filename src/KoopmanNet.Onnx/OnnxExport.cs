@@ -26,7 +26,7 @@ public static class OnnxExport
 
     private static ModelProto Build(KoopmanModel model, OnnxOptions options)
     {
-        Rollout.RequireReencoding(options.ReencodeEvery);
+        ForecastChecks.RequireReencoding(options.ReencodeEvery);
         if (options.ReencodeEvery > 0 && options.Part != OnnxPart.Forecast)
         {
             throw new KoopmanException(

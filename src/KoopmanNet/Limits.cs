@@ -11,6 +11,9 @@ internal static class Limits
 
     public const int Delays = 10_000;
 
+    /// <summary>The refits behind a model's intervals.</summary>
+    public const int Bags = 10_000;
+
     /// <summary>Numbers in one forecast, or in one array of a model.</summary>
     public const int Values = 250_000_000;
 }

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using KoopmanNet.Analysis;
 using KoopmanNet.Fitting;
 using KoopmanNet.Training;
 using KoopmanNet.Workflows.Config;

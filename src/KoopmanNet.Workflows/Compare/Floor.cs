@@ -1,6 +1,3 @@
-using KoopmanNet.Analysis;
-using KoopmanNet.Workflows.Runs;
-
 namespace KoopmanNet.Workflows.Compare;
 
 /// <summary>The scores of forecasts that repeat their first state, which any useful model beats.</summary>
@@ -14,14 +11,6 @@ internal sealed record Floor(Scores Ranking, Scores? Test)
     public static bool IsBeaten(Scores floor, Scores by) => by.Mse < 0.99 * floor.Mse;
 
     /// <summary>On the windows that a model is scored on.</summary>
-    public static Scores Score(KoopmanModel model, Trajectories data, EvaluationOptions options)
-    {
-        ErrorSums? sums = null;
-        foreach (var (before, _, _, truth, _) in ScoredWindow.Of(model, data, options))
-            (sums ??= ErrorSums.Empty(truth.Rows, truth.Cols)).AddRepeated(
-                before.Row(before.Rows - 1),
-                truth.Flat(0, truth.Rows)
-            );
-        return sums!.ToScores([]);
-    }
+    public static Scores Score(KoopmanModel model, Trajectories data, EvaluationOptions options) =>
+        Evaluator.Floor(model, data, options);
 }

@@ -1,3 +1,4 @@
+using KoopmanNet.Analysis;
 using KoopmanNet.Workflows.Config;
 using KoopmanNet.Workflows.Runs;
 

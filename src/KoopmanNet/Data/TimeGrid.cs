@@ -5,8 +5,8 @@ namespace KoopmanNet.Data;
 /// <summary>Finds the step of a data set, and the stretches of rows that are that far apart.</summary>
 internal sealed class TimeGrid
 {
-    // A logger's clock may wander this much of a step without making a gap.
-    private const double Jitter = 0.02;
+    /// <summary>A logger's clock may wander this much of a step without making a gap.</summary>
+    public const double Jitter = 0.02;
 
     // With fewer equal gaps than this share, the spacing is irregular rather than even with holes.
     private const double DominantShare = 0.3;

@@ -84,6 +84,46 @@ public sealed class Trajectories : IReadOnlyList<Trajectory>
     /// <summary>Each trajectory as one run, however its rows are spaced. Their indexes are the trajectory's, not the run's.</summary>
     internal Run[] WholeRuns() => [.. items.Select((run, i) => new Run(run.X, run.U, 0, i))];
 
+    /// <summary>
+    /// Whether the rows are on no grid that holds this step. Data with inputs that was given the step can only be
+    /// stepped through.
+    /// </summary>
+    internal bool IsIrregularAt(double? dt)
+    {
+        if (dt is not null && GivenDt == dt && Columns.Inputs.Count > 0)
+            return false;
+        if (CommonGap is not { } gap)
+            return true;
+        if (dt is not { } step || items.Any(run => run.T is null))
+            return false;
+        return Math.Abs(Math.IEEERemainder(step, gap)) > TimeGrid.Jitter * step;
+    }
+
+    /// <summary>Refuses data whose columns cannot be a model's.</summary>
+    internal void RequireColumns(ColumnNames model)
+    {
+        if (Columns.States.Count != model.States.Count || Columns.Inputs.Count != model.Inputs.Count)
+        {
+            throw new KoopmanException(
+                $"The data has {Columns.States.Count} states and {Columns.Inputs.Count} inputs, "
+                    + $"but the model has {model.States.Count} and {model.Inputs.Count}. "
+                    + "Give it the columns that it was trained on."
+            );
+        }
+        RequireOrder(Columns.States, model.States);
+        RequireOrder(Columns.Inputs, model.Inputs);
+
+        static void RequireOrder(IReadOnlyList<string> given, IReadOnlyList<string> wanted)
+        {
+            if (given.SequenceEqual(wanted) || !given.ToHashSet().SetEquals(wanted))
+                return;
+            throw new KoopmanException(
+                "The data has the model's columns in another order. "
+                    + $"Put them in this one: {string.Join(", ", wanted.Take(20))}."
+            );
+        }
+    }
+
     /// <summary>The same rows, paired at a model's step.</summary>
     internal Trajectories AtStep(double dt) =>
         GivenDt == dt || (GivenDt is null && HasCommonGap && Grid.Dt == dt)

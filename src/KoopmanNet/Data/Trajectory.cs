@@ -1,4 +1,5 @@
 using KoopmanNet.Numerics;
+using MathNet.Numerics.LinearAlgebra;
 
 namespace KoopmanNet;
 
@@ -57,6 +58,24 @@ public sealed class Trajectory
 
     /// <summary>Says where a row came from, for messages: "line 12 of runs.csv".</summary>
     internal Func<int, string> Locate { get; }
+
+    /// <summary>Copies a run from MathNet matrices that have a column for each sample, as in the literature.</summary>
+    /// <param name="snapshots">A row for each channel, and a column for each sample.</param>
+    /// <param name="times">The rising index of each sample. Without it, samples are dt apart from 0.</param>
+    /// <param name="inputs">A row for each control input, and a column for each sample.</param>
+    /// <param name="name">What messages and outputs call the run.</param>
+    public static Trajectory FromSnapshots(
+        Matrix<double> snapshots,
+        double[]? times = null,
+        Matrix<double>? inputs = null,
+        string? name = null
+    )
+    {
+        return new(Samples(snapshots), times?.ToArray(), inputs is null ? null : Samples(inputs), name);
+
+        static Mat<double> Samples(Matrix<double> columns) =>
+            new(columns.ToColumnMajorArray(), columns.ColumnCount, columns.RowCount);
+    }
 
     /// <summary>A copy of the states.</summary>
     public double[,] GetStates() => X.ToArray();

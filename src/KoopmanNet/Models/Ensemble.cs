@@ -3,30 +3,30 @@ using KoopmanNet.Numerics;
 
 namespace KoopmanNet.Models;
 
-/// <summary>The operators that a model might as well have had, given its data. They share its observables and its decoder.</summary>
-/// <param name="Operators">[K B] of each member, one above another.</param>
+/// <summary>
+/// The dynamics that a model might as well have had, given its data. They share its encoder and its decoder.
+/// </summary>
+/// <param name="Operators">
+/// The members one above another. Each is [K B], and shares the model's input gain, or [K B N₁ … Nₘ] with a bilinear
+/// gain of its own.
+/// </param>
 /// <param name="Level">The level of the intervals.</param>
 internal sealed record Ensemble(Mat<double> Operators, double Level)
 {
+    private const string Scope =
+        "The intervals show how well the data fixes K and B. "
+        + "Measurement noise and the model's own error, which its scores give, come on top.";
+
     public KoopmanModel[] Members(ModelParts model)
     {
         int side = model.Dynamics.Side;
-        return
-        [
-            .. Enumerable
-                .Range(0, Operators.Rows / side)
-                .Select(i => new KoopmanModel(
-                    model with
-                    {
-                        Dynamics = model.Dynamics with
-                        {
-                            K = Operators.Block(i * side, side, 0, side),
-                            B = Operators.Block(i * side, side, side, model.Dynamics.Inputs),
-                        },
-                        Ensemble = null,
-                    }
-                )),
-        ];
+        var members = new KoopmanModel[Operators.Rows / side];
+        for (int i = 0; i < members.Length; i++)
+        {
+            var dynamics = Member(model.Dynamics, Operators.RowRange(i * side, side));
+            members[i] = new(model with { Dynamics = dynamics, Ensemble = null });
+        }
+        return members;
     }
 
     /// <summary>The interval of each eigenvalue's modulus, and of its angle.</summary>
@@ -34,66 +34,82 @@ internal sealed record Ensemble(Mat<double> Operators, double Level)
     {
         var matched = new Complex[members.Length][];
         Cores.For(members.Length, i => matched[i] = Match(values, members[i].Power.Eigen.Values));
-        return
-        [
-            .. values.Select(
-                (value, j) =>
-                    (
-                        Interval.Of([.. matched.Select(member => member[j].Magnitude)], Level, value.Magnitude),
-                        Interval.Of(
-                            [
-                                .. matched.Select(member =>
-                                    value.Phase + Math.IEEERemainder(member[j].Phase - value.Phase, Math.Tau)
-                                ),
-                            ],
-                            Level,
-                            value.Phase
-                        )
-                    )
-            ),
-        ];
+        var intervals = new (Interval, Interval)[values.Length];
+        foreach (var (j, value) in values.Index())
+        {
+            double[] moduli = [.. matched.Select(member => member[j].Magnitude)];
+            double[] phases = [.. matched.Select(member => Unwrapped(member[j].Phase, near: value.Phase))];
+            intervals[j] = (Interval.Of(moduli, Level, value.Magnitude), Interval.Of(phases, Level, value.Phase));
+        }
+        return intervals;
     }
 
     /// <summary>The same forecast with the range of its members' forecasts.</summary>
     public Forecast Bound(Forecast centre, KoopmanModel[] members, Func<KoopmanModel, double[,]> predict)
     {
-        int rows = centre.States.GetLength(0),
-            channels = centre.States.GetLength(1);
-        if ((long)members.Length * rows * channels > Limits.Values)
+        int rows = centre.States.GetLength(0);
+        int channels = centre.States.GetLength(1);
+        long numbers = (long)members.Length * rows * channels;
+        if (numbers > Limits.Values)
+        {
             throw new KoopmanException(
-                $"The forecasts of {members.Length} bags would hold {(long)members.Length * rows * channels:N0} numbers, "
+                $"The forecasts of {members.Length} bags would hold {numbers:N0} numbers, "
                     + $"and the limit is {Limits.Values:N0}. Ask for fewer steps."
             );
-        var all = new double[members.Length][,];
-        Cores.For(members.Length, i => all[i] = predict(members[i]));
-        double[,] lower = new double[rows, channels],
-            upper = new double[rows, channels];
+        }
+        var forecasts = new double[members.Length][,];
+        Cores.For(members.Length, i => forecasts[i] = predict(members[i]));
+
+        var lower = new double[rows, channels];
+        var upper = new double[rows, channels];
         double[] values = new double[members.Length];
         for (int row = 0; row < rows; row++)
         {
-            for (int c = 0; c < channels; c++)
+            for (int channel = 0; channel < channels; channel++)
             {
                 for (int i = 0; i < values.Length; i++)
-                    values[i] = all[i][row, c];
-                (lower[row, c], upper[row, c]) = Interval.Of(values, Level, centre.States[row, c]);
+                    values[i] = forecasts[i][row, channel];
+                var interval = Interval.Of(values, Level, centre.States[row, channel]);
+                lower[row, channel] = interval.Lower;
+                upper[row, channel] = interval.Upper;
             }
         }
-        const string Scope =
-            "The intervals show how well the data fixes K and B. Measurement noise and the model's own error, which its scores give, come on top.";
         return new([.. centre.Times], centre.States, [.. centre.Warnings, Scope]) { Lower = lower, Upper = upper };
     }
+
+    private static Dynamics Member(Dynamics model, Mat<double> operators)
+    {
+        int linear = model.Side + model.Inputs;
+        var gain =
+            operators.Cols > linear
+                ? InputGain.Bilinear(operators.ColRange(linear, model.Side * model.Inputs), model.Centre)
+                : model.Gain;
+        return new(operators.ColRange(0, model.Side), operators.ColRange(model.Side, model.Inputs), gain);
+    }
+
+    /// <summary>The same angle, within half a turn of another.</summary>
+    private static double Unwrapped(double phase, double near) => near + Math.IEEERemainder(phase - near, Math.Tau);
 
     /// <summary>A member's eigenvalues in the order of the model's: the closest two are paired first.</summary>
     private static Complex[] Match(Complex[] values, Complex[] member)
     {
         int n = values.Length;
         int[] pairs = [.. Enumerable.Range(0, n * n)];
-        Array.Sort([.. pairs.Select(pair => (values[pair / n] - member[pair % n]).Magnitude)], pairs);
+        double[] distances = [.. pairs.Select(pair => (values[pair / n] - member[pair % n]).Magnitude)];
+        Array.Sort(distances, pairs);
+
         var matched = new Complex[n];
-        bool[] done = new bool[n],
-            used = new bool[n];
-        foreach (int pair in pairs.Where(pair => !done[pair / n] && !used[pair % n]))
-            (matched[pair / n], done[pair / n], used[pair % n]) = (member[pair % n], true, true);
+        bool[] isMatched = new bool[n];
+        bool[] isTaken = new bool[n];
+        foreach (int pair in pairs)
+        {
+            var (ours, theirs) = Math.DivRem(pair, n);
+            if (isMatched[ours] || isTaken[theirs])
+                continue;
+            matched[ours] = member[theirs];
+            isMatched[ours] = true;
+            isTaken[theirs] = true;
+        }
         return matched;
     }
 }

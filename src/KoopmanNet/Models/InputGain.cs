@@ -1,6 +1,11 @@
+using KoopmanNet.Numerics;
+
 namespace KoopmanNet.Models;
 
-/// <summary>The term M(y, u) · (u − Centre) of the dynamics.</summary>
+/// <summary>
+/// The term M(y, u) · (u − Centre) of the dynamics (Iacob, Tóth and Schoukens, "Koopman form of nonlinear systems
+/// with inputs", arXiv:2207.12132).
+/// </summary>
 /// <param name="Map">
 /// Takes [y; u], with u in the data's units, to the entries of M, column after column: entry (i, j) is output
 /// j · side + i.
@@ -9,4 +14,72 @@ namespace KoopmanNet.Models;
 internal sealed record InputGain(Pipeline Map, double[] Centre)
 {
     public InputEffect Effect => Map.IsAffine ? InputEffect.Bilinear : InputEffect.Neural;
+
+    private int Inputs => Centre.Length;
+
+    private int Side => Map.Inputs - Inputs;
+
+    /// <summary>The gain whose column j is Nⱼ · y, from the square matrices [N₁ … Nₘ] side by side.</summary>
+    public static InputGain Bilinear(Mat<double> n, double[] centre)
+    {
+        int side = n.Rows;
+        var weights = new Mat<double>(side * centre.Length, side + centre.Length);
+        for (int j = 0; j < centre.Length; j++)
+            n.ColRange(j * side, side).CopyTo(weights.Block(j * side, side, 0, side));
+        return new(new(weights.Cols, new Dense(weights)), centre);
+    }
+
+    /// <summary>Adds the term to <paramref name="next"/>, a column for each sample.</summary>
+    public void Add(in Mat<double> y, in Mat<double> u, in Mat<double> next)
+    {
+        using var scratch = Scratch.Open();
+        int side = Side;
+        var arguments = scratch.Take(Map.Inputs, y.Cols);
+        var entries = scratch.Take(Map.Outputs, y.Cols);
+        SingleSample.Copy(y, arguments.RowRange(0, side));
+        SingleSample.Copy(u, arguments.RowRange(side, Inputs));
+        Map.Apply(arguments, entries);
+        for (int j = 0; j < Inputs; j++)
+            AddColumn(entries.RowRange(j * side, side), u.Row(j), Centre[j], next);
+    }
+
+    /// <summary>
+    /// The derivative of the term by [y; u] at one point: Σⱼ (uⱼ − centreⱼ) · ∂Mⱼ/∂[y; u] + [0 M], where Mⱼ is
+    /// column j.
+    /// </summary>
+    public Mat<double> Jacobian(Mat<double> y, Mat<double> u)
+    {
+        var point = y.Above(u);
+        var entries = Map.Apply(point);
+        var slopes = Map.Tangent(point, Mat.Identity(point.Rows));
+        var jacobian = new Mat<double>(Side, point.Rows);
+        for (int j = 0; j < Inputs; j++)
+        {
+            Blas.Combine(jacobian, 1, jacobian, u[j, 0] - Centre[j], slopes.RowRange(j * Side, Side));
+            for (int i = 0; i < Side; i++)
+                jacobian[i, Side + j] += entries[(j * Side) + i, 0];
+        }
+        return jacobian;
+    }
+
+    /// <summary>next += column · (input − centre), for each sample.</summary>
+    private static void AddColumn(in Mat<double> column, ReadOnlySpan<double> input, double centre, in Mat<double> next)
+    {
+        if (column.IsSingle() && next.IsSingle())
+        {
+            var sums = next.Features();
+            var gains = column.Features();
+            double deviation = input[0] - centre;
+            for (int i = 0; i < sums.Length; i++)
+                sums[i] += gains[i] * deviation;
+            return;
+        }
+        for (int i = 0; i < column.Rows; i++)
+        {
+            var sums = next.Row(i);
+            var gains = column.Row(i);
+            for (int sample = 0; sample < sums.Length; sample++)
+                sums[sample] += gains[sample] * (input[sample] - centre);
+        }
+    }
 }

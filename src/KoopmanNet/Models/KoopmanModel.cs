@@ -1,12 +1,14 @@
 using KoopmanNet.Models;
 using KoopmanNet.Numerics;
 using KoopmanNet.Storage;
+using MathNet.Numerics.LinearAlgebra;
 
 namespace KoopmanNet;
 
 /// <summary>
 /// A linear model of a system: observables g, an operator K and a decoder h. It is immutable and thread-safe. Wherever
-/// it takes a state, that is <see cref="Delays"/> + 1 rows one after another, oldest first, in the data's own units.
+/// it takes a state, that is <see cref="Delays"/> + 1 rows one after another, oldest first, and then the inputs of the
+/// <see cref="InputDelays"/> rows before the newest, oldest first, all in the data's own units.
 /// </summary>
 public sealed class KoopmanModel
 {
@@ -16,22 +18,8 @@ public sealed class KoopmanModel
 
     internal KoopmanModel(ModelParts parts)
     {
-        int side = parts.Dynamics.Side,
-            states = parts.Columns.States.Count;
-        if (
-            side == 0
-            || parts.Dynamics.K.Cols != side
-            || parts.Dynamics.B.Rows != side
-            || parts.Dynamics.Inputs != parts.Columns.Inputs.Count
-            || parts.Encoder.Inputs != parts.Layout.EncoderSize
-            || parts.FirstState.Length != parts.Layout.Size
-            || parts.Encoder.Outputs != side
-            || parts.Decoder.Inputs != side + parts.Layout.DirectInputs
-            || parts.Decoder.Outputs != states
-        )
-        {
+        if (!parts.IsConsistent)
             throw new ArgumentException("The parts of the model differ in size.");
-        }
         Parts = parts;
         power = new(() => new(parts.Dynamics.K));
         members = new(() => parts.Ensemble?.Members(parts) ?? []);
@@ -41,11 +29,25 @@ public sealed class KoopmanModel
     /// <summary>How the model lifts a state.</summary>
     public ObservableKind Observables => Parts.Observables;
 
-    /// <summary>The number of observables. A network's constant coordinate is not counted, so its K is larger by one.</summary>
+    /// <summary>
+    /// The number of observables. A network's constant coordinate is not counted, so its K is larger by one.
+    /// </summary>
     public int Latent => Parts.Latent;
 
     /// <summary>How many earlier rows belong to a state.</summary>
     public int Delays => Parts.Layout.Delays;
+
+    /// <summary>How many earlier rows of inputs belong to a state.</summary>
+    public int InputDelays => Parts.Layout.InputDelays;
+
+    /// <summary>How the inputs move the observables.</summary>
+    public InputEffect InputEffect => Parts.Dynamics.Effect;
+
+    /// <summary>
+    /// Whether a row's own inputs reach that row's outputs. A forecast of N steps then takes N + 1 rows of inputs:
+    /// those of the start's newest row, and of each row that is forecast.
+    /// </summary>
+    public bool Feedthrough => Parts.Layout.Feedthrough;
 
     /// <summary>One step of K on the index axis.</summary>
     public double Dt => Parts.Dt;
@@ -63,7 +65,7 @@ public sealed class KoopmanModel
     public IReadOnlyList<string> Warnings =>
         Spectrum.Instability is { } warning ? [.. Parts.Warnings, warning] : Parts.Warnings;
 
-    /// <summary>The level of the intervals that <see cref="Bagging.Add"/> gave the model, such as 0.95, or null if it has none.</summary>
+    /// <summary>The level of the intervals that bagging gave the model, such as 0.95, or null if it has none.</summary>
     public double? IntervalLevel => Parts.Ensemble?.Level;
 
     internal ModelParts Parts { get; }
@@ -82,7 +84,7 @@ public sealed class KoopmanModel
     public static KoopmanModel Load(Stream stream) => new(ModelReader.Read(stream, "The stream"));
 
     /// <summary>Writes a model file. If that fails, any earlier file stays whole.</summary>
-    /// <exception cref="KoopmanException">The model has a dictionary of your own, or the file cannot be written.</exception>
+    /// <exception cref="KoopmanException">The dictionary is your own, or the file cannot be written.</exception>
     public void Save(string path) => AtomicFile.Write(path, new ModelWriter(Parts).Write);
 
     /// <summary>Writes a model file to a stream, and leaves the stream open.</summary>
@@ -95,42 +97,86 @@ public sealed class KoopmanModel
     /// <summary>A copy of B in y' = K · y + B · u. It has a column for each input.</summary>
     public double[,] GetB() => Parts.Dynamics.B.ToArray();
 
+    /// <summary>A copy of K as a MathNet matrix.</summary>
+    public Matrix<double> GetKMatrix() => Parts.Dynamics.K.ToMathNet();
+
+    /// <summary>A copy of B as a MathNet matrix.</summary>
+    public Matrix<double> GetBMatrix() => Parts.Dynamics.B.ToMathNet();
+
+    /// <summary>
+    /// The inputs at which y' = K · y + B · u is the whole step, so that K and its spectrum hold. With a linear
+    /// <see cref="InputEffect"/> any inputs are such, and these are zeros.
+    /// </summary>
+    public double[] GetOperatingInput() => [.. Parts.Dynamics.Centre];
+
     /// <summary>A copy of the first training state.</summary>
     public double[] GetFirstState() => [.. Parts.FirstState];
 
-    /// <summary>The observables y = g(x) of a state.</summary>
+    /// <summary>The observables y = g(x) of a state, for a model without <see cref="Feedthrough"/>.</summary>
     public double[] Encode(ReadOnlySpan<double> state)
     {
-        Rollout.RequireStates(Parts, state, 1);
-        return Parts.Encoder.Apply(Mat.Column(state)).Data;
+        RequireNoFeedthrough("Encode(state, input)");
+        ForecastChecks.RequireStates(Parts, state, 1);
+        return Parts.Encode(state, default).Data;
     }
 
-    /// <summary>The row x = h(y) of some observables.</summary>
-    public double[] Decode(ReadOnlySpan<double> observables) =>
-        observables.Length == Parts.Dynamics.Side
-            ? Parts.Decoder.Apply(Mat.Column(observables)).Data
-            : throw new KoopmanException(
-                $"There are {observables.Length} observables, but the model has {Parts.Dynamics.Side}. Give what Encode returns."
-            );
+    /// <summary>The observables of a state, for any model.</summary>
+    /// <param name="state">The state.</param>
+    /// <param name="input">The inputs of its newest row. Only a model with feedthrough uses them.</param>
+    public double[] Encode(ReadOnlySpan<double> state, ReadOnlySpan<double> input)
+    {
+        ForecastChecks.RequireStates(Parts, state, 1);
+        ForecastChecks.RequireInput(Parts, input);
+        return Parts.Encode(state, input).Data;
+    }
+
+    /// <summary>The row x = h(y) of some observables, for a model without <see cref="Feedthrough"/>.</summary>
+    public double[] Decode(ReadOnlySpan<double> observables)
+    {
+        RequireNoFeedthrough("Decode(observables, input)");
+        ForecastChecks.RequireObservables(Parts, observables);
+        return Parts.Decode(observables, default).Data;
+    }
+
+    /// <summary>The row of some observables, for any model.</summary>
+    /// <param name="observables">The observables.</param>
+    /// <param name="input">The inputs of that same row. Only a model with feedthrough uses them.</param>
+    public double[] Decode(ReadOnlySpan<double> observables, ReadOnlySpan<double> input)
+    {
+        RequirePoint(observables, input);
+        return Parts.Decode(observables, input).Data;
+    }
+
+    /// <summary>The observables one step later.</summary>
+    /// <param name="observables">The observables of a row.</param>
+    /// <param name="input">The inputs of that row, which act until the next. Empty for a model without.</param>
+    public double[] Step(ReadOnlySpan<double> observables, ReadOnlySpan<double> input)
+    {
+        RequirePoint(observables, input);
+        var next = new Mat<double>(observables.Length, 1);
+        Parts.Dynamics.Step(Mat.Column(observables), Mat.Column(input), next);
+        return next.Data;
+    }
+
+    /// <summary>The derivatives of <see cref="Step"/> and of the decoder at some observables and inputs.</summary>
+    public Linearization Linearize(ReadOnlySpan<double> observables, ReadOnlySpan<double> input)
+    {
+        RequirePoint(observables, input);
+        return new(Parts, observables, input);
+    }
 
     /// <summary>Forecasts steps 1 to <paramref name="steps"/> from a state.</summary>
     public Forecast Predict(ReadOnlySpan<double> start, int steps, ForecastOptions? options = null) =>
-        options?.Intervals is true
-            ? Forecaster.Bounded(this, start.ToArray(), (model, state) =>
-                Forecaster.Steps(model, state, steps, options, warn: model == this)
-            )
-            : Forecaster.Steps(this, start, steps, options ?? new());
+        Forecaster.Steps(this, start, steps, options ?? new());
 
     /// <summary>Forecasts at any real indexes, in the order given: between steps, in the past or far ahead.</summary>
     public Forecast Predict(ReadOnlySpan<double> start, IReadOnlyList<double> times, ForecastOptions? options = null) =>
-        options?.Intervals is true
-            ? Forecaster.Bounded(this, start.ToArray(), (model, state) => Forecaster.At(model, state, times, options))
-            : Forecaster.At(this, start, times, options ?? new());
+        Forecaster.At(this, start, times, options ?? new());
 
     /// <summary>Forecasts from many states, on all cores.</summary>
     /// <param name="starts">A row for each state.</param>
     /// <param name="steps">How many steps to take.</param>
-    /// <param name="inputs">[state, step, input], for a model with inputs.</param>
+    /// <param name="inputs">[state, step, input], for a model with inputs. Feedthrough takes one step more.</param>
     /// <param name="reencodeEvery">Decodes and encodes again after this many steps; 0 never does.</param>
     /// <returns>[state, step, channel].</returns>
     public double[,,] PredictBatch(double[,] starts, int steps, double[,,]? inputs = null, int reencodeEvery = 0) =>
@@ -139,7 +185,7 @@ public sealed class KoopmanModel
     /// <summary>Forecasts from a state without allocating, once warm. It gives no warnings.</summary>
     /// <param name="start">The state.</param>
     /// <param name="destination">Takes the rows of steps 1, 2 and so on. Its length sets the number of steps.</param>
-    /// <param name="inputs">A row for each step, for a model with inputs.</param>
+    /// <param name="inputs">A row for each step, for a model with inputs. Feedthrough takes one row more.</param>
     /// <param name="reencodeEvery">Decodes and encodes again after this many steps; 0 never does.</param>
     public void PredictInto(
         ReadOnlySpan<double> start,
@@ -148,30 +194,52 @@ public sealed class KoopmanModel
         int reencodeEvery = 0
     )
     {
-        int channels = Parts.Decoder.Outputs;
+        int channels = Parts.Layout.Channels;
         if (destination.Length == 0 || destination.Length % channels != 0)
+        {
             throw new KoopmanException(
                 $"The destination holds {destination.Length} numbers. Give it {channels} for each step."
             );
-        Rollout.Require(Parts, start, inputs, 1, destination.Length / channels, reencodeEvery);
-        Rollout.Run(Parts, start, inputs, 1, destination.Length / channels, reencodeEvery, destination);
+        }
+        int steps = destination.Length / channels;
+        ForecastChecks.Require(Parts, start, inputs, 1, steps, reencodeEvery);
+        Rollout.Run(Parts, start, inputs, 1, steps, reencodeEvery, destination);
     }
 
-    /// <summary>Forecasts one row without allocating, once warm. A far index costs what a near one does. It gives no warnings.</summary>
+    /// <summary>
+    /// Forecasts one row without allocating, once warm. A far index costs what a near one does. It gives no warnings.
+    /// </summary>
     /// <param name="start">The state.</param>
     /// <param name="elapsed">How far from the state, in the units of <see cref="Dt"/>. It may be negative.</param>
     /// <param name="destination">Takes the row.</param>
     public void PredictAt(ReadOnlySpan<double> start, double elapsed, Span<double> destination)
     {
-        if (destination.Length != Parts.Decoder.Outputs)
+        int channels = Parts.Layout.Channels;
+        if (destination.Length != channels)
+        {
             throw new KoopmanException(
-                $"The destination holds {destination.Length} numbers. Give it {Parts.Decoder.Outputs}, one for each channel."
+                $"The destination holds {destination.Length} numbers. Give it {channels}, one for each channel."
             );
-        if (Parts.Dynamics.Inputs > 0)
+        }
+        if (!Parts.Dynamics.CanJump)
+        {
             throw new KoopmanException(
                 "A model with control inputs goes step by step. Call PredictInto with the inputs."
             );
-        Rollout.RequireStates(Parts, start, 1);
+        }
+        ForecastChecks.RequireStates(Parts, start, 1);
         Forecaster.Jump(this, start, [Forecaster.StepsBetween(0, elapsed, Dt)], destination);
+    }
+
+    private void RequireNoFeedthrough(string instead)
+    {
+        if (Feedthrough)
+            throw new KoopmanException($"The model has feedthrough, so it needs the row's inputs. Call {instead}.");
+    }
+
+    private void RequirePoint(ReadOnlySpan<double> observables, ReadOnlySpan<double> input)
+    {
+        ForecastChecks.RequireObservables(Parts, observables);
+        ForecastChecks.RequireInput(Parts, input);
     }
 }

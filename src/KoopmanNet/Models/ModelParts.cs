@@ -1,11 +1,16 @@
+using System.Numerics;
 using KoopmanNet.Data;
+using KoopmanNet.Numerics;
 
 namespace KoopmanNet.Models;
 
 /// <summary>What bagging needs to know of a fit, to repeat it.</summary>
 internal readonly record struct FitMethod(DmdSolver Solver, double Ridge, bool Stable);
 
-/// <summary>All that a model is: y = Encoder(x), y' = K · y + B · u, x = Decoder(y). Nothing in it may change once it is made.</summary>
+/// <summary>
+/// All that a model is: y = Encoder(state), y' = Dynamics(y, u), x = Decoder(y). Nothing in it may change once it is
+/// made.
+/// </summary>
 internal sealed record ModelParts
 {
     public required ObservableKind Observables { get; init; }
@@ -27,11 +32,18 @@ internal sealed record ModelParts
     /// <summary>Gives the newest row from y, or from [y; u] with feedthrough.</summary>
     public required Pipeline Decoder { get; init; }
 
-    /// <summary>The first delayed state of the training data.</summary>
+    /// <summary>The first state of the training data.</summary>
     public required double[] FirstState { get; init; }
 
-    /// <summary>With feedthrough, the inputs of the newest row of <see cref="FirstState"/>. Zeros if left empty.</summary>
-    public double[] FirstInput { get; init; } = [];
+    /// <summary>
+    /// With feedthrough, the inputs of the newest row of <see cref="FirstState"/>. Left empty, they are the input at
+    /// which K holds.
+    /// </summary>
+    public double[] FirstInput
+    {
+        get => field.Length > 0 ? field : Dynamics.Centre;
+        init;
+    } = [];
 
     /// <summary>The index of the newest row of <see cref="FirstState"/>.</summary>
     public required double FirstTime { get; init; }
@@ -44,9 +56,64 @@ internal sealed record ModelParts
 
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
-    /// <summary>The residual of each eigenpair on held-out data, if the tool had any. One that has no value is NaN.</summary>
-    public IReadOnlyList<(System.Numerics.Complex Eigenvalue, double Residual)>? Residuals { get; init; }
+    /// <summary>The residual of each eigenpair on held-out data, if there was any. NaN stands for no value.</summary>
+    public IReadOnlyList<(Complex Eigenvalue, double Residual)>? Residuals { get; init; }
 
-    /// <summary>The config that made the model, as JSON, if the tool did.</summary>
+    /// <summary>The config that made the model, as JSON, if one did.</summary>
     public string? Config { get; init; }
+
+    /// <summary>Whether the parts agree in size.</summary>
+    public bool IsConsistent =>
+        Dynamics.IsConsistent
+        && Layout.Channels == Columns.States.Count
+        && Layout.Inputs == Columns.Inputs.Count
+        && Dynamics.Inputs == Layout.Inputs
+        && FirstState.Length == Layout.Size
+        && FirstInput.Length == Layout.Inputs
+        && Encoder.Inputs == Layout.EncoderSize
+        && Encoder.Outputs == Dynamics.Side
+        && Decoder.Inputs == Dynamics.Side + Layout.DirectInputs
+        && Decoder.Outputs == Layout.Channels;
+
+    /// <summary>The steps between re-encodings of a forecast: those asked for, or else 0, which is never.</summary>
+    public int ReencodingPeriod(int? asked)
+    {
+        int period = asked ?? 0;
+        ForecastChecks.RequireReencoding(period);
+        return period;
+    }
+
+    /// <summary>
+    /// Whether each row of the data is forecast at its own index. Delays, inputs and re-encoding need whole steps.
+    /// </summary>
+    public bool GoesByIndex(Trajectories data, int reencodeEvery = 0) =>
+        Dynamics.CanJump && Layout.History == 0 && reencodeEvery == 0 && data.IsIrregularAt(Dt);
+
+    /// <summary>The observables of a state, as a column. Only feedthrough reads the row's inputs.</summary>
+    public Mat<double> Encode(ReadOnlySpan<double> state, ReadOnlySpan<double> input) =>
+        Encoder.Apply(WithDirectInputs(state, input));
+
+    /// <summary>The row of some observables, as a column. Only feedthrough reads the row's inputs.</summary>
+    public Mat<double> Decode(ReadOnlySpan<double> observables, ReadOnlySpan<double> input) =>
+        Decoder.Apply(WithDirectInputs(observables, input));
+
+    /// <summary>The derivatives of the decoded row by y and by u, at one point.</summary>
+    public (Mat<double> ByObservables, Mat<double> ByInputs) DecoderJacobians(
+        ReadOnlySpan<double> observables,
+        ReadOnlySpan<double> input
+    )
+    {
+        var slopes = Decoder.Tangent(WithDirectInputs(observables, input), Mat.Identity(Decoder.Inputs));
+        var byInputs = Layout.Feedthrough
+            ? slopes.ColRange(Dynamics.Side, Layout.Inputs)
+            : new(Layout.Channels, Layout.Inputs);
+        return (slopes.ColRange(0, Dynamics.Side), byInputs);
+    }
+
+    /// <summary>The column that the encoder or the decoder reads: the values, then the inputs if it takes them.</summary>
+    public Mat<double> WithDirectInputs(ReadOnlySpan<double> values, ReadOnlySpan<double> input)
+    {
+        double[] column = [.. values, .. input[..Layout.DirectInputs]];
+        return new(column, column.Length, 1);
+    }
 }

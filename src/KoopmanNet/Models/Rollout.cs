@@ -1,77 +1,82 @@
+using KoopmanNet.Data;
 using KoopmanNet.Numerics;
 
 namespace KoopmanNet.Models;
 
-/// <summary>Steps a batch of states forward: encode, y' = K · y + B · u, decode. It allocates nothing once warm.</summary>
-internal static class Rollout
+/// <summary>
+/// Steps a batch of states forward, a block of steps at a time: encode, step, and decode the whole block together.
+/// Its memory does not grow with the number of steps, and it allocates nothing once warm.
+/// </summary>
+internal ref struct Rollout
 {
-    /// <summary>How many states go through the layers together.</summary>
-    public static int BatchSize(ModelParts model) =>
-        Math.Min(64, Math.Min(model.Encoder.BlockSize, model.Decoder.BlockSize));
+    private readonly ModelParts model;
+    private readonly StateLayout layout;
+    private readonly ReadOnlySpan<double> starts;
+    private readonly ReadOnlySpan<double> inputs;
+    private readonly int batch;
+    private readonly int steps;
+    private readonly int reencodeEvery;
+    private readonly int longestBlock;
 
-    public static void RequireStates(ModelParts model, ReadOnlySpan<double> starts, int batch)
-    {
-        int channels = model.Decoder.Outputs;
-        if (starts.Length != (long)batch * model.Encoder.Inputs)
-        {
-            throw new KoopmanException(
-                $"A state has {starts.Length / batch} numbers, but the model needs {model.Encoder.Inputs}: "
-                    + (
-                        model.Layout.Delays == 0
-                            ? "one for each channel."
-                            : $"{model.Layout.Delays + 1} rows of {channels}, oldest first."
-                    )
-            );
-        }
-        if (Blas.IndexOfNonFinite(starts) is var at and >= 0)
-            throw new KoopmanException(
-                $"The starting value of '{model.Columns.States[at % channels]}' is {starts[at]}. Give finite numbers."
-            );
-    }
+    // These have a column for each member of the batch.
+    private readonly Mat<double> state;
+    private readonly Mat<double> u;
+    private Mat<double> y;
+    private Mat<double> spare;
 
-    public static void RequireReencoding(int reencodeEvery)
-    {
-        if (reencodeEvery < 0)
-            throw new KoopmanException(
-                $"Re-encoding every {reencodeEvery} steps has no meaning. Give a positive number, or 0 for never."
-            );
-    }
+    // These have the batch's columns for each step of a block.
+    private readonly Mat<double> lifted;
+    private readonly Mat<double> decoded;
 
-    public static void Require(
+    /// <param name="model">The model.</param>
+    /// <param name="starts">[batch, state].</param>
+    /// <param name="inputs">[batch, rows of inputs, input].</param>
+    /// <param name="batch">At most <see cref="BatchSize"/>.</param>
+    /// <param name="steps">How many steps to take.</param>
+    /// <param name="reencodeEvery">Decodes and encodes again after this many steps; 0 never does.</param>
+    /// <param name="scratch">Holds the working matrices, and must stay open.</param>
+    public Rollout(
         ModelParts model,
         ReadOnlySpan<double> starts,
         ReadOnlySpan<double> inputs,
         int batch,
         int steps,
-        int reencodeEvery
+        int reencodeEvery,
+        Scratch scratch
     )
     {
-        RequireStates(model, starts, batch);
-        if (steps < 1)
-            throw new KoopmanException($"The number of steps is {steps}, but must be 1 or more.");
-        if ((double)batch * steps * model.Decoder.Outputs > Limits.Values)
-            throw new KoopmanException(
-                $"The forecast would hold {(double)batch * steps * model.Decoder.Outputs:N0} numbers, "
-                    + $"and the limit is {Limits.Values:N0}. Ask for fewer steps, or for single indexes."
-            );
-        RequireReencoding(reencodeEvery);
-        if (inputs.Length != (long)batch * steps * model.Dynamics.Inputs)
-        {
-            throw new KoopmanException(
-                model.Dynamics.Inputs == 0
-                    ? "The model has no control inputs, but some were given. Leave them out, or train with inputs."
-                    : $"The model needs its control inputs ({string.Join(", ", model.Columns.Inputs)}) for each of {steps} steps, "
-                        + $"and there are {inputs.Length / batch / model.Dynamics.Inputs} rows. Give a row of inputs for each step."
-            );
-        }
-        if (Blas.IndexOfNonFinite(inputs) is var at and >= 0)
-            throw new KoopmanException(
-                $"The input '{model.Columns.Inputs[at % model.Dynamics.Inputs]}' of step {(at / model.Dynamics.Inputs % steps) + 1} is {inputs[at]}. "
-                    + "Give finite numbers."
-            );
+        this.model = model;
+        this.starts = starts;
+        this.inputs = inputs;
+        this.batch = batch;
+        this.steps = steps;
+        this.reencodeEvery = reencodeEvery;
+        layout = model.Layout;
+        longestBlock = LongestBlock(model, batch, reencodeEvery > 0 ? Math.Min(steps, reencodeEvery) : steps);
+        state = scratch.Take(layout.EncoderSize, batch);
+        u = scratch.Take(layout.Inputs, batch);
+        y = scratch.Take(model.Dynamics.Side, batch);
+        spare = scratch.Take(model.Dynamics.Side, batch);
+        lifted = scratch.Take(model.Decoder.Inputs, longestBlock * batch);
+        decoded = scratch.Take(layout.Channels, longestBlock * batch);
+        Gather(starts, layout.Size, state.RowRange(0, layout.OutputSize));
     }
 
-    /// <summary>Takes [batch, state] and [batch, steps, inputs], and writes [batch, steps, channels]. The batch is at most <see cref="BatchSize"/>.</summary>
+    /// <summary>The steps before the current block.</summary>
+    public int Done { get; private set; }
+
+    /// <summary>The steps in the current block.</summary>
+    public int Count { get; private set; }
+
+    /// <summary>How many states go through the layers together.</summary>
+    public static int BatchSize(ModelParts model) =>
+        Math.Min(64, Math.Min(model.Encoder.BlockSize, model.Decoder.BlockSize));
+
+    /// <summary>The most steps in a block.</summary>
+    public static int LongestBlock(ModelParts model, int batch, int steps) =>
+        Math.Clamp(model.Decoder.BlockSize / batch, 1, steps);
+
+    /// <summary>Takes [batch, state] and [batch, rows of inputs, input], and writes [batch, steps, channels].</summary>
     public static void Run(
         ModelParts model,
         ReadOnlySpan<double> starts,
@@ -82,66 +87,126 @@ internal static class Rollout
         Span<double> result
     )
     {
-        int size = model.Encoder.Inputs,
-            channels = model.Decoder.Outputs,
-            controls = model.Dynamics.Inputs,
-            side = model.Dynamics.Side;
-        int chunk = Math.Clamp(model.Decoder.BlockSize / batch, 1, steps);
         using var scratch = Scratch.Open();
-        Mat<double> state = scratch.Take(size, batch),
-            y = scratch.Take(side, batch),
-            u = scratch.Take(controls, batch);
-        Mat<double> lifted = scratch.Take(side, chunk * batch),
-            decoded = scratch.Take(channels, chunk * batch);
-        for (int done = 0; done < steps; )
+        var rollout = new Rollout(model, starts, inputs, batch, steps, reencodeEvery, scratch);
+        while (rollout.MoveNext())
         {
-            if (done == 0 || (reencodeEvery > 0 && done % reencodeEvery == 0))
-            {
-                // The history is the start followed by the forecast so far.
-                for (int b = 0; b < batch; b++)
-                {
-                    for (int i = 0, at = done * channels; i < size; i++, at++)
-                        state[i, b] = at < size ? starts[(b * size) + at] : result[(b * steps * channels) + at - size];
-                }
-                model.Encoder.Apply(state, y);
-            }
-            int count = Math.Min(
-                Math.Min(chunk, steps - done),
-                reencodeEvery > 0 ? reencodeEvery - (done % reencodeEvery) : steps
-            );
-            var previous = y;
-            for (int k = 0; k < count; k++)
-            {
-                var next = lifted.ColRange(k * batch, batch);
-                Blas.Multiply(model.Dynamics.K, previous, next);
-                if (controls > 0)
-                {
-                    Gather(inputs[((done + k) * controls)..], steps * controls, u);
-                    Blas.Multiply(model.Dynamics.B, u, next, add: true);
-                }
-                previous = next;
-            }
-            previous.CopyTo(y);
-            model.Decoder.Apply(lifted.ColRange(0, count * batch), decoded.ColRange(0, count * batch));
-            for (int c = 0; c < channels; c++)
-            {
-                var row = decoded.Row(c);
-                for (int k = 0; k < count; k++)
-                {
-                    for (int b = 0, at = ((done + k) * channels) + c; b < batch; b++, at += steps * channels)
-                        result[at] = row[(k * batch) + b];
-                }
-            }
-            done += count;
+            for (int member = 0; member < batch; member++)
+                rollout.CopyRows(member, result[(((member * steps) + rollout.Done) * model.Layout.Channels)..]);
         }
     }
 
-    private static void Gather(ReadOnlySpan<double> source, int stride, Mat<double> block)
+    /// <summary>Forecasts the next block of steps, if any is left.</summary>
+    public bool MoveNext()
+    {
+        if (reencodeEvery > 0 && Count > 0)
+            ShiftOutputs();
+        Done += Count;
+        Count = Math.Min(longestBlock, steps - Done);
+        if (Count == 0)
+            return false;
+
+        int sinceEncoding = reencodeEvery > 0 ? Done % reencodeEvery : Done;
+        if (sinceEncoding == 0)
+            Encode();
+        if (reencodeEvery > 0)
+            Count = Math.Min(Count, reencodeEvery - sinceEncoding);
+        if (batch == 1)
+            StepSingle();
+        else
+            StepBatch();
+        Decode();
+        return true;
+    }
+
+    /// <summary>Writes the current block's rows of one member of the batch.</summary>
+    public readonly void CopyRows(int member, Span<double> rows)
+    {
+        int channels = layout.Channels;
+        for (int channel = 0; channel < channels; channel++)
+        {
+            var values = decoded.Row(channel);
+            for (int step = 0; step < Count; step++)
+                rows[(step * channels) + channel] = values[(step * batch) + member];
+        }
+    }
+
+    /// <summary>Writes into each column of a block the numbers that start a stride further on.</summary>
+    private static void Gather(ReadOnlySpan<double> source, int stride, in Mat<double> block)
     {
         for (int i = 0; i < block.Rows; i++)
         {
-            for (int b = 0; b < block.Cols; b++)
-                block[i, b] = source[(b * stride) + i];
+            for (int member = 0; member < block.Cols; member++)
+                block[i, member] = source[(member * stride) + i];
         }
+    }
+
+    /// <summary>Writes the inputs of a row, where the start is row 0. Those of earlier rows are part of it.</summary>
+    private readonly void GatherInputs(int row, in Mat<double> block)
+    {
+        if (row >= 0)
+            Gather(inputs[(row * layout.Inputs)..], layout.InputRows(steps) * layout.Inputs, block);
+        else
+            Gather(starts[(layout.Size + (row * layout.Inputs))..], layout.Size, block);
+    }
+
+    /// <summary>Moves the block's rows into the state, whose oldest rows drop out.</summary>
+    private readonly void ShiftOutputs()
+    {
+        int channels = layout.Channels;
+        for (int row = 0; row < layout.OutputRows; row++)
+        {
+            int later = row + Count;
+            var source =
+                later < layout.OutputRows
+                    ? state.RowRange(later * channels, channels)
+                    : decoded.ColRange((later - layout.OutputRows) * batch, batch);
+            SingleSample.Copy(source, state.RowRange(row * channels, channels));
+        }
+    }
+
+    private readonly void Encode()
+    {
+        int inputRows = layout.InputRows(layout.InputDelays);
+        for (int row = 0; row < inputRows; row++)
+        {
+            var block = state.RowRange(layout.OutputSize + (row * layout.Inputs), layout.Inputs);
+            GatherInputs(Done - layout.InputDelays + row, block);
+        }
+        model.Encoder.Apply(state, y);
+    }
+
+    /// <summary>One state steps between two columns of its own, on which the layers are quickest.</summary>
+    private void StepSingle()
+    {
+        var dynamics = model.Dynamics;
+        for (int step = 0; step < Count; step++)
+        {
+            GatherInputs(Done + step, u);
+            dynamics.Step(y, u, spare);
+            (y, spare) = (spare, y);
+            for (int i = 0; i < y.Rows; i++)
+                lifted[i, step] = y[i, 0];
+        }
+    }
+
+    private readonly void StepBatch()
+    {
+        var previous = y;
+        for (int step = 0; step < Count; step++)
+        {
+            var next = lifted.Block(0, y.Rows, step * batch, batch);
+            GatherInputs(Done + step, u);
+            model.Dynamics.Step(previous, u, next);
+            previous = next;
+        }
+        previous.CopyTo(y);
+    }
+
+    private readonly void Decode()
+    {
+        for (int step = 0; layout.Feedthrough && step < Count; step++)
+            GatherInputs(Done + step + 1, lifted.Block(y.Rows, layout.Inputs, step * batch, batch));
+        model.Decoder.Apply(lifted.ColRange(0, Count * batch), decoded.ColRange(0, Count * batch));
     }
 }

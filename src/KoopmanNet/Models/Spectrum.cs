@@ -1,63 +1,81 @@
 using System.Numerics;
 using KoopmanNet.Data;
-using KoopmanNet.Fitting;
 using KoopmanNet.Models;
 using KoopmanNet.Numerics;
+using ComplexMatrix = MathNet.Numerics.LinearAlgebra.Matrix<System.Numerics.Complex>;
+using ComplexVector = MathNet.Numerics.LinearAlgebra.Vector<System.Numerics.Complex>;
 
 namespace KoopmanNet;
 
 /// <summary>
 /// A model's eigenvalues, modes and eigenfunctions, all in the order of <see cref="Eigenvalues"/>. For a linear decoder
-/// and no inputs, the row k steps after the first training state is the sum of mode · amplitude · λᵏ.
+/// and no inputs, the row k steps after the first training state is the sum of mode · amplitude · λᵏ. Where the effect
+/// of the inputs is not linear, they hold at <see cref="KoopmanModel.GetOperatingInput"/>.
 /// </summary>
 public sealed class Spectrum
 {
+    /// <summary>A modulus that exceeds 1 by no more than this does so by rounding, and is shown as 1.</summary>
+    internal const double Rounding = 1e-12;
+
     // Rounding moves a double eigenvalue at 1, such as a steady drift's, by about 1e-8.
     private const double UnstableAbove = 1 + 1e-7;
 
     private readonly ModelParts model;
     private readonly MatrixPower power;
     private readonly Eigen eigen;
-    private readonly Lazy<(Mat<double> Images, Complex[] Sizes)> decoded;
+    private readonly int growing;
+    private readonly Lazy<DecodedEigenvectors> decoded;
 
     internal Spectrum(ModelParts model, MatrixPower power, KoopmanModel[] members)
     {
-        (this.model, this.power, eigen) = (model, power, power.Eigen);
+        this.model = model;
+        this.power = power;
+        eigen = power.Eigen;
         Complex[] values = [.. eigen.Values.Select(WithoutRounding)];
         Lazy<(Interval, Interval)[]>? intervals = model.Ensemble is { } ensemble
             ? new(() => ensemble.Eigenvalues(values, members))
             : null;
-        Eigenvalues =
-        [
-            .. values.Select(
-                (value, i) => new Eigenvalue(value, model.Dt, intervals is null ? null : () => intervals.Value[i])
-            ),
-        ];
+        Eigenvalues = [.. values.Select(Describe)];
         double scatter = eigen.Scatter(1);
-        Growing = eigen.Values.Count(value => value.Magnitude > UnstableAbove && (value - 1).Magnitude > scatter);
+        growing = eigen.Values.Count(value => value.Magnitude > UnstableAbove && (value - 1).Magnitude > scatter);
         decoded = new(DecodeEigenvectors);
+
+        Eigenvalue Describe(Complex value, int i) =>
+            new(value, model.Dt, intervals is null ? null : () => intervals.Value[i]);
     }
 
     /// <summary>Largest modulus first.</summary>
     public IReadOnlyList<Eigenvalue> Eigenvalues { get; }
 
     /// <summary>Whether no eigenvalue lies outside the unit circle.</summary>
-    public bool IsStable => Growing == 0;
+    public bool IsStable => growing == 0;
 
-    /// <summary>False where eigenvectors are nearly parallel. Forecasts are still right, but amplitudes are large and cancel.</summary>
+    /// <summary>
+    /// False where eigenvectors are nearly parallel. Forecasts are still right, but amplitudes are large and cancel.
+    /// </summary>
     public bool HasEigenbasis => eigen.IsGoodBasis;
 
     /// <summary>True for a nonlinear decoder: the modes then hold only near the first training state.</summary>
     public bool ModesAreLocal => !model.Decoder.IsAffine;
 
-    private int Growing { get; }
-
-    internal string? Instability =>
-        IsStable
-            ? null
-            : $"The model is unstable: {Growing} of {Eigenvalues.Count} eigenvalues lie outside the unit circle. "
-                + $"The largest, of modulus {Eigenvalues[0].Modulus:G8}, doubles its mode every {Math.Log(2) / Math.Log(Eigenvalues[0].Modulus):#,0.#} steps. "
+    /// <summary>The warning for a model that is not stable.</summary>
+    internal string? Instability
+    {
+        get
+        {
+            if (IsStable)
+                return null;
+            double largest = Eigenvalues[0].Modulus;
+            double doubling = Math.Log(2) / Math.Log(largest);
+            return $"The model is unstable: {growing} of {Eigenvalues.Count} eigenvalues lie outside the unit circle. "
+                + $"The largest, of modulus {largest:G8}, doubles its mode every {doubling:#,0.#} steps. "
                 + "If the system does not grow, fit with 'stable'.";
+        }
+    }
+
+    /// <summary>The eigenvalues as a MathNet vector.</summary>
+    public ComplexVector GetEigenvalueVector() =>
+        ComplexVector.Build.DenseOfEnumerable(Eigenvalues.Select(eigenvalue => eigenvalue.Value));
 
     /// <summary>
     /// A row for each eigenvalue and a column for each channel. A mode has length 1 and its largest entry is real and
@@ -65,109 +83,163 @@ public sealed class Spectrum
     /// </summary>
     public Complex[,] GetModes()
     {
-        var (images, sizes) = decoded.Value;
-        var modes = new Complex[sizes.Length, images.Cols];
-        for (int i = 0; i < sizes.Length; i++)
+        var (images, scales) = decoded.Value;
+        var modes = new Complex[scales.Length, images.Cols];
+        for (int i = 0; i < scales.Length; i++)
         {
-            for (int c = 0; c < images.Cols && sizes[i] != 0; c++)
-                modes[i, c] = Pair(images, i, c) / sizes[i];
+            if (scales[i] == 0)
+                continue;
+            for (int channel = 0; channel < images.Cols; channel++)
+                modes[i, channel] = ComplexEntry(images, i, channel) / scales[i];
         }
         return modes;
     }
 
+    /// <summary>The modes as the MathNet matrix Φ of the literature: a column for each eigenvalue.</summary>
+    public ComplexMatrix GetModeMatrix() => ComplexMatrix.Build.DenseOfArray(GetModes()).Transpose();
+
     /// <summary>How much of each mode the first training state holds.</summary>
     public Complex[] GetAmplitudes()
     {
-        var modal = eigen.Left * model.Encoder.Apply(Mat.Column(model.FirstState));
-        return [.. decoded.Value.Sizes.Select((size, i) => size * Coordinate(modal, i, 0))];
+        var modal = eigen.Left * model.Encode(model.FirstState, model.FirstInput);
+        return [.. decoded.Value.Scales.Select((scale, i) => scale * Coordinate(modal, i, 0))];
     }
 
-    /// <summary>The eigenfunctions at some states: a row for each state and a column for each eigenvalue. Each is its mode's amplitude there.</summary>
+    /// <summary>
+    /// The eigenfunctions at some states: a row for each state and a column for each eigenvalue. Each is its mode's
+    /// amplitude there. With feedthrough, each state is followed by the inputs of its newest row.
+    /// </summary>
     public Complex[,] Eigenfunctions(double[,] states)
     {
         var values = new Complex[states.GetLength(0), Eigenvalues.Count];
         if (values.Length == 0)
             return values;
-        Rollout.RequireStates(model, Blas.Flatten<double>(states), states.GetLength(0));
-        var modal = eigen.Left.TimesTransposed(model.Encoder.ApplyToRows(Mat.From(states)));
-        var sizes = decoded.Value.Sizes;
+        var rows = Mat.From(states);
+        RequireEncoderRows(rows);
+        var modal = eigen.Left.TimesTransposed(model.Encoder.ApplyToRows(rows));
+        var scales = decoded.Value.Scales;
         for (int row = 0; row < modal.Cols; row++)
         {
-            for (int i = 0; i < sizes.Length; i++)
-                values[row, i] = (sizes[i] == 0 ? 1 : sizes[i]) * Coordinate(modal, i, row);
+            for (int i = 0; i < scales.Length; i++)
+                values[row, i] = (scales[i] == 0 ? 1 : scales[i]) * Coordinate(modal, i, row);
         }
         return values;
     }
 
     /// <summary>
     /// Each eigenpair's residual on data, |φ(x') − λ · φ(x)| / |φ(x)| over all pairs of rows, with the effect of inputs
-    /// taken off (ResDMD: Colbrook, Ayton and Szőke, arXiv:2205.09779). It is near 0 for an eigenpair of the system itself.
-    /// At irregular times, λ is raised to each pair's own number of steps.
+    /// taken off (ResDMD: Colbrook, Ayton and Szőke, arXiv:2205.09779). It is near 0 for an eigenpair of the system
+    /// itself. At irregular times, λ is raised to each pair's own number of steps.
     /// </summary>
     public double[] Residuals(Trajectories heldOut)
     {
-        Evaluator.RequireColumns(model.Columns, heldOut);
-        bool irregular = Evaluator.GoesByIndex(model, heldOut);
+        heldOut.RequireColumns(model.Columns);
+        bool irregular = model.GoesByIndex(heldOut);
         var runs = irregular ? heldOut.WholeRuns() : heldOut.AtStep(model.Dt).Grid.Runs;
         Windows.Require(runs, model.Layout.History, 1, "held-out", "model.delays");
         return Residuals(ResidualSums(new(runs, model.Layout, 1), irregular ? heldOut : null));
     }
 
-    /// <summary>The sums over some pairs behind their residuals. <paramref name="irregular"/> has their times, if they are not a step apart.</summary>
+    /// <summary>
+    /// The sums of squares behind the residuals of some pairs: of the errors in row 0, and of the eigenfunctions in
+    /// row 1. <paramref name="irregular"/> has the pairs' times, if they are not a step apart.
+    /// </summary>
     internal Mat<double> ResidualSums(Windows pairs, Trajectories? irregular = null)
     {
         int side = model.Dynamics.Side;
-        return pairs.Sum(model.Encoder.BlockSize, 2, side, (first, count, total) =>
+        // The windows may have been cut for another layout with as long a history.
+        var own = new Windows(pairs.Runs, model.Layout, 1, history: pairs.History);
+        return own.Sum(model.Encoder.BlockSize, 2, side, (first, count, total) =>
         {
             using var scratch = Scratch.Open();
-            Mat<double> now = scratch.Take(side, count),
-                miss = scratch.Take(side, count),
-                work = scratch.Take(side, count),
-                u = scratch.Take(model.Dynamics.Inputs, count);
-            model.Encoder.Apply(pairs, first, 0, now);
-            model.Encoder.Apply(pairs, first, 1, miss);
-            pairs.Inputs(first, u);
-            Blas.Multiply(model.Dynamics.K, now, work);
-            Blas.Multiply(model.Dynamics.B, u, work, add: true);
-            for (int k = 0; irregular is not null && k < count; k++)
+            var now = scratch.Take(side, count);
+            var expected = scratch.Take(side, count);
+            var error = scratch.Take(side, count);
+            model.Encoder.Apply(own, first, 0, now);
+            model.Encoder.Apply(own, first, 1, error);
+            if (irregular is null)
             {
-                var (index, row) = pairs[first + k];
-                var (run, later) = (irregular[pairs.Runs[index].Source], new Mat<double>(side, 1));
-                power.Apply(
-                    Forecaster.StepsBetween(run.TimeOf(row, model.Dt), run.TimeOf(row + 1, model.Dt), model.Dt),
-                    now.ColRange(k, 1).Copy().Data,
-                    later.Data
-                );
-                later.CopyTo(work.ColRange(k, 1));
+                var u = scratch.Take(model.Dynamics.Inputs, count);
+                own.Inputs(first, u);
+                model.Dynamics.Step(now, u, expected);
             }
-            Blas.Combine(miss, 1, miss, -1, work);
-            for (int part = 0; part < 2; part++)
+            else
             {
-                Blas.Multiply(eigen.Left, part == 0 ? miss : now, work);
-                for (int i = 0; i < side; i++)
-                    total[part, i] += Blas.Dot<double>(work.Row(i), work.Row(i));
+                JumpToNextRows(own, first, irregular, now, expected);
             }
+            Blas.Combine(error, 1, error, -1, expected);
+            AddModalSquares(error, total.Row(0));
+            AddModalSquares(now, total.Row(1));
         });
     }
 
-    internal double[] Residuals(Mat<double> sums) =>
-        [
-            .. eigen
-                .Values.Select((value, i) => (First: i, Second: i + Math.Sign(value.Imaginary)))
-                .Select(at =>
-                    Math.Sqrt((sums[0, at.First] + sums[0, at.Second]) / (sums[1, at.First] + sums[1, at.Second]))
-                ),
-        ];
+    /// <summary>The residuals from their sums. A complex eigenfunction's parts are in its row and its partner's.</summary>
+    internal double[] Residuals(Mat<double> sums)
+    {
+        double[] residuals = new double[eigen.Values.Length];
+        for (int i = 0; i < residuals.Length; i++)
+        {
+            int partner = i + Math.Sign(eigen.Values[i].Imaginary);
+            residuals[i] = Math.Sqrt((sums[0, i] + sums[0, partner]) / (sums[1, i] + sums[1, partner]));
+        }
+        return residuals;
+    }
 
     private static Complex WithoutRounding(Complex value)
     {
-        while (value.Magnitude is > 1 and <= 1 + Stabiliser.Rounding)
+        while (value.Magnitude is > 1 and <= 1 + Rounding)
             value /= Math.Max(value.Magnitude, Math.BitIncrement(1.0));
         return value;
     }
 
-    /// <summary>Entry (i, j) of a complex matrix whose conjugate rows are stored as a real row and an imaginary row.</summary>
-    private Complex Pair(Mat<double> rows, int i, int j) =>
+    private void RequireEncoderRows(Mat<double> rows)
+    {
+        var layout = model.Layout;
+        if (!layout.Feedthrough)
+        {
+            ForecastChecks.RequireStates(model, rows.Data, rows.Rows);
+            return;
+        }
+        if (rows.Cols != layout.EncoderSize)
+        {
+            throw new KoopmanException(
+                $"A row has {rows.Cols} numbers, but a model with feedthrough needs {layout.EncoderSize}: "
+                    + $"the {layout.Size} of a state, and then the {layout.Inputs} inputs of its newest row."
+            );
+        }
+        for (int i = 0; i < rows.Rows; i++)
+        {
+            ForecastChecks.RequireStates(model, rows.Row(i)[..layout.Size], 1);
+            ForecastChecks.RequireInput(model, rows.Row(i)[layout.Size..]);
+        }
+    }
+
+    /// <summary>Takes the observables of each pair's first row to the index of its second.</summary>
+    private void JumpToNextRows(Windows pairs, long first, Trajectories data, Mat<double> now, Mat<double> next)
+    {
+        var later = new Mat<double>(now.Rows, 1);
+        for (int k = 0; k < now.Cols; k++)
+        {
+            var (index, row) = pairs[first + k];
+            var run = data[pairs.Runs[index].Source];
+            double steps = Forecaster.StepsBetween(run.TimeOf(row, model.Dt), run.TimeOf(row + 1, model.Dt), model.Dt);
+            power.Apply(steps, now.ColRange(k, 1).Copy().Data, later.Data);
+            later.CopyTo(next.ColRange(k, 1));
+        }
+    }
+
+    /// <summary>Adds the squares of each coordinate in the eigenbasis, over a block of observables.</summary>
+    private void AddModalSquares(Mat<double> observables, Span<double> sums)
+    {
+        using var scratch = Scratch.Open();
+        var modal = scratch.Take(observables.Rows, observables.Cols);
+        Blas.Multiply(eigen.Left, observables, modal);
+        for (int i = 0; i < sums.Length; i++)
+            sums[i] += Blas.Dot<double>(modal.Row(i), modal.Row(i));
+    }
+
+    /// <summary>Entry (i, j) of a matrix whose conjugate rows are stored as a real row and an imaginary row.</summary>
+    private Complex ComplexEntry(Mat<double> rows, int i, int j) =>
         eigen.Values[i].Imaginary switch
         {
             > 0 => new Complex(rows[i, j], rows[i + 1, j]),
@@ -175,25 +247,32 @@ public sealed class Spectrum
             _ => rows[i, j],
         };
 
+    /// <summary>The coefficient of eigenvector i, from column j of coordinates in the real eigenbasis.</summary>
     private Complex Coordinate(Mat<double> modal, int i, int j) =>
-        Complex.Conjugate(Pair(modal, i, j)) / (eigen.Values[i].Imaginary == 0 ? 1 : 2);
+        Complex.Conjugate(ComplexEntry(modal, i, j)) / (eigen.Values[i].Imaginary == 0 ? 1 : 2);
 
-    /// <summary>Each eigenvector in the space of the data, and the complex factor between that and its mode.</summary>
-    private (Mat<double>, Complex[]) DecodeEigenvectors()
+    private DecodedEigenvectors DecodeEigenvectors()
     {
-        var images = model.Decoder.Tangent(model.Encoder.Apply(Mat.Column(model.FirstState)), eigen.Right).Transposed();
-        var sizes = new Complex[images.Rows];
-        double floor = 1e-13 * images.Norm();
+        var observables = model.Encode(model.FirstState, model.FirstInput);
+        var point = model.WithDirectInputs(observables.Data, model.FirstInput);
+        var directions = eigen.Right.Above(new(model.Layout.DirectInputs, eigen.Right.Cols));
+        var images = model.Decoder.Tangent(point, directions).Transposed();
+
+        var scales = new Complex[images.Rows];
+        double negligible = 1e-13 * images.Norm();
         foreach (var (at, width) in eigen.Blocks())
         {
             double length = images.RowRange(at, width).Norm();
-            var largest = Enumerable
-                .Range(0, images.Cols)
-                .Select(c => Pair(images, at, c))
-                .MaxBy(entry => entry.Magnitude);
-            sizes[at] = length > floor ? largest / largest.Magnitude * length : 0;
-            sizes[at + width - 1] = width == 1 ? sizes[at] : Complex.Conjugate(sizes[at]);
+            var entries = Enumerable.Range(0, images.Cols).Select(channel => ComplexEntry(images, at, channel));
+            var largest = entries.MaxBy(entry => entry.Magnitude);
+            scales[at] = length > negligible ? largest / largest.Magnitude * length : 0;
+            if (width == 2)
+                scales[at + 1] = Complex.Conjugate(scales[at]);
         }
-        return (images, sizes);
+        return new(images, scales);
     }
+
+    /// <param name="Images">Each eigenvector in the space of the data, a row for each.</param>
+    /// <param name="Scales">The complex factor between each of those and its mode.</param>
+    private sealed record DecodedEigenvectors(Mat<double> Images, Complex[] Scales);
 }

@@ -3,6 +3,7 @@ using System.Diagnostics;
 using System.Net;
 using System.Text.RegularExpressions;
 using System.Xml.Linq;
+using KoopmanNet.Analysis;
 using KoopmanNet.Data;
 using KoopmanNet.Workflows.Report;
 using KoopmanNet.Workflows.Runs;

@@ -1,3 +1,4 @@
+using KoopmanNet.Analysis;
 using KoopmanNet.Numerics;
 using KoopmanNet.Workflows.Runs;
 

@@ -1,4 +1,5 @@
 using System.Numerics;
+using KoopmanNet.Analysis;
 using KoopmanNet.Numerics;
 using KoopmanNet.Workflows.Runs;
 

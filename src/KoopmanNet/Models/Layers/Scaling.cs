@@ -22,6 +22,12 @@ internal sealed class Scaling(double[] before, double[] factor, double[] after) 
 
     public override void Apply(in Mat<double> x, in Mat<double> y)
     {
+        if (x.Cols == 1)
+        {
+            for (int i = 0; i < Inputs; i++)
+                y[i, 0] = double.MultiplyAddEstimate(x[i, 0] + Before[i], Factor[i], After[i]);
+            return;
+        }
         for (int i = 0; i < Inputs; i++)
             Blas.Affine<double>(y.Row(i), x.Row(i), Before[i], Factor[i], After[i]);
     }

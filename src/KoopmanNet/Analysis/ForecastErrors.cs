@@ -1,0 +1,126 @@
+using KoopmanNet.Data;
+using KoopmanNet.Models;
+using KoopmanNet.Numerics;
+
+namespace KoopmanNet.Analysis;
+
+/// <summary>Forecasts windows and sums their errors, block by block: no whole forecast is ever held.</summary>
+internal static class ForecastErrors
+{
+    private const int MostPieces = 16;
+
+    /// <summary>Of windows of one length, which go through the model in batches.</summary>
+    public static ErrorSums OfConsecutive(ModelParts model, Windows windows, int reencodeEvery)
+    {
+        long numbersOfWindow = Math.Max(model.Layout.Size, (long)windows.Span * model.Layout.Inputs);
+        int batch = (int)Math.Clamp(Scratch.BlockNumbers / numbersOfWindow, 1, Rollout.BatchSize(model));
+        long batches = (windows.Count + batch - 1) / batch;
+        return InPieces(batches, windows.Span, model.Layout.Channels, (number, sums) =>
+        {
+            long first = number * batch;
+            AddBatch(model, windows, first, (int)Math.Min(batch, windows.Count - first), reencodeEvery, sums);
+        });
+    }
+
+    /// <summary>Of any windows, one by one.</summary>
+    public static ErrorSums OfEach(KoopmanModel model, WindowSelection windows) =>
+        InPieces(windows.Count, windows.MostSteps, model.Parts.Layout.Channels, (number, sums) =>
+        {
+            if (windows.IsEven)
+                AddSimulation(model.Parts, windows[number], sums);
+            else
+                AddByIndex(model, windows[number], sums);
+        });
+
+    /// <summary>Shares tasks among pieces that depend on the work alone, so that the cores change no digit.</summary>
+    private static ErrorSums InPieces(long tasks, int steps, int channels, Action<long, ErrorSums> add)
+    {
+        long numbersOfSums = (2L * steps) + (3L * channels);
+        long affordable = Math.Max(2, 4_000_000 / numbersOfSums);
+        var pieces = new ErrorSums[Math.Clamp(Math.Min(tasks, affordable), 1, MostPieces)];
+        Cores.For(pieces.Length, piece =>
+        {
+            pieces[piece] = ErrorSums.Empty(steps, channels);
+            long end = tasks * (piece + 1) / pieces.Length;
+            for (long task = tasks * piece / pieces.Length; task < end; task++)
+                add(task, pieces[piece]);
+        });
+        return pieces.Aggregate((total, piece) => total.Add(piece));
+    }
+
+    private static void AddBatch(
+        ModelParts model,
+        Windows windows,
+        long first,
+        int batch,
+        int reencodeEvery,
+        ErrorSums sums
+    )
+    {
+        var layout = model.Layout;
+        int inputRows = layout.InputRows(windows.Span);
+        int inputSize = inputRows * layout.Inputs;
+        using var scratch = Scratch.Open();
+        var starts = scratch.Take(1, batch * layout.Size).Row(0);
+        var inputs = scratch.Take(1, batch * inputSize).Row(0);
+        var truths = new Mat<double>[batch];
+        for (int member = 0; member < batch; member++)
+        {
+            var (index, row) = windows[first + member];
+            var run = windows.Runs[index];
+            int start = row + windows.History;
+            layout.WriteState(run, start, starts[(member * layout.Size)..]);
+            if (layout.Inputs > 0)
+                run.U.Flat(start, inputRows).CopyTo(inputs[(member * inputSize)..]);
+            truths[member] = run.X.RowRange(start + 1, windows.Span);
+        }
+        AddRollout(model, starts, inputs, truths, reencodeEvery, sums);
+    }
+
+    private static void AddSimulation(ModelParts model, ScoredWindow window, ErrorSums sums)
+    {
+        var layout = model.Layout;
+        var rows = window.InputsFor(layout);
+        var inputs = layout.Inputs > 0 ? rows.Flat(0, rows.Rows) : default;
+        double[] start = layout.StateAt(window.Run, window.Start);
+        AddRollout(model, start, inputs, [window.Truth], window.Options.ReencodeEvery, sums);
+    }
+
+    private static void AddRollout(
+        ModelParts model,
+        ReadOnlySpan<double> starts,
+        ReadOnlySpan<double> inputs,
+        Mat<double>[] truths,
+        int reencodeEvery,
+        ErrorSums sums
+    )
+    {
+        int batch = truths.Length;
+        int steps = truths[0].Rows;
+        using var scratch = Scratch.Open();
+        var rows = scratch.Take(1, Rollout.LongestBlock(model, batch, steps) * model.Layout.Channels).Row(0);
+        var rollout = new Rollout(model, starts, inputs, batch, steps, reencodeEvery, scratch);
+        while (rollout.MoveNext())
+        {
+            for (int member = 0; member < batch; member++)
+            {
+                rollout.CopyRows(member, rows);
+                sums.Add(rows, truths[member].Flat(rollout.Done, rollout.Count), rollout.Done);
+            }
+        }
+    }
+
+    private static void AddByIndex(KoopmanModel model, ScoredWindow window, ErrorSums sums)
+    {
+        double[] steps = [.. window.Times.Select(time => Forecaster.StepsBetween(window.StartTime, time, model.Dt))];
+        int block = Rollout.LongestBlock(model.Parts, 1, steps.Length);
+        using var scratch = Scratch.Open();
+        var rows = scratch.Take(1, block * model.Parts.Layout.Channels).Row(0);
+        for (int done = 0; done < steps.Length; done += block)
+        {
+            int count = Math.Min(block, steps.Length - done);
+            Forecaster.Jump(model, window.Run.X.Row(window.Start), steps.AsSpan(done, count), rows);
+            sums.Add(rows, window.Truth.Flat(done, count), done);
+        }
+    }
+}

@@ -1,0 +1,102 @@
+using KoopmanNet.Data;
+using KoopmanNet.Models;
+using KoopmanNet.Numerics;
+
+namespace KoopmanNet.Tests.Prediction;
+
+/// <summary>Models with past inputs, feedthrough and input gains, made without fitting.</summary>
+internal static class PlantedPlants
+{
+    /// <summary>x' = 0.9 x + u, where u acts this many steps late. Its observables are its state.</summary>
+    public static KoopmanModel DeadTime(int steps)
+    {
+        int side = 1 + steps;
+        var k = new Mat<double>(side, side);
+        k[0, 0] = 0.9;
+        for (int i = 0; i < steps; i++)
+            k[i, i + 1] = 1;
+        var b = Mat.Build(side, 1, (i, _) => i == steps ? 1 : 0);
+        var decoder = new Dense(Mat.Identity(side).RowRange(0, 1));
+        return Model(new(1, 1, 0, steps), new(side), new(k, b), new(side, decoder));
+    }
+
+    /// <summary>x' = (0.95 + 0.3 u) x, written about the input 1.</summary>
+    public static KoopmanModel Bilinear()
+    {
+        var dynamics = new Dynamics(Mat.Row([1.25]), Mat.Row([0]), InputGain.Bilinear(Mat.Row([0.3]), [1]));
+        return Model(new(1, 1, 0), new(1), dynamics, new(1));
+    }
+
+    /// <summary>y' = 0.5 y + u and x = y + 2 u.</summary>
+    public static KoopmanModel Feedthrough() =>
+        Model(
+            new(1, 1, 0, Feedthrough: true),
+            new(2, new Dense(Mat.Row([1, -2]))),
+            new(Mat.Row([0.5]), Mat.Row([1])),
+            new(2, new Dense(Mat.Row([1, 2])))
+        );
+
+    /// <summary>Networks with random weights, small enough that forecasts stay bounded.</summary>
+    public static KoopmanModel Random(StateLayout layout, InputEffect effect, int side = 5, int width = 7)
+    {
+        var rng = new Rng(3);
+        var k = Mat.Identity(side).Times(0.7).Plus(Matrix(side, side, 0.1));
+        var dynamics = new Dynamics(k, Matrix(side, layout.Inputs, 0.3), Gain());
+        var encoder = new Pipeline(layout.EncoderSize, Scale(layout.EncoderSize), Net(layout.EncoderSize, side, 0.5));
+        int decoded = side + layout.DirectInputs;
+        var decoder = new Pipeline(decoded, Net(decoded, layout.Channels, 1), Scale(layout.Channels));
+        var parts = Model(layout, encoder, dynamics, decoder).Parts;
+        return new(
+            parts with
+            {
+                Observables = ObservableKind.Neural,
+                FirstState = Vector(layout.Size),
+                FirstInput = layout.Feedthrough ? Vector(layout.Inputs) : [],
+            }
+        );
+
+        InputGain? Gain()
+        {
+            int arguments = side + layout.Inputs;
+            int entries = side * layout.Inputs;
+            return effect switch
+            {
+                InputEffect.Bilinear => InputGain.Bilinear(Matrix(side, entries, 0.1), Vector(layout.Inputs)),
+                InputEffect.Neural => new(
+                    new(arguments, Scale(arguments), Net(arguments, entries, 0.1)),
+                    Vector(layout.Inputs)
+                ),
+                _ => null,
+            };
+        }
+
+        Mat<double> Matrix(int rows, int cols, double size) =>
+            Mat.Build(rows, cols, (_, _) => size * rng.Normal() / Math.Sqrt(cols));
+        double[] Vector(int length) => [.. Enumerable.Range(0, length).Select(_ => rng.Uniform(0.2, 0.8))];
+        Scaling Scale(int length) => new(Vector(length), Vector(length), Vector(length));
+        Network Net(int from, int to, double size) =>
+            new(
+                [new(Matrix(width, from, 1), Vector(width)), new(Matrix(width, width, 1), Vector(width))],
+                new(Matrix(to, width, size), [.. Vector(to).Select(bias => size * bias)]),
+                Matrix(to, from, size),
+                Activation.Silu
+            );
+    }
+
+    private static KoopmanModel Model(StateLayout layout, Pipeline encoder, Dynamics dynamics, Pipeline decoder) =>
+        new(
+            new()
+            {
+                Observables = ObservableKind.Linear,
+                Latent = dynamics.Side,
+                Columns = new ColumnNames().Complete(layout.Channels, layout.Inputs),
+                Dt = 0.5,
+                Layout = layout,
+                Encoder = encoder,
+                Dynamics = dynamics,
+                Decoder = decoder,
+                FirstState = new double[layout.Size],
+                FirstTime = 0,
+            }
+        );
+}
