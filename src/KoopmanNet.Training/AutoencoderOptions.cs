@@ -44,11 +44,23 @@ public sealed record AutoencoderOptions
     [Description("Whether each channel has a scale of its own, or all share one.")]
     public ChannelScaling Scaling { get; init; }
 
-    internal void Validate()
+    /// <summary>How many earlier rows of inputs the encoder reads.</summary>
+    [Description("How many earlier rows of inputs the encoder reads.")]
+    public int InputDelays { get; init; }
+
+    /// <summary>How the effect of the inputs depends on the state.</summary>
+    [Description("How the effect of the inputs depends on the state.")]
+    public InputEffect InputEffect { get; init; }
+
+    /// <summary>Whether a row's own input reaches that row's outputs.</summary>
+    [Description("Whether a row's own input reaches that row's outputs.")]
+    public bool Feedthrough { get; init; }
+
+    internal void Validate(ColumnNames columns)
     {
-        const int MostLatent = 1024,
-            MostLayers = 16,
-            Widest = 4096;
+        const int MostLatent = 1024;
+        const int MostLayers = 16;
+        const int Widest = 4096;
         KoopmanException.Require(
             Latent is >= 1 and <= MostLatent,
             "model.latent",
@@ -58,7 +70,8 @@ public sealed record AutoencoderOptions
             Hidden is null
                 || (Hidden.Count is >= 1 and <= MostLayers && Hidden.All(width => width is >= 1 and <= Widest)),
             "model.hidden",
-            $"hidden is [{string.Join(", ", Hidden ?? [])}], but must list 1 to {MostLayers} widths, each from 1 to {Widest}."
+            $"hidden is [{string.Join(", ", Hidden ?? [])}], but must list 1 to {MostLayers} widths, "
+                + $"each from 1 to {Widest}."
         );
         KoopmanException.Require(
             Delays is >= 0 and <= Limits.Delays,
@@ -67,5 +80,12 @@ public sealed record AutoencoderOptions
         );
         KoopmanException.RequireDefined(Activation, "model.activation");
         KoopmanException.RequireDefined(Scaling, "model.scaling");
+        KoopmanException.RequireDefined(InputEffect, "model.input_effect");
+        KoopmanException.Require(
+            InputEffect == InputEffect.Linear || columns.Inputs.Count > 0,
+            "model.input_effect",
+            "An input effect that depends on the state needs inputs, and the data has none. "
+                + "Name the inputs, or make it linear."
+        );
     }
 }

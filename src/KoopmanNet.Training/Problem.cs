@@ -3,63 +3,55 @@ using KoopmanNet.Fitting;
 
 namespace KoopmanNet.Training;
 
-/// <summary>What a training is given, checked and with every automatic choice made. Nothing in it changes during the training.</summary>
+/// <summary>What a training is given, checked and with every default filled in. It does not change during training.</summary>
 internal sealed class Problem
 {
     private const long MostParameters = 20_000_000;
 
     public Problem(DataSplit data, AutoencoderOptions model, TrainingOptions training, EvaluationOptions evaluation)
     {
-        model.Validate();
+        model.Validate(data.Train.Columns);
         training.Validate();
         evaluation.Validate();
         if (data.Validation is not null)
             Evaluator.RequireColumns(data.Train.Columns, data.Validation);
-        (Data, Source) = (data, PairSource.Of(data.Train, StateLayout.Of(data.Train.Columns, model.Delays)));
-        var runs = data.Train.Grid.Runs;
-        int scored = evaluation.Horizon
-            ?? Evaluator.FittingHorizon(
-                Math.Max(model.Delays, evaluation.History),
-                data.Train,
-                evaluation.Mode == EvaluationMode.States ? null : data.Validation
-            );
-        int horizon = training.Horizon ?? scored;
-        Windows.Require(
-            runs,
-            model.Delays,
-            horizon,
-            "training",
-            training.Horizon is null ? "evaluation.horizon" : "training.horizon"
-        );
-
+        Data = data;
+        var layout = StateLayout.Of(data.Train.Columns, model.Delays, model.InputDelays, model.Feedthrough);
+        Source = PairSource.Of(data.Train, layout);
         List<string> warnings = [.. Source.Warnings];
-        if (runs.Count(run => run.X.Rows <= model.Delays + horizon) is > 0 and var left)
-            warnings.Add(
-                $"{left} of {runs.Length} training runs are shorter than the horizon of {horizon} steps, so only the linear start learns from them. "
-                    + "Lower training.horizon to use them fully."
-            );
-        Coordinates = new(Source, data.Train, model, warnings);
-        int features = Coordinates.ToFeatures.Outputs;
-        int[] hidden = [.. model.Hidden ?? DefaultHidden(Math.Max(features, model.Latent))];
+
+        int scoredHorizon = evaluation.Horizon ?? DefaultHorizon(data, layout, evaluation);
+        int horizon = training.Horizon ?? scoredHorizon;
+        string horizonKey = training.Horizon is null ? "evaluation.horizon" : "training.horizon";
+        RequireWindows(data.Train.Grid.Runs, layout, horizon, horizonKey, warnings);
+
+        var subspace = IsPlant(layout, model, evaluation) ? SubspaceStart.Identify(data.Train, Source, model) : null;
+        Coordinates = new(Source, data.Train, model, subspace, warnings);
+        Linear = subspace is null
+            ? DmdStart.Fit(Source, Coordinates, model, warnings)
+            : SubspaceStart.From(subspace, Coordinates, model, horizon);
+
+        int[] hidden = [.. model.Hidden ?? DefaultHidden(model, isPlant: subspace is not null)];
         Shape = new(
-            features,
+            Coordinates.Features,
             Coordinates.Targets,
-            data.Train.Columns.Inputs.Count,
+            layout.Inputs,
             model.Latent,
             hidden,
             model.Activation,
-            horizon
+            horizon,
+            model.InputEffect,
+            model.Feedthrough,
+            Linear.TimeScales
         );
         RequireRoom(Shape, training);
-        Linear = new(Source, Coordinates, model, warnings);
 
         Model = model with { Hidden = hidden };
-        Training = training with
-        {
-            Horizon = horizon,
-            Engine = training.Engine == TrainingEngine.Auto ? TrainingEngine.Fused : training.Engine,
-        };
-        (Evaluation, Warnings) = (evaluation with { Horizon = scored }, warnings);
+        var engine = training.Engine == TrainingEngine.Auto ? TrainingEngine.Fused : training.Engine;
+        Training = training with { Horizon = horizon, Engine = engine };
+        Evaluation =
+            evaluation.Mode == EvaluationMode.Simulation ? evaluation : evaluation with { Horizon = scoredHorizon };
+        Warnings = warnings;
     }
 
     public DataSplit Data { get; }
@@ -76,14 +68,43 @@ internal sealed class Problem
 
     public Architecture Shape { get; }
 
-    public WarmStart Linear { get; }
+    public LinearStart Linear { get; }
 
     public IReadOnlyList<string> Warnings { get; }
 
-    private static int[] DefaultHidden(int widest)
+    /// <summary>Whether the options ask for more than y' = K · y + B · u on measured rows, scored on windows.</summary>
+    private static bool IsPlant(StateLayout layout, AutoencoderOptions model, EvaluationOptions evaluation)
     {
-        int width = widest <= 16 ? 32 : Math.Max(64, (widest + 15) & ~15);
-        return [width, width, width];
+        bool readsInputs = layout.EncoderSize > layout.OutputSize;
+        bool isSimulated = layout.Inputs > 0 && evaluation.Mode == EvaluationMode.Simulation;
+        return readsInputs || isSimulated || model.InputEffect != InputEffect.Linear;
+    }
+
+    private static int DefaultHorizon(DataSplit data, StateLayout layout, EvaluationOptions evaluation)
+    {
+        var cutIntoWindows = evaluation.Mode == EvaluationMode.Trajectories ? data.Validation : null;
+        return Evaluator.FittingHorizon(Math.Max(layout.History, evaluation.History), data.Train, cutIntoWindows);
+    }
+
+    private static void RequireWindows(Run[] runs, StateLayout layout, int horizon, string key, List<string> warnings)
+    {
+        Windows.Require(runs, layout.History, horizon, "training", key);
+        int tooShort = runs.Count(run => run.X.Rows <= layout.History + horizon);
+        if (tooShort == 0)
+            return;
+        warnings.Add(
+            $"{tooShort} of {runs.Length} training runs are shorter than the horizon of {horizon} steps, "
+                + "so only the linear start learns from them. Lower training.horizon to use them fully."
+        );
+    }
+
+    /// <summary>A plant's networks run at every step of a window, and read a small state, so two layers serve.</summary>
+    private int[] DefaultHidden(AutoencoderOptions model, bool isPlant)
+    {
+        int widest = isPlant ? model.Latent : Math.Max(Coordinates.Features, model.Latent);
+        int roundedUp = (widest + 15) / 16 * 16;
+        int width = widest <= 16 ? 32 : Math.Max(64, roundedUp);
+        return isPlant ? [width, width] : [width, width, width];
     }
 
     private static void RequireRoom(Architecture shape, TrainingOptions training)
@@ -92,20 +113,21 @@ internal sealed class Problem
         KoopmanException.Require(
             parameters <= MostParameters,
             "model.hidden",
-            $"The networks have {parameters:N0} weights, and the limit is {MostParameters:N0}. Use fewer or narrower layers."
+            $"The networks have {parameters:N0} weights, and the limit is {MostParameters:N0}. "
+                + "Use fewer or narrower layers."
         );
+
         // The fused engine holds a tile of the batch at a time, and autograd all of it.
         long windows = training.Engine == TrainingEngine.Torch ? training.BatchSize : Math.Min(training.BatchSize, 64);
-        long values =
-            windows
-            * (
-                ((long)shape.Horizon * shape.Shapes[^1].Rows)
-                + ((Math.Min(training.HorizonSamples, shape.Horizon) + 1L) * shape.Shapes.Sum(matrix => matrix.Rows))
-            );
+        long perStep = shape.Shapes[shape.Transition..].Sum(matrix => matrix.Rows);
+        long perSample = shape.Shapes.Sum(matrix => matrix.Rows);
+        long samples = Math.Min(training.HorizonSamples, shape.Horizon) + 1L;
+        long values = windows * ((shape.Horizon * perStep) + (samples * perSample));
         KoopmanException.Require(
             values <= Limits.Values,
             "training.batch_size",
-            $"A step would hold {values:N0} values, and the limit is {Limits.Values:N0}. Lower batch_size, horizon or horizon_samples."
+            $"A step would hold {values:N0} values, and the limit is {Limits.Values:N0}. "
+                + "Lower batch_size, horizon or horizon_samples."
         );
     }
 }

@@ -7,39 +7,39 @@ namespace KoopmanNet.Training;
 internal sealed class TrainingLoop<T> : IDisposable
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private const double SecondsBetweenReports = 0.2,
-        RateAfterRecovery = 0.25;
+    private const double SecondsBetweenReports = 0.2;
+    private const double RateAfterRecovery = 0.25;
+    private const int LongestRamp = 100;
 
     private readonly Problem problem;
     private readonly TrainingOptions options;
     private readonly Packed<T> parameters;
     private readonly IEngine<T> engine;
-    private readonly IOptimiser<T> optimiser;
+    private readonly Descent<T> descent;
     private readonly Batch<T> batch;
     private readonly Validator<T> validator;
     private readonly TrainingState<T> state;
-    private readonly StableProjection<T>? projection;
-    private readonly (int Matrix, int Row, int Rows)[] decayed;
+    private double lastReport = double.NegativeInfinity;
 
     public TrainingLoop(Problem problem)
     {
-        (this.problem, options) = (problem, problem.Training);
-        var table = problem.Coordinates.Table<T>(problem.Data.Train.Grid.Runs, problem.Shape.Horizon);
+        this.problem = problem;
+        options = problem.Training;
+        var table = WindowTable<T>.Of(problem.Data.Train.Grid.Runs, problem.Coordinates, problem.Shape.Horizon);
         parameters = problem.Linear.Parameters<T>(problem.Shape, options);
-        optimiser =
-            options.Optimizer == TrainingOptimizer.Soap
-                ? new Soap<T>(problem.Shape.Shapes)
-                : new Adam<T>(parameters.Values.Length);
+        descent = new(problem, parameters);
         batch = new(table, options.BatchSize, options.HorizonSamples);
-        validator = new(problem, table);
-        state = new(parameters, optimiser.State);
-        projection = problem.Model.Stable ? new(problem.Shape, parameters) : null;
-        decayed = options.WeightDecay == 0 ? [] : [.. problem.Shape.Encoder.Decayed, .. problem.Shape.Decoder.Decayed];
+        validator = new(problem, table, parameters);
+        state = new(parameters, descent.State);
         engine =
             options.Engine == TrainingEngine.Torch
                 ? new TorchEngine<T>(problem.Shape, parameters, options)
                 : new FusedEngine<T>(problem.Shape, parameters, options);
     }
+
+    private bool WasJustValidated => state.Step == state.History[^1].Step;
+
+    private double PeakRate => options.LearningRate * Math.Pow(RateAfterRecovery, state.Recoveries);
 
     public TrainingResult Run(
         IProgress<TrainingProgress>? progress,
@@ -56,79 +56,85 @@ internal sealed class TrainingLoop<T> : IDisposable
         else
             Validate();
 
-        StopReason? stop;
-        double reported = double.NegativeInfinity;
-        while ((stop = ReasonToStop(cancellation)) is null)
+        var stop = TakeSteps(progress, SaveCheckpoint, cancellation);
+        if (stop == StopReason.Cancelled)
         {
-            if (state.Step == state.History[^1].Step || state.Seconds > reported + SecondsBetweenReports)
-                reported = Report(progress);
-            if (!TryStep())
-            {
-                if (state.TryRecover())
-                    continue;
-                stop = StopReason.Diverged;
-                break;
-            }
-            if (state.Step % validator.Interval == 0 || state.Step == options.Steps)
+            SaveCheckpoint();
+            // After the checkpoint, because an unbroken run has no validation here.
+            if (!WasJustValidated)
                 Validate();
-            if (checkpoint is not null && state.Step % options.CheckpointEvery == 0 && state.Step < options.Steps)
+        }
+        Report(progress);
+        return Result(stop);
+
+        void SaveCheckpoint()
+        {
+            if (checkpoint is not null)
                 state.Save(settings).Write(checkpoint);
         }
-
-        if (stop == StopReason.Cancelled && checkpoint is not null)
-            state.Save(settings).Write(checkpoint);
-        // After the checkpoint, because an unbroken run has no validation here.
-        if (stop == StopReason.Cancelled && state.Step > state.History[^1].Step)
-            Validate();
-        Report(progress);
-        return Result(stop.Value);
     }
 
-    public void Dispose() => engine.Dispose();
+    public void Dispose()
+    {
+        engine.Dispose();
+        validator.Dispose();
+    }
+
+    private StopReason TakeSteps(
+        IProgress<TrainingProgress>? progress,
+        Action saveCheckpoint,
+        CancellationToken cancellation
+    )
+    {
+        while (true)
+        {
+            if (ReasonToStop(cancellation) is { } stop)
+                return stop;
+            if (WasJustValidated || state.Seconds > lastReport + SecondsBetweenReports)
+                Report(progress);
+
+            if (!TryStep())
+            {
+                if (!state.TryRecover())
+                    return StopReason.Diverged;
+                continue;
+            }
+            bool isLast = state.Step == options.Steps;
+            if (isLast || state.Step % validator.Interval == 0)
+                Validate();
+            if (!isLast && state.Step % options.CheckpointEvery == 0)
+                saveCheckpoint();
+        }
+    }
 
     /// <summary>Takes a step, unless the loss or its gradient is not finite.</summary>
     private bool TryStep()
     {
         batch.Draw(new Rng(options.Seed, state.Step));
         double loss = engine.Evaluate(batch).Sum;
-        projection?.HoldOffset(engine.Gradient);
-        var gradient = engine.Gradient.Values;
-        double norm = Math.Sqrt(double.CreateTruncating(Blas.Dot<T>(gradient, gradient)));
-        if (!double.IsFinite(loss + norm))
+        int step = state.Step + 1;
+        if (!double.IsFinite(loss) || !descent.TryStep(engine.Gradient, step, LearningRate(step)))
             return false;
-        if (norm > options.GradientClip)
-            Blas.Scale(gradient, gradient, T.CreateTruncating(options.GradientClip.Value / norm));
-
-        state.Step++;
-        double rate = LearningRate(state.Step);
-        optimiser.Precondition(engine.Gradient, state.Step);
-        foreach (var (matrix, row, rows) in decayed)
-        {
-            var weights = parameters.Matrices[matrix].Flat(row, rows);
-            Blas.Scale(weights, weights, T.CreateTruncating(Math.Max(0, 1 - (rate * options.WeightDecay))));
-        }
-        Blas.Combine(parameters.Values, T.One, parameters.Values, T.CreateTruncating(-rate), gradient);
-        projection?.Apply();
+        state.Step = step;
         return true;
     }
 
-    /// <summary>A short warm-up, and then a parabola down to zero.</summary>
+    /// <summary>A short ramp up, and then a parabola down to zero.</summary>
     private double LearningRate(int step)
     {
-        double warmUp = Math.Clamp(options.Steps / 10, 1, 100),
-            left = 1 - ((step - 1.0) / Math.Max(1, options.Steps));
-        return options.LearningRate
-            * Math.Pow(RateAfterRecovery, state.Recoveries)
-            * Math.Min(1, step / warmUp)
-            * left
-            * left;
+        double rampSteps = Math.Clamp(options.Steps / 10, 1, LongestRamp);
+        double shareLeft = 1 - ((step - 1.0) / Math.Max(1, options.Steps));
+        return PeakRate * Math.Min(1, step / rampSteps) * shareLeft * shareLeft;
     }
 
-    private StopReason? ReasonToStop(CancellationToken cancellation) =>
-        state.Step >= options.Steps ? StopReason.Completed
-        : state.History[^1].Step - state.Best.Step >= options.Patience ? StopReason.EarlyStopped
-        : cancellation.IsCancellationRequested ? StopReason.Cancelled
-        : null;
+    private StopReason? ReasonToStop(CancellationToken cancellation)
+    {
+        if (state.Step >= options.Steps)
+            return StopReason.Completed;
+        if (state.History[^1].Step - state.Best.Step >= options.Patience)
+            return StopReason.EarlyStopped;
+        return cancellation.IsCancellationRequested ? StopReason.Cancelled : null;
+    }
 
     private void Validate()
     {
@@ -142,10 +148,10 @@ internal sealed class TrainingLoop<T> : IDisposable
             ? ModelBuilder.Build(problem, problem.Linear.Parameters<double>(problem.Shape, options), warnings)
             : ModelBuilder.Build(problem, parameters, warnings);
 
-    private double Report(IProgress<TrainingProgress>? progress)
+    private void Report(IProgress<TrainingProgress>? progress)
     {
         progress?.Report(new(state.Step, options.Steps, options.Engine, state.History[^1], state.Best));
-        return state.Seconds;
+        lastReport = state.Seconds;
     }
 
     private void Resume(string path, (string, string)[] settings)
@@ -158,24 +164,7 @@ internal sealed class TrainingLoop<T> : IDisposable
 
     private TrainingResult Result(StopReason stop)
     {
-        List<string> warnings = [.. problem.Warnings];
-        if (stop == StopReason.Diverged)
-            warnings.Add(
-                $"The loss overflowed {state.Recoveries + 1} times, each at a lower learning rate, "
-                    + $"so training stopped with the model of step {state.Best.Step}. Lower training.learning_rate, or shorten training.horizon."
-            );
-        else if (state.Recoveries > 0)
-            warnings.Add(
-                "The loss overflowed, so training went back to its best step, "
-                    + $"and ended with a learning rate of {options.LearningRate * Math.Pow(RateAfterRecovery, state.Recoveries):G3}. Lower training.learning_rate to avoid that."
-            );
-        if (state.Best.Step == 0 && state.Step > 0 && stop is StopReason.Completed or StopReason.EarlyStopped)
-        {
-            warnings.Add(
-                "No step scored better than the linear model that training starts from, so that is the result. The data may be linear, or too little for a network. "
-                    + "Latent coordinates that the model does not use have the eigenvalue 1; linear observables give the spectrum without them."
-            );
-        }
+        string[] warnings = [.. problem.Warnings, .. Warnings(stop)];
         state.RestoreBestParameters();
         return new()
         {
@@ -187,5 +176,31 @@ internal sealed class TrainingLoop<T> : IDisposable
             StopReason = stop,
             Warnings = warnings,
         };
+    }
+
+    private IEnumerable<string> Warnings(StopReason stop)
+    {
+        if (stop == StopReason.Diverged)
+        {
+            yield return $"The loss overflowed {state.Recoveries + 1} times, each at a lower learning rate, "
+                + $"so training stopped with the model of step {state.Best.Step}. "
+                + "Lower training.learning_rate, or shorten training.horizon.";
+        }
+        else if (state.Recoveries > 0)
+        {
+            yield return "The loss overflowed, so training went back to its best step, "
+                + $"and ended with a learning rate of {PeakRate:G3}. Lower training.learning_rate to avoid that.";
+        }
+
+        bool ranItsCourse = stop is StopReason.Completed or StopReason.EarlyStopped;
+        if (ranItsCourse && state.Step > 0 && state.Best.Step == 0)
+        {
+            string unused = problem.Linear.UnusedCoordinatesDecay
+                ? "Subspace observables give it without the networks."
+                : "Latent coordinates that the model does not use have the eigenvalue 1; "
+                    + "linear observables give the spectrum without them.";
+            yield return "No step scored better than the linear model that training starts from, so that is the result. "
+                + $"The data may be linear, or too little for a network. {unused}";
+        }
     }
 }

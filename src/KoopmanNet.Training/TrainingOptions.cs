@@ -6,7 +6,7 @@ namespace KoopmanNet.Training;
 /// <summary>What computes the losses and their gradients.</summary>
 public enum TrainingEngine
 {
-    /// <summary>The faster one for the shape of the networks.</summary>
+    /// <summary>The fused engine.</summary>
     Auto,
 
     /// <summary>TorchSharp's autograd.</summary>
@@ -40,6 +40,8 @@ public enum TrainingPrecision
 /// <summary>How an autoencoder is trained.</summary>
 public sealed record TrainingOptions
 {
+    private const int LongestHorizon = 100_000;
+
     /// <summary>The number of optimiser steps. The learning rate falls to zero over them.</summary>
     [Description("The number of optimiser steps. The learning rate falls to zero over them.")]
     public int Steps { get; init; } = 10_000;
@@ -110,12 +112,25 @@ public sealed record TrainingOptions
 
     internal Losses Weights => new(ReconstructionWeight, LinearityWeight, PredictionWeight);
 
+    /// <summary>
+    /// The options for a plant that is to be simulated: the prediction loss alone, at every step of each window.
+    /// </summary>
+    public static TrainingOptions ForSimulation() =>
+        new()
+        {
+            BatchSize = 64,
+            LearningRate = 3e-3,
+            HorizonSamples = LongestHorizon,
+            ReconstructionWeight = 0,
+            LinearityWeight = 0,
+        };
+
     internal void Validate()
     {
         RequireCount(Steps, "steps", 0, 1_000_000_000);
         RequireCount(BatchSize, "batch_size", 1, 65_536);
-        RequireCount(Horizon, "horizon", 1, 100_000);
-        RequireCount(HorizonSamples, "horizon_samples", 1, 100_000);
+        RequireCount(Horizon, "horizon", 1, LongestHorizon);
+        RequireCount(HorizonSamples, "horizon_samples", 1, LongestHorizon);
         RequireCount(Patience, "patience", 1, 1_000_000_000);
         RequireCount(CheckpointEvery, "checkpoint_every", 1, 1_000_000_000);
         RequireCount(Threads, "threads", 1, 1024);

@@ -8,6 +8,9 @@ public readonly record struct Losses(double Reconstruction, double Linearity, do
 {
     internal double Sum => Reconstruction + Linearity + Prediction;
 
+    /// <summary>Of the losses' weights: whether only the prediction counts, so that only a window's start is encoded.</summary>
+    internal bool IsPredictionOnly => Reconstruction == 0 && Linearity == 0;
+
     internal Losses Plus(Losses other, double factor = 1) =>
         new(
             Reconstruction + (factor * other.Reconstruction),

@@ -10,8 +10,8 @@ internal sealed class TrainingState<T>(Packed<T> parameters, Packed<T> optimiser
 {
     public const int MostRecoveries = 5;
 
-    private readonly T[] bestParameters = new T[parameters.Values.Length],
-        bestOptimiser = new T[optimiser.Values.Length];
+    private readonly T[] bestParameters = new T[parameters.Values.Length];
+    private readonly T[] bestOptimiser = new T[optimiser.Values.Length];
     private readonly List<HistoryEntry> history = [];
     private readonly long started = Stopwatch.GetTimestamp();
     private double earlierSeconds;
@@ -19,6 +19,7 @@ internal sealed class TrainingState<T>(Packed<T> parameters, Packed<T> optimiser
 
     public int Step { get; set; }
 
+    /// <summary>How often the training has gone back after a loss that was not finite.</summary>
     public int Recoveries { get; private set; }
 
     public double Seconds => earlierSeconds + Stopwatch.GetElapsedTime(started).TotalSeconds;
@@ -43,7 +44,8 @@ internal sealed class TrainingState<T>(Packed<T> parameters, Packed<T> optimiser
     {
         if (Recoveries == MostRecoveries)
             return false;
-        (Recoveries, Step) = (Recoveries + 1, Best.Step);
+        Recoveries++;
+        Step = Best.Step;
         history.RemoveRange(best + 1, history.Count - best - 1);
         bestOptimiser.CopyTo(optimiser.Values);
         RestoreBestParameters();
@@ -52,45 +54,57 @@ internal sealed class TrainingState<T>(Packed<T> parameters, Packed<T> optimiser
 
     public void RestoreBestParameters() => bestParameters.CopyTo(parameters.Values);
 
-    public Checkpoint Save(IReadOnlyList<(string, string)> settings) =>
-        new(
-            settings,
-            Step,
-            Recoveries,
-            Seconds,
-            history,
-            [Bytes(parameters.Values), Bytes(optimiser.Values), Bytes(bestParameters), Bytes(bestOptimiser)]
-        );
+    public Checkpoint Save(IReadOnlyList<(string, string)> settings)
+    {
+        byte[][] buffers =
+        [
+            Bytes(parameters.Values),
+            Bytes(optimiser.Values),
+            Bytes(bestParameters),
+            Bytes(bestOptimiser),
+        ];
+        return new(settings, Step, Recoveries, Seconds, history, buffers);
+    }
 
     /// <summary>Returns false if the checkpoint does not fit a run of this shape and length.</summary>
     public bool TryLoad(Checkpoint saved, int steps)
     {
-        if (
-            saved.Step > steps
-            || saved.Recoveries is < 0 or > MostRecoveries
-            || saved.History is not [{ Step: 0 }, ..]
-            || saved.History.Any(entry => entry.Step < 0 || entry.Step > saved.Step)
-            || saved.Buffers is not [var a, var b, var c, var d]
-            || !(
-                TryCopy(a, parameters.Values)
-                && TryCopy(b, optimiser.Values)
-                && TryCopy(c, bestParameters)
-                && TryCopy(d, bestOptimiser)
-            )
-        )
+        if (!IsConsistent(saved, steps) || !TryLoadBuffers(saved.Buffers))
             return false;
-        (Step, Recoveries, earlierSeconds) = (saved.Step, saved.Recoveries, saved.Seconds);
+        Step = saved.Step;
+        Recoveries = saved.Recoveries;
+        earlierSeconds = saved.Seconds;
         history.AddRange(saved.History);
         for (int i = 1; i < history.Count; i++)
-            best = Beats(history[i], Best) ? i : best;
+        {
+            if (Beats(history[i], Best))
+                best = i;
+        }
         return true;
     }
 
+    private static bool IsConsistent(Checkpoint saved, int steps) =>
+        saved.Step <= steps
+        && saved.Recoveries is >= 0 and <= MostRecoveries
+        && saved.History is [{ Step: 0 }, ..]
+        && saved.History.All(entry => entry.Step >= 0 && entry.Step <= saved.Step);
+
+    private bool TryLoadBuffers(IReadOnlyList<byte[]> buffers) =>
+        buffers.Count == 4
+        && TryCopy(buffers[0], parameters.Values)
+        && TryCopy(buffers[1], optimiser.Values)
+        && TryCopy(buffers[2], bestParameters)
+        && TryCopy(buffers[3], bestOptimiser);
+
+    /// <summary>A finite error beats a larger one, and one that is not a number.</summary>
     private static bool Beats(HistoryEntry entry, HistoryEntry other) =>
-        double.IsFinite(entry.Mse) && !(other.Mse <= entry.Mse);
+        double.IsFinite(entry.Mse) && (double.IsNaN(other.Mse) || entry.Mse < other.Mse);
 
     private static byte[] Bytes(ReadOnlySpan<T> values) => MemoryMarshal.AsBytes(values).ToArray();
 
-    private static bool TryCopy(byte[] bytes, Span<T> values) =>
-        bytes.Length == MemoryMarshal.AsBytes(values).Length && bytes.AsSpan().TryCopyTo(MemoryMarshal.AsBytes(values));
+    private static bool TryCopy(byte[] bytes, Span<T> values)
+    {
+        var target = MemoryMarshal.AsBytes(values);
+        return bytes.Length == target.Length && bytes.AsSpan().TryCopyTo(target);
+    }
 }

@@ -4,11 +4,21 @@ using KoopmanNet.Numerics;
 
 namespace KoopmanNet.Training;
 
-/// <summary>Data as the networks see it: a row for each delayed state, holding [features, targets, inputs].</summary>
-/// <param name="Rows">The runs, one after another.</param>
-/// <param name="Starts">Each row that has <paramref name="Horizon"/> more after it in its run.</param>
-/// <param name="Horizon">The number of steps in a window.</param>
-internal sealed record WindowTable<T>(Mat<T> Rows, int[] Starts, int Horizon)
+/// <summary>
+/// Where some windows of a batch go: a row for each channel, and for each step a block with a column for each window.
+/// </summary>
+/// <param name="Features">A block for each of the batch's steps, or for step 0 alone if only it is encoded.</param>
+/// <param name="Targets">A block for each of the batch's steps.</param>
+/// <param name="RowInputs">The same for the rows' own inputs. It has no rows without feedthrough.</param>
+/// <param name="Inputs">A block for every step before the batch's last.</param>
+/// <param name="EncodesFirstOnly">Whether the features of the later steps are left out.</param>
+internal readonly record struct BatchBlocks<T>(
+    Mat<T> Features,
+    Mat<T> Targets,
+    Mat<T> RowInputs,
+    Mat<T> Inputs,
+    bool EncodesFirstOnly
+)
     where T : unmanaged, IFloatingPointIeee754<T>;
 
 /// <summary>Some windows of a table, and the steps of theirs that enter the losses.</summary>
@@ -28,38 +38,42 @@ internal sealed class Batch<T>(WindowTable<T> table, int size, int samples)
     {
         for (int i = 0; i < starts.Length; i++)
             starts[i] = table.Starts[random.Below(table.Starts.Length)];
-        for (int i = 1, parts = Steps.Length - 1; i <= parts; i++)
+
+        int parts = Steps.Length - 1;
+        for (int part = 1; part <= parts; part++)
         {
-            int before = (int)((long)table.Horizon * (i - 1) / parts),
-                last = (int)((long)table.Horizon * i / parts);
-            Steps[i] = before + 1 + random.Below(last - before);
+            int before = (int)((long)table.Horizon * (part - 1) / parts);
+            int last = (int)((long)table.Horizon * part / parts);
+            Steps[part] = before + 1 + random.Below(last - before);
         }
     }
 
-    /// <summary>
-    /// Writes some of the windows, a row for each feature and a column for each sample. A block of <paramref name="count"/>
-    /// columns holds one step: each of <see cref="Steps"/> for the states, and every step before the last for the inputs.
-    /// </summary>
-    public void Gather(int first, int count, in Mat<T> features, in Mat<T> targets, in Mat<T> inputs)
+    /// <summary>Writes <paramref name="count"/> of the windows, from window <paramref name="first"/> on.</summary>
+    public void Gather(int first, int count, in BatchBlocks<T> blocks)
     {
         var windows = starts.AsSpan(first, count);
         for (int i = 0; i < Steps.Length; i++)
         {
-            Gather(windows, Steps[i], 0, features, i * count);
-            Gather(windows, Steps[i], features.Rows, targets, i * count);
+            if (i == 0 || !blocks.EncodesFirstOnly)
+                Gather(table.Features, windows, Steps[i], blocks.Features, i * count);
+            Gather(table.Targets, windows, Steps[i], blocks.Targets, i * count);
+            Gather(table.Inputs, windows, Steps[i], blocks.RowInputs, i * count);
         }
-        for (int step = 0; inputs.Rows > 0 && step < Steps[^1]; step++)
-            Gather(windows, step, features.Rows + targets.Rows, inputs, step * count);
+        if (blocks.Inputs.Rows == 0)
+            return;
+        for (int step = 0; step < Steps[^1]; step++)
+            Gather(table.Inputs, windows, step, blocks.Inputs, step * count);
     }
 
+    /// <summary>Copies each window's row at a step into a column of the block.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Gather(ReadOnlySpan<int> windows, int step, int firstChannel, in Mat<T> block, int column)
+    private static void Gather(in Mat<T> rows, ReadOnlySpan<int> windows, int step, in Mat<T> block, int firstColumn)
     {
-        int width = table.Rows.Cols;
+        int width = rows.Cols;
         for (int channel = 0; channel < block.Rows; channel++)
         {
-            ReadOnlySpan<T> source = table.Rows.Data.AsSpan((step * width) + firstChannel + channel);
-            var target = block.Row(channel).Slice(column, windows.Length);
+            ReadOnlySpan<T> source = rows.Data.AsSpan((step * width) + channel);
+            var target = block.Row(channel).Slice(firstColumn, windows.Length);
             for (int i = 0; i < windows.Length; i++)
                 target[i] = source[windows[i] * width];
         }

@@ -1,5 +1,3 @@
-using System.Numerics;
-using System.Runtime.CompilerServices;
 using KoopmanNet.Data;
 using KoopmanNet.Fitting;
 using KoopmanNet.Models;
@@ -9,167 +7,183 @@ namespace KoopmanNet.Training;
 
 /// <summary>
 /// The fixed affine maps between the data's units and the numbers that the networks see. The encoder reads features:
-/// the POD coordinates of the scaled, delayed state. The decoder writes targets: the scaled newest row, or its leading POD
-/// coordinates where the data is wide.
+/// the coordinates of the scaled state along its principal directions (its POD modes). The decoder writes targets:
+/// the scaled newest row, or its leading POD coordinates where the data is wide.
 /// </summary>
 internal sealed class Coordinates
 {
-    private const int FewestWideChannels = 17,
-        MostModes = 64;
+    /// <summary>Data with this many channels is reduced to POD modes.</summary>
+    public const int FewestWideChannels = 17;
+
+    private const int MostModes = 64;
 
     // The share of the variance that a reduction may drop, which is below what a network on wide data reaches.
-    private const double Negligible = 1e-7;
+    private const double NegligibleVariance = 1e-7;
 
-    private readonly StateLayout layout;
-    private readonly int delays;
     private readonly Pipeline toTargets;
 
-    public Coordinates(PairSource source, Trajectories data, AutoencoderOptions model, List<string> warnings)
+    /// <param name="source">The training pairs.</param>
+    /// <param name="data">The training data.</param>
+    /// <param name="model">The shape of the autoencoder.</param>
+    /// <param name="subspace">A subspace fit, whose states then come first among the features.</param>
+    /// <param name="warnings">Takes what is noticed.</param>
+    public Coordinates(
+        PairSource source,
+        Trajectories data,
+        AutoencoderOptions model,
+        StateSpace? subspace,
+        List<string> warnings
+    )
     {
-        delays = source.Delays;
-        layout = source.Layout;
-        var rows = PairSource.Of(data, StateLayout.Of(data.Columns, 0));
+        Layout = source.Layout;
+        int channels = Layout.Channels;
+        int mostModes = Math.Max(MostModes, 2 * model.Latent);
+
+        var rows = PairSource.Of(data, StateLayout.Of(data.Columns, delays: 0));
         var moments = Moments.Of(rows);
-        int channels = source.Channels,
-            most = Math.Max(MostModes, 2 * model.Latent);
-        Scaling = moments.Standardise(
-            model.Scaling == ChannelScaling.Auto ? moments.IsField : model.Scaling == ChannelScaling.Shared
-        );
-        var pod = Leading(Pod.Of(rows, new(channels, Scaling), most), model.Latent);
-        if (pod.Modes.Rows == 0)
+        bool sharesScale =
+            model.Scaling == ChannelScaling.Auto ? moments.IsField : model.Scaling == ChannelScaling.Shared;
+        Scaling = moments.Standardise(sharesScale);
+        InputScaling = InputMoments(source.All!);
+
+        var rowModes = Leading(Pod.Of(rows, new(channels, Scaling), mostModes), model.Latent);
+        if (rowModes.Modes.Rows == 0)
         {
             throw new KoopmanException(
                 "Every pair of training rows starts from the same state, so a network has nothing to learn. "
                     + "Check the columns, give more rows, or use linear observables."
             );
         }
+
         if (channels < FewestWideChannels)
         {
-            (toTargets, FromTargets) = (new(channels, Scaling), [Scaling.Inverse()]);
+            toTargets = new(channels, Scaling);
+            FromTargets = [Scaling.Inverse()];
         }
         else
         {
             // With this gain a mean over the modes equals the mean over the channels.
-            double gain = Math.Sqrt((double)pod.Modes.Rows / channels);
-            (toTargets, FromTargets) = (
-                new(channels, Scaling, new Dense(pod.Modes.Times(gain))),
-                [new Dense(pod.Modes.Transposed().Times(1 / gain)), Scaling.Inverse()]
-            );
-            double dropped =
-                1
-                - (
-                    pod.Deviations.Sum(d => d * d)
-                    / moments.Deviation.Zip(Scaling.Factor, (d, f) => d * f * d * f).Sum()
-                );
-            if (dropped > 0.01)
-                warnings.Add(
-                    $"The networks see the {pod.Modes.Rows} leading POD modes of the {channels} channels, which leave out {dropped:P0} of the variance. "
-                        + $"A latent size above {most / 2} keeps more."
-                );
+            double gain = Math.Sqrt((double)rowModes.Modes.Rows / channels);
+            toTargets = new(channels, Scaling, new Dense(rowModes.Modes.Times(gain)));
+            FromTargets = [new Dense(rowModes.Modes.Transposed().Times(1 / gain)), Scaling.Inverse()];
+            WarnOfDroppedVariance(rowModes, moments, mostModes, warnings);
         }
 
-        var stacked = Scaling;
-        if (delays > 0)
+        var stateScaling = Scaling;
+        var stateModes = rowModes;
+        if (Layout.EncoderSize > channels)
         {
-            // Each delay has its own mean. With a common one, their small differences would pass for a weak mode that is constant.
-            stacked = new(
-                [.. Moments.Of(source).Mean.Select(mean => -mean)],
-                [.. Enumerable.Repeat(Scaling.Factor, delays + 1).SelectMany(row => row)],
-                new double[source.StateSize]
-            );
-            pod = Leading(Pod.Of(source, new(source.StateSize, stacked), most), model.Latent);
+            stateScaling = StateScaling(source);
+            stateModes = Leading(Pod.Of(source, new(Layout.EncoderSize, stateScaling), mostModes), model.Latent);
         }
-        ToFeatures = new(source.StateSize, stacked, new Dense(Whitened(pod)));
-        InputScaling = InputMoments(source.All!);
+        var projection = new Dense(PartlyWhitened(stateModes));
+        ToFeatures = new(
+            Layout.EncoderSize,
+            stateScaling,
+            subspace is null ? projection : Stacked(subspace.Estimator, stateScaling, projection)
+        );
     }
 
-    /// <summary>Centres and scales a row.</summary>
+    public StateLayout Layout { get; }
+
+    /// <summary>Centres and scales a row of outputs.</summary>
     public Scaling Scaling { get; }
 
+    /// <summary>Centres and scales a row of inputs. One that never varies becomes zero, so that it gets no effect.</summary>
     public Scaling InputScaling { get; }
 
-    /// <summary>Takes a delayed state to its features, largest variance first.</summary>
+    /// <summary>Takes what the encoder reads to its features.</summary>
     public Pipeline ToFeatures { get; }
 
     public Layer[] FromTargets { get; }
 
+    public int Features => ToFeatures.Outputs;
+
     public int Targets => toTargets.Outputs;
 
-    /// <summary>Writes [features; targets; inputs], a column for the first state of each window from <paramref name="first"/> on.</summary>
+    public int Inputs => Layout.Inputs;
+
+    /// <summary>The rows that <see cref="Write"/> fills.</summary>
+    public int Width => Features + Targets + Inputs;
+
+    /// <summary>Writes [features; targets; inputs], a column for the first state of each window from one on.</summary>
     public void Write(Windows windows, long first, Mat<double> block)
     {
-        int features = ToFeatures.Outputs;
         for (int at = 0; at < block.Cols; at += ToFeatures.BlockSize)
         {
             using var scratch = Scratch.Open();
             var part = block.ColRange(at, Math.Min(ToFeatures.BlockSize, block.Cols - at));
-            Mat<double> state = scratch.Take(ToFeatures.Inputs, part.Cols),
-                inputs = part.RowRange(features + Targets, InputScaling.Inputs);
+            var state = scratch.Take(Layout.EncoderSize, part.Cols);
             windows.States(first + at, 0, state);
+            ToFeatures.Apply(state, part.RowRange(0, Features));
+            toTargets.Apply(state.RowRange(Layout.NewestRowOffset, Layout.Channels), part.RowRange(Features, Targets));
+
+            var inputs = part.RowRange(Features + Targets, Inputs);
             windows.Inputs(first + at, inputs);
-            ToFeatures.Apply(state, part.RowRange(0, features));
-            toTargets.Apply(
-                state.RowRange(state.Rows - toTargets.Inputs, toTargets.Inputs),
-                part.RowRange(features, Targets)
-            );
             InputScaling.Apply(inputs, inputs);
         }
     }
 
-    /// <summary>The runs that hold a window of this horizon, as the networks see them.</summary>
-    public WindowTable<T> Table<T>(IEnumerable<Run> runs, int horizon)
-        where T : unmanaged, IFloatingPointIeee754<T>
+    /// <summary>
+    /// Each delay has its own mean. With a common one, their small differences would pass for a weak mode that is
+    /// constant.
+    /// </summary>
+    private Scaling StateScaling(PairSource source)
     {
-        var states = new Windows(runs.Where(run => run.X.Rows > delays + horizon), layout, 0);
-        int width = ToFeatures.Outputs + Targets + InputScaling.Inputs;
-        KoopmanException.Require(
-            states.Count * width <= Array.MaxLength,
-            "data.train",
-            $"{states.Count:N0} rows of {width} values are more than the {Array.MaxLength:N0} values that a training can hold. Give it fewer rows."
+        double[] shifts = [.. Moments.Of(source).Mean.Select(mean => -mean)];
+        return new(shifts, Layout.Spread(Scaling.Factor, InputScaling.Factor), new double[Layout.EncoderSize]);
+    }
+
+    private void WarnOfDroppedVariance(Pod kept, Moments moments, int mostModes, List<string> warnings)
+    {
+        double keptVariance = kept.Deviations.Sum(d => d * d);
+        double variance = moments.Deviation.Zip(Scaling.Factor, (d, f) => d * f * d * f).Sum();
+        double dropped = 1 - (keptVariance / variance);
+        if (dropped <= 0.01)
+            return;
+        warnings.Add(
+            $"The networks see the {kept.Modes.Rows} leading POD modes of the {Layout.Channels} channels, "
+                + $"which leave out {dropped:P0} of the variance. A latent size above {mostModes / 2} keeps more."
         );
-        var table = new Mat<T>((int)states.Count, width);
-        Cores.ForRanges(table.Rows, 1024, (first, count) =>
-        {
-            using var scratch = Scratch.Open();
-            var block = scratch.Take(width, count);
-            Write(states, first, block);
-            Store(block, table.Flat(first, count));
-        });
-        List<int> starts = [];
-        for (int i = 0, at = 0; i < states.Runs.Length; at += states.Runs[i++].X.Rows - delays)
-            starts.AddRange(Enumerable.Range(at, states.Runs[i].X.Rows - delays - horizon));
-        return new(table, [.. starts], horizon);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Store<T>(in Mat<double> block, Span<T> rows)
-        where T : unmanaged, IFloatingPointIeee754<T>
+    /// <summary>An affine estimator's rows above the projection's, both reading the scaled state.</summary>
+    private static Dense Stacked(Pipeline estimator, Scaling stateScaling, Dense projection)
     {
-        for (int i = 0; i < block.Rows; i++)
-        {
-            var values = block.Row(i);
-            for (int j = 0; j < values.Length; j++)
-                rows[(j * block.Rows) + i] = T.CreateTruncating(values[j]);
-        }
+        var mean = Mat.Column(stateScaling.Before).Times(-1);
+        double[] units = [.. stateScaling.Factor.Select(factor => factor == 0 ? 0 : 1 / factor)];
+        var unitSteps = Mat.Build(units.Length, units.Length, (i, j) => i == j ? units[i] : 0);
+        var weights = estimator.Tangent(mean, unitSteps);
+        return new(
+            weights.Above(projection.Weights),
+            [.. estimator.Apply(mean).Data, .. new double[projection.Outputs]]
+        );
     }
 
+    /// <summary>Drops the weakest modes while their variance is negligible, down to the fewest wanted.</summary>
     private static Pod Leading(Pod pod, int fewest)
     {
         int kept = pod.Deviations.Length;
-        double allowed = Negligible * pod.Deviations.Sum(d => d * d);
-        while (kept > fewest && (allowed -= Math.Pow(pod.Deviations[kept - 1], 2)) > 0)
+        double allowance = NegligibleVariance * pod.Deviations.Sum(d => d * d);
+        while (kept > fewest)
+        {
+            allowance -= Math.Pow(pod.Deviations[kept - 1], 2);
+            if (allowance <= 0)
+                break;
             kept--;
+        }
         return new(pod.Modes.RowRange(0, kept), pod.Deviations[..kept]);
     }
 
     /// <summary>
-    /// Gives the first mode a deviation of 1, and lifts the weak ones part of the way. With delays they hold the rates of change,
-    /// and K would have to magnify them.
+    /// Gives the first mode a deviation of 1, and mode i one of √(σᵢ / σ₁), but at least 0.1. With delays the weak
+    /// modes hold the rates of change, and K would have to magnify them.
     /// </summary>
-    private static Mat<double> Whitened(Pod pod)
+    private static Mat<double> PartlyWhitened(Pod pod)
     {
         const double Weakest = 0.1;
-        double[] gains = [.. pod.Deviations.Select(d => Math.Max(Math.Sqrt(d / pod.Deviations[0]), Weakest) / d)];
+        double strongest = pod.Deviations[0];
+        double[] gains = [.. pod.Deviations.Select(d => Math.Max(Math.Sqrt(d / strongest), Weakest) / d)];
         return Mat.Build(pod.Modes.Rows, pod.Modes.Cols, (i, j) => gains[i] * pod.Modes[i, j]);
     }
 

@@ -2,7 +2,8 @@ namespace KoopmanNet.Training;
 
 /// <summary>
 /// A perceptron with a linear path around it. Each layer is one matrix, inputs × outputs, with its bias as a row: a
-/// hidden layer reads [x; 1], and the last layer reads [the network's input; 1; the last hidden layer].
+/// hidden layer reads [x; 1], and the last layer reads [the network's input; 1; the last hidden layer]. Without
+/// hidden layers it is an affine map.
 /// </summary>
 /// <param name="Inputs">The width going in.</param>
 /// <param name="Hidden">The widths between.</param>
@@ -13,12 +14,21 @@ internal sealed record NetworkShape(int Inputs, int[] Hidden, int Outputs, int F
     /// <summary>The number of its last matrix among the parameters.</summary>
     public int Last => First + Hidden.Length;
 
+    /// <summary>The width of the last hidden layer, or 0 if there is none.</summary>
+    public int LastWidth => Hidden.LastOrDefault();
+
     public IEnumerable<(int Rows, int Cols)> Shapes =>
-        Hidden.Select((width, i) => (WidthBefore(i) + 1, width)).Append((Inputs + 1 + Hidden[^1], Outputs));
+        Hidden.Select((width, layer) => (WidthBefore(layer) + 1, width)).Append((Inputs + 1 + LastWidth, Outputs));
 
     /// <summary>For each matrix, the rows that weight decay shrinks: not the bias, and not the linear path.</summary>
     public IEnumerable<(int Matrix, int Row, int Rows)> Decayed =>
-        Hidden.Select((_, i) => (First + i, 0, WidthBefore(i))).Append((Last, Inputs + 1, Hidden[^1]));
+        Hidden.Select((_, layer) => (First + layer, 0, WidthBefore(layer))).Append((Last, Inputs + 1, LastWidth));
+
+    /// <summary>The number of its weights and biases.</summary>
+    public double Weights => Shapes.Sum(matrix => (double)matrix.Rows * matrix.Cols);
 
     public int WidthBefore(int layer) => layer == 0 ? Inputs : Hidden[layer - 1];
+
+    /// <summary>The first row of a layer's matrix that reads the hidden layer before it.</summary>
+    public int FirstHiddenRow(int layer) => layer == Hidden.Length ? Inputs + 1 : 0;
 }

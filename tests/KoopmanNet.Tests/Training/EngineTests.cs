@@ -143,7 +143,13 @@ public sealed class EngineTests
                 .CopyTo(matrix);
         var rows = Mat.Build(100, features + targets + inputs, (_, _) => random.Normal()).As<T>();
         var batch = new Batch<T>(
-            new(rows, [.. Enumerable.Range(0, rows.Rows - horizon)], horizon),
+            new(
+                rows.ColRange(0, features).Copy(),
+                rows.ColRange(features, targets).Copy(),
+                rows.ColRange(features + targets, inputs).Copy(),
+                [.. Enumerable.Range(0, rows.Rows - horizon)],
+                horizon
+            ),
             options.BatchSize,
             options.HorizonSamples
         );

@@ -248,7 +248,7 @@ public sealed class TrainerTests
         var transition = new Mat<double>(d.Rows, d.Cols);
         for (int step = 0; step < 50; step++)
         {
-            problem.Shape.Transition(d, transition);
+            problem.Shape.WriteTransition(d, transition);
             Assert.InRange(new Eigen(transition.RowRange(0, 4)).Values[0].Magnitude, 0, 1 + 1e-9);
             d.Plus(Mat.Build(d.Rows, d.Cols, (_, _) => random.Normal()), 0.2).CopyTo(d);
             projection.Apply();
@@ -287,10 +287,14 @@ public sealed class TrainerTests
         // Each run holds its own number, so a window that crossed two would see a change.
         var data = new DataSplit(new([.. new[] { 9, 3, 12, 8 }.Select((rows, run) => Run(rows, 1, (_, _) => run))]));
         var problem = new Problem(data, new() { Delays = 2 }, new() { Horizon = 5 }, new());
-        var table = problem.Coordinates.Table<double>(data.Train.Grid.Runs, 5);
+        var table = WindowTable<double>.Of(data.Train.Grid.Runs, problem.Coordinates, 5);
         Assert.Equal(2 + 5 + 1, table.Starts.Length);
         Assert.All(table.Starts, start =>
-            Assert.Equal(0, table.Rows.RowRange(start, 1).Minus(table.Rows.RowRange(start + 5, 1)).Norm(), 1e-12)
+            Assert.Equal(
+                0,
+                table.Features.RowRange(start, 1).Minus(table.Features.RowRange(start + 5, 1)).Norm(),
+                1e-12
+            )
         );
         Assert.Contains(problem.Warnings, warning =>
             warning.StartsWith("1 of 4 training runs", StringComparison.Ordinal)

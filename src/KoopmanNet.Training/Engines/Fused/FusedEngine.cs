@@ -11,41 +11,47 @@ internal sealed class FusedEngine<T> : IEngine<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private const int MostShares = 16;
+    private const int SmallTile = 32;
+    private const int LargeTile = 64;
 
     // Waking a thread takes tens of microseconds, so each must have work for a few hundred.
     private const double FlopsPerThread = 4e7;
 
     private readonly Architecture shape;
-    private readonly Mat<T> d,
-        transition;
+    private readonly Mat<T> d;
+    private readonly Mat<T> transition;
     private readonly int tileSize;
+
+    // One for each thread.
     private readonly FusedTile<T>[] workspaces;
+
+    // One for each share.
     private readonly Packed<T>[] gradients;
     private readonly Losses[] losses;
-    private readonly Crew crew;
+
+    private readonly WorkerPool workers;
     private Batch<T>? current;
 
     public FusedEngine(Architecture shape, Packed<T> parameters, TrainingOptions options)
     {
-        int samples = Math.Min(options.HorizonSamples, shape.Horizon);
-        double flops = shape.FlopsPerWindow(samples);
-        (this.shape, d) = (shape, parameters.Matrices[^1]);
+        this.shape = shape;
+        d = parameters.Matrices[shape.Transition];
         transition = new(d.Rows, d.Cols);
-        tileSize = Math.Min(options.BatchSize, flops * 32 > FlopsPerThread ? 32 : 64);
+
+        int samples = Math.Min(options.HorizonSamples, shape.Horizon);
+        double flopsPerWindow = shape.FlopsPerWindow(samples, options.Weights.IsPredictionOnly);
+        bool smallTileFillsThread = flopsPerWindow * SmallTile > FlopsPerThread;
+        tileSize = Math.Min(options.BatchSize, smallTileFillsThread ? SmallTile : LargeTile);
         int shares = Math.Min(MostShares, (options.BatchSize + tileSize - 1) / tileSize);
-        int threads = Math.Min(
-            shares,
-            options.Threads ?? (int)Math.Clamp(flops * options.BatchSize / FlopsPerThread, 1, Cores.Count)
-        );
-        workspaces =
-        [
-            .. Enumerable
-                .Range(0, threads)
-                .Select(_ => new FusedTile<T>(shape, parameters, options.Weights, tileSize, samples)),
-        ];
+        int worthwhileThreads = (int)Math.Clamp(flopsPerWindow * options.BatchSize / FlopsPerThread, 1, Cores.Count);
+        int threads = Math.Min(shares, options.Threads ?? worthwhileThreads);
+
+        workspaces = new FusedTile<T>[threads];
+        for (int i = 0; i < threads; i++)
+            workspaces[i] = new(shape, parameters, transition, options.Weights, tileSize, samples);
         gradients = [.. Enumerable.Range(0, shares).Select(_ => new Packed<T>(shape.Shapes))];
         losses = new Losses[shares];
-        crew = new(threads, RunShares);
+        workers = new(threads, RunShares);
     }
 
     public Packed<T> Gradient => gradients[0];
@@ -53,31 +59,34 @@ internal sealed class FusedEngine<T> : IEngine<T>
     public Losses Evaluate(Batch<T> batch)
     {
         current = batch;
-        shape.Transition(d, transition);
-        crew.Run();
-        for (int i = 1; i < gradients.Length; i++)
+        shape.WriteTransition(d, transition);
+        workers.Run();
+
+        var total = losses[0];
+        for (int share = 1; share < gradients.Length; share++)
         {
-            Blas.Combine(Gradient.Values, T.One, Gradient.Values, T.One, gradients[i].Values);
-            losses[0] = losses[0].Plus(losses[i]);
+            Blas.Combine(Gradient.Values, T.One, Gradient.Values, T.One, gradients[share].Values);
+            total = total.Plus(losses[share]);
         }
-        var atD = Gradient.Matrices[^1].Flat(0, d.Rows);
-        Blas.Scale(atD, atD, T.One / T.CreateTruncating(shape.Horizon));
-        return losses[0];
+        var atD = Gradient.Matrices[shape.Transition];
+        shape.DivideByTimeScales(atD, atD);
+        return total;
     }
 
-    public void Dispose() => crew.Dispose();
+    public void Dispose() => workers.Dispose();
 
     private void RunShares(int thread)
     {
+        var batch = current!;
         for (int share = thread; share < gradients.Length; share += workspaces.Length)
         {
             gradients[share].Values.Clear();
             Losses sum = default;
-            for (int first = share * tileSize; first < current!.Size; first += gradients.Length * tileSize)
-                sum = sum.Plus(
-                    workspaces[thread]
-                        .Run(current, first, Math.Min(tileSize, current.Size - first), transition, gradients[share])
-                );
+            for (int first = share * tileSize; first < batch.Size; first += gradients.Length * tileSize)
+            {
+                int count = Math.Min(tileSize, batch.Size - first);
+                sum = sum.Plus(workspaces[thread].Run(batch, first, count, gradients[share]));
+            }
             losses[share] = sum;
         }
     }

@@ -4,121 +4,141 @@ using KoopmanNet.Numerics;
 
 namespace KoopmanNet.Training;
 
-/// <summary>One thread's workspace: the losses and gradients of a few windows, computed while they are in the cache.</summary>
+/// <summary>
+/// One thread's workspace: it joins the blocks into the losses and gradients of a few windows, while they are in the
+/// cache. With yₖ the forecast from y₀ = g(x₀), the losses are the mean squares of
+/// <code>h(g(xₖ)) − xₖ  (reconstruction),   yₖ − g(xₖ)  (linearity),   h(yₖ) − xₖ  (prediction)</code>
+/// </summary>
 internal sealed class FusedTile<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     // The decoder runs forward and backward over this many samples at a time.
     private const int Strip = 256;
 
-    private readonly Architecture shape;
+    private readonly int latent;
     private readonly Losses weights;
-    private readonly FusedNetwork<T> encoder,
-        decoder;
-    private readonly FusedRollout<T> rollout;
+    private readonly NetworkBlock<T> encoder;
+    private readonly NetworkBlock<T> decoder;
+    private readonly IRollout<T> rollout;
+    private readonly BatchBlocks<T> data;
 
     // A block of columns for each sampled step. A name that starts with "at" is the gradient there.
-    private readonly Mat<T> targets,
-        encoded,
-        atEncoded,
-        forecast,
-        atForecast,
-        error;
+    private readonly Mat<T> encoded;
+    private readonly Mat<T> atEncoded;
+    private readonly Mat<T> forecast;
+    private readonly Mat<T> atForecast;
 
-    public FusedTile(Architecture shape, Packed<T> parameters, Losses weights, int windows, int samples)
+    // A strip of the decoder's output, and then the gradient there.
+    private readonly Mat<T> decoded;
+
+    public FusedTile(
+        Architecture shape,
+        Packed<T> parameters,
+        Mat<T> transition,
+        Losses weights,
+        int windows,
+        int samples
+    )
     {
-        (this.shape, this.weights) = (shape, weights);
+        this.weights = weights;
+        latent = shape.Latent;
         int columns = windows * (samples + 1);
-        encoder = new(shape.Encoder, shape.Activation, parameters, columns);
-        decoder = new(shape.Decoder, shape.Activation, parameters, Strip);
-        (targets, error) = (
-            Mat.Aligned<T>(shape.Decoder.Outputs, columns),
-            Mat.Aligned<T>(shape.Decoder.Outputs, Strip)
-        );
-        (encoded, atEncoded, forecast, atForecast) = (
-            Latents(columns),
-            Latents(columns),
-            Latents(columns),
-            Latents(columns)
-        );
-        rollout = new(shape, windows, samples);
+        int encodedColumns = weights.IsPredictionOnly ? windows : columns;
 
-        Mat<T> Latents(int count) => Mat.Aligned<T>(shape.Latent, count);
+        encoder = new(shape.Encoder, shape.Activation, parameters, encodedColumns);
+        decoder = new(shape.Decoder, shape.Activation, parameters, Strip);
+        rollout = shape.Gain is null
+            ? new LinearRollout<T>(shape, transition, windows, samples)
+            : new GainRollout<T>(shape, parameters, transition, windows);
+        data = new(
+            Features: encoder.Input,
+            Targets: Mat.Aligned<T>(shape.Decoder.Outputs, columns),
+            RowInputs: Mat.Aligned<T>(shape.DirectInputs, columns),
+            Inputs: rollout.Inputs,
+            EncodesFirstOnly: weights.IsPredictionOnly
+        );
+
+        encoded = Mat.Aligned<T>(latent, encodedColumns);
+        atEncoded = Mat.Aligned<T>(latent, encodedColumns);
+        forecast = Mat.Aligned<T>(latent, columns);
+        atForecast = Mat.Aligned<T>(latent, columns);
+        decoded = Mat.Aligned<T>(shape.Decoder.Outputs, Strip);
     }
 
-    /// <summary>Returns these windows' share of the batch's losses, and adds their share to the gradient (that of the transition, for D).</summary>
+    /// <summary>Returns these windows' share of the batch's losses, and adds their share to the gradient.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public Losses Run(Batch<T> batch, int first, int count, in Mat<T> transition, Packed<T> gradient)
+    public Losses Run(Batch<T> batch, int first, int count, Packed<T> gradient)
     {
-        int samples = batch.Steps.Length - 1,
-            later = samples * count,
-            all = count + later;
-        Mat<T> y = encoded.ColRange(0, all),
-            atY = atEncoded.ColRange(0, all),
-            ahead = forecast.ColRange(0, later),
-            atAhead = atForecast.ColRange(0, later);
-        batch.Gather(first, count, encoder.Input, targets, rollout.Inputs);
-        encoder.Forward(y);
-        rollout.Forward(transition, y.ColRange(0, count), batch.Steps, ahead);
+        int samples = batch.Steps.Length - 1;
+        int laterColumns = samples * count;
+        int encodedColumns = weights.IsPredictionOnly ? count : count + laterColumns;
+        var y = encoded.ColRange(0, encodedColumns);
+        var atY = atEncoded.ColRange(0, encodedColumns);
+        var ahead = forecast.ColRange(0, laterColumns);
+        var atAhead = atForecast.ColRange(0, laterColumns);
 
-        double laterSamples = (double)batch.Size * samples,
-            latentValues = laterSamples * shape.Latent;
-        double linearity =
-            Residual(atAhead, ahead, y.ColRange(count, later), weights.Linearity / latentValues) / latentValues;
+        batch.Gather(first, count, data);
+        encoder.ForwardFrom(0, y);
+        rollout.Plan(batch.Steps);
+        rollout.Forward(y.ColRange(0, count), ahead);
+
+        double laterSamples = (double)batch.Size * samples;
+        double linearity = 0;
+        double reconstruction = 0;
         atY.ColRange(0, count).Fill(T.Zero);
-        Blas.Combine(atY.ColRange(count, later), -T.One, atAhead, T.Zero, atAhead);
-        double reconstruction = Decode(
-            y,
-            targets.ColRange(0, all),
-            atY,
-            weights.Reconstruction,
-            laterSamples + batch.Size,
-            gradient
-        );
-        double prediction = Decode(
-            ahead,
-            targets.ColRange(count, later),
-            atAhead,
-            weights.Prediction,
-            laterSamples,
-            gradient
-        );
+        if (weights.IsPredictionOnly)
+        {
+            atAhead.Fill(T.Zero);
+        }
+        else
+        {
+            double values = laterSamples * latent;
+            linearity =
+                SquaredError(ahead, y.ColRange(count, laterColumns), weights.Linearity / values, atAhead) / values;
+            Blas.Combine(atY.ColRange(count, laterColumns), -T.One, atAhead, T.Zero, atAhead);
+            reconstruction = DecodingLoss(y, atY, 0, weights.Reconstruction, laterSamples + batch.Size, gradient);
+        }
+        double prediction = DecodingLoss(ahead, atAhead, count, weights.Prediction, laterSamples, gradient);
 
-        rollout.Backward(atAhead, atY.ColRange(0, count), gradient.Matrices[^1]);
-        encoder.Backward(atY, gradient);
+        rollout.Backward(atAhead, atY.ColRange(0, count), gradient);
+        encoder.Backward(atY, atInput: default, gradient);
         return new(reconstruction, linearity, prediction);
     }
 
-    /// <summary>Returns the sum of the squared differences, and leaves the gradient of that sum times the weight.</summary>
-    private static double Residual(in Mat<T> gradient, in Mat<T> value, in Mat<T> truth, double weight)
+    /// <summary>Returns Σ (value − truth)², and writes the gradient of that sum times the weight.</summary>
+    private static double SquaredError(in Mat<T> value, in Mat<T> truth, double weight, in Mat<T> atValue)
     {
-        Blas.Combine(gradient, T.One, value, -T.One, truth);
-        T sum = Blas.SumOfSquares(gradient);
-        Blas.Combine(gradient, T.CreateTruncating(2 * weight), gradient, T.Zero, gradient);
+        Blas.Combine(atValue, T.One, value, -T.One, truth);
+        T sum = Blas.SumOfSquares(atValue);
+        Blas.Combine(atValue, T.CreateTruncating(2 * weight), atValue, T.Zero, atValue);
         return double.CreateTruncating(sum);
     }
 
+    /// <summary>
+    /// Decodes latent states, whose data starts at <paramref name="dataColumn"/>. Returns their share of the mean
+    /// squared error over the batch's <paramref name="samples"/>, and adds to the gradients.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double Decode(
+    private double DecodingLoss(
         in Mat<T> y,
-        in Mat<T> truth,
         in Mat<T> atY,
+        int dataColumn,
         double weight,
         double samples,
         Packed<T> gradient
     )
     {
-        double sum = 0,
-            values = samples * truth.Rows;
+        double values = samples * decoded.Rows;
+        double sum = 0;
+        var directInputs = decoder.Input.RowRange(latent, data.RowInputs.Rows);
         for (int at = 0; at < y.Cols; at += Strip)
         {
-            int n = Math.Min(Strip, y.Cols - at);
-            var output = error.ColRange(0, n);
-            y.ColRange(at, n).CopyTo(decoder.Input);
-            decoder.Forward(output);
-            sum += Residual(output, output, truth.ColRange(at, n), weight / values);
-            decoder.Backward(output, gradient);
-            decoder.AddInputGradient(output, atY.ColRange(at, n));
+            int count = Math.Min(Strip, y.Cols - at);
+            var output = decoded.ColRange(0, count);
+            data.RowInputs.ColRange(dataColumn + at, count).CopyTo(directInputs);
+            decoder.Forward(y.ColRange(at, count), output);
+            sum += SquaredError(output, data.Targets.ColRange(dataColumn + at, count), weight / values, output);
+            decoder.Backward(output, atY.ColRange(at, count), gradient);
         }
         return sum / values;
     }

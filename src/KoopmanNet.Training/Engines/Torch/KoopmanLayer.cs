@@ -13,7 +13,7 @@ internal sealed class KoopmanLayer : nn.Module
         : base(nameof(KoopmanLayer))
     {
         this.shape = shape;
-        d = view(shape.Shapes.Length - 1, 0, shape.Shapes[^1].Rows);
+        d = view(shape.Transition, 0, shape.Shapes[shape.Transition].Rows);
         RegisterComponents();
     }
 

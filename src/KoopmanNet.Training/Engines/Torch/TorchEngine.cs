@@ -67,7 +67,7 @@ internal sealed class TorchEngine<T> : IEngine<T>
         using var scope = NewDisposeScope();
         if (get_num_threads() != threads)
             set_num_threads(threads);
-        batch.Gather(0, batch.Size, features, targets, inputs);
+        batch.Gather(0, batch.Size, new(features, targets, new(0, 0), inputs, EncodesFirstOnly: false));
         int rows = batch.Size * batch.Steps.Length;
         var (reconstruction, linearity, prediction) = Modules.Losses(
             featureView.narrow(0, 0, rows),

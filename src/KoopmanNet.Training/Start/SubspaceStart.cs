@@ -1,0 +1,71 @@
+using KoopmanNet.Fitting;
+using KoopmanNet.Models;
+using KoopmanNet.Numerics;
+
+namespace KoopmanNet.Training;
+
+/// <summary>The start for a plant: its subspace fit, whose states are the leading features.</summary>
+internal static class SubspaceStart
+{
+    /// <summary>The fit to start from, or null where the data is too wide or its runs too short for one.</summary>
+    public static StateSpace? Identify(Trajectories data, PairSource source, AutoencoderOptions model)
+    {
+        int past = HankelFactor.PastFor(source.Layout);
+        int rows = past + HankelFactor.FutureFor(data, past, model.Latent);
+        bool isNarrow =
+            source.Channels < Coordinates.FewestWideChannels
+            && HankelFactor.Width(data.Columns, rows) <= HankelFactor.MostColumns;
+        if (!isNarrow || data.Grid.Runs.All(run => run.X.Rows < rows))
+            return null;
+        return SubspaceProjection.Of(data, source.Layout, model.Latent, default).Fit(model.Latent, model.Stable);
+    }
+
+    public static LinearStart From(StateSpace fit, Coordinates coordinates, AutoencoderOptions model, int horizon)
+    {
+        int order = fit.Order;
+        var transition = ReadingInputs(fit.Transition, fit.InputScaling, coordinates.InputScaling);
+        var output = ReadingInputs(fit.Output, fit.InputScaling, coordinates.InputScaling, fit.Layout.DirectInputs);
+
+        // Both scalings of the outputs take off the same mean.
+        var decoder = Mat.Build(output.Rows, output.Cols, (i, j) =>
+            output[i, j] * coordinates.Scaling.Factor[j] / fit.OutputScaling.Factor[j]
+        );
+
+        var origin = new Mat<double>(1, order);
+        if (model.Stable)
+        {
+            origin = LinearStart.FixedPoint(transition, samples: 1);
+            transition.Row(order).Clear();
+            var offset = decoder.RowRange(order, 1);
+            offset.Plus(origin * decoder.RowRange(0, order)).CopyTo(offset);
+        }
+
+        // A state of deviation 1 that changes by δ in a step has the time scale 1 / δ.
+        double[] ofStates = [.. fit.TypicalChange.Select(change => Math.Clamp(1 / change, 1, horizon))];
+        double ofUnused = ofStates.Order().ElementAt(order / 2);
+        return new(origin, transition, decoder)
+        {
+            TimeScales = [.. ofStates, .. Enumerable.Repeat(ofUnused, model.Latent - order)],
+            UnusedCoordinatesDecay = true,
+        };
+    }
+
+    /// <summary>
+    /// A map of [s; 1; u], changed from reading u under one scaling to reading it under another:
+    /// u₁ = u₂ · f₁ / f₂ + f₁ · (shift₁ − shift₂).
+    /// </summary>
+    private static Mat<double> ReadingInputs(Mat<double> map, Scaling from, Scaling to, int? inputs = null)
+    {
+        var result = map.Copy();
+        int count = inputs ?? from.Inputs;
+        int constantRow = map.Rows - count - 1;
+        for (int j = 0; j < count; j++)
+        {
+            var row = result.Row(constantRow + 1 + j);
+            double shift = from.Factor[j] * (from.Before[j] - to.Before[j]);
+            Blas.Combine(result.Row(constantRow), 1, result.Row(constantRow), shift, row);
+            Blas.Scale(row, row, to.Factor[j] == 0 ? 0 : from.Factor[j] / to.Factor[j]);
+        }
+        return result;
+    }
+}
