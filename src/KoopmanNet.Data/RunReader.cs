@@ -8,12 +8,17 @@ namespace KoopmanNet.Data;
 /// </param>
 internal readonly record struct RunPiece(Trajectory Rows, long Run, bool Continues);
 
-/// <summary>One reading of some files: their tables, the roles of the columns, and the runs in the rows.</summary>
+/// <summary>
+/// One reading of some files, in four stages. <see cref="Formats"/> decodes each file into tables. The types in
+/// Layout find a table's header, and the roles of its columns. <see cref="TableReader"/> then cleans its rows, and
+/// puts them on the grid of the model's step.
+/// </summary>
 internal sealed class RunReader(IReadOnlyList<string> paths, ReadOptions options)
 {
     private readonly Notes notes = new();
     private ColumnChooser? chooser;
-    private int? shared;
+    private int? sharedFolderLength;
+    private long runCount;
 
     /// <summary>False lets a file that is read for a model leave out the inputs.</summary>
     public bool NeedsInputs { get; init; } = true;
@@ -45,11 +50,12 @@ internal sealed class RunReader(IReadOnlyList<string> paths, ReadOptions options
     /// stream, and so does Parquet, a row group at a time. A compressed or HDF5 array whose time axis is stored fastest
     /// comes as one block, and a 3-D array in Fortran order and text with snapshots in columns are loaded whole.
     /// <para>
-    /// Pieces come in the order of the rows, and own their arrays. A run that spans blocks comes as several
-    /// pieces with the same <see cref="RunPiece.Run"/>, each but the first marked <see cref="RunPiece.Continues"/>; pieces of
-    /// interleaved runs alternate. A piece may have a single row. After a missing value the next piece does not continue. Gaps in
-    /// the index are not looked at. Nothing is sorted, so an index that goes back within a run is refused. Otherwise the rows,
-    /// times and warnings are those of <see cref="ReadAll"/>. For a second pass, make a new reader.
+    /// Pieces come in the order of the rows, and own their arrays. A run that spans blocks comes as several pieces
+    /// with the same <see cref="RunPiece.Run"/>, each but the first marked <see cref="RunPiece.Continues"/>; pieces of
+    /// interleaved runs alternate. A piece may have a single row. After a missing value the next piece does not
+    /// continue. Gaps in the index are not looked at. Nothing is sorted, so an index that goes back within a run is
+    /// refused. Otherwise the rows, times and warnings are those of <see cref="ReadAll"/>. For a second pass, make a
+    /// new reader.
     /// </para>
     /// </summary>
     public IEnumerable<RunPiece> Stream(int file)
@@ -67,56 +73,59 @@ internal sealed class RunReader(IReadOnlyList<string> paths, ReadOptions options
         options.Validate();
         if (paths.Count == 0)
             throw new KoopmanException("No data file is given. Name at least one.") { Setting = "data.train" };
-        chooser ??= new ColumnChooser(options, notes)
-        {
-            NeedsInputs = NeedsInputs,
-            Kind = ReadsInputs ? "input" : "state",
-        };
-        long runs = 0;
-        return files.SelectMany(path => DataFile.GuardEach(path, Read(path)));
+        chooser ??= new ColumnChooser(options, notes) { NeedsInputs = NeedsInputs, NeedsTime = !ReadsInputs };
+        runCount = 0;
+        return files.SelectMany(path => DataFile.GuardEach(path, ReadFile(path, chooser, whole)));
+    }
 
-        IEnumerable<RunPiece> Read(string path)
+    private IEnumerable<RunPiece> ReadFile(string path, ColumnChooser columns, bool whole)
+    {
+        bool hasRows = false;
+        string? firstMissing = null;
+        foreach (var table in Formats.Open(path, options, notes))
         {
-            bool any = false;
-            string? firstMissing = null;
-            foreach (var table in Formats.Open(path, options, notes))
+            var reading = new TableReading(table, columns.Choose(table), options, notes);
+            Columns ??= columns.Names;
+            var reader = new TableReader(reading, RunPrefix(path, table), runCount, refusesMissing: ReadsInputs);
+            foreach (var piece in whole ? reader.ReadWhole() : reader.ReadBlocks())
             {
-                var roles = chooser.Choose(table);
-                Columns ??= chooser.Names;
-                string?[] name = [paths.Count > 1 ? ShortName(path) : null, table.RunName];
-                var cutter = new RunCutter(table, roles, options, notes)
-                {
-                    Prefix = string.Join(':', name.OfType<string>()),
-                    FirstRun = runs,
-                    RefusesMissing = ReadsInputs,
-                };
-                foreach (var piece in whole ? cutter.CutWhole() : cutter.CutBlocks())
-                {
-                    any = true;
-                    Interleaved ??= cutter.IsInterleaved ? table.Name : null;
-                    yield return piece;
-                }
-                runs += cutter.RunCount;
-                firstMissing ??= cutter.FirstMissing;
+                hasRows = true;
+                if (reader.IsInterleaved)
+                    Interleaved ??= table.Name;
+                yield return piece;
             }
-            if (!any)
-            {
-                throw new KoopmanException(
-                    firstMissing is null
-                        ? $"{path} has no rows of numbers. Check that it is the file that you mean."
-                        : $"Every row of {path} has an empty or NaN cell, the first {firstMissing}. Fill the cells in, or leave that column out with data.states."
-                );
-            }
+            runCount += reader.RunCount;
+            firstMissing ??= reader.FirstMissing;
         }
+        if (!hasRows)
+            throw NoRows(path, firstMissing);
+    }
+
+    private static KoopmanException NoRows(string path, string? firstMissing)
+    {
+        if (firstMissing is null)
+            return new($"{path} has no rows of numbers. Check that it is the file that you mean.");
+        return new(
+            $"Every row of {path} has an empty or NaN cell, the first {firstMissing}. "
+                + "Fill the cells in, or leave that column out with data.states."
+        );
+    }
+
+    /// <summary>What tells a table's runs from those of other files and tables.</summary>
+    private string RunPrefix(string path, Table table)
+    {
+        string?[] parts = [paths.Count > 1 ? ShortName(path) : null, table.RunName];
+        return string.Join(':', parts.OfType<string>());
     }
 
     /// <summary>The path from the folder that all the files are under.</summary>
     private string ShortName(string path)
     {
-        shared ??=
-            paths[0]
-                .AsSpan(0, paths.Min(other => other.AsSpan().CommonPrefixLength(paths[0])))
-                .LastIndexOfAny('/', '\\') + 1;
-        return path[shared.Value..];
+        if (sharedFolderLength is null)
+        {
+            int shared = paths.Min(other => other.AsSpan().CommonPrefixLength(paths[0]));
+            sharedFolderLength = paths[0].AsSpan(0, shared).LastIndexOfAny('/', '\\') + 1;
+        }
+        return path[sharedFolderLength.Value..];
     }
 }

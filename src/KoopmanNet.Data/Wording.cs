@@ -6,6 +6,8 @@ internal static class Wording
     public static string Count(long count, string one, string? many = null) =>
         $"{count} {(count == 1 ? one : many ?? one + "s")}";
 
+    public static string Is(long count) => count == 1 ? "is" : "are";
+
     /// <summary>The start of a text in quotes, without the control characters that a terminal would obey.</summary>
     public static string Quote(ReadOnlySpan<char> text)
     {

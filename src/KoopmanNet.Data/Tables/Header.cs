@@ -2,6 +2,7 @@ using System.Text.RegularExpressions;
 
 namespace KoopmanNet.Data;
 
+/// <summary>What a column holds.</summary>
 internal enum ColumnKind
 {
     Number,
@@ -34,15 +35,18 @@ internal sealed partial record Header(string[] Names, ColumnKind[] Kinds, bool H
     /// <summary>The columns that a name could mean, of the closest kind of match that there is.</summary>
     public IReadOnlyList<int> Find(string name) => (index ??= new(Names)).Find(name);
 
-    public string? Unit(int column) =>
-        (
-            Units.ElementAtOrDefault(column)?.Trim('[', ']', '(', ')', ' ')
-            ?? UnitEnding().Match(Names[column]).Groups[1].Value
-        )
-            is { Length: > 0 } unit
-        && unit != "-"
-            ? unit
-            : null;
+    public bool Has(string? name) => name is not null && Find(name).Count > 0;
+
+    /// <summary>The unit from the row of units, or else from the end of the name.</summary>
+    public string? Unit(int column)
+    {
+        string unit = Units.ElementAtOrDefault(column)?.Trim('[', ']', '(', ')', ' ')
+            ?? UnitEnding().Match(Names[column]).Groups[1].Value;
+        return unit is "" or "-" ? null : unit;
+    }
+
+    /// <summary>The names of some columns, for a message.</summary>
+    public string List(IEnumerable<int> columns) => Wording.Names(columns.Select(column => Names[column]));
 
     public string Describe(int column) =>
         $"column {column + 1}" + (HasNames ? $" ({Wording.Quote(Names[column])})" : "");

@@ -1,7 +1,9 @@
 namespace KoopmanNet.Data;
 
-/// <summary>Consecutive blocks, whose rows are numbered from 0.</summary>
-internal sealed class RowStore(List<RowBlock> blocks)
+/// <summary>Consecutive blocks of a table, whose rows are numbered from 0.</summary>
+/// <param name="blocks">One or more.</param>
+/// <param name="locator">The table's <see cref="Table.Locator"/>.</param>
+internal sealed class RowStore(List<RowBlock> blocks, Func<long, string> locator)
 {
     private readonly long[] starts = [.. blocks.Select(block => block.First)];
     private RowBlock current = blocks[0];
@@ -11,22 +13,36 @@ internal sealed class RowStore(List<RowBlock> blocks)
 
     public int Count { get; } = blocks.Sum(block => block.Count);
 
+    /// <summary>Says where a row is, by its number in the table. It does not hold on to the data.</summary>
+    public Func<long, string> Locator => locator;
+
     /// <summary>The one block, where there is just one and it is full.</summary>
     public RowBlock? Only => blocks is [var block] && block.Count == block.Values.Rows ? block : null;
 
-    public Span<double> Values(int row) => Seek(ref row).Values.Row(row);
+    public string Locate(int row) => locator(First + row);
 
-    public double Time(int row) => Seek(ref row).Times![row];
+    /// <summary>The states, then the inputs.</summary>
+    public Span<double> Values(int row) => BlockOf(row, out int at).Values.Row(at);
 
-    public int Run(int row) => Seek(ref row).Runs![row];
+    /// <summary>The index. It is NaN where the row lacks its index or its run id, and so has no place.</summary>
+    public double Time(int row)
+    {
+        var block = BlockOf(row, out int at);
+        return block.Runs?[at] == RunLabels.Missing ? double.NaN : block.Times![at];
+    }
 
-    /// <summary>Finds a row's block, and makes the row's number relative to it.</summary>
-    private RowBlock Seek(ref int row)
+    /// <summary>The run's number from <see cref="RunLabels"/>.</summary>
+    public int Run(int row) => BlockOf(row, out int at).Runs![at];
+
+    private RowBlock BlockOf(int row, out int rowInBlock)
     {
         long place = First + row;
         if ((ulong)(place - current.First) >= (ulong)current.Count)
-            current = blocks[Array.BinarySearch(starts, place) is var at && at >= 0 ? at : ~at - 1];
-        row = (int)(place - current.First);
+        {
+            int found = Array.BinarySearch(starts, place);
+            current = blocks[found >= 0 ? found : ~found - 1];
+        }
+        rowInBlock = (int)(place - current.First);
         return current;
     }
 }

@@ -18,13 +18,17 @@ internal sealed class RunLabels
     {
         if (label.IsEmpty || label is "NaN" or "nan")
             return Missing;
-        if (
-            (last >= 0 && label.SequenceEqual(labels[last]))
-            || numbers.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(label, out last)
-        )
+        // Most rows belong to the run of the row before.
+        if (last != Missing && label.SequenceEqual(labels[last]))
             return last;
-        labels.Add(label.ToString());
-        return last = numbers[labels[^1]] = labels.Count - 1;
+        if (!numbers.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(label, out int number))
+        {
+            number = labels.Count;
+            labels.Add(label.ToString());
+            numbers[labels[number]] = number;
+        }
+        last = number;
+        return number;
     }
 
     public int Number(double label)

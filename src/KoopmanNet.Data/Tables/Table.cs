@@ -23,7 +23,9 @@ internal abstract class Table
     /// <summary>The unit of a column, when it is read as the index.</summary>
     public virtual string? TimeUnit(int column) => Header.Unit(column);
 
-    /// <summary>Says where a row is: "line 12 of runs.csv". Trajectories keep this, so it must not hold on to the data.</summary>
+    /// <summary>
+    /// Says where a row is: "line 12 of runs.csv". Trajectories keep this, so it must not hold on to the data.
+    /// </summary>
     public virtual Func<long, string> Locator()
     {
         string name = Name;

@@ -5,12 +5,26 @@ namespace KoopmanNet.Data;
 /// <param name="Open">Starts a reading.</param>
 internal sealed record CellSource(string Name, Func<CellReader> Open)
 {
-    /// <summary>What parts the cells of a line. A sheet has none.</summary>
-    public char Separator { get; init; }
+    /// <summary>The separator of a sheet.</summary>
+    public const char NoSeparator = '\0';
 
+    /// <summary>What parts the cells of a line.</summary>
+    public char Separator { get; init; } = NoSeparator;
+
+    /// <inheritdoc cref="Table.ExpectedRows"/>
     public long ExpectedRows { get; init; }
 
+    /// <inheritdoc cref="Table.RunName"/>
     public string? RunName { get; init; }
 
-    public string RowWord => Separator == 0 ? "row" : "line";
+    public bool IsSheet => Separator == NoSeparator;
+
+    public string RowWord => IsSheet ? "row" : "line";
+
+    /// <summary>Such as "line 12 of runs.csv".</summary>
+    public string Place(long line) => $"{RowWord} {line} of {Name}";
+
+    /// <summary>Such as "'3x' at line 12 of runs.csv, column 2 ('x'),".</summary>
+    public string Describe(CellReader cells, int column, Header header) =>
+        $"{Wording.Quote(cells[column])} at {Place(cells.Line)}, {header.Describe(column)},";
 }

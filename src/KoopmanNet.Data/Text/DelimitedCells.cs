@@ -13,27 +13,31 @@ internal sealed class DelimitedCells : CellReader
     private readonly StreamReader text;
     private readonly SepReader reader;
     private readonly LineSplitter splitter;
-    private readonly bool spaces;
-    private long linesRead,
-        charactersRead;
+    private readonly bool isSpaced;
+    private long linesRead;
+    private long charactersRead;
+
+    // The row, where a quoted cell spans lines.
     private string? joined;
-    private bool split;
+
+    // Whether the cells of this row are the splitter's, rather than Sep's.
+    private bool usesSplitter;
 
     public DelimitedCells(DataFile file, Encoding encoding, char separator)
     {
-        (this.file, splitter, spaces) = (file, new(separator), separator == LineSplitter.WhiteSpace);
+        this.file = file;
+        splitter = new(separator);
+        isSpaced = separator == LineSplitter.WhiteSpace;
         text = new(file.Open(), encoding, detectEncodingFromByteOrderMarks: false, 1 << 16);
         try
         {
-            var options = new SepReaderOptions(new Sep(spaces ? '~' : separator));
-            reader = (
-                options with
-                {
-                    HasHeader = false,
-                    DisableColCountCheck = true,
-                    DisableQuotesParsing = true,
-                }
-            ).From(text);
+            var options = new SepReaderOptions(new Sep(isSpaced ? Separators.OneColumn : separator))
+            {
+                HasHeader = false,
+                DisableColCountCheck = true,
+                DisableQuotesParsing = true,
+            };
+            reader = options.From(text);
         }
         catch (NotSupportedException)
         {
@@ -45,13 +49,14 @@ internal sealed class DelimitedCells : CellReader
     /// <summary>False reads plain lines, for a file whose separator is not yet known.</summary>
     public bool Splits { get; init; } = true;
 
-    public override int Count => split ? splitter.Count : reader.Current.ColCount;
+    public override int Count => usesSplitter ? splitter.Count : reader.Current.ColCount;
 
     public override ReadOnlySpan<char> Text => joined ?? reader.Current.Span;
 
-    public override bool IsMarked => MarkLength(Trim(Text)) > 0;
+    public override bool IsComment => CommentMarkLength(Trim(Text)) > 0;
 
-    public override ReadOnlySpan<char> this[int column] => split ? splitter[column] : Trim(reader.Current[column].Span);
+    public override ReadOnlySpan<char> this[int column] =>
+        usesSplitter ? splitter[column] : Trim(reader.Current[column].Span);
 
     public override bool Next()
     {
@@ -59,16 +64,9 @@ internal sealed class DelimitedCells : CellReader
         if (!NextLine())
             return false;
         Line = linesRead;
-        split = Splits && (spaces || Text.Contains('"'));
-        for (bool comment = split && IsMarked; split && !splitter.Split(Text) && !comment; )
-        {
-            string start = Text.ToString();
-            if (linesRead - Line >= MostLinesInCell || !NextLine())
-                throw new KoopmanException(
-                    $"A quote opens at line {Line} of {file.Name} and does not close. Close it, or remove it."
-                );
-            joined = $"{start}\n{reader.Current.Span}";
-        }
+        usesSplitter = Splits && (isSpaced || Text.Contains('"'));
+        if (usesSplitter)
+            SplitRow();
         return true;
     }
 
@@ -76,6 +74,25 @@ internal sealed class DelimitedCells : CellReader
     {
         reader.Dispose();
         text.Dispose();
+    }
+
+    /// <summary>Splits the line, and joins the next lines to it while a quote is open.</summary>
+    private void SplitRow()
+    {
+        bool isClosed = splitter.Split(Text) || IsComment;
+        while (!isClosed)
+        {
+            string start = Text.ToString();
+            bool hasMore = linesRead - Line < MostLinesInCell && NextLine();
+            if (!hasMore)
+            {
+                throw new KoopmanException(
+                    $"A quote opens at line {Line} of {file.Name} and does not close. Close it, or remove it."
+                );
+            }
+            joined = $"{start}\n{reader.Current.Span}";
+            isClosed = splitter.Split(joined);
+        }
     }
 
     private bool NextLine()
@@ -91,12 +108,16 @@ internal sealed class DelimitedCells : CellReader
         }
         linesRead++;
         if (file.IsCompressed)
-            ReadLimits.RequireExpansion(file.Length, charactersRead += reader.Current.Span.Length + 1, file.Name);
+        {
+            charactersRead += reader.Current.Span.Length + 1;
+            ReadLimits.RequireExpansion(file.Length, charactersRead, file.Name);
+        }
         return true;
     }
 
     private KoopmanException LineTooLong() =>
         new(
-            $"Line {linesRead + 1} of {file.Name} is longer than the limit of {ReadLimits.LineLength} characters. Save data this wide as .npy."
+            $"Line {linesRead + 1} of {file.Name} is longer than the limit of {ReadLimits.LineLength} characters. "
+                + "Save data this wide as .npy."
         );
 }

@@ -8,6 +8,7 @@ namespace KoopmanNet.Data;
 internal static partial class NumberText
 {
     private const int Longest = 400;
+    private const string GroupMarks = "., \u00A0\u202F\u2009'’";
 
     /// <summary>The common case: no thousands separators, and an E for the exponent.</summary>
     public static bool TryPlain(ReadOnlySpan<char> text, char mark, out double value)
@@ -18,7 +19,10 @@ internal static partial class NumberText
             && used == text.Length;
     }
 
-    /// <summary>Also takes Fortran's exponents, a typeset minus, thousands separators and infinities. A missing value is not a number.</summary>
+    /// <summary>
+    /// Also takes Fortran's exponents, a typeset minus, thousands separators and infinities. A missing value is not a
+    /// number.
+    /// </summary>
     public static bool TryParse(ReadOnlySpan<char> text, char mark, out double value)
     {
         if (TryPlain(text, mark, out value))
@@ -30,53 +34,60 @@ internal static partial class NumberText
             value = double.PositiveInfinity;
             return Infinity().IsMatch(text);
         }
-        bool grouped = (mark == '.' ? GroupedWithPoint() : GroupedWithComma()).IsMatch(text),
-            bareExponent = FortranExponent().IsMatch(text);
+        if (text[^1] == ',')
+            return false;
         Span<char> plain = stackalloc char[text.Length + 1];
-        int length = 0;
-        foreach (char c in text.TrimStart('\''))
-        {
-            if (bareExponent && length > 0 && c is '+' or '-')
-                plain[length++] = 'e';
-            if (
-                c == mark
-                || !grouped
-                || c is not ('.' or ',' or ' ' or '\u00A0' or '\u202F' or '\u2009' or '\'' or '’')
-            )
-                plain[length++] =
-                    c == mark
-                        ? '.'
-                        : c switch
-                        {
-                            'd' or 'D' => 'e',
-                            '\u2212' or '\u2013' => '-',
-                            '.' => '?',
-                            _ => c,
-                        };
-        }
-        return !(text[^1] == ',')
-            && double.TryParse(
-                plain[..length],
-                NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent,
-                CultureInfo.InvariantCulture,
-                out value
-            );
+        int length = ToPlain(text, mark, plain);
+        const NumberStyles Style =
+            NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent;
+        return double.TryParse(plain[..length], Style, CultureInfo.InvariantCulture, out value);
     }
 
     public static bool IsNumber(ReadOnlySpan<char> text) => TryParse(text, '.', out _) || TryParse(text, ',', out _);
 
     public static bool IsMissing(ReadOnlySpan<char> text) => text.IsEmpty || Missing().IsMatch(text);
 
-    /// <summary>The decimal mark that most of some cells prove, or null where none does: 1,234 proves nothing.</summary>
+    /// <summary>
+    /// The decimal mark that most of some cells prove, or null where none does: 1,234 proves nothing.
+    /// </summary>
     public static char? ProvenMark(IEnumerable<string> cells)
     {
         int lead = cells
             .Where(cell => cell.AsSpan().ContainsAny('.', ','))
             .Take(10_000)
             .Sum(cell => (TryParse(cell, '.', out _) ? 1 : 0) - (TryParse(cell, ',', out _) ? 1 : 0));
-        return lead == 0 ? null
-            : lead > 0 ? '.'
-            : ',';
+        return lead switch
+        {
+            > 0 => '.',
+            < 0 => ',',
+            _ => null,
+        };
+    }
+
+    /// <summary>Rewrites a number as .NET reads it, and returns its length.</summary>
+    private static int ToPlain(ReadOnlySpan<char> text, char mark, Span<char> plain)
+    {
+        bool isGrouped = (mark == '.' ? GroupedWithPoint() : GroupedWithComma()).IsMatch(text);
+        bool lacksExponentLetter = FortranExponent().IsMatch(text);
+        int length = 0;
+        foreach (char c in text.TrimStart('\''))
+        {
+            bool partsThousands = isGrouped && c != mark && GroupMarks.Contains(c);
+            if (partsThousands)
+                continue;
+            if (lacksExponentLetter && length > 0 && c is '+' or '-')
+                plain[length++] = 'e';
+            plain[length++] = c switch
+            {
+                _ when c == mark => '.',
+                'd' or 'D' => 'e',
+                '\u2212' or '\u2013' => '-',
+                // A point that is not the decimal mark must make the parser fail.
+                '.' => '?',
+                _ => c,
+            };
+        }
+        return length;
     }
 
     [GeneratedRegex(

@@ -1,0 +1,58 @@
+namespace KoopmanNet.Data;
+
+/// <summary>Warns of columns that seem to have another role than the one that they were given.</summary>
+internal sealed class RoleWarnings(TableReading reading)
+{
+    private readonly Table table = reading.Table;
+    private readonly Roles roles = reading.Roles;
+    private readonly ReadOptions options = reading.Options;
+    private readonly bool[] isUsed = reading.Roles.Mask(reading.Table.Header.Width);
+
+    /// <summary>Warns of an index that was not named as that.</summary>
+    public void CheckTime()
+    {
+        if (roles.Time is not null || LookAlikes.Time(table, UnnamedColumns()) is not { } column)
+            return;
+        string effect = isUsed[column] ? "it is read as a state" : "rows are taken as dt apart";
+        reading.Notes.Add("time", $"{Finding(column, "time", effect)} {Advice(column, "data.time", options.Time)}");
+    }
+
+    /// <summary>Warns of a run id that was not named as that.</summary>
+    public void CheckRun()
+    {
+        if (roles.Run is not null || options.RunLength is not null)
+            return;
+        if (LookAlikes.Run(table, UnnamedColumns()) is not { } column)
+            return;
+        string effect = (isUsed[column] ? "it is read as a state, and " : "") + "all rows are taken as one run";
+        string advice = Advice(column, "data.trajectory", options.Trajectory);
+        reading.Notes.Add("run", $"{Finding(column, "a run id", effect)} {advice}");
+    }
+
+    /// <summary>The columns that are left out, or are states only by default.</summary>
+    private IEnumerable<int> UnnamedColumns()
+    {
+        bool statesAreNamed = options.States is { Count: > 0 };
+        return Enumerable
+            .Range(0, table.Header.Width)
+            .Where(column => !isUsed[column] || (!statesAreNamed && roles.States.Contains(column)));
+    }
+
+    private string Finding(int column, string what, string effect) =>
+        $"The column {Wording.Quote(table.Header.Names[column])} of {table.Name} looks like {what} "
+        + $"but was not named as that, so {effect}.";
+
+    private string Advice(int column, string key, string? modelsName)
+    {
+        string name = Wording.Quote(table.Header.Names[column]);
+        if (reading.IsForModel)
+        {
+            return modelsName is null
+                ? $"The model was trained without such a column. To use it, set {key} to {name}."
+                : $"To use it, rename it {Wording.Quote(modelsName)}.";
+        }
+        return isUsed[column]
+            ? $"Set {key} to {name}, or list it in data.states if it is a state."
+            : $"Set {key} to {name} to use it.";
+    }
+}

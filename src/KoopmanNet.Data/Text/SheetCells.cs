@@ -1,0 +1,79 @@
+using System.Globalization;
+using System.Text;
+using ExcelDataReader;
+
+namespace KoopmanNet.Data;
+
+/// <summary>The cells of an Excel sheet, each as the text that a CSV file would hold.</summary>
+internal sealed class SheetCells : CellReader
+{
+    private readonly string file;
+    private readonly Stream stream;
+    private readonly IExcelDataReader reader;
+    private string[] row = [];
+
+    // ExcelDataReader asks for Windows-1252 whatever the file.
+    static SheetCells() => Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
+
+    public SheetCells(DataFile file, int sheet)
+    {
+        this.file = file.Name;
+        stream = file.Open();
+        try
+        {
+            reader = Call(() => ExcelReaderFactory.CreateReader(stream));
+        }
+        catch
+        {
+            stream.Dispose();
+            throw;
+        }
+        for (int i = 0; i < sheet; i++)
+            NextSheet();
+    }
+
+    public string Name => reader.Name ?? "";
+
+    public bool IsVisible => reader.VisibleState is null or "visible";
+
+    public override int Count => row.Length;
+
+    public override ReadOnlySpan<char> this[int column] => Trim(row[column]);
+
+    public bool NextSheet() => Call(reader.NextResult);
+
+    public override bool Next() =>
+        Call(() =>
+        {
+            if (!reader.Read())
+                return false;
+            Line++;
+            if (row.Length != reader.FieldCount)
+                row = new string[reader.FieldCount];
+            for (int column = 0; column < row.Length; column++)
+                row[column] = AsText(column);
+            return true;
+        });
+
+    public override void Dispose()
+    {
+        reader.Dispose();
+        stream.Dispose();
+    }
+
+    /// <summary>An error such as #DIV/0! comes as an empty cell.</summary>
+    private string AsText(int column) =>
+        reader.GetValue(column) switch
+        {
+            // A time of day is a date on Excel's day zero.
+            DateTime { Year: < 1900 } time => time.ToString("HH:mm:ss.FFF", CultureInfo.InvariantCulture),
+            DateTime date => date.ToString(
+                date.TimeOfDay == default ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss.FFF",
+                CultureInfo.InvariantCulture
+            ),
+            TimeSpan span => span.ToString(@"d\ \d\a\y\s\ hh\:mm\:ss\.fff", CultureInfo.InvariantCulture),
+            var value => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "",
+        };
+
+    private T Call<T>(Func<T> read) => DataFile.Library(file, "Excel's format", read);
+}

@@ -1,0 +1,109 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+
+namespace KoopmanNet.Data;
+
+/// <summary>Reads the ways in which programs and people write a date or a clock time.</summary>
+internal readonly partial struct StampParser(GroupCollection parts)
+{
+    // As in POSIX, 69 is 1969 and 68 is 2068.
+    private const int FirstShortYearOf1900s = 69;
+
+    private static readonly string[] Months = "jan feb mar apr may jun jul aug sep oct nov dec".Split(' ');
+
+    public static Stamp? Parse(ReadOnlySpan<char> text)
+    {
+        if (text.Length is < 4 or > 60 || !text.ContainsAnyInRange('0', '9'))
+            return null;
+        var match = Pattern().Match(text.ToString());
+        return match.Success ? new StampParser(match.Groups).ToStamp() : null;
+    }
+
+    private Stamp? ToStamp()
+    {
+        int year = Year();
+        int first = Month();
+        int second = Has("d") ? Whole("d") : 1;
+        // Dates with dots have the day first wherever they are used.
+        if (Text("open") is ".")
+            (first, second) = (second, first);
+        bool isBadDate = Has("y") && (year == 0 || first == 0);
+        if (isBadDate || !ClockExists())
+            return null;
+        return new(year, first, second, OrderIsOpen: Text("open") is "/" or "-", Seconds(), ClockParts());
+    }
+
+    private int Year()
+    {
+        int year = Whole("y");
+        if (Text("y").Length != 2)
+            return year;
+        return year < FirstShortYearOf1900s ? 2000 + year : 1900 + year;
+    }
+
+    /// <summary>0 for a word that is no month.</summary>
+    private int Month() =>
+        Has("name") ? Array.IndexOf(Months, Text("name")[..3].ToString().ToLowerInvariant()) + 1 : Whole("m");
+
+    /// <summary>With no date, the hours are a duration, and may be any number.</summary>
+    private bool ClockExists()
+    {
+        int hour = Whole("h");
+        bool hourExists = (!Has("half") || hour <= 12) && (!Has("y") || hour <= 24);
+        return hourExists && Whole("min") <= 59 && Whole("s") <= 60;
+    }
+
+    private double Seconds()
+    {
+        int hour = Whole("h");
+        if (Has("half"))
+            hour = (hour % 12) + (Text("half") is "p" or "P" ? 12 : 0);
+        double fraction = Has("f") ? double.Parse($"0.{Text("f")}", CultureInfo.InvariantCulture) : 0;
+        // A fraction straight after two parts makes them minutes and seconds, as Excel shows them.
+        if (Has("f") && !Has("s"))
+            return (60 * hour) + Whole("min") + fraction;
+        double local = (86400.0 * Whole("days")) + (3600.0 * hour) + (60 * Whole("min")) + Whole("s");
+        return local - ZoneSeconds() + fraction;
+    }
+
+    private int ZoneSeconds()
+    {
+        int seconds = (3600 * Whole("zh")) + (60 * Whole("zm"));
+        return Text("sign") is "-" ? -seconds : seconds;
+    }
+
+    private int ClockParts()
+    {
+        if (!Has("h"))
+            return 0;
+        return Has("s") || Has("f") ? 3 : 2;
+    }
+
+    private bool Has(string part) => parts[part].Success;
+
+    private ReadOnlySpan<char> Text(string part) => parts[part].ValueSpan;
+
+    private int Whole(string part) =>
+        Text(part) is [_, ..] digits ? int.Parse(digits, CultureInfo.InvariantCulture) : 0;
+
+    [GeneratedRegex(
+        """
+            ^( (?<y>[0-9]{4}) [-/.] (?<m>[0-9]{1,2}) [-/.] (?<d>[0-9]{1,2})
+             | (?<y>[0-9]{4}) - (?<m>[01][0-9]) $
+             | (?<m>[0-9]{1,2}) (?<open>[-/.]) (?<d>[0-9]{1,2}) \k<open> (?<y>[0-9]{4}|[0-9]{2})
+             | ([a-z]{3,9},\s)? (?<d>[0-9]{1,2}) \.?[-\s] (?<name>[a-z]{3,9}) \.?[-\s] (?<y>[0-9]{4}|[0-9]{2})
+             | ([a-z]{3,9},\s)? (?<name>[a-z]{3,9}) \.?\s (?<d>[0-9]{1,2}) ,?\s (?<y>[0-9]{4})
+             | (?<days>[0-9]{1,6}) \s days? ,?
+            )?
+            ( (^|T|_|,?\s+) (?<h>[0-9]{1,4}) : (?<min>[0-9]{2}) (:(?<s>[0-9]{2}))? ([.,](?<f>[0-9]+))?
+              (\s? (?<half>[ap]) \.?m\.?)?
+              \s? (Z|UTC|GMT)? ((?<sign>[-+]) (?<zh>[0-9]{2}) :? (?<zm>[0-9]{2})?)?
+            )?$
+            """,
+        RegexOptions.IgnorePatternWhitespace
+            | RegexOptions.ExplicitCapture
+            | RegexOptions.IgnoreCase
+            | RegexOptions.CultureInvariant
+    )]
+    private static partial Regex Pattern();
+}
