@@ -22,10 +22,7 @@ internal static class TransposedText
         string[] names = [.. Enumerable.Range(0, channels.Count).Select(NameOf)];
 
         int length = snapshots.Length;
-        var numbers = new ArrayElements(
-            (offset, target) =>
-                channels.Values((int)(offset / length)).Slice((int)(offset % length), target.Length).CopyTo(target)
-        );
+        var numbers = new ArrayElements((offset, target) => Copy(channels, length, offset, target));
         var slice = new ArraySlice(numbers, 0, length, channels.Count, RowStride: 1, ColumnStride: length);
         return new([slice], new Header(names, new ColumnKind[names.Length], named))
         {
@@ -33,5 +30,18 @@ internal static class TransposedText
             RunName = table.RunName,
             RowWord = "snapshot",
         };
+    }
+
+    /// <summary>Copies numbers from an offset into the lines laid end to end.</summary>
+    private static void Copy(RowStore lines, int lineLength, long offset, Span<double> target)
+    {
+        while (!target.IsEmpty)
+        {
+            var rest = lines.Values((int)(offset / lineLength))[(int)(offset % lineLength)..];
+            int count = Math.Min(rest.Length, target.Length);
+            rest[..count].CopyTo(target);
+            target = target[count..];
+            offset += count;
+        }
     }
 }

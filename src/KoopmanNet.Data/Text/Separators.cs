@@ -80,7 +80,7 @@ internal static partial class Separators
             .Where(separator => 2 * lines.Count(line => LineSplitter.Cells(line, separator).Length > 1) > lines.Count)
             .FirstOrDefault(OneColumn);
 
-    [GeneratedRegex("""^\uFEFF?"?sep=([\t -/:-@|~])"?[,;\s]*$""", RegexOptions.IgnoreCase)]
+    [GeneratedRegex("""^\uFEFF?"?sep=([\t !$-/:-@|~])"?[,;\s]*$""", RegexOptions.IgnoreCase)]
     private static partial Regex Declaration();
 
     [GeneratedRegex(@"^[-+.,;|\s0-9eE:]*[0-9][-+.,;|\s0-9eE:]*$", RegexOptions.NonBacktracking)]

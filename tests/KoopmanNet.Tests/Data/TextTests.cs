@@ -145,6 +145,14 @@ public class TextTests : DataFolder
     }
 
     [Fact]
+    public void A_single_snapshot_may_be_a_column() =>
+        Assert.Equal("1.5,2.5,3.5", Show(Read("1.5\n2.5\n3.5\n", new() { SnapshotsAreColumns = true })));
+
+    [Fact]
+    public void A_quote_is_not_taken_as_the_declared_separator() =>
+        Assert.Equal("0:1 1:2", Show(Read("sep=\"\nt;x\n0;1\n1;2\n", Timed)));
+
+    [Fact]
     public void A_mistyped_first_row_is_not_taken_for_a_header() =>
         Assert.Contains("line 1", Refusal(() => Read("1.5,2.x,3\n1,2,3\n4,5,6\n")));
 
