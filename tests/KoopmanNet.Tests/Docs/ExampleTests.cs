@@ -20,14 +20,17 @@ public sealed class ExampleTests : ToolFolder
             .Select(path => MetadataReference.CreateFromFile(path)),
     ];
 
+    // The shipped model is off by 4.1e-4. The README trains its own, which is off by 2.4e-5, give or take the
+    // processor's rounding over 2,000 steps.
     [Theory]
-    [InlineData("README.md")]
-    [InlineData("docs/export.md")]
-    [InlineData("docs/inference.md")]
-    public void The_first_CSharp_example_forecasts_the_pendulum(string page)
+    [InlineData("README.md", 2e-4)]
+    [InlineData("docs/export.md", 4.5e-4)]
+    [InlineData("docs/inference.md", 4.5e-4)]
+    public void The_first_CSharp_example_forecasts_the_pendulum(string page, double tolerance)
     {
         string printed = Run(Blocks(page, "csharp")[0]);
-        Assert.Equal(Angle, double.Parse(printed.Split("theta at t = 1 is ")[1], CultureInfo.InvariantCulture), 0.02);
+        double angle = double.Parse(printed.Split("theta at t = 1 is ")[1], CultureInfo.InvariantCulture);
+        Assert.Equal(Angle, angle, tolerance);
     }
 
     [Fact]
