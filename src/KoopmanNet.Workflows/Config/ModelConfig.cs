@@ -124,8 +124,30 @@ internal record ModelConfig
             Activation = Activation,
             Scaling = Scaling,
             Delays = Delays,
+            InputDelays = InputDelays,
+            InputEffect = InputEffect,
+            Feedthrough = Feedthrough,
             Stable = Stable,
         };
+
+    /// <exception cref="KoopmanException">The input effect is not linear.</exception>
+    public SubspaceOptions ToSubspace()
+    {
+        KoopmanException.Require(
+            InputEffect == InputEffect.Linear,
+            AutoKeys.InputEffect,
+            $"A subspace model is linear, so input_effect: {ValueFormat.Word(InputEffect)} has no meaning for it. "
+                + "Remove the key, or use neural observables, which start from a subspace fit."
+        );
+        return new()
+        {
+            Latent = Latent,
+            Delays = Delays,
+            InputDelays = InputDelays,
+            Feedthrough = Feedthrough,
+            Stable = Stable,
+        };
+    }
 
     public DmdOptions ToDmd(Ridge ridge) =>
         new()

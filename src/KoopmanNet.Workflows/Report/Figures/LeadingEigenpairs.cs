@@ -35,13 +35,15 @@ internal sealed class LeadingEigenpairs(Exhibit data, ShownModel shown)
     /// <summary>Every eigenfunction, a column each, at some rows of a window's truth. Row −1 is its start.</summary>
     public Complex[,] EigenfunctionsAt(ScoredWindow window, int[] rows)
     {
-        int delays = shown.Model.Delays;
-        int channels = window.Truth.Cols;
-        var states = Mat.Build(rows.Length, channels * (delays + 1), (i, j) =>
+        var layout = shown.Model.Parts.Layout;
+        var states = new Mat<double>(rows.Length, layout.EncoderSize);
+        for (int i = 0; i < rows.Length; i++)
         {
-            int row = rows[i] - delays + (j / channels);
-            return row >= 0 ? window.Truth[row, j % channels] : window.Before[window.Before.Rows + row, j % channels];
-        });
+            int newest = window.Start + 1 + rows[i];
+            layout.WriteState(window.Run, newest, states.Row(i));
+            if (layout.Feedthrough)
+                window.Run.U.Row(newest).CopyTo(states.Row(i)[layout.Size..]);
+        }
         return Spectrum.Eigenfunctions(states.ToArray());
     }
 
