@@ -1,9 +1,13 @@
+using KoopmanNet.Data;
+
 namespace KoopmanNet;
 
 /// <summary>Which vectors a truncated linear fit is expressed in.</summary>
 public enum DmdModes
 {
-    /// <summary>The eigenvectors of the full operator, X' · V · Σ⁻¹ · w. Where one is zero, the projected mode stands in.</summary>
+    /// <summary>
+    /// The eigenvectors of the full operator, X' · V · Σ⁻¹ · w. Where one is zero, the projected mode stands in.
+    /// </summary>
     Exact,
 
     /// <summary>U · w, in the span of the leading POD modes.</summary>
@@ -31,6 +35,9 @@ public sealed record DmdOptions
     /// <summary>A penalty on the size of K and B.</summary>
     public Ridge Ridge { get; init; }
 
+    /// <summary>What makes up a state of data with these columns. Settings that do not suit them are refused.</summary>
+    internal StateLayout LayoutFor(ColumnNames columns) => StateLayout.Of(columns, Delays).Validated();
+
     /// <summary>Refuses what a fit to pairs of rows cannot do.</summary>
     internal void Check()
     {
@@ -39,7 +46,8 @@ public sealed record DmdOptions
         KoopmanException.Require(
             Solver != DmdSolver.Optimized,
             "model.solver",
-            "The optimized solver follows whole runs, so it needs all the data in the memory of one process. Use total-least-squares."
+            "The optimized solver follows whole runs, so it needs all the data in the memory of one process. "
+                + "Use total-least-squares."
         );
     }
 }

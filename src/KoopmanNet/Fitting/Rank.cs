@@ -1,5 +1,3 @@
-using KoopmanNet.Numerics;
-
 namespace KoopmanNet;
 
 /// <summary>How many singular values a fit keeps. The default is <see cref="Auto"/>.</summary>
@@ -8,7 +6,10 @@ public readonly record struct Rank
     /// <summary>The numerical rank: all that stand clear of rounding error.</summary>
     public static Rank Auto => default;
 
-    /// <summary>Those above the noise, by the threshold of Gavish and Donoho. It needs data whose singular values are mostly noise.</summary>
+    /// <summary>
+    /// Those above the noise, by the threshold of Gavish and Donoho. It needs data whose singular values are mostly
+    /// noise.
+    /// </summary>
     public static Rank Optimal => new() { IsOptimal = true };
 
     internal int? Count { get; private init; }
@@ -40,35 +41,11 @@ public readonly record struct Rank
 
     /// <inheritdoc/>
     public override string ToString() =>
-        Count is { } count ? $"{count}"
-        : Share is { } share ? $"energy {share}"
-        : IsOptimal ? "optimal"
-        : "auto";
-
-    /// <summary>Applies the rule to the singular values of a matrix with these sides.</summary>
-    internal int Choose(Svd svd, long features, long samples, List<string> warnings)
-    {
-        double[] values = svd.Values[..(int)Math.Min(svd.Values.Length, Math.Min(features, samples))];
-        int numerical = Math.Min(values.Length, svd.NumericalRank(Math.Max(features, samples)));
-        if (Count > numerical)
-            warnings.Add($"The rank is {numerical}, not {Count}: the data spans no more dimensions.");
-        if (Share is { } share and < 1)
+        this switch
         {
-            double wanted = share * values.Sum(value => value * value),
-                sum = 0;
-            return Math.Min(numerical, 1 + values.TakeWhile(value => (sum += value * value) < wanted).Count());
-        }
-        if (!IsOptimal)
-            return Math.Min(numerical, Count ?? numerical);
-        double beta = (double)Math.Min(features, samples) / Math.Max(features, samples),
-            median = (values[(values.Length - 1) / 2] + values[values.Length / 2]) / 2;
-        double threshold = median * ((((((0.56 * beta) - 0.95) * beta) + 1.82) * beta) + 1.43);
-        int above = values.Count(value => value > threshold);
-        if (above == 0 || values.Length < 10)
-            warnings.Add(
-                $"The optimal rank takes the median singular value as noise, and {above} of {values.Length} stand above it. "
-                    + "If the data is not mostly noise, set the rank yourself."
-            );
-        return Math.Min(numerical, Math.Max(1, above));
-    }
+            { Count: { } count } => $"{count}",
+            { Share: { } share } => $"energy {share}",
+            { IsOptimal: true } => "optimal",
+            _ => "auto",
+        };
 }

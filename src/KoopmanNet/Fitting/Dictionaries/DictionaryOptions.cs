@@ -11,7 +11,10 @@ public abstract record DictionaryOptions
 
     private protected DictionaryOptions() { }
 
-    /// <summary>How many leading POD modes of the scaled data are lifted. By default only states of more than 16 numbers are reduced.</summary>
+    /// <summary>
+    /// How many leading POD modes of the scaled data are lifted. By default only states of more than 16 numbers are
+    /// reduced.
+    /// </summary>
     public int? PodModes { get; init; }
 
     internal abstract ObservableKind Kind { get; }
@@ -20,8 +23,11 @@ public abstract record DictionaryOptions
     internal abstract double Size(int coordinates);
 
     /// <summary>How many coordinates of a state are lifted.</summary>
-    internal int Coordinates(int stateSize) =>
-        Math.Min(stateSize, PodModes ?? (stateSize <= Narrow ? stateSize : DefaultModes(stateSize)));
+    internal int Coordinates(int stateSize)
+    {
+        int byDefault = stateSize <= Narrow ? stateSize : DefaultModes();
+        return Math.Min(stateSize, PodModes ?? byDefault);
+    }
 
     /// <summary>Refuses bad settings and sizes, before any pass over the data.</summary>
     internal void Check(int stateSize)
@@ -32,47 +38,64 @@ public abstract record DictionaryOptions
             $"The number of POD modes is {PodModes}, but must be 1 or more."
         );
         string setting = CheckSettings();
-        double size = Size(Coordinates(stateSize));
+        int coordinates = Coordinates(stateSize);
+        double size = Size(coordinates);
+        // A fit holds about eight matrices of that side.
+        double gigabytes = 8 * size * size * sizeof(double) / 1e9;
         KoopmanException.Require(
             size <= Limits.Features,
             setting,
-            $"The dictionary has {size:G7} observables of {Coordinates(stateSize)} coordinates, and its fit would need {size * size * 64 / 1e9:G3} GB. "
-                + $"The limit is {Limits.Features} observables. Lower {setting}, or lift fewer coordinates with model.pod_modes."
+            $"The dictionary has {size:G7} observables of {coordinates} coordinates, "
+                + $"and its fit would need {gigabytes:G3} GB. The limit is {Limits.Features} observables. "
+                + $"Lower {setting}, or lift fewer coordinates with model.pod_modes."
         );
     }
 
-    /// <summary>Scales, reduces and lifts a delayed state.</summary>
+    /// <summary>The map that scales a state, reduces it if it is wide, and lifts it.</summary>
     internal Pipeline Build(PairSource source, List<string> notes, CancellationToken cancellation)
     {
-        int size = source.StateSize,
-            coordinates = Coordinates(size);
-        Check(size);
-        var moments = Moments.Of(source);
-        var map = new Pipeline(size);
-        if (coordinates < size)
-        {
-            var scaling = moments.Standardise(moments.IsField);
-            var pod = Pod.Of(source, map.Then(scaling), coordinates, cancellation);
-            if (pod.Modes.Rows == 0)
-                throw new KoopmanException(
-                    "Every channel of the training data is constant, so there is nothing to fit. Check the columns."
-                );
-            double total = moments.Deviation.Select((d, i) => Math.Pow(d * scaling.Factor[i], 2)).Sum();
-            notes.Add(
-                $"The {size} numbers of a state were reduced to {pod.Modes.Rows} POD modes, "
-                    + $"which hold {100 * Math.Min(1, pod.Deviations.Sum(d => d * d) / total):G6}% of their variance."
-            );
-            map = map.Then(scaling, new Dense(pod.Modes));
-            moments = Moments.Of(source, map);
-        }
-        return Lift(source, map, moments, reduced: coordinates < size);
+        var state = new Pipeline(source.StateSize);
+        Check(state.Outputs);
+        int coordinates = Coordinates(state.Outputs);
+        bool reduced = coordinates < state.Outputs;
+        var map = reduced ? OntoPodModes(source, state, coordinates, notes, cancellation) : state;
+        return Lift(source, map, Moments.Of(source, map), reduced);
     }
 
-    private protected virtual int DefaultModes(int stateSize) => Narrow;
+    /// <summary>How many POD modes of a wide state are lifted by default.</summary>
+    private protected virtual int DefaultModes() => Narrow;
 
     /// <summary>Refuses bad settings, and returns the key that sets the size.</summary>
     private protected abstract string CheckSettings();
 
     /// <summary>Appends the scaling and the dictionary to a map whose outputs have these moments.</summary>
     private protected abstract Pipeline Lift(PairSource source, Pipeline map, Moments moments, bool reduced);
+
+    /// <summary>Appends a scaling, and the projection onto the leading POD modes of the scaled states.</summary>
+    private static Pipeline OntoPodModes(
+        PairSource source,
+        Pipeline state,
+        int modes,
+        List<string> notes,
+        CancellationToken cancellation
+    )
+    {
+        var moments = Moments.Of(source, state);
+        var scaling = moments.Standardise(shared: moments.IsField);
+        var pod = Pod.Of(source, state.Then(scaling), modes, cancellation);
+        if (pod.Modes.Rows == 0)
+        {
+            throw new KoopmanException(
+                "Every channel of the training data is constant, so there is nothing to fit. Check the columns."
+            );
+        }
+
+        double variance = moments.Deviation.Zip(scaling.Factor, (own, factor) => Math.Pow(own * factor, 2)).Sum();
+        double keptVariance = pod.Deviations.Sum(deviation => deviation * deviation);
+        notes.Add(
+            $"The {state.Outputs} numbers of a state were reduced to {pod.Modes.Rows} POD modes, "
+                + $"which hold {100 * Math.Min(1, keptVariance / variance):G6}% of their variance."
+        );
+        return state.Then(scaling, new Dense(pod.Modes));
+    }
 }

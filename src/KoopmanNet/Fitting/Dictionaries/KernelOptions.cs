@@ -4,7 +4,9 @@ using KoopmanNet.Numerics;
 
 namespace KoopmanNet;
 
-/// <summary>The settings of the dictionaries that stand for a Gaussian kernel. Each also holds the constant and the state.</summary>
+/// <summary>
+/// The settings of the dictionaries that stand for a Gaussian kernel. Each also holds the constant and the state.
+/// </summary>
 public abstract record KernelOptions : DictionaryOptions
 {
     private protected KernelOptions() { }
@@ -12,7 +14,9 @@ public abstract record KernelOptions : DictionaryOptions
     /// <summary>The number of functions, beside the constant and the state.</summary>
     public int Features { get; init; } = 100;
 
-    /// <summary>The kernel's width, in standard deviations of the data. The default is half the median distance between states.</summary>
+    /// <summary>
+    /// The kernel's width, in standard deviations of the data. The default is half the median distance between states.
+    /// </summary>
     public double? Bandwidth { get; init; }
 
     /// <summary>Fixes the random choices.</summary>
@@ -40,9 +44,11 @@ public abstract record KernelOptions : DictionaryOptions
         // POD coordinates keep their proportions, so that distances between them stay distances between states.
         map = map.Then(moments.Standardise(shared: reduced));
         var sample = StateSample.Draw(source, map, Math.Max(2048, 4 * Features), Seed);
-        return map.Then(Layer(sample, Bandwidth ?? (StateSample.MedianDistance(sample) / 2)));
+        double bandwidth = Bandwidth ?? (PointCloud.MedianDistance(sample) / 2);
+        return map.Then(Layer(sample, bandwidth));
     }
 
+    /// <summary>The dictionary, given a sample of the scaled states as rows.</summary>
     private protected abstract Layer Layer(Mat<double> sample, double bandwidth);
 }
 
@@ -52,7 +58,7 @@ public sealed record RbfOptions : KernelOptions
     internal override ObservableKind Kind => ObservableKind.Rbf;
 
     private protected override Layer Layer(Mat<double> sample, double bandwidth) =>
-        new RbfLayer(StateSample.Clusters(sample, Features), bandwidth);
+        new RbfLayer(PointCloud.KMeans(sample, Features), bandwidth);
 }
 
 /// <summary>Random Fourier features (Rahimi and Recht, 2007): cosines along normally distributed directions.</summary>
@@ -64,8 +70,7 @@ public sealed record FourierOptions : KernelOptions
     {
         var rng = new Rng(Seed);
         var directions = Mat.Build(Features, sample.Cols, (_, _) => rng.Normal() / bandwidth);
-        return new FourierLayer(
-            new(directions, [.. Enumerable.Range(0, Features).Select(_ => rng.Uniform(0, Math.Tau))])
-        );
+        double[] phases = [.. Enumerable.Range(0, Features).Select(_ => rng.Uniform(0, Math.Tau))];
+        return new FourierLayer(new Dense(directions, phases));
     }
 }

@@ -6,6 +6,7 @@ namespace KoopmanNet;
 /// <summary>All polynomials of the state up to a total degree. Degree 1 is affine DMD.</summary>
 public sealed record PolynomialOptions : DictionaryOptions
 {
+    // By default a wide state is reduced to as many POD modes as give this many observables.
     private const int UsualSize = 500;
 
     /// <summary>The highest total degree.</summary>
@@ -18,7 +19,7 @@ public sealed record PolynomialOptions : DictionaryOptions
 
     internal override double Size(int coordinates) => PolynomialLayer.Count(coordinates, Degree);
 
-    private protected override int DefaultModes(int stateSize) =>
+    private protected override int DefaultModes() =>
         Math.Max(1, Enumerable.Range(1, UsualSize).Count(modes => Size(modes) <= UsualSize));
 
     private protected override string CheckSettings()
@@ -28,9 +29,9 @@ public sealed record PolynomialOptions : DictionaryOptions
         return "model.degree";
     }
 
-    private protected override Pipeline Lift(PairSource source, Pipeline map, Moments moments, bool reduced) =>
-        map.Then(
-            Basis == PolynomialBasis.Hermite ? moments.Standardise(shared: false) : moments.ToUnitBox(),
-            new PolynomialLayer(map.Outputs, Degree, Basis)
-        );
+    private protected override Pipeline Lift(PairSource source, Pipeline map, Moments moments, bool reduced)
+    {
+        var scaling = Basis == PolynomialBasis.Hermite ? moments.Standardise(shared: false) : moments.ToUnitBox();
+        return map.Then(scaling, new PolynomialLayer(map.Outputs, Degree, Basis));
+    }
 }

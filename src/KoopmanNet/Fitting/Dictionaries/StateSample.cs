@@ -1,118 +1,78 @@
+using KoopmanNet.Data;
 using KoopmanNet.Models;
 using KoopmanNet.Numerics;
 
 namespace KoopmanNet.Fitting;
 
-/// <summary>A seeded sample of distinct states, from which a dictionary takes its centres and bandwidth.</summary>
+/// <summary>
+/// A seeded sample of distinct states, from which a dictionary takes its centres and bandwidth. It holds the states
+/// whose values hash lowest, so it depends on neither the order of the data nor how that is cut into parts.
+/// </summary>
 internal static class StateSample
 {
-    /// <summary>
-    /// The images of the states whose values hash lowest, a row for each. The choice depends on neither the order of the
-    /// data nor how it is cut into parts.
-    /// </summary>
+    /// <summary>The images under a map of at most so many states, a row for each, in random order.</summary>
     public static Mat<double> Draw(PairSource source, Pipeline map, int size, int seed)
     {
-        var sample = source.Reduce(
-            pairs =>
-            {
-                var lowest = new SortedDictionary<double, (int Run, int Row)>();
-                double bound = double.PositiveInfinity;
-                for (int run = 0; run < pairs.Runs.Length; run++)
-                {
-                    var states = pairs.Layout.EncoderRows(pairs.Runs[run]);
-                    for (int row = 0; row < states.Rows - 1; row++)
-                    {
-                        if (
-                            Hash(states.Row(row), seed) is var key
-                            && key < bound
-                            && lowest.TryAdd(key, (run, row))
-                            && lowest.Count == 2 * size
-                        )
-                        {
-                            double[] dropped = [.. lowest.Keys.Skip(size)];
-                            bound = dropped[0];
-                            Array.ForEach(dropped, high => lowest.Remove(high));
-                        }
-                    }
-                }
-                var chosen = lowest.Take(size).ToArray();
-                var images = new Mat<double>(chosen.Length, 1 + map.Outputs);
-                for (int i = 0; i < chosen.Length; i++)
-                {
-                    images[i, 0] = chosen[i].Key;
-                    map.ApplyToRows(
-                            pairs.Layout.EncoderRows(pairs.Runs[chosen[i].Value.Run]).RowRange(chosen[i].Value.Row, 1)
-                        )
-                        .CopyTo(images.Block(i, 1, 1, map.Outputs));
-                }
-                return images;
-            },
-            (a, b) =>
-            {
-                var both = a.Values.Above(b.Values);
-                int[] rows =
-                [
-                    .. Enumerable.Range(0, both.Rows).DistinctBy(i => both[i, 0]).OrderBy(i => both[i, 0]).Take(size),
-                ];
-                return Mat.Build(rows.Length, both.Cols, (i, j) => both[rows[i], j]);
-            }
-        );
+        // Each row of a summary holds a hash, and then the image of its state.
+        var sample = source.Reduce(pairs => SampleOf(pairs, map, size, seed), (a, b) => Merge(a, b, size));
         return sample.Values.ColRange(1, map.Outputs).Copy();
     }
 
-    public static double MedianDistance(Mat<double> sample)
+    private static Mat<double> SampleOf(Windows pairs, Pipeline map, int size, int seed)
     {
-        double[] squares =
-        [
-            .. Enumerable
-                .Range(1, sample.Rows - 1)
-                .Select(i => SquaredDistance(sample.Row(i), sample.Row(i - 1)))
-                .Order(),
-        ];
-        return squares.Length > 0 && squares[squares.Length / 2] > 0 ? Math.Sqrt(squares[squares.Length / 2]) : 1;
+        var chosen = LowestHashes(pairs, size, seed);
+        var sample = new Mat<double>(chosen.Length, 1 + map.Outputs);
+        for (int i = 0; i < chosen.Length; i++)
+        {
+            var (hash, state) = chosen[i];
+            sample[i, 0] = hash;
+            map.ApplyToRows(state).CopyTo(sample.Block(i, 1, 1, map.Outputs));
+        }
+        return sample;
     }
 
-    /// <summary>Lloyd's k-means from the first rows, which are in random order. There are no more centres than rows.</summary>
-    public static Mat<double> Clusters(Mat<double> sample, int count)
+    /// <summary>The first states of pairs, each as a view of one row, by rising hash.</summary>
+    private static KeyValuePair<double, Mat<double>>[] LowestHashes(Windows pairs, int size, int seed)
     {
-        var centres = sample.RowRange(0, Math.Min(count, sample.Rows)).Copy();
-        for (int round = 0; round < 10; round++)
+        var lowest = new SortedDictionary<double, Mat<double>>();
+        double bound = double.PositiveInfinity;
+        foreach (var run in pairs.Runs)
         {
-            var sums = new Mat<double>(centres.Rows, centres.Cols);
-            int[] members = new int[centres.Rows];
-            for (int i = 0; i < sample.Rows; i++)
+            var states = pairs.Layout.EncoderRows(run);
+            for (int row = 0; row < states.Rows - 1; row++)
             {
-                var (nearest, least) = (0, double.PositiveInfinity);
-                for (int c = 0; c < centres.Rows; c++)
-                {
-                    if (SquaredDistance(sample.Row(i), centres.Row(c)) is var distance && distance < least)
-                        (nearest, least) = (c, distance);
-                }
-                members[nearest]++;
-                Blas.Combine<double>(sums.Row(nearest), 1, sums.Row(nearest), 1, sample.Row(i));
-            }
-            for (int c = 0; c < centres.Rows; c++)
-            {
-                if (members[c] > 0)
-                    Blas.Scale<double>(centres.Row(c), sums.Row(c), 1.0 / members[c]);
+                double hash = Hash(states.Row(row), seed);
+                if (hash >= bound)
+                    continue;
+                lowest.TryAdd(hash, states.RowRange(row, 1));
+                if (lowest.Count < 2 * size)
+                    continue;
+
+                double[] upperHalf = [.. lowest.Keys.Skip(size)];
+                bound = upperHalf[0];
+                foreach (double dropped in upperHalf)
+                    lowest.Remove(dropped);
             }
         }
-        return centres;
+        return [.. lowest.Take(size)];
     }
 
-    private static double SquaredDistance(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
+    private static Mat<double> Merge(Summary first, Summary second, int size)
     {
-        double sum = 0;
-        for (int i = 0; i < a.Length; i++)
-            sum += (a[i] - b[i]) * (a[i] - b[i]);
-        return sum;
+        var both = first.Values.Above(second.Values);
+        int[] kept = [.. Enumerable.Range(0, both.Rows).DistinctBy(HashOf).OrderBy(HashOf).Take(size)];
+        return Mat.Build(kept.Length, both.Cols, (i, j) => both[kept[i], j]);
+
+        double HashOf(int row) => both[row, 0];
     }
 
+    /// <summary>A number from 0 to 1 that the state's bits and the seed decide.</summary>
     private static double Hash(ReadOnlySpan<double> state, int seed)
     {
+        const long OddMultiplier = 0x2545F4914F6CDD1D;
         long mixed = 0;
         foreach (double value in state)
-            mixed = (long.RotateLeft(mixed, 23) ^ BitConverter.DoubleToInt64Bits(value)) * 0x2545F4914F6CDD1D;
+            mixed = (long.RotateLeft(mixed, 23) ^ BitConverter.DoubleToInt64Bits(value)) * OddMultiplier;
         return new Rng(seed, mixed).Uniform(0, 1);
     }
 }

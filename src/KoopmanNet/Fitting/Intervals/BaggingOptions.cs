@@ -41,16 +41,20 @@ public sealed record BaggingOptions
             "model.interval_level",
             $"The level of the intervals is {Level}, but must be from 0.5 to 0.999, such as 0.95."
         );
-        int fewest = Math.Max(10, (int)Math.Ceiling((2 / (1 - Level)) - 1.000001));
+        // The extremes of n draws hold (n − 1) / (n + 1) of a distribution, on average. The slack is for rounding.
+        double drawsToReachLevel = (2 / (1 - Level)) - 1;
+        int fewest = Math.Max(10, (int)Math.Ceiling(drawsToReachLevel - 1e-6));
         KoopmanException.Require(
             Bags >= fewest && Bags <= MostBags,
             "model.bags",
-            $"The number of bags is {Bags}, but for intervals at level {Level} it must be from {fewest} to {MostBags}. Give more bags, or a lower level."
+            $"The number of bags is {Bags}, but for intervals at level {Level} "
+                + $"it must be from {fewest} to {MostBags}. Give more bags, or a lower level."
         );
         KoopmanException.Require(
             Over != BaggingUnit.Trajectories || data.Count >= Resampler.FewestGroups,
             "model.bag_over",
-            $"Bagging over trajectories needs {Resampler.FewestGroups} of them, and the training data has {data.Count}. Bag over snapshots."
+            $"Bagging over trajectories needs {Resampler.FewestGroups} of them, "
+                + $"and the training data has {data.Count}. Bag over snapshots."
         );
     }
 }

@@ -1,10 +1,11 @@
+using System.Globalization;
 using KoopmanNet.Data;
 using KoopmanNet.Models;
 
 namespace KoopmanNet.Fitting;
 
 /// <summary>The runs that the optimized solver follows whole, and the gaps between their rows.</summary>
-/// <param name="Runs">Each has a row more than its delays at least.</param>
+/// <param name="Runs">Each holds two states at least.</param>
 /// <param name="Gaps">For each run, in units of <paramref name="Unit"/>.</param>
 /// <param name="Unit">The usual gap, which is the model's step unless a dt was given.</param>
 /// <param name="Continuous">Whether some gap is no whole number of the model's steps.</param>
@@ -22,82 +23,84 @@ internal sealed record Timeline(
     // Crossing a gap costs in proportion to its length, so past this one a run starts anew.
     private const double LongestGap = 100;
 
-    public static Timeline Of(Trajectories data, int delays)
+    public static Timeline Of(Trajectories data, StateLayout layout)
     {
-        bool stepwise = delays > 0 || data.Columns.Inputs.Count > 0;
+        bool hasDelays = layout.Delays > 0;
+        bool needsEvenSteps = hasDelays || layout.Inputs > 0;
         KoopmanException.Require(
-            !stepwise || data.HasCommonGap || data.GivenDt is not null,
-            delays > 0 ? "model.delays" : "data.inputs",
-            $"The rows are unevenly spaced, and {(delays > 0 ? "delays" : "control inputs")} need even steps with every solver. "
-                + "Fit without them, or set dt to use only the rows that far apart."
+            !needsEvenSteps || data.HasCommonGap || data.GivenDt is not null,
+            hasDelays ? "model.delays" : "data.inputs",
+            $"The rows are unevenly spaced, and {(hasDelays ? "delays" : "control inputs")} need even steps with "
+                + "every solver. Fit without them, or set dt to use only the rows that far apart."
         );
-        double? common = data.CommonGap;
-        if (
-            stepwise
-            || data.All(run => run.T is null || run.Length == 1)
-            || (Math.Abs((common / (data.GivenDt ?? common) ?? 0) - 1) < 1e-3 && data.Grid.Warnings.Count == 0)
-        )
-        {
-            Run[] runs = [.. data.Grid.Runs.Where(run => run.X.Rows > delays + 1L)];
-            Windows.Require(data.Grid.Runs, delays, 1, "training", "model.delays");
-            return new(
-                runs,
-                [.. runs.Select(run => Enumerable.Repeat(1.0, run.X.Rows - delays - 1).ToArray())],
-                data.Dt,
-                false,
-                data.Dt,
-                data.Grid.Warnings
-            );
-        }
+        return needsEvenSteps || IsEven(data) ? OfEvenSteps(data, layout.History) : OfTimes(data);
+    }
 
-        double unit = common ?? MedianGap(data),
-            dt = data.GivenDt ?? unit;
-        List<(Run Run, double[] Gaps)> pieces = [];
-        foreach (var (source, run) in data.Index())
+    /// <summary>Whether every row is one step of the model after the one before.</summary>
+    private static bool IsEven(Trajectories data)
+    {
+        if (data.All(run => run.T is null || run.Length == 1))
+            return true;
+        if (data.CommonGap is not { } gap)
+            return false;
+        double stepsInGap = gap / (data.GivenDt ?? gap);
+        return Math.Abs(stepsInGap - 1) < 1e-3 && data.Grid.Warnings.Count == 0;
+    }
+
+    private static Timeline OfEvenSteps(Trajectories data, int history)
+    {
+        Windows.Require(data.Grid.Runs, history, 1, "training", "model.delays");
+        Run[] runs = [.. data.Grid.Runs.Where(run => run.X.Rows > history + 1L)];
+        double[][] gaps = [.. runs.Select(run => Enumerable.Repeat(1.0, run.X.Rows - history - 1).ToArray())];
+        return new(runs, gaps, Unit: data.Dt, Continuous: false, data.Dt, data.Grid.Warnings);
+    }
+
+    /// <summary>Takes the rows at their own times, and cuts each trajectory at its long gaps.</summary>
+    private static Timeline OfTimes(Trajectories data)
+    {
+        double unit = data.CommonGap ?? MedianGap(data);
+        double dt = data.GivenDt ?? unit;
+        List<Run> runs = [];
+        List<double[]> gapsOfRuns = [];
+        foreach (var (source, trajectory) in data.Index())
         {
-            double[] gaps =
-            [
-                .. Enumerable
-                    .Range(1, run.Length - 1)
-                    .Select(i => Forecaster.StepsBetween(run.TimeOf(i - 1, dt), run.TimeOf(i, dt), unit)),
-            ];
-            for (int first = 0, last = 0; first < gaps.Length; first = ++last)
+            double[] gaps = GapsOf(trajectory, dt, unit);
+            int first = 0;
+            while (first < gaps.Length)
             {
+                int last = first;
                 while (last < gaps.Length && gaps[last] <= LongestGap)
                     last++;
                 if (last > first)
-                    pieces.Add(
-                        (
-                            new(
-                                run.X.RowRange(first, last - first + 1),
-                                run.U.RowRange(first, last - first + 1),
-                                run.TimeOf(first, dt),
-                                source
-                            ),
-                            gaps[first..last]
-                        )
-                    );
+                {
+                    var x = trajectory.X.RowRange(first, last - first + 1);
+                    var u = trajectory.U.RowRange(first, last - first + 1);
+                    runs.Add(new(x, u, trajectory.TimeOf(first, dt), source));
+                    gapsOfRuns.Add(gaps[first..last]);
+                }
+                first = last + 1;
             }
         }
-        return new(
-            [.. pieces.Select(piece => piece.Run)],
-            [.. pieces.Select(piece => piece.Gaps)],
-            unit,
-            dt != unit || !pieces.All(piece => piece.Gaps.All(double.IsInteger)),
-            dt,
-            []
-        );
+        bool wholeSteps = dt == unit && gapsOfRuns.All(gaps => gaps.All(double.IsInteger));
+        return new([.. runs], [.. gapsOfRuns], unit, Continuous: !wholeSteps, dt, Warnings: []);
     }
 
+    private static double[] GapsOf(Trajectory trajectory, double dt, double unit)
+    {
+        double[] gaps = new double[trajectory.Length - 1];
+        for (int i = 0; i < gaps.Length; i++)
+            gaps[i] = Forecaster.StepsBetween(trajectory.TimeOf(i, dt), trajectory.TimeOf(i + 1, dt), unit);
+        return gaps;
+    }
+
+    /// <summary>The median gap, rounded to two digits, since it becomes the step that users see.</summary>
     private static double MedianGap(Trajectories data)
     {
-        double[] gaps =
-        [
-            .. data.SelectMany(run => run.T?.Skip(1).Zip(run.T, (later, earlier) => later - earlier) ?? []).Order(),
-        ];
-        return double.Parse(
-            gaps[gaps.Length / 2].ToString("G2", System.Globalization.CultureInfo.InvariantCulture),
-            System.Globalization.CultureInfo.InvariantCulture
-        );
+        List<double> gaps = [];
+        foreach (double[] times in data.Select(trajectory => trajectory.T ?? []))
+            gaps.AddRange(times.Skip(1).Zip(times, (later, earlier) => later - earlier));
+        gaps.Sort();
+        string rounded = gaps[gaps.Count / 2].ToString("G2", CultureInfo.InvariantCulture);
+        return double.Parse(rounded, CultureInfo.InvariantCulture);
     }
 }

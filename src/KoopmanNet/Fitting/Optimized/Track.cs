@@ -18,6 +18,6 @@ internal readonly record struct Track(Mat<double> Y, Mat<double> U, ReadOnlyMemo
             yield return Slice(at, Math.Min(steps + 1, Y.Rows - at));
     }
 
-    public Track Slice(int row, int count) =>
+    private Track Slice(int row, int count) =>
         new(Y.RowRange(row, count), U.RowRange(row, count), Gaps.Slice(row, count - 1));
 }

@@ -52,10 +52,12 @@ internal abstract class PairSource
 
     public static void RequireDelays(int delays, int channels) => new StateLayout(channels, 0, delays).Validated();
 
-    /// <summary>One pass: summarises each part of the pairs, none of them empty, and merges the summaries.</summary>
+    /// <summary>One pass: summarises each part of the pairs, none of them empty, and merges those.</summary>
     public abstract Summary Reduce(Func<Windows, Mat<double>> summarise, Func<Summary, Summary, Mat<double>> merge);
 
-    /// <summary>The R of a QR with a row for each pair. <paramref name="fill"/> writes the pairs from a given one into a block.</summary>
+    /// <summary>
+    /// The R of a QR with a row for each pair. <paramref name="fill"/> writes the pairs from a given one into a block.
+    /// </summary>
     public Summary Factor(
         int pivots,
         int columns,
@@ -63,12 +65,12 @@ internal abstract class PairSource
         CancellationToken cancellation = default
     )
     {
-        var summary = Reduce(
-            pairs =>
-                TallQr.Of(pivots, columns, pairs.Count, (first, block) => fill(pairs, first, block), cancellation).R,
-            (a, b) => TallQr.Merge(a.Values, b.Values)
-        );
-        return summary with { Values = RequireFinite(summary.Values) };
+        var summary = Reduce(FactorOf, (a, b) => TallQr.Merge(a.Values, b.Values));
+        RequireFinite(summary.Values);
+        return summary;
+
+        Mat<double> FactorOf(Windows pairs) =>
+            TallQr.Of(pivots, columns, pairs.Count, (first, block) => fill(pairs, first, block), cancellation).R;
     }
 
     public static Mat<double> RequireFinite(Mat<double> values) =>
