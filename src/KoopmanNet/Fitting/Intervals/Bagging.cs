@@ -37,7 +37,7 @@ public static class Bagging
     {
         options ??= new();
         options.Check(data);
-        Evaluator.RequireColumns(model.Columns, data);
+        data.RequireColumns(model.Columns);
         var parts = model.Parts;
         var own = parts.Dynamics.K.Beside(parts.Dynamics.B);
         RequireRoom(own, options.Bags);

@@ -10,9 +10,6 @@ namespace KoopmanNet.Fitting;
 /// </summary>
 internal static class Stabiliser
 {
-    /// <summary>How far past 1 rounding alone may put a modulus.</summary>
-    public const double Rounding = 1e-12;
-
     /// <summary>A stable matrix near <paramref name="k"/>, or null if it is stable as it is.</summary>
     /// <param name="k">The operator.</param>
     /// <param name="samples">
@@ -35,7 +32,7 @@ internal static class Stabiliser
         return PullUntilStable(k, eigen, metric: null);
     }
 
-    private static bool IsUnstable(Complex value) => value.Magnitude > 1 + Rounding;
+    private static bool IsUnstable(Complex value) => value.Magnitude > 1 + Spectrum.Rounding;
 
     /// <summary>Whether errors in K's last digit leave it growing by less than a factor of e in 10,000 steps.</summary>
     private static bool SurvivesRounding(Mat<double> k)
