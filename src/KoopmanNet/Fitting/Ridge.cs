@@ -32,7 +32,8 @@ public readonly record struct Ridge
     public static Ridge ChosenOn(Trajectories validation, EvaluationOptions? evaluation = null) =>
         ChosenBy(model => Evaluator.Score(model, validation, evaluation).Mse);
 
-    internal static Ridge ChosenBy(Func<KoopmanModel, double> validationError) => new() { ValidationError = validationError };
+    internal static Ridge ChosenBy(Func<KoopmanModel, double> validationError) =>
+        new() { ValidationError = validationError };
 
     /// <summary>Fits at this weight, or at each candidate and keeps the best.</summary>
     internal KoopmanModel Fit(Func<double, KoopmanModel> fit)

@@ -10,7 +10,9 @@ internal static class PointCloud
     /// <summary>The median distance between consecutive points, which are random pairs. It is 1 if that is 0.</summary>
     public static double MedianDistance(Mat<double> points)
     {
-        var squares = Enumerable.Range(1, points.Rows - 1).Select(i => SquaredDistance(points.Row(i), points.Row(i - 1)));
+        var squares = Enumerable
+            .Range(1, points.Rows - 1)
+            .Select(i => SquaredDistance(points.Row(i), points.Row(i - 1)));
         double[] sorted = [.. squares.Order()];
         double median = sorted.ElementAtOrDefault(sorted.Length / 2);
         return median > 0 ? Math.Sqrt(median) : 1;

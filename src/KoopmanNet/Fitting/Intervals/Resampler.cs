@@ -22,7 +22,9 @@ internal abstract class Resampler
 
     /// <summary>The error for a resample whose fit fails.</summary>
     public static KoopmanException Unbounded() =>
-        new("A resample of the data does not fix K, so the intervals have no bounds. Lower the rank, or give more data.")
+        new(
+            "A resample of the data does not fix K, so the intervals have no bounds. Lower the rank, or give more data."
+        )
         {
             Setting = "model.bags",
         };

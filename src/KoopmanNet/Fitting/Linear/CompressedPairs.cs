@@ -45,7 +45,9 @@ internal sealed record CompressedPairs(PairFactor Factor, Func<Mat<double>, Mat<
         var state = new Pipeline(source.StateSize);
         var modes = Pod.Of(source, state, count, cancellation).Modes;
         if (modes.Rows == 0)
-            throw new KoopmanException("The training data is all zeros, so there is nothing to fit. Check the columns.");
+            throw new KoopmanException(
+                "The training data is all zeros, so there is nothing to fit. Check the columns."
+            );
         var factor = PairFactor.Of(source, state.Then(new Dense(modes)), solver, withStates: false, cancellation);
         string note = $"The data is large both ways, so it was first reduced to its {modes.Rows} leading POD modes.";
         return new(factor, coordinates => coordinates.Transposed() * modes, [note]);

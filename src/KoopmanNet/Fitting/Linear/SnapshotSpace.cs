@@ -48,7 +48,12 @@ internal sealed class SnapshotSpace
         {
             var target = result.ColRange(firstChannel, count);
             foreach (var (first, rows) in runs)
-                Blas.Multiply(weights.ColRange(first, rows.Rows), rows.ColRange(firstChannel, count), target, add: true);
+                Blas.Multiply(
+                    weights.ColRange(first, rows.Rows),
+                    rows.ColRange(firstChannel, count),
+                    target,
+                    add: true
+                );
         });
         return result;
     }

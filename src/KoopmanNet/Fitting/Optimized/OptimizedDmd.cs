@@ -43,7 +43,10 @@ internal sealed class OptimizedDmd
         long rows = timeline.Gaps.Sum(gaps => gaps.Length + 1L);
         RequireSmallEnough(model.Observables, rows);
 
-        Mat<double>[] lifted = [.. timeline.Runs.Select(run => model.Encoder.ApplyToRows(model.Layout.EncoderRows(run)))];
+        Mat<double>[] lifted =
+        [
+            .. timeline.Runs.Select(run => model.Encoder.ApplyToRows(model.Layout.EncoderRows(run))),
+        ];
         scales = [.. Enumerable.Range(constants, side).Select(j => ScaleOf(lifted, j, rows))];
         Tracks = new Track[lifted.Length];
         for (int i = 0; i < Tracks.Length; i++)
@@ -124,7 +127,9 @@ internal sealed class OptimizedDmd
                 + "Lower the rank, or cut the runs into shorter ones."
         );
         if (!converged)
-            warnings.Add("The optimized solver stopped before it converged. A lower rank or shorter runs would help it.");
+            warnings.Add(
+                "The optimized solver stopped before it converged. A lower rank or shorter runs would help it."
+            );
         double missed = fit.Cost / sumOfSquares;
         if (missed > 0.5)
         {
