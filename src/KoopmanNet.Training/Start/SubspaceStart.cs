@@ -17,7 +17,7 @@ internal static class SubspaceStart
             && HankelFactor.Width(data.Columns, rows) <= HankelFactor.MostColumns;
         if (!isNarrow || data.Grid.Runs.All(run => run.X.Rows < rows))
             return null;
-        return SubspaceProjection.Of(data, source.Layout, model.Latent, default).Fit(model.Latent, model.Stable);
+        return new SubspaceSearch(data, source.Layout, model.Latent, default).Simplest(model.Latent, model.Stable);
     }
 
     public static LinearStart From(StateSpace fit, Coordinates coordinates, AutoencoderOptions model, int horizon)

@@ -79,6 +79,13 @@ internal sealed class HankelFactor
     /// <summary>The column of ones.</summary>
     public Mat<double> One => r.ColRange(0, 1);
 
+    /// <summary>The factor for fits of up to this order with this layout.</summary>
+    public static HankelFactor For(Trajectories data, StateLayout layout, int order, CancellationToken cancellation)
+    {
+        int past = PastFor(layout);
+        return new(data, past, FutureFor(data, past, order), cancellation);
+    }
+
     /// <summary>The columns of a Hankel matrix whose windows have so many rows.</summary>
     public static long Width(ColumnNames columns, int rows) =>
         1 + ((long)rows * (columns.States.Count + columns.Inputs.Count));
@@ -128,9 +135,6 @@ internal sealed class HankelFactor
     /// <summary>The coefficients of the least-squares fit of some columns on others.</summary>
     public Mat<double> Regress(Mat<double> targets, Mat<double> on, double ridge = 0) =>
         LeastSquares.Solve(on, targets, Count, ridge > 0 ? _ => ridge : null).X;
-
-    /// <summary>What that fit leaves.</summary>
-    public Mat<double> Residual(Mat<double> targets, Mat<double> on) => targets.Minus(on * Regress(targets, on));
 
     /// <summary>The root mean square of each column over the windows.</summary>
     public double[] RootMeanSquares(Mat<double> columns) =>

@@ -24,6 +24,9 @@ internal sealed record StateSpace(
 {
     public int Order => Transition.Cols;
 
+    /// <summary>Whether no eigenvalue lies outside the unit circle, by more than a long simulation would show.</summary>
+    public bool IsStable => new Eigen(Transition.RowRange(0, Order).Copy()).Values[0].Magnitude <= 1 + 1e-9;
+
     /// <summary>Whether the fit was asked to be stable.</summary>
     public bool IsStabilised { get; init; }
 

@@ -26,7 +26,7 @@ public static class Subspace
         );
         var layout = StateLayout.Of(data.Columns, options.Delays, options.InputDelays, options.Feedthrough);
         var source = PairSource.Of(data, layout);
-        var projection = SubspaceProjection.Of(data, layout, options.Latent, cancellation);
-        return projection.Fit(options.Latent, options.Stable).ToModel(source);
+        var search = new SubspaceSearch(data, layout, options.Latent, cancellation);
+        return search.OfOrder(options.Latent, options.Stable).ToModel(source);
     }
 }

@@ -5,70 +5,49 @@ using KoopmanNet.Numerics;
 namespace KoopmanNet.Fitting;
 
 /// <summary>
-/// The states of a plant, in order of how much of its future they explain. With p the past that an encoder reads, and
-/// F and U the outputs and inputs to come, least squares gives
-/// <code>F ≈ L · p + H · U + constant</code>
-/// and the states are the leading singular directions of L · p, once what U explains of p is taken out. This is the
-/// oblique projection of N4SID with MOESP's weighting (Van Overschee and De Moor, Subspace Identification for Linear
-/// Systems, 1996). A model of any order then follows by least squares on consecutive states.
+/// The states of a plant, in order of how much of its future they explain. With p the past that an encoder reads,
+/// ridge regression predicts each row to come from p and the inputs up to that row:
+/// <code>xₖ ≈ Lₖ · p + Hₖ · [u₀; …; uₖ₋₁] + constant</code>
+/// The states are the leading principal components of [L₀ · p; L₁ · p; …], as in the method N4SID of Van Overschee and
+/// De Moor. A model of any order then follows by least squares on consecutive states.
 /// </summary>
 internal sealed class SubspaceProjection
 {
-    // A direction that explains less than this share of what the first does is rounding error.
+    // A direction that explains less than this, in deviations of an output, is rounding error.
     private const double Negligible = 1e-8;
 
     private readonly HankelFactor hankel;
     private readonly StateLayout layout;
+    private readonly double ridge;
 
     // state = (what the encoder reads, standardised) · weights + bias, with mean 0 and deviation 1.
     private readonly Mat<double> weights;
     private readonly Mat<double> bias;
 
-    public SubspaceProjection(HankelFactor hankel, StateLayout layout, int future)
+    /// <param name="hankel">The data.</param>
+    /// <param name="layout">What the encoder reads.</param>
+    /// <param name="ridge">The penalty on each coefficient, as a share of its column's mean square. Not zero.</param>
+    public SubspaceProjection(HankelFactor hankel, StateLayout layout, double ridge)
     {
         this.hankel = hankel;
         this.layout = layout;
+        this.ridge = ridge;
 
-        var withoutFeedthrough = RemoveFeedthrough();
-        var past = hankel.EncoderColumns(layout, 0) * withoutFeedthrough;
-        var known = hankel.One.Beside(hankel.Inputs(0, future));
-        var outputsToCome = hankel.Outputs(0, future);
+        var read = hankel.EncoderColumns(layout, 0);
+        var means = hankel.Regress(read, hankel.One);
+        var centred = read.Minus(hankel.One * means);
+        var toPast = WithoutFeedthrough();
+        var predictor = toPast * PastCoefficients(centred * toPast);
 
-        var freePast = hankel.Residual(past, known);
-        var l = hankel.Regress(hankel.Residual(outputsToCome, known), freePast);
-        var svd = Svd.Of(freePast * l);
-        MostStates = svd.Values.Count(value => value > Negligible * Math.Sqrt(hankel.Count));
-        if (MostStates == 0)
-        {
-            throw new KoopmanException(
-                "The past explains nothing of the outputs to come, so there is no state to find. "
-                    + "Check the columns, or give more rows."
-            );
-        }
-
-        var directions = withoutFeedthrough * l * svd.V.ColRange(0, MostStates);
-        var states = hankel.EncoderColumns(layout, 0) * directions;
-        var means = hankel.Regress(states, hankel.One);
-        double[] deviations = hankel.RootMeanSquares(states.Minus(hankel.One * means));
-        weights = Mat.Build(directions.Rows, MostStates, (i, j) => directions[i, j] / deviations[j]);
-        bias = Mat.Build(1, MostStates, (_, j) => -means[0, j] / deviations[j]);
+        var svd = Svd.Of(centred * predictor);
+        double[] deviations = [.. svd.Values.Select(value => value / Math.Sqrt(hankel.Count))];
+        MostStates = deviations.Count(deviation => deviation > Negligible);
+        weights = predictor * Mat.Build(svd.V.Rows, MostStates, (i, j) => svd.V[i, j] / deviations[j]);
+        bias = (means * weights).Times(-1);
     }
 
     /// <summary>The highest order that the data supports.</summary>
     public int MostStates { get; }
-
-    /// <summary>Factors the data for fits of up to this order.</summary>
-    public static SubspaceProjection Of(
-        Trajectories data,
-        StateLayout layout,
-        int order,
-        CancellationToken cancellation
-    )
-    {
-        int past = HankelFactor.PastFor(layout);
-        int future = HankelFactor.FutureFor(data, past, order);
-        return new(new(data, past, future, cancellation), layout, future);
-    }
 
     /// <summary>The model on the leading states: s' = K · s + c + B · u, and x = C · s + d + D · u.</summary>
     public StateSpace Fit(int order, bool stable)
@@ -112,10 +91,35 @@ internal sealed class SubspaceProjection
     }
 
     /// <summary>
+    /// [L₀ L₁ …]. Each row's regressors are the leading ones of the next row's, so one QR of [1 p u] serves them all:
+    /// with the right-hand side cut off after a row's regressors, back substitution leaves the later ones at zero.
+    /// </summary>
+    private Mat<double> PastCoefficients(Mat<double> past)
+    {
+        var regressors = hankel.One.Beside(past).Beside(hankel.Inputs(0, hankel.Future));
+        var outputs = hankel.Outputs(0, hankel.Future);
+        int count = regressors.Cols;
+        double penalty = Math.Sqrt(ridge * hankel.Count);
+
+        var qr = new TallQr(count, count + outputs.Cols);
+        qr.Absorb(regressors.Beside(outputs).Transposed());
+        qr.Absorb(Mat.Build(count + outputs.Cols, count, (i, j) => i == j && i > 0 ? penalty : 0));
+        var r = qr.R;
+
+        var rightSides = r.ColRange(count, outputs.Cols);
+        for (int row = 0; row < hankel.Future; row++)
+        {
+            int used = 1 + past.Cols + (layout.InputRows(row) * layout.Inputs);
+            rightSides.Block(used, count - used, row * layout.Channels, layout.Channels).Fill(0);
+        }
+        return LeastSquares.BackSubstitute(r.ColRange(0, count), rightSides).RowRange(1, past.Cols);
+    }
+
+    /// <summary>
     /// The map from what the encoder reads to the past proper. The state must not depend on its row's own input, so
     /// with feedthrough the newest outputs become x − D · u, with D from their regression on the rows before and u.
     /// </summary>
-    private Mat<double> RemoveFeedthrough()
+    private Mat<double> WithoutFeedthrough()
     {
         var map = Mat.Identity(layout.EncoderSize).ColRange(0, layout.Size).Copy();
         if (!layout.Feedthrough)
@@ -124,7 +128,7 @@ internal sealed class SubspaceProjection
         int rows = Math.Max(1, layout.Delays);
         int inputRows = Math.Max(1, layout.InputDelays);
         var before = hankel.One.Beside(hankel.Outputs(-rows, rows)).Beside(hankel.Inputs(-inputRows, inputRows));
-        var d = hankel.Regress(hankel.Outputs(0), hankel.Inputs(0).Beside(before)).RowRange(0, layout.Inputs);
+        var d = hankel.Regress(hankel.Outputs(0), hankel.Inputs(0).Beside(before), ridge).RowRange(0, layout.Inputs);
         d.Times(-1).CopyTo(map.Block(layout.Size, layout.Inputs, layout.NewestRowOffset, layout.Channels));
         return map;
     }
