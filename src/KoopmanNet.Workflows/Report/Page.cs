@@ -49,6 +49,8 @@ internal sealed class Page(string title, string subtitle)
     public void Verdict(params IEnumerable<string> sentences) =>
         body.Add($"""<div class="verdict">{Elements("p", sentences)}</div>""");
 
+    public void List(IEnumerable<string> items) => body.Add($"<ul>{Elements("li", items)}</ul>");
+
     /// <summary>A list of warnings, if there are any.</summary>
     public void Notes(IEnumerable<string> items)
     {

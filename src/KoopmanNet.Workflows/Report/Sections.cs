@@ -12,12 +12,23 @@ internal static class Sections
     public static void AddModels(this Page page, Exhibit data, ShownModel[] models)
     {
         page.AddForecasts(data, models);
+        page.AddChoices(models[0]);
         page.AddSpectrum(data, models[0]);
         if (models.FirstOrDefault(shown => shown.Fit.Training is not null) is { } trained)
         {
             page.Heading("Training");
             page.Figure(() => LossFigure.Of(trained.Name, trained.Fit.Training!));
         }
+    }
+
+    /// <summary>What was chosen for the keys that were auto, if any were.</summary>
+    public static void AddChoices(this Page page, ShownModel shown)
+    {
+        if (shown.Fit.Config.Reasons.Count == 0)
+            return;
+        page.Heading("Automatic choices");
+        page.Paragraph($"These settings of {shown.Name} were chosen on the training and validation data.");
+        page.List(shown.Fit.Config.Reasons);
     }
 
     public static void AddConfig(this Page page, RunConfig config)
