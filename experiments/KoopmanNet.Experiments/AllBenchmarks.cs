@@ -1,5 +1,4 @@
 using System.CommandLine;
-using KoopmanNet.Workflows.Output;
 
 namespace KoopmanNet.Experiments;
 

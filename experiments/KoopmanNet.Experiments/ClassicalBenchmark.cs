@@ -2,7 +2,6 @@ using System.CommandLine;
 using System.Diagnostics;
 using KoopmanNet.Data;
 using KoopmanNet.Numerics;
-using KoopmanNet.Workflows.Output;
 
 namespace KoopmanNet.Experiments;
 

@@ -4,7 +4,6 @@ using KoopmanNet.Cli.Commands;
 using KoopmanNet.Training;
 using KoopmanNet.Workflows.Compare;
 using KoopmanNet.Workflows.Config;
-using KoopmanNet.Workflows.Output;
 using KoopmanNet.Workflows.Runs;
 
 namespace KoopmanNet.Experiments;

@@ -1,7 +1,6 @@
 using System.CommandLine;
 using System.Numerics;
 using KoopmanNet.Workflows.Config;
-using KoopmanNet.Workflows.Output;
 using KoopmanNet.Workflows.Runs;
 
 namespace KoopmanNet.Experiments;
@@ -61,7 +60,7 @@ internal static class CoverageBenchmark
                 var model = Fitter
                     .Fit(
                         config,
-                        new(system.Sample(runs, length, seed), system.Sample(runs, length, -1 - seed)),
+                        new DataSplit(system.Sample(runs, length, seed), system.Sample(runs, length, -1 - seed)),
                         new(default)
                     )
                     .Model;

@@ -4,7 +4,6 @@ using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using KoopmanNet.Numerics;
 using KoopmanNet.Training;
-using KoopmanNet.Workflows.Output;
 using KoopmanNet.Workflows.Runs;
 
 namespace KoopmanNet.Experiments;

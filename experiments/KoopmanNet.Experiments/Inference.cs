@@ -8,7 +8,6 @@ using BenchmarkDotNet.Running;
 using BenchmarkDotNet.Toolchains.InProcess.Emit;
 using KoopmanNet.Numerics;
 using KoopmanNet.Onnx;
-using KoopmanNet.Workflows.Output;
 using Microsoft.ML.OnnxRuntime;
 using Perfolizer.Horology;
 

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using KoopmanNet.Experiments;
-using KoopmanNet.Workflows.Output;
 
 var terminal = new Terminal(Console.Out, Console.Error);
 var root = new RootCommand("The benchmarks behind the figures in docs/. Run them with nothing else running.")

@@ -5,7 +5,6 @@ using System.Runtime.InteropServices;
 using KoopmanNet.Data;
 using KoopmanNet.Numerics;
 using KoopmanNet.Storage;
-using KoopmanNet.Workflows.Output;
 
 namespace KoopmanNet.Experiments;
 

@@ -3,7 +3,6 @@ using System.Diagnostics;
 using System.Globalization;
 using KoopmanNet.Data;
 using KoopmanNet.Workflows.Config;
-using KoopmanNet.Workflows.Output;
 using KoopmanNet.Workflows.Runs;
 
 namespace KoopmanNet.Experiments;
@@ -106,13 +105,13 @@ internal static class ScalingBenchmark
         };
         var validation = Systems.Simulate(system, 100, seed: 1);
         // A small fit first loads the code, which is no part of what grows.
-        Fitter.Fit(config, new(validation, validation), new(default));
+        Fitter.Fit(config, new DataSplit(validation, validation), new(default));
         var data = Systems.Simulate(system, runs);
         long before = Environment.WorkingSet;
         double first = Seconds(),
             peak = Process.GetCurrentProcess().PeakWorkingSet64;
         return [data.Sum(run => run.Length), Math.Min(first, Math.Min(Seconds(), Seconds())), (peak - before) / 1e6];
 
-        double Seconds() => Fitter.Fit(config, new(data, validation), new(default)).Seconds;
+        double Seconds() => Fitter.Fit(config, new DataSplit(data, validation), new(default)).Seconds;
     }
 }

@@ -1,7 +1,6 @@
 using System.CommandLine;
 using KoopmanNet.Data;
 using KoopmanNet.Numerics;
-using KoopmanNet.Workflows.Output;
 
 namespace KoopmanNet.Experiments;
 

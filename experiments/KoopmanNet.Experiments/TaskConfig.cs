@@ -1,6 +1,5 @@
 using System.CommandLine;
 using KoopmanNet.Workflows.Config;
-using KoopmanNet.Workflows.Output;
 using KoopmanNet.Workflows.Runs;
 
 namespace KoopmanNet.Experiments;

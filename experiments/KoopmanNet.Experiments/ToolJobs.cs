@@ -1,7 +1,6 @@
 using System.ComponentModel;
 using System.Diagnostics;
 using System.Text.Json.Nodes;
-using KoopmanNet.Cli;
 using KoopmanNet.Data;
 using KoopmanNet.Numerics;
 using KoopmanNet.Storage;

@@ -1,9 +1,10 @@
 using System.Runtime.InteropServices;
-using KoopmanNet.Workflows.Output;
 
 namespace KoopmanNet.Cli;
 
-/// <summary>Ctrl-C, or a scheduler's SIGTERM. It ends the process at once, unless work is under way that has something to save.</summary>
+/// <summary>
+/// Ctrl-C, or a scheduler's SIGTERM. It ends the process at once, unless work is under way that has something to save.
+/// </summary>
 internal sealed class Interruption : IDisposable
 {
     private readonly CancellationTokenSource source = new();

@@ -1,6 +1,5 @@
 using System.Text;
 using KoopmanNet.Cli;
-using KoopmanNet.Workflows.Output;
 
 // A forecast may have millions of cells, so standard output is buffered; Tool flushes it.
 var output = new StreamWriter(Console.OpenStandardOutput(), new UTF8Encoding(false), 1 << 16);

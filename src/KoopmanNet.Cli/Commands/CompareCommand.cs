@@ -14,18 +14,16 @@ internal static class CompareCommand
 {
     public static Command Create(Terminal terminal, Interruption interruption)
     {
-        var (config, output, set, force) = (Arguments.Config(), Arguments.Folder(), Arguments.Set(), Arguments.Force());
-        var command = new Command("compare", "Fit learned and fixed observables on one split, and say which to choose.")
-        {
-            config,
-            output,
-            set,
-            force,
-        };
+        var command = new Command(
+            "compare",
+            "Fit learned and fixed observables on one split, and say which to choose."
+        );
+        var run = new RunArguments(command);
         command.SetAction(args =>
         {
-            var file = ConfigFile.Load(args.GetRequiredValue(config), args.GetValue(set));
-            using var folder = RunFolder.Open(args.GetValue(output), RunKind.Comparison, file, args.GetValue(force));
+            var file = run.Config(args).File;
+            var options = run.Options(args, terminal, interruption);
+            using var folder = RunFolder.Open(options.Folder!, RunKind.Comparison, file, options.Force);
             var comparison = file.Locating(() => new Comparison(file.Config, terminal.Warn));
             return Cores.Using(file.Config.Training.Threads ?? Cores.Count, () =>
                 Run(comparison, folder, terminal, interruption.Defer())
@@ -72,7 +70,7 @@ internal static class CompareCommand
         var verdict = new Verdict(comparison);
         terminal.Warn(Page.Write(folder.Path, () => ComparisonReport.Build(comparison, terminal.Warnings)));
         terminal.Warn(verdict.Warnings);
-        terminal.Table(ComparisonText.Table(comparison));
+        terminal.Print(TextTable.Format(ComparisonText.Table(comparison)));
         terminal.Out.WriteLine($"\nSaved the models in {folder[Candidate.Folders]}, and {folder[RunFolder.Report]}\n");
         foreach (string sentence in verdict.Sentences())
             terminal.Out.WriteLine(sentence);
@@ -100,10 +98,6 @@ internal static class CompareCommand
             );
 
         Fit Fit(RunConfig config) =>
-            config.Model.Observables == ObservableKind.Neural
-                ? TrainingDisplay.Show(terminal, progress =>
-                    Fitter.Fit(config, comparison.Data, new(cancellation) { Progress = progress })
-                )
-                : Fitter.Fit(config, comparison.Data, new(cancellation));
+            Fitter.Fit(config, comparison.Data, new(cancellation) { Reporter = new(terminal) });
     }
 }

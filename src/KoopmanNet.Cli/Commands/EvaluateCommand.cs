@@ -64,7 +64,9 @@ internal static class EvaluateCommand
             terminal.Warn(scores.Warnings);
             if (!args.GetValue(json))
             {
-                terminal.PrintScores((Path.GetFileName(args.GetRequiredValue(file)), scores));
+                terminal.Print(
+                    ModelText.ScoreTables(model.Columns, (Path.GetFileName(args.GetRequiredValue(file)), scores))
+                );
                 return;
             }
             var result = Json.Of(scores)!;

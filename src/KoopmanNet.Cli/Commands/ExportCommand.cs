@@ -2,7 +2,6 @@ using System.CommandLine;
 using KoopmanNet.Onnx;
 using KoopmanNet.Storage;
 using KoopmanNet.Workflows;
-using KoopmanNet.Workflows.Output;
 
 namespace KoopmanNet.Cli.Commands;
 

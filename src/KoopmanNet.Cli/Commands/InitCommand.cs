@@ -1,6 +1,5 @@
 using System.CommandLine;
 using KoopmanNet.Workflows;
-using KoopmanNet.Workflows.Output;
 
 namespace KoopmanNet.Cli.Commands;
 

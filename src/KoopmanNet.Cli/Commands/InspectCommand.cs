@@ -118,9 +118,7 @@ internal static class InspectCommand
 
     private static void Print(KoopmanModel model, double[]? residuals, Terminal terminal)
     {
-        terminal.PrintShape(model);
-        terminal.Out.WriteLine();
-        terminal.PrintSpectrum(model, residuals);
+        terminal.Print(ModelText.Heading(model) + "\n" + SpectrumText.Tables(model, residuals));
         if (model.Parts.Dynamics.Side > LargestPrinted)
         {
             terminal.Out.WriteLine(
@@ -135,12 +133,15 @@ internal static class InspectCommand
         void PrintMatrix(string name, Mat<double> matrix)
         {
             terminal.Out.WriteLine();
-            terminal.Table(
-                Enumerable
-                    .Range(0, matrix.Rows)
-                    .Select(row =>
-                        (string[])[row == 0 ? name : "", .. matrix.Row(row).ToArray().Select(value => $"{value:G6}")]
-                    )
+            terminal.Print(
+                TextTable.Format(
+                    Enumerable
+                        .Range(0, matrix.Rows)
+                        .Select(row =>
+                            (string[])
+                                [row == 0 ? name : "", .. matrix.Row(row).ToArray().Select(value => $"{value:G6}")]
+                        )
+                )
             );
         }
     }

@@ -56,7 +56,7 @@ internal sealed partial record Candidate(string Name, string Folder, RunConfig C
         this with
         {
             Status = Status.Failed,
-            Error = Failure.Explain(e).Message,
+            Error = Workflow.Explain(e),
             IsRefused = e is KoopmanException,
         };
 

@@ -66,6 +66,15 @@ internal sealed record DataConfig
     )]
     public bool? Stream { get; init; }
 
+    /// <summary>Not a key: runs that a program gives in place of files.</summary>
+    internal Runs.DataInMemory? InMemory { get; init; }
+
+    /// <summary>Whether the validation data has a source of its own, in files or in memory.</summary>
+    public bool HasValidation => Validation is not null || InMemory?.Validation is not null;
+
+    /// <summary>Whether the test data has a source of its own, in files or in memory.</summary>
+    public bool HasTest => Test is not null || InMemory?.Test is not null;
+
     /// <summary>The training, validation and test files, in that order.</summary>
     public string[] AllPaths() => [.. Train ?? [], .. Validation ?? [], .. Test ?? []];
 

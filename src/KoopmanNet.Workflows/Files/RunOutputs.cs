@@ -21,6 +21,7 @@ internal static class RunOutputs
         ),
         [RunFolder.Report] = new("a report", IsReport),
         [RunFolder.Checkpoint] = OutputKind.StartingWith("a checkpoint", "KoopmanNet checkpoint\n"),
+        [RunFolder.Choices] = JsonWith("a record of automatic choices", "asked", "chosen", "explanation", "data"),
         [RunFolder.Comparison] = JsonWith("a comparison", "models", "ranked_on", "verdict"),
         [RunFolder.Trials] = new("a table of trials", IsTrialTable),
     };
@@ -31,6 +32,10 @@ internal static class RunOutputs
     public static IEnumerable<string> Names => Kinds.Keys;
 
     public static OutputKind KindOf(string name) => Kinds[name];
+
+    /// <summary>Refuses to write a report over a user's own report.html.</summary>
+    public static void RequireRoomForReport(string folder) =>
+        new OutputGuard([]).Require(Path.Combine(folder, RunFolder.Report), KindOf(RunFolder.Report));
 
     private static bool IsModel(string path)
     {

@@ -4,25 +4,27 @@ using KoopmanNet.Workflows.Config;
 
 namespace KoopmanNet.Workflows.Runs;
 
-/// <summary>Turns a config's `data` section into training, validation and test data.</summary>
+/// <summary>Turns a config's `data` section into training, validation and test data in memory.</summary>
 internal static class DataLoader
 {
-    /// <summary>Loads and splits the data. Its warnings are all in the split's. Each part must hold a history of <paramref name="delays"/> rows.</summary>
+    private static readonly string[] FileKeys =
+    [
+        "variable",
+        "sheet",
+        "snapshots_are_columns",
+        "every",
+        "run_length",
+        "date_order",
+    ];
+
+    /// <summary>Loads and splits the data. Its warnings are all in the split's.</summary>
+    /// <param name="config">The section.</param>
+    /// <param name="delays">The rows that each part must hold before its first forecast: the <see cref="LeadIn"/>.</param>
     public static DataSplit Load(DataConfig config, int delays)
     {
         Check(config);
-        var all = config.System is null
-            ? TrajectoryFile.Read(config.Train!, config.ToOptions())
-            : Simulate(config, config.Trajectories, seed: 0);
-        var (validation, test) = (HeldOut(config.Validation, config, all), HeldOut(config.Test, config, all));
-        if (config is { System: { } name, Split: null })
-        {
-            var system = Systems.Find(name);
-            int most = Math.Max(10, all.Count / 5);
-            validation ??= Simulate(config, Math.Min(system.ValidationRuns, most), seed: 1);
-            test ??= Simulate(config, Math.Min(system.TestRuns, most), seed: 2);
-        }
-        var shares = Shares(config, validation is not null, test is not null);
+        var (all, validation, test) = Sources(config);
+        var shares = Shares(config);
         var split = all.Split(shares.Validation, shares.Test, Math.Clamp(delays, 0, Limits.Delays));
         return new(split.Train, validation ?? split.Validation, test ?? split.Test)
         {
@@ -37,13 +39,17 @@ internal static class DataLoader
         };
     }
 
+    /// <summary>The rows of a run before the one that its first forecast starts from: its history, or its warm-up.</summary>
+    public static int LeadIn(RunConfig config) => Math.Max(config.Model.History, (config.Evaluation.WarmUp ?? 1) - 1);
+
     /// <summary>Refuses a section that does not name one source of data.</summary>
     public static void Check(DataConfig config)
     {
         KoopmanException.Require(
-            config.Train is not null || config.System is not null,
+            config.Train is not null || config.System is not null || config.InMemory is not null,
             "data.train",
-            $"There is no data. Under 'data:', give 'train: FILE', or 'system:' with one of: {string.Join(", ", Systems.Names)}."
+            "There is no data. Under 'data:', give 'train: FILE', "
+                + $"or 'system:' with one of: {string.Join(", ", Systems.Names)}."
         );
         KoopmanException.Require(
             config.Train is null || config.System is null,
@@ -53,15 +59,17 @@ internal static class DataLoader
         KoopmanException.Require(
             config.Trajectories is null || config.System is not null,
             "data.trajectories",
-            "trajectories is the number of runs of a built-in system. To name the column that tells runs apart, write 'trajectory'."
+            "trajectories is the number of runs of a built-in system. "
+                + "To name the column that tells runs apart, write 'trajectory'."
         );
     }
 
-    /// <summary>What is held out of the training data, given which parts have data of their own.</summary>
-    public static SplitSetting Shares(DataConfig config, bool hasValidation, bool hasTest)
+    /// <summary>What is held out of the training data. A part with data of its own takes nothing.</summary>
+    public static SplitSetting Shares(DataConfig config)
     {
-        var shares = config.Split ?? (hasValidation || hasTest ? default : SplitSetting.Usual);
-        return new(hasValidation ? 0 : shares.Validation, hasTest ? 0 : shares.Test);
+        bool hasOwnHeldOut = config.HasValidation || config.HasTest || config.System is not null;
+        var shares = config.Split ?? (hasOwnHeldOut ? default : SplitSetting.Usual);
+        return new(config.HasValidation ? 0 : shares.Validation, config.HasTest ? 0 : shares.Test);
     }
 
     /// <summary>Reads files by a model's columns. Their own spacing stays to be found, since it may be irregular.</summary>
@@ -77,71 +85,103 @@ internal static class DataLoader
         return new(data, data.HasCommonGap ? dt : layout.Dt, data.Columns) { Warnings = data.Warnings };
     }
 
-    private static Trajectories? HeldOut(IReadOnlyList<string>? paths, DataConfig config, Trajectories train)
+    /// <summary>A warning for each held-out part that is also training data.</summary>
+    public static IEnumerable<string> Leaks(DataConfig config)
     {
-        var data = paths is null
-            ? null
-            : ReadFor(paths, train.Columns, train.GivenDt ?? train.CommonGap ?? 1, config.ToOptions());
-        return data is null || train.HasCommonGap
-            ? data
-            : new(data, train.GivenDt, data.Columns) { Warnings = data.Warnings, IsScattered = true };
+        var parts = new[]
+        {
+            ("validation", config.Validation, config.InMemory?.Validation),
+            ("test", config.Test, config.InMemory?.Test),
+        };
+        foreach (var (part, paths, runs) in parts)
+        {
+            string? shared = Path.GetFileName(paths?.Intersect(config.Train ?? []).FirstOrDefault());
+            if (runs is not null && runs.Intersect(config.InMemory!.Train).Any())
+                shared = "A run";
+            if (shared is not null)
+                yield return $"{shared} is both training and {part} data, so the {part} scores are not held out.";
+        }
     }
 
-    public static IEnumerable<string> Leaks(DataConfig config) =>
-        from part in new[] { (Name: "validation", Paths: config.Validation), (Name: "test", Paths: config.Test) }
-        from path in (part.Paths ?? []).Intersect(config.Train ?? []).Take(1)
-        select $"{Path.GetFileName(path)} is both training and {part.Name} data, so the {part.Name} scores are not held out.";
-
-    private static Trajectories Simulate(DataConfig config, int? count, int seed)
+    /// <summary>The data to be split, and the held-out parts that have a source of their own.</summary>
+    private static (Trajectories All, Trajectories? Validation, Trajectories? Test) Sources(DataConfig config)
     {
-        var fileOnly = Setting
-            .Of(typeof(DataConfig))
-            .FirstOrDefault(setting =>
-                setting.Key
-                    is "variable"
-                        or "sheet"
-                        or "snapshots_are_columns"
-                        or "every"
-                        or "run_length"
-                        or "date_order"
-                && setting.Property.GetValue(config) is not null
+        if (config.InMemory is { } given)
+            return (Select(given.Train, config), HeldOut(given.Validation), HeldOut(given.Test));
+
+        var all = config.System is null
+            ? TrajectoryFile.Read(config.Train!, config.ToOptions())
+            : Simulate(config, config.Trajectories, seed: 0);
+        var validation = ReadHeldOut(config.Validation, config, all);
+        var test = ReadHeldOut(config.Test, config, all);
+        if (config is { System: { } name, Split: null })
+        {
+            var system = Systems.Find(name);
+            int most = Math.Max(10, all.Count / 5);
+            validation ??= Simulate(config, Math.Min(system.ValidationRuns, most), seed: 1);
+            test ??= Simulate(config, Math.Min(system.TestRuns, most), seed: 2);
+        }
+        return (all, validation, test);
+
+        Trajectories? HeldOut(Trajectories? runs)
+        {
+            runs?.RequireColumns(given.Train.Columns);
+            return runs is null ? null : Select(runs, config);
+        }
+    }
+
+    private static Trajectories? ReadHeldOut(IReadOnlyList<string>? paths, DataConfig config, Trajectories train)
+    {
+        if (paths is null)
+            return null;
+        var data = ReadFor(paths, train.Columns, train.GivenDt ?? train.CommonGap ?? 1, config.ToOptions());
+        if (train.HasCommonGap)
+            return data;
+        // Beside irregular training data, a few held-out rows that happen to be even must not be taken for a grid.
+        return new(data, train.GivenDt, data.Columns) { Warnings = data.Warnings, IsScattered = true };
+    }
+
+    private static Trajectories Simulate(DataConfig config, int? count, int seed) =>
+        Select(Systems.Simulate(config.System!, count, seed), config);
+
+    /// <summary>Applies the keys that mean something for runs that come from no file, and refuses the others.</summary>
+    private static Trajectories Select(Trajectories data, DataConfig config)
+    {
+        string source = config.System is null ? "data in memory" : "a built-in system";
+        foreach (var setting in Setting.Of(typeof(DataConfig)).Where(setting => FileKeys.Contains(setting.Key)))
+        {
+            KoopmanException.Require(
+                setting.Property.GetValue(config) is null,
+                $"data.{setting.Key}",
+                $"{setting.Key} describes a file, and {source} has none. Remove it."
             );
-        KoopmanException.Require(
-            fileOnly is null,
-            $"data.{fileOnly?.Key}",
-            $"{fileOnly?.Key} describes a file, and a built-in system has none. Remove it."
-        );
-        var data = Systems.Simulate(config.System!, count, seed);
+        }
         if (config is { States: null, Inputs: null, Dt: null })
             return data;
+
         var columns = data.Columns with
         {
             States = config.States ?? data.Columns.States,
             Inputs = config.Inputs ?? data.Columns.Inputs,
         };
-        int[] states = Places(columns.States, data.Columns.States, "states"),
-            inputs = Places(columns.Inputs, data.Columns.Inputs, "inputs");
-        return new(
-            data.Select(run => new Trajectory(Pick(run.X, states), run.T, Pick(run.U, inputs), run.Name)),
-            config.Dt ?? data.Dt,
-            columns
-        );
+        int[] states = [.. columns.States.Select(name => Place(name, data.Columns.States, "states"))];
+        int[] inputs = [.. columns.Inputs.Select(name => Place(name, data.Columns.Inputs, "inputs"))];
+        var runs = data.Select(run => new Trajectory(Pick(run.X, states), run.T, Pick(run.U, inputs), run.Name));
+        return new(runs, config.Dt ?? data.GivenDt, columns) { Warnings = data.Warnings };
 
         static Mat<double> Pick(Mat<double> values, int[] places) =>
-            Mat.Build(values.Rows, places.Length, (i, j) => values[i, places[j]]);
+            Mat.Build(values.Rows, places.Length, (row, column) => values[row, places[column]]);
 
-        int[] Places(IReadOnlyList<string> wanted, IReadOnlyList<string> known, string key) =>
-            [
-                .. wanted.Select(name =>
-                    new NameIndex(known).Find(name) is [var place]
-                        ? place
-                        : throw new KoopmanException(
-                            $"{config.System} has no {Wording.Quote(name)} among its {key} ({Wording.Names(known)}). Choose from those."
-                        )
-                        {
-                            Setting = "data." + key,
-                        }
-                ),
-            ];
+        int Place(string name, IReadOnlyList<string> known, string key)
+        {
+            var places = new NameIndex(known).Find(name);
+            KoopmanException.Require(
+                places is [_],
+                $"data.{key}",
+                $"{config.System ?? "The data"} has no {Wording.Quote(name)} among its {key} "
+                    + $"({Wording.Names(known)}). Choose from those."
+            );
+            return places[0];
+        }
     }
 }

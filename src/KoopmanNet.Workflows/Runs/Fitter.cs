@@ -1,158 +1,149 @@
 using System.Diagnostics;
 using KoopmanNet.Data;
-using KoopmanNet.Fitting;
 using KoopmanNet.Training;
+using KoopmanNet.Workflows.Automatic;
 using KoopmanNet.Workflows.Config;
 
 namespace KoopmanNet.Workflows.Runs;
 
-/// <summary>A fitted model and how it came about.</summary>
-/// <param name="Model">It carries the config.</param>
-/// <param name="Config">The settings, resolved.</param>
-/// <param name="Seconds">The time of the fit alone.</param>
-/// <param name="Training">The history of a neural model.</param>
-internal sealed record Fit(KoopmanModel Model, RunConfig Config, double Seconds, TrainingResult? Training)
-{
-    public Scores? Validation { get; init; }
-
-    public Scores? Test { get; init; }
-
-    /// <summary>Of each eigenpair, on held-out data.</summary>
-    public double[]? Residuals { get; init; }
-
-    /// <summary>Whether a held-out forecast overflowed.</summary>
-    public bool Diverged =>
-        new[] { Validation, Test }.Any(scores => scores is not null && !double.IsFinite(scores.Mse));
-
-    public Scores? Score(Trajectories? data) =>
-        data is null ? null : Evaluator.Score(Model, data, Config.Evaluation.ToOptions());
-}
-
-/// <summary>What a fit is told besides its settings.</summary>
-internal sealed record FitContext(CancellationToken Cancellation)
-{
-    public IProgress<TrainingProgress>? Progress { get; init; }
-
-    public string? Checkpoint { get; init; }
-
-    public bool Resume { get; init; }
-}
-
-/// <summary>Fits whichever kind of model a config asks for.</summary>
+/// <summary>Fits whichever kind of model a config asks for, to data in memory or in its files.</summary>
 internal static class Fitter
 {
-    /// <summary>Fills in the horizon, and refuses held-out data that could not be scored, so that no training is wasted.</summary>
-    public static RunConfig Resolve(RunConfig config, DataSplit data)
+    /// <inheritdoc cref="Resolve(RunConfig, Dataset)"/>
+    public static RunConfig Resolve(RunConfig config, DataSplit data) => Resolve(config, Dataset.Of(data));
+
+    /// <summary>Fills in the horizon, and refuses data that could not be scored, so that no fit is wasted.</summary>
+    public static RunConfig Resolve(RunConfig config, Dataset data)
     {
-        var (evaluation, delays) = (config.Evaluation, config.Model.Delays);
-        PairSource.RequireDelays(delays, data.Train.Columns.States.Count);
-        evaluation.ToOptions().Validate();
-        config.Model.ToBagging(0)?.Check(data.Train);
-        Trajectories[] heldOut = [.. new[] { data.Validation, data.Test }.OfType<Trajectories>()];
-        if (evaluation.Mode == EvaluationMode.States)
+        var model = config.Model;
+        StateLayout.Of(data.Columns, model.Delays, model.InputDelays, model.Feedthrough).Validated();
+        config.Evaluation.ToOptions().Validate();
+        model.ToBagging(seed: 0)?.Check(data.Split!.Train);
+        if (config.Evaluation.Mode == EvaluationMode.States)
         {
-            KoopmanException.Require(
-                data.Train.Count == 1,
-                "evaluation.mode",
-                $"The mode 'states' needs one training trajectory, and there are {data.Train.Count}. Use the mode 'trajectories'."
-            );
-            Array.ForEach(heldOut, Evaluator.RequireSingleStates);
+            RequireSingleStates(data.Split!);
             return config;
         }
-        bool trainsOnWindows = config is { Model.Observables: ObservableKind.Neural, Training.Horizon: null };
-        Trajectories[] scored = trainsOnWindows || heldOut.Length == 0 ? [data.Train, .. heldOut] : heldOut;
-        int horizon = evaluation.Horizon ?? Evaluator.FittingHorizon(delays, scored);
-        foreach (var part in scored.Where(part => !Evaluator.IsIrregular(part, part.GivenDt)))
-            Windows.Require(
-                part.Grid.Runs,
-                delays,
-                horizon,
-                part == data.Train ? "training"
-                    : part == data.Validation ? "validation"
-                    : "test",
-                "evaluation.horizon"
-            );
-        return config with { Evaluation = evaluation with { Horizon = horizon } };
+        return config with { Evaluation = config.Evaluation with { Horizon = Horizon(config, data) } };
     }
 
-    /// <summary>Fits a resolved config, and scores it on validation. The test data is left for the caller.</summary>
-    public static Fit Fit(RunConfig config, DataSplit data, FitContext context)
+    /// <inheritdoc cref="Fit(RunConfig, Dataset, FitContext)"/>
+    public static Fit Fit(RunConfig config, DataSplit data, FitContext context) =>
+        Fit(config, Dataset.Of(data), context);
+
+    /// <summary>
+    /// Fits a resolved config, and scores it on validation. Keys that are still auto are chosen first. The test data is
+    /// left for the caller.
+    /// </summary>
+    public static Fit Fit(RunConfig config, Dataset data, FitContext context)
     {
         var clock = Stopwatch.StartNew();
-        var training =
-            config.Model.Observables != ObservableKind.Neural
-                ? null
-                : AutoencoderTrainer.Train(
-                    data,
-                    config.Model.ToAutoencoder(),
-                    config.Training,
-                    config.Evaluation.ToOptions(),
-                    context.Progress,
-                    context.Checkpoint,
-                    context.Resume,
-                    context.Cancellation
-                );
-        var model = WithIntervals(
-            training?.Model ?? Classical(config, data, context.Cancellation),
-            config,
-            data.Train,
+        var choice = Choose(config, data, context);
+        config = choice.Config;
+        var training = config.Model.Observables == ObservableKind.Neural ? Train(config, data.Split!, context) : null;
+        var model = training?.Model ?? FitClassical(config, data, context.Cancellation);
+        if (config.Model.ToBagging(config.Training.Seed) is { } bagging)
+            model = WithIntervals(model, data.Split!.Train, bagging, isTrained: training is not null, context);
+        model = ModelSettings.Attach(model, config);
+        return new(model, config, clock.Elapsed.TotalSeconds, training)
+        {
+            Choices = choice.Explanation,
+            Validation = data.Validation?.Score(model, config.Evaluation.ToOptions()),
+            // Streamed residuals take a pass over the files, which waits until the fit is known to be kept.
+            Residuals = data.Split is null ? null : Residuals(model, config, data),
+        };
+    }
+
+    /// <summary>Turns the keys that are auto into values. A config without any stays as it is.</summary>
+    public static Choice Choose(RunConfig config, Dataset data, FitContext context)
+    {
+        if (!config.HasAuto)
+            return new(config, []);
+        var withoutTest = data.Split! with { Test = null };
+        var choice = AutomaticSettings.Choose(config, withoutTest, context.Reporter, context.Cancellation);
+        return choice with { Config = Resolve(choice.Config.Settled(), data) };
+    }
+
+    /// <summary>On the validation data, or else the test data. Null where neither holds rows one step apart.</summary>
+    public static double[]? Residuals(KoopmanModel model, RunConfig config, Dataset data) =>
+        config.Evaluation.Mode == EvaluationMode.States ? null : (data.Validation ?? data.Test)?.Residuals(model);
+
+    private static void RequireSingleStates(DataSplit data)
+    {
+        KoopmanException.Require(
+            data.Train.Count == 1,
+            "evaluation.mode",
+            $"The mode 'states' needs one training trajectory, and there are {data.Train.Count}. "
+                + "Use the mode 'trajectories'."
+        );
+        foreach (var heldOut in new[] { data.Validation, data.Test }.OfType<Trajectories>())
+            Evaluator.RequireSingleStates(heldOut);
+    }
+
+    /// <summary>The config's horizon, or else the usual one cut to what every scored part holds.</summary>
+    private static int Horizon(RunConfig config, Dataset data)
+    {
+        bool trainsOnHorizon = config is { Model.Observables: ObservableKind.Neural, Training.Horizon: null };
+        bool holdsOut = (data.Validation ?? data.Test) is not null;
+        var scored = holdsOut && !trainsOnHorizon ? data.Parts.Skip(1) : data.Parts;
+        int history = config.Model.History;
+        int horizon = config.Evaluation.Horizon
+            ?? (int)Math.Clamp(scored.Min(named => named.Part.MostSteps(history)), 1, Evaluator.UsualHorizon);
+        foreach (var (name, part) in scored)
+        {
+            if (part.LongestStretch is { } longest)
+                Windows.Require(longest, history, horizon, name, "evaluation.horizon");
+        }
+        return horizon;
+    }
+
+    private static TrainingResult Train(RunConfig config, DataSplit data, FitContext context) =>
+        AutoencoderTrainer.Train(
+            data,
+            config.Model.ToAutoencoder(),
+            config.Training,
+            config.Evaluation.ToOptions(),
+            context.Reporter,
+            context.Checkpoint,
+            context.Resume,
             context.Cancellation
         );
-        var fit = new Fit(ModelSettings.Attach(model, config), config, clock.Elapsed.TotalSeconds, training);
-        return fit with
-        {
-            Validation = fit.Score(data.Validation),
-            Residuals = StoredResiduals.Measure(fit.Model, data, config.Evaluation.Mode),
-        };
+
+    private static KoopmanModel FitClassical(RunConfig config, Dataset data, CancellationToken cancellation)
+    {
+        var ridge = config.Model.Ridge.Weight ?? RidgeByValidation(config, data);
+        var dictionary = config.Model.ToDictionary(config.Training.Seed);
+        return data.Training.Fit(dictionary, config.Model.ToDmd(ridge), cancellation);
+    }
+
+    /// <summary>The ranks of a job all hold the same scores, so they choose the same ridge.</summary>
+    private static Ridge RidgeByValidation(RunConfig config, Dataset data)
+    {
+        KoopmanException.Require(
+            data.Validation is not null,
+            "model.ridge",
+            "ridge: auto chooses on validation data, and there is none. Hold some out, or give the ridge as a number."
+        );
+        return Ridge.ChosenBy(model => data.Validation!.Score(model, config.Evaluation.ToOptions()).Mse);
     }
 
     private static KoopmanModel WithIntervals(
         KoopmanModel model,
-        RunConfig config,
         Trajectories train,
-        CancellationToken cancellation
+        BaggingOptions bagging,
+        bool isTrained,
+        FitContext context
     )
     {
         try
         {
-            return config.Model.ToBagging(config.Training.Seed) is { } bagging
-                ? Bagging.Add(model, train, bagging, cancellation)
-                : model;
+            return Bagging.Add(model, train, bagging, context.Cancellation);
         }
-        // A trained network is worth keeping without them.
-        catch (Exception e)
-            when (e is KoopmanException or OperationCanceledException && model.Observables == ObservableKind.Neural)
+        catch (Exception e) when (isTrained && e is KoopmanException or OperationCanceledException)
         {
-            return new(
-                model.Parts with
-                {
-                    Warnings = [.. model.Parts.Warnings, $"The model has no intervals. {e.Message}"],
-                }
-            );
+            // A long training is worth keeping without them.
+            string warning = $"The model has no intervals. {e.Message}";
+            return new(model.Parts with { Warnings = [.. model.Parts.Warnings, warning] });
         }
-    }
-
-    /// <summary>The settings of a classical fit. <paramref name="judge"/> scores a model on validation, if there is any.</summary>
-    public static DmdOptions ClassicalOptions(RunConfig config, Func<KoopmanModel, double>? judge)
-    {
-        KoopmanException.Require(
-            config.Model.Ridge.Weight is not null || judge is not null,
-            "model.ridge",
-            "ridge: auto chooses on validation data, and there is none. Hold some out, or give the ridge as a number."
-        );
-        return config.Model.ToDmd(config.Model.Ridge.Weight ?? Ridge.ChosenBy(judge!));
-    }
-
-    private static KoopmanModel Classical(RunConfig config, DataSplit data, CancellationToken cancellation)
-    {
-        var options = ClassicalOptions(
-            config,
-            data.Validation is null
-                ? null
-                : model => Evaluator.Score(model, data.Validation, config.Evaluation.ToOptions()).Mse
-        );
-        return config.Model.ToDictionary(config.Training.Seed) is { } dictionary
-            ? Edmd.Fit(data.Train, dictionary, options, cancellation)
-            : Dmd.Fit(data.Train, options, cancellation);
     }
 }

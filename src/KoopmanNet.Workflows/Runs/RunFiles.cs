@@ -7,9 +7,17 @@ using KoopmanNet.Workflows.Output;
 
 namespace KoopmanNet.Workflows.Runs;
 
-/// <summary>Writes a fit's model, config, metrics and history into a folder.</summary>
+/// <summary>Writes a fit's config, model, history and metrics into a folder.</summary>
 internal static class RunFiles
 {
+    private const string HistoryHeader =
+        "step,seconds,learning_rate,train_reconstruction,train_linearity,train_prediction,"
+        + "validation_reconstruction,validation_linearity,validation_prediction,mse\n";
+
+    /// <param name="folder">It has been checked by <see cref="RunFolder"/>.</param>
+    /// <param name="fit">The fit.</param>
+    /// <param name="warnings">For metrics.json.</param>
+    /// <param name="guard">If the run was started from the folder's own config.yaml, that stays as it is.</param>
     public static void Write(string folder, Fit fit, IEnumerable<string> warnings, OutputGuard? guard = null)
     {
         string config = Path.Combine(folder, RunFolder.Config);
@@ -20,55 +28,51 @@ internal static class RunFiles
         AtomicFile.WriteText(Path.Combine(folder, RunFolder.Metrics), Json.Text(Metrics(fit, warnings)));
     }
 
-    private static JsonObject Metrics(Fit fit, IEnumerable<string> warnings) =>
-        new()
+    private static JsonObject Metrics(Fit fit, IEnumerable<string> warnings)
+    {
+        var evaluation = fit.Config.Evaluation;
+        var metrics = new JsonObject
         {
             ["validation"] = Json.Of(fit.Validation),
             ["test"] = Json.Of(fit.Test),
             ["steps"] = fit.Training?.Steps ?? 0,
             ["train_seconds"] = fit.Seconds,
-            ["status"] =
-                fit.Training?.StopReason == StopReason.Cancelled ? "interrupted"
-                : fit.Diverged || fit.Training?.StopReason == StopReason.Diverged ? "diverged"
-                : "ok",
-            ["horizon"] = fit.Config.Evaluation.Mode == EvaluationMode.States ? null : fit.Config.Evaluation.Horizon,
+            ["status"] = ValueFormat.Word(fit.Status),
+            ["horizon"] = evaluation.Mode == EvaluationMode.Trajectories ? evaluation.Horizon : null,
             ["best_step"] = fit.Training?.BestStep ?? 0,
             ["engine"] = fit.Training is { } training ? ValueFormat.Word(training.Engine) : null,
+            ["choices"] = Json.Strings(fit.Choices),
             ["warnings"] = Json.Strings(warnings),
         };
+        if (fit.Config.Data.InMemory is not null)
+            metrics[ResumeCheck.DigestKey] = DataDigest.Of(fit.Config.Data);
+        return metrics;
+    }
 
     /// <summary>A row for each validation. A classical fit has one, with no losses.</summary>
     private static string History(Fit fit)
     {
         using var text = new StringWriter();
+        text.Write(HistoryHeader);
         var csv = new CsvOutput(text);
-        string[] losses = ["reconstruction", "linearity", "prediction"];
-        Array.ForEach(
-            [
-                "step",
-                "seconds",
-                "learning_rate",
-                .. losses.Select(loss => "train_" + loss),
-                .. losses.Select(loss => "validation_" + loss),
-                "mse",
-            ],
-            name => csv.Text(name)
-        );
-        csv.EndRow();
-        IEnumerable<double?[]> rows = fit.Training?.History.Select(e =>
-            (double?[])[e.Step, e.Seconds, e.LearningRate, .. Each(e.Train), .. Each(e.Validation), e.Mse]
-        )
-            ??
-            [
-                [0, fit.Seconds, null, .. Each(null), .. Each(null), fit.Validation?.Mse],
-            ];
-        foreach (var row in rows)
-        {
-            Array.ForEach(row, value => _ = value is null ? csv.Text("") : csv.Number(value.Value));
-            csv.EndRow();
-        }
+        if (fit.Training is null)
+            WriteRow(csv, [0, fit.Seconds, null, .. Cells(null), .. Cells(null), fit.Validation?.Mse]);
+        foreach (var (step, seconds, rate, train, validation, mse) in fit.Training?.History ?? [])
+            WriteRow(csv, [step, seconds, rate, .. Cells(train), .. Cells(validation), mse]);
         return text.ToString();
+    }
 
-        static double?[] Each(Losses? losses) => [losses?.Reconstruction, losses?.Linearity, losses?.Prediction];
+    private static double?[] Cells(Losses? losses) => [losses?.Reconstruction, losses?.Linearity, losses?.Prediction];
+
+    private static void WriteRow(CsvOutput csv, double?[] cells)
+    {
+        foreach (double? cell in cells)
+        {
+            if (cell is { } number)
+                csv.Number(number);
+            else
+                csv.Text("");
+        }
+        csv.EndRow();
     }
 }

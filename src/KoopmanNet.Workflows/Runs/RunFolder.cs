@@ -27,9 +27,10 @@ internal sealed class RunFolder : IDisposable
     public const string Checkpoint = "checkpoint.bin";
     public const string Comparison = "comparison.json";
     public const string Trials = "trials.csv";
+    public const string Choices = "choices.json";
     public const string Figures = "report-figures";
 
-    private static readonly string[] TrainingFiles = [Model, Config, Metrics, History, Report, Checkpoint];
+    private static readonly string[] TrainingFiles = [Model, Config, Metrics, History, Report, Checkpoint, Choices];
 
     private readonly FolderLock folderLock;
     private readonly bool force;
@@ -51,14 +52,14 @@ internal sealed class RunFolder : IDisposable
     public string this[string name] => System.IO.Path.Combine(Path, name);
 
     /// <summary>Opens a folder for a config's run.</summary>
-    /// <param name="path">Without one it is a new folder under runs/, or the config's latest there to resume.</param>
+    /// <param name="path">It is made if it is missing.</param>
     /// <param name="kind">The work.</param>
     /// <param name="config">It names the files that are read.</param>
     /// <param name="force">Whether an earlier run may be replaced.</param>
     /// <param name="resume">Whether an earlier run is to go on.</param>
     /// <param name="moreReads">Files that are read beside those of the config's `data` section.</param>
     public static RunFolder Open(
-        string? path,
+        string path,
         RunKind kind,
         ConfigFile config,
         bool force = false,
@@ -69,7 +70,7 @@ internal sealed class RunFolder : IDisposable
         if (force && resume)
             throw new KoopmanException("--force starts afresh and --resume goes on. Give one of them.");
         var guard = new OutputGuard([config.Path, .. config.Config.Data.AllPaths(), .. moreReads ?? []], force);
-        var folder = new RunFolder(path ?? DefaultFolder.For(config.Path, kind, resume), guard, force);
+        var folder = new RunFolder(path, guard, force);
         try
         {
             folder.RequireWritable(kind, config, resume);
@@ -152,7 +153,7 @@ internal sealed class RunFolder : IDisposable
         {
             RunKind.Comparison => [Comparison, Report],
             RunKind.Sweep => [Trials, Report],
-            _ => [Model, Metrics, History, Report, Checkpoint],
+            _ => [Model, Metrics, History, Report, Checkpoint, Choices],
         };
 
     /// <summary>A user's files are looked for first, so that the advice to force comes only where none is at stake.</summary>
@@ -174,8 +175,9 @@ internal sealed class RunFolder : IDisposable
             );
         }
 
-        // A run is known by its config, or by its checkpoint if it has not yet ended.
-        bool isKnown = Holds(Config) || (kind == RunKind.Training && Holds(Checkpoint));
+        // A run is known by its config, or by its checkpoint or its choices if it has not yet ended.
+        bool isUnfinished = kind == RunKind.Training && (Holds(Checkpoint) || Holds(Choices));
+        bool isKnown = Holds(Config) || isUnfinished;
         if (!isKnown)
         {
             throw new KoopmanException(

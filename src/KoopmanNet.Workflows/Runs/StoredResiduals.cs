@@ -1,20 +1,16 @@
+using System.Numerics;
+
 namespace KoopmanNet.Workflows.Runs;
 
-/// <summary>The residuals of a model's eigenpairs, which its file keeps so that they can be shown without the data.</summary>
+/// <summary>The residuals of a model's eigenpairs, which its file keeps so that they can be shown without data.</summary>
 internal static class StoredResiduals
 {
-    /// <summary>On the validation data, or else the test data. Null where neither holds rows one step apart.</summary>
-    public static double[]? Measure(KoopmanModel model, DataSplit data, EvaluationMode mode) =>
-        mode == EvaluationMode.Trajectories && (data.Validation ?? data.Test) is { } heldOut
-            ? Measure(model, heldOut)
-            : null;
-
     /// <summary>Null where no rows are one step apart.</summary>
     public static double[]? Measure(KoopmanModel model, Trajectories data)
     {
         try
         {
-            return Evaluator.IsIrregular(data, model.Dt) ? null : model.Spectrum.Residuals(data);
+            return data.IsIrregularAt(model.Dt) ? null : model.Spectrum.Residuals(data);
         }
         catch (KoopmanException)
         {
@@ -22,24 +18,27 @@ internal static class StoredResiduals
         }
     }
 
-    public static KoopmanModel Attach(KoopmanModel model, double[]? residuals) =>
-        residuals is null
-            ? model
-            : new(model.Parts with { Residuals = [.. model.Spectrum.Eigenvalues.Select(e => e.Value).Zip(residuals)] });
+    public static KoopmanModel Attach(KoopmanModel model, double[]? residuals)
+    {
+        if (residuals is null)
+            return model;
+        var eigenvalues = model.Spectrum.Eigenvalues.Select(eigenvalue => eigenvalue.Value);
+        return new(model.Parts with { Residuals = [.. eigenvalues.Zip(residuals)] });
+    }
 
-    /// <summary>In the order of the model's eigenvalues.</summary>
-    public static double[]? Of(KoopmanModel model) =>
-        model.Parts.Residuals is { } stored && stored.Count == model.Spectrum.Eigenvalues.Count
-            ?
-            [
-                .. model.Spectrum.Eigenvalues.Select(
-                    (e, i) =>
-                        (
-                            (stored[i].Eigenvalue - e.Value).Magnitude < 1e-12
-                                ? stored[i]
-                                : stored.MinBy(item => (item.Eigenvalue - e.Value).Magnitude)
-                        ).Residual
-                ),
-            ]
-            : null;
+    /// <summary>In the order of the model's eigenvalues, which another processor may find in another order.</summary>
+    public static double[]? Of(KoopmanModel model)
+    {
+        var eigenvalues = model.Spectrum.Eigenvalues;
+        if (model.Parts.Residuals is not { } stored || stored.Count != eigenvalues.Count)
+            return null;
+        return [.. eigenvalues.Select((eigenvalue, place) => Find(eigenvalue.Value, place))];
+
+        double Find(Complex value, int place)
+        {
+            bool isInPlace = (stored[place].Eigenvalue - value).Magnitude < 1e-12;
+            var match = isInPlace ? stored[place] : stored.MinBy(item => (item.Eigenvalue - value).Magnitude);
+            return match.Residual;
+        }
+    }
 }

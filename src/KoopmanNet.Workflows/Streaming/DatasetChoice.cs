@@ -9,47 +9,45 @@ namespace KoopmanNet.Workflows.Streaming;
 internal static class DatasetChoice
 {
     // While a file is loaded each number is held twice, as 8 bytes, and it may be stored in 4.
-    private const int Growth = 4;
+    private const int BytesInMemoryPerByte = 4;
 
-    /// <summary>Opens the data, together with the other ranks. Where it must be loaded whole the first rank does that, and the others get null.</summary>
+    private const string Wide = "There are fewer snapshots than numbers in a state";
+
+    /// <summary>
+    /// Opens the data, together with the other ranks. Where it must be loaded whole the first rank does that, and the
+    /// others get null.
+    /// </summary>
     public static Dataset? Open(RunConfig config, Ranks ranks)
     {
-        var data = config.Data;
-        DataLoader.Check(data);
-        bool asked = data.Stream ?? ranks.Count > 1;
+        DataLoader.Check(config.Data);
+        bool wantsStream = config.Data.Stream ?? ranks.Count > 1;
         if (Obstacle(config) is { } obstacle)
-            return Whole(config, ranks, obstacle, notice: asked || ranks.Count > 1);
-        var (bytes, unsized) = ranks.IsFirst ? Measure(data) : default;
-        if (ranks.Broadcast(unsized) is { } pipe)
-            return Whole(
-                config,
-                ranks,
-                $"{pipe} is empty or a pipe, and streaming reads a file several times.",
-                notice: asked
-            );
-        if (!asked && Growth * bytes < ranks.Memory)
+            return LoadInstead(config, ranks, obstacle, warn: wantsStream || ranks.Count > 1);
+
+        string[] paths = ranks.IsFirst ? config.Data.AllPaths() : [];
+        long[] sizes = [.. paths.Select(Shard.Bytes)];
+        if (ranks.Broadcast(paths.Where((_, i) => sizes[i] == 0).FirstOrDefault()) is { } pipe)
         {
-            try
-            {
-                return Load(config);
-            }
-            catch (Exception e) when (IsTooLarge(e))
-            {
-                // Compressed files hold more than their size tells.
-            }
+            string reason = $"{pipe} is empty or a pipe, and streaming reads a file several times.";
+            return LoadInstead(config, ranks, reason, warn: wantsStream);
         }
+        bool seemsToFit = BytesInMemoryPerByte * sizes.Sum() < ranks.Memory;
+        if (!wantsStream && seemsToFit && TryLoad(config) is { } loaded)
+            return loaded;
+
         try
         {
             return Stream(config, ranks);
         }
         catch (CannotStreamException e)
         {
-            return Whole(config, ranks, e.Message, notice: asked);
+            return LoadInstead(config, ranks, e.Message, warn: wantsStream);
         }
         catch (KoopmanException e) when (e.InnerException is InsufficientMemoryException)
         {
             throw new KoopmanException(
-                $"{e.Message} Or save it with a row for each sample as text, .npy or Parquet, which are read block by block.",
+                $"{e.Message} Or save it with a row for each sample as text, .npy or Parquet, "
+                    + "which are read block by block.",
                 e.InnerException
             );
         }
@@ -60,9 +58,12 @@ internal static class DatasetChoice
         config switch
         {
             { Data.Stream: false } => "data.stream is false.",
+            { Data.InMemory: not null } => "It was given in memory.",
             { Data.Train: null } => "A built-in system has no files.",
             { Model.Observables: ObservableKind.Neural } =>
                 "Neural training needs all its data in memory; linear, polynomial, rbf and fourier observables do not.",
+            { Model.Observables: ObservableKind.Subspace } => "The subspace fit needs all its data in memory.",
+            { HasAuto: true } => "Choosing the keys that are auto needs all the data in memory; given values do not.",
             { Model.Solver: DmdSolver.Optimized } =>
                 "The optimized solver needs all its data in memory; the other solvers do not.",
             { Model.Bags: not 0 } => "Bagging needs all its data in memory; a fit with model.bags: 0 does not.",
@@ -70,70 +71,68 @@ internal static class DatasetChoice
             _ => null,
         };
 
-    /// <summary>The size of all the files, and the first that has none.</summary>
-    private static (long Bytes, string? Unsized) Measure(DataConfig data)
+    private static Dataset Stream(RunConfig config, Ranks ranks)
     {
-        (string Path, long Bytes)[] files = [.. data.AllPaths().Select(path => (path, Shard.Bytes(path)))];
-        return (files.Sum(file => file.Bytes), Array.Find(files, file => file.Bytes == 0).Path);
-    }
+        var data = StreamedDataset.Open(config.Data, DataLoader.LeadIn(config), ranks);
+        if (!IsWide(config.Model, data.Training))
+            return data;
 
-    private static StreamedDataset Stream(RunConfig config, Ranks ranks)
-    {
-        var streamed = new StreamedDataset(config.Data, config.Model.Delays, ranks);
-        var (rows, runs) = streamed.Size(Part.Training)!.Value;
-        long channels = streamed.Columns.States.Count,
-            snapshots = rows - (runs * config.Model.Delays);
-        bool reducedAnyway = snapshots > Dmd.LargestDirect && config.Model.Rank.Count <= snapshots / 8;
-        if (
-            config.Model.Observables != ObservableKind.Linear
-            || snapshots >= channels * (config.Model.Delays + 1L)
-            || reducedAnyway
-        )
-            return streamed;
         // In memory such data is decomposed snapshot against snapshot, which no pass over blocks of rows can do.
-        const string Wide = "There are fewer snapshots than numbers in a state";
-        long needed = 16 * channels * Enum.GetValues<Part>().Sum(part => streamed.Size(part)?.Rows ?? 0);
-        if (
-            ranks.Broadcast(
-                config.Data.Stream is null && needed < 0.8 * (ranks.Count > 1 ? new Ranks().Memory : ranks.Memory)
-            )
-        )
+        long bytesNeeded = 2L * sizeof(double) * data.Columns.States.Count * data.Parts.Sum(named => named.Part.Rows);
+        long memory = ranks.Count > 1 ? new Ranks().Memory : ranks.Memory;
+        if (ranks.Broadcast(config.Data.Stream is null && bytesNeeded < 0.8 * memory))
             throw new CannotStreamException($"{Wide}, and the exact fit of such data takes them all at once.");
-        streamed.Warnings =
-        [
-            .. streamed.Warnings,
-            $"{Wide}, so the streamed fit can differ slightly from the exact one in memory, above all in its weakest modes.",
-        ];
-        return streamed;
+        string warning =
+            $"{Wide}, so the streamed fit can differ slightly from the exact one in memory, "
+            + "above all in its weakest modes.";
+        return data with { Warnings = [.. data.Warnings, warning] };
     }
 
-    private static LoadedDataset? Whole(RunConfig config, Ranks ranks, string reason, bool notice)
+    /// <summary>Whether a linear fit in memory would be exact where the streamed one is not.</summary>
+    private static bool IsWide(ModelConfig model, DataPart training)
     {
+        long snapshots = training.Rows - (training.Runs * model.History);
+        long stateSize = training.Columns.States.Count * (model.Delays + 1L);
+        bool isReducedAnyway = snapshots > Dmd.LargestDirect && model.Rank.Count <= snapshots / 8;
+        return model.Observables == ObservableKind.Linear && snapshots < stateSize && !isReducedAnyway;
+    }
+
+    private static Dataset? LoadInstead(RunConfig config, Ranks ranks, string reason, bool warn)
+    {
+        if (!ranks.IsFirst)
+            return null;
+        Dataset data;
         try
         {
-            var loaded = ranks.IsFirst ? Load(config) : null;
-            if (notice)
-                loaded?.Warnings = [
-                    $"The data is loaded whole{(ranks.Count > 1 ? ", and one rank does the work" : "")}. {reason}",
-                    .. loaded.Warnings,
-                ];
-            return loaded;
+            data = Load(config);
         }
         catch (Exception e) when (IsTooLarge(e) && config.Data.Train is not null)
         {
             throw new KoopmanException(
-                $"The data does not fit in the {ReadLimits.Size(new Ranks().Memory)} of memory that this process may use, "
-                    + $"and cannot be read block by block. {reason}",
+                $"The data does not fit in the {ReadLimits.Size(new Ranks().Memory)} of memory that this process "
+                    + $"may use, and cannot be read block by block. {reason}",
                 e
             );
         }
+        string alone = ranks.Count > 1 ? ", and one rank does the work" : "";
+        return warn ? data with { Warnings = [$"The data is loaded whole{alone}. {reason}", .. data.Warnings] } : data;
     }
 
-    private static LoadedDataset Load(RunConfig config)
+    /// <summary>Null if the data turns out too large, as it may where files are compressed.</summary>
+    private static Dataset? TryLoad(RunConfig config)
     {
-        var split = DataLoader.Load(config.Data, config.Model.Delays);
-        return new(split) { Warnings = split.Warnings };
+        try
+        {
+            return Load(config);
+        }
+        catch (Exception e) when (IsTooLarge(e))
+        {
+            return null;
+        }
     }
+
+    private static Dataset Load(RunConfig config) =>
+        Dataset.Of(DataLoader.Load(config.Data, DataLoader.LeadIn(config)));
 
     private static bool IsTooLarge(Exception e) =>
         e is OutOfMemoryException or KoopmanException { InnerException: InsufficientMemoryException };

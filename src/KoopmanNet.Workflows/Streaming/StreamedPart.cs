@@ -7,8 +7,16 @@ using KoopmanNet.Workflows.Runs;
 
 namespace KoopmanNet.Workflows.Streaming;
 
+/// <summary>What some of the rows are for, numbered as <see cref="SplitRule"/> does.</summary>
+internal enum Part
+{
+    Training,
+    Validation,
+    Test,
+}
+
 /// <summary>The training, validation or test rows of some files, over all the ranks. Every call is made by all of them together.</summary>
-internal sealed class StreamedPart
+internal sealed class StreamedPart : DataPart
 {
     private readonly SplitRule rule;
     private readonly int part;
@@ -31,12 +39,24 @@ internal sealed class StreamedPart
 
     public Ranks Ranks { get; }
 
-    public long Rows { get; }
+    public override long Rows { get; }
 
-    public long Runs { get; }
+    public override long Runs { get; }
 
     /// <summary>The rows of the longest evenly spaced stretch. Finding it takes a pass if the files have gaps.</summary>
-    public long Longest => longest.Value;
+    public override long? LongestStretch => longest.Value;
+
+    public override ColumnNames Columns => Shard.Columns;
+
+    public override long MostSteps(int history) => longest.Value - history - 1;
+
+    public override KoopmanModel Fit(DictionaryOptions? dictionary, DmdOptions options, CancellationToken cancellation)
+    {
+        var pairs = new StreamedPairs(this, options.Delays, cancellation);
+        return dictionary is null
+            ? Dmd.Fit(pairs, options, cancellation)
+            : Edmd.Fit(pairs, dictionary, options, cancellation);
+    }
 
     /// <summary>Shows this rank's windows to <paramref name="visit"/> batch by batch, and returns what all the ranks found.</summary>
     public Census Pass(int history, int span, Action<Windows> visit, CancellationToken cancellation = default)
@@ -63,7 +83,7 @@ internal sealed class StreamedPart
     }
 
     /// <summary>The scores that <see cref="Evaluator"/> gives the same rows in memory. The options must have a horizon.</summary>
-    public Scores Score(KoopmanModel model, EvaluationOptions options)
+    public override Scores Score(KoopmanModel model, EvaluationOptions options)
     {
         int history = Math.Max(model.Delays, options.History),
             horizon = options.Horizon!.Value;
@@ -78,7 +98,7 @@ internal sealed class StreamedPart
             ]);
     }
 
-    public double[] Residuals(KoopmanModel model)
+    public override double[] Residuals(KoopmanModel model)
     {
         var sums = new Mat<double>(2, model.Parts.Dynamics.Side);
         Pass(model.Delays, 1, pairs => sums = sums.Plus(model.Spectrum.ResidualSums(pairs)));

@@ -1,19 +1,22 @@
 using KoopmanNet.Training;
 using KoopmanNet.Workflows.Cluster;
 using KoopmanNet.Workflows.Config;
-using KoopmanNet.Workflows.Output;
 using KoopmanNet.Workflows.Runs;
 using KoopmanNet.Workflows.Streaming;
 
 namespace KoopmanNet.Workflows.Sweep;
 
-/// <summary>Runs trials in this process, from any thread. Trials with the same data share it, and are scored on the same windows.</summary>
+/// <summary>
+/// Runs trials in this process, from any thread. Trials with the same data share it, and are scored on the same
+/// windows.
+/// </summary>
 internal sealed class TrialRunner(SweepPlan plan, long memory)
 {
     private const int MostDatasets = 2;
 
-    private readonly OrderedDictionary<string, Lazy<Prepared>> datasets = [];
-    private readonly bool sharesData = plan.Trials.DistinctBy(trial => DataKey(trial.Config)).Take(2).Count() == 1;
+    // The one that was used longest ago comes first.
+    private readonly OrderedDictionary<string, Lazy<PreparedData>> datasets = [];
+    private readonly bool sharesData = !plan.Trials.DistinctBy(trial => DataKey(trial.Config)).Skip(1).Any();
 
     /// <summary>The data, if every trial has the same and is scored alike.</summary>
     public Dataset? SharedData() => sharesData ? Prepare(plan.Trials[0].Config).Data : null;
@@ -26,7 +29,7 @@ internal sealed class TrialRunner(SweepPlan plan, long memory)
         // TorchSharp's rounding depends on its threads, which must not depend on the rank.
         if (config.Training is { Engine: TrainingEngine.Torch, Threads: null })
             config = config with { Training = config.Training with { Threads = 1 } };
-        return (prepared.Data, prepared.Data.Resolve(config));
+        return (prepared.Data, Fitter.Resolve(config, prepared.Data));
     }
 
     /// <summary>Whatever goes wrong is the trial's result. Only an interruption is thrown.</summary>
@@ -39,11 +42,8 @@ internal sealed class TrialRunner(SweepPlan plan, long memory)
         }
         catch (Exception e) when (e is not OperationCanceledException)
         {
-            return new(
-                trial.Number,
-                new(trial.Label, assignment.Steps, TrialStatus.Failed) { Message = Failure.Explain(e).Message },
-                null
-            );
+            var failure = new TrialResult(trial.Label, assignment.Steps, TrialStatus.Failed);
+            return new(trial.Number, failure with { Message = Workflow.Explain(e) }, Fit: null);
         }
     }
 
@@ -53,74 +53,82 @@ internal sealed class TrialRunner(SweepPlan plan, long memory)
     private TrialOutcome Fit(Trial trial, int steps, CancellationToken cancellation)
     {
         var (data, config) = Open(trial);
-        var fit = data.Fit(
-            steps == trial.Steps ? config : config with { Training = config.Training with { Steps = steps } },
-            new(cancellation)
-        );
+        bool isFull = steps == trial.Steps;
+        if (!isFull)
+            config = config with
+            {
+                Training = config.Training with { Steps = steps },
+                LeftOut = config.LeftOut.Remove("training.steps"),
+            };
+        var fit = Fitter.Fit(config, data, new(cancellation));
         // An interrupted training returns its best step so far, which must not pass for the trial's result.
         cancellation.ThrowIfCancellationRequested();
-        int history = Prepare(trial.Config).History;
-        var scores =
-            history <= config.Model.Delays
-                ? fit.Validation!
-                : data.Score(fit.Model, Part.Validation, config.Evaluation.ToOptions() with { History = history })!;
-        var status =
-            !double.IsFinite(scores.Mse) || fit.Training?.StopReason == StopReason.Diverged
-                ? TrialStatus.Diverged
-                : TrialStatus.Ok;
-        var result = new TrialResult(trial.Label, steps, status)
+
+        int sharedHistory = Prepare(trial.Config).History;
+        if (sharedHistory > fit.Config.Model.History)
         {
-            Mse = scores.Mse,
-            RelativeL2 = scores.RelativeL2,
-            Anae = scores.Anae,
+            var sharedWindows = fit.Config.Evaluation.ToOptions() with { History = sharedHistory };
+            fit = fit with { Validation = data.Validation!.Score(fit.Model, sharedWindows) };
+        }
+        var result = new TrialResult(trial.Label, steps, fit.Diverged ? TrialStatus.Diverged : TrialStatus.Ok)
+        {
+            Mse = fit.Validation!.Mse,
+            RelativeL2 = fit.Validation.RelativeL2,
+            Anae = fit.Validation.Anae,
             Seconds = fit.Seconds,
             Message = string.Join(' ', fit.Model.Warnings),
         };
-        return new(trial.Number, result, status == TrialStatus.Ok && steps == trial.Steps ? PackedFit.Of(fit) : null);
+        return new(trial.Number, result, isFull && !fit.Diverged ? PackedFit.Of(fit, config.HasAuto) : null);
     }
 
-    private Prepared Prepare(RunConfig config)
+    private PreparedData Prepare(RunConfig config)
     {
-        Lazy<Prepared>? prepared;
         string key = DataKey(config);
+        Lazy<PreparedData> prepared;
         lock (datasets)
         {
-            if (!datasets.Remove(key, out prepared) && datasets.Count == MostDatasets)
+            prepared = datasets.GetValueOrDefault(key) ?? new(() => Load(config));
+            datasets.Remove(key);
+            if (datasets.Count == MostDatasets)
                 datasets.RemoveAt(0);
-            datasets[key] = prepared ??= new(() => Load(config));
+            datasets.Add(key, prepared);
         }
         return prepared.Value;
     }
 
-    /// <summary>Splits the data and sets the horizon for the most delays that it can take. Trials with more then fail by themselves.</summary>
-    private Prepared Load(RunConfig config)
+    /// <summary>
+    /// Splits the data and sets the horizon for the longest history that it can take. Trials with a longer one then
+    /// fail by themselves.
+    /// </summary>
+    private PreparedData Load(RunConfig config)
     {
+        var ranks = new Ranks { Memory = sharesData ? memory : memory / MostDatasets };
         var strictest = plan.Strictest with { Data = config.Data, Evaluation = config.Evaluation };
-        var delays = new Queue<int>(
-            plan.Trials.Select(trial => Math.Max(0, trial.Config.Model.Delays)).Distinct().OrderDescending()
+        var histories = new Queue<int>(
+            plan.Trials.Select(trial => Math.Max(0, trial.Config.Model.History)).Distinct().OrderDescending()
         );
         while (true)
         {
-            strictest = strictest with { Model = strictest.Model with { Delays = delays.Dequeue() } };
-            var data = DatasetChoice.Open(
-                strictest,
-                new Ranks { Memory = sharesData ? memory : memory / MostDatasets }
-            )!;
+            int history = histories.Dequeue();
+            var model = strictest.Model with { Delays = history, InputDelays = 0, Feedthrough = false };
+            var attempt = strictest with { Model = model };
+            var data = DatasetChoice.Open(attempt, ranks)!;
             try
             {
                 KoopmanException.Require(
-                    data.Size(Part.Validation) is not null,
+                    data.Validation is not null,
                     "data.split",
-                    "A sweep ranks its trials on validation data, and there is none. Give data.validation, a share of data.split, or longer runs."
+                    "A sweep ranks its trials on validation data, and there is none. "
+                        + "Give data.validation, a share of data.split, or longer runs."
                 );
-                return new(data, data.Resolve(strictest).Evaluation, strictest.Model.Delays);
+                return new(data, Fitter.Resolve(attempt, data).Evaluation, history);
             }
-            catch (KoopmanException) when (delays.Count > 0)
+            catch (KoopmanException) when (histories.Count > 0)
             {
-                // Fewer delays may do.
+                // A shorter history may do.
             }
         }
     }
 
-    private sealed record Prepared(Dataset Data, EvaluationConfig Evaluation, int History);
+    private sealed record PreparedData(Dataset Data, EvaluationConfig Evaluation, int History);
 }

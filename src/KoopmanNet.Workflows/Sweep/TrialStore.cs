@@ -2,7 +2,6 @@ using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json;
 using System.Text.RegularExpressions;
-using KoopmanNet.Data;
 using KoopmanNet.Storage;
 using KoopmanNet.Workflows.Cluster;
 using KoopmanNet.Workflows.Config;
@@ -13,59 +12,53 @@ namespace KoopmanNet.Workflows.Sweep;
 /// <summary>What a sweep resumes from: a file for each finished training, and the fit of the best so far.</summary>
 internal sealed partial class TrialStore
 {
-    private const string ResultEnding = ".json",
-        FitEnding = ".fit",
-        AnyName = "trial-*";
+    private const string ResultEnding = ".json";
+    private const string FitEnding = ".fit";
 
+    private readonly RunFolder sweep;
     private readonly string folder;
     private readonly Dictionary<string, string> digests = [];
 
     /// <summary>Takes up the trials in a sweep's folder, or else clears it, and writes the sweep's config there.</summary>
-    public TrialStore(RunFolder sweep, string yaml, bool resume)
+    public TrialStore(RunFolder sweep, SweepPlan plan, bool resume)
     {
+        this.sweep = sweep;
         folder = sweep["trials"];
-        if (resume && File.Exists(sweep[RunFolder.Config]))
-        {
-            RequireSameSettings(sweep, yaml);
-        }
+        if (resume)
+            ResumeCheck.RequireSameSweep(sweep, plan.File.Config);
         else
-        {
-            Delete([.. Files(AnyName)]);
-            sweep.DeleteEarlier(RunFolder.Trials);
-            sweep.DeleteEarlierRun();
-            sweep.DeleteEarlierRun(SweepFiles.Best);
-        }
-        sweep.WriteConfig(yaml);
+            DeleteEarlierSweep();
+        sweep.WriteConfig(plan.ToYaml());
     }
 
     /// <summary>The result of an earlier run, if there is a sound one.</summary>
     public TrialResult? Find(Trial trial, int steps)
     {
         var result = Read<TrialResult>(PathOf(trial, steps, ResultEnding));
-        return result is null || result.Data == Digest(trial.Config.Data)
-            ? result
-            : throw new KoopmanException(
-                $"The data files have changed since the trials in {folder} ran. "
-                    + "Put them back to resume the sweep, or start it again with --force."
-            );
+        if (result is not null)
+            ResumeCheck.RequireSameData(sweep.Path, result.Data, Digest(trial.Config.Data));
+        return result;
     }
 
     public PackedFit? FindFit(Trial trial) => Read<PackedFit>(PathOf(trial, trial.Steps, FitEnding));
 
     /// <summary>Saves a result. A fit replaces the one that was kept, which goes only once the new one is safe.</summary>
-    public void Save(Trial trial, TrialResult result, PackedFit? best)
+    public void Save(Trial trial, TrialResult result, PackedFit? bestFit)
     {
-        string fit = PathOf(trial, result.Steps, FitEnding);
-        if (best is not null)
-            AtomicFile.Write(fit, stream => stream.Write(Wire.Encode(best)));
-        AtomicFile.Write(PathOf(trial, result.Steps, ResultEnding), stream =>
-            stream.Write(Wire.Encode(result with { Data = Digest(trial.Config.Data) }))
-        );
-        if (best is not null)
-            Delete([.. Files(AnyName + FitEnding).Where(path => path != fit)]);
+        string fitPath = PathOf(trial, result.Steps, FitEnding);
+        if (bestFit is not null)
+            Write(fitPath, bestFit);
+        Write(PathOf(trial, result.Steps, ResultEnding), result with { Data = Digest(trial.Config.Data) });
+        if (bestFit is null)
+            return;
+        foreach (string earlier in OwnFiles("*" + FitEnding).Where(path => path != fitPath))
+            File.Delete(earlier);
     }
 
-    private static void Delete(string[] paths) => Array.ForEach(Array.FindAll(paths, File.Exists), File.Delete);
+    public void SaveTable(string csv) => AtomicFile.WriteText(sweep[RunFolder.Trials], csv);
+
+    private static void Write<T>(string path, T value) =>
+        AtomicFile.Write(path, stream => stream.Write(Wire.Encode(value)));
 
     /// <summary>A file that is missing or damaged only means that its trial runs again.</summary>
     private static T? Read<T>(string path)
@@ -81,66 +74,32 @@ internal sealed partial class TrialStore
         }
     }
 
-    /// <summary>Trials are known by their values, so the `sweep` section may change, and nothing else.</summary>
-    private static void RequireSameSettings(RunFolder sweep, string yaml)
-    {
-        string path = sweep[RunFolder.Config];
-        ConfigNode earlier = YamlReader.Read(File.ReadAllText(path), line => $"{path}, line {line}"),
-            now = YamlReader.Read(yaml, _ => "");
-        if (earlier.Find("sweep") is null || File.Exists(sweep[RunFolder.Model]))
-            throw new KoopmanException(
-                $"{sweep.Path} holds a run that is not a sweep. Choose another folder with --out, or replace the run with --force."
-            );
-        string[] changed =
-        [
-            .. Setting
-                .Paths(typeof(RunConfig))
-                .Where(key => key.Split('.')[0] is not ("sweep" or "compare") && Text(earlier, key) != Text(now, key)),
-        ];
-        if (changed.Length > 0)
-            throw new KoopmanException(
-                $"The sweep in {sweep.Path} had other settings: {Wording.List(changed)}. "
-                    + "Put them back to resume it, or start it again with --force."
-            );
-
-        static string? Text(ConfigNode root, string key) => root.Find(key) is { } value ? Parameter.Text(value) : null;
-    }
-
-    private IEnumerable<string> Files(string pattern) =>
-        Directory.Exists(folder)
-            ? Directory.EnumerateFiles(folder, pattern).Where(path => OwnName().IsMatch(path))
-            : [];
-
     [GeneratedRegex(@"trial-[0-9a-f]{16}-\d+\.(json|fit)\z")]
     private static partial Regex OwnName();
 
-    private string PathOf(Trial trial, int steps, string ending) =>
-        Path.Combine(
-            folder,
-            $"trial-{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(trial.Label)), 0, 8)}-{steps}{ending}"
-        );
+    private void DeleteEarlierSweep()
+    {
+        foreach (string path in OwnFiles("*"))
+            File.Delete(path);
+        sweep.DeleteEarlier(RunFolder.Trials);
+        sweep.DeleteEarlierRun();
+        sweep.DeleteEarlierRun(SweepWorkflow.BestFolder);
+    }
 
-    /// <summary>Each file's size and both its ends, which is quick at any size and survives a copy.</summary>
+    private string[] OwnFiles(string pattern) =>
+        Directory.Exists(folder) ? [.. Directory.GetFiles(folder, pattern).Where(path => OwnName().IsMatch(path))] : [];
+
+    private string PathOf(Trial trial, int steps, string ending)
+    {
+        string name = Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(trial.Label)), 0, 8);
+        return Path.Combine(folder, $"trial-{name}-{steps}{ending}");
+    }
+
     private string Digest(DataConfig data)
     {
-        string[] paths = data.AllPaths();
-        string key = string.Join('\n', paths);
-        if (digests.TryGetValue(key, out string? known))
-            return known;
-        using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
-        byte[] buffer = new byte[1 << 16];
-        foreach (
-            string path in paths
-                .Select(path => FilePatterns.Split(path).File)
-                .Where(path => Streaming.Shard.Bytes(path) > 0)
-        )
-        {
-            using var file = File.OpenHandle(path, share: FileShare.ReadWrite);
-            long length = RandomAccess.GetLength(file);
-            hash.AppendData(BitConverter.GetBytes(length));
-            foreach (long start in new[] { 0, Math.Max(0, length - buffer.Length) })
-                hash.AppendData(buffer, 0, RandomAccess.Read(file, buffer, start));
-        }
-        return digests[key] = Convert.ToHexStringLower(hash.GetHashAndReset(), 0, 8);
+        string files = string.Join('\n', data.AllPaths());
+        if (!digests.ContainsKey(files))
+            digests[files] = DataDigest.Of(data);
+        return digests[files];
     }
 }

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using KoopmanNet.Cli;
 using KoopmanNet.Cli.Commands;
 using KoopmanNet.Data;
 using KoopmanNet.Workflows.Compare;

@@ -114,8 +114,8 @@ public sealed class RanksTests : Recordings
     private static (Fit Fit, string[] Warnings) Train(RunConfig config, Ranks ranks)
     {
         var data = DatasetChoice.Open(config, ranks)!;
-        var fit = data.Fit(data.Resolve(config), new(default));
-        fit = fit with { Test = data.Score(fit.Model, Part.Test, fit.Config.Evaluation.ToOptions()) };
+        var fit = Fitter.Fit(Fitter.Resolve(config, data), data, new(default));
+        fit = fit with { Test = data.Test?.Score(fit.Model, fit.Config.Evaluation.ToOptions()) };
         return (
             fit,
             [

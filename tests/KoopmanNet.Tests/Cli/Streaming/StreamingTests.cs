@@ -70,13 +70,13 @@ public sealed class StreamingTests : Recordings
         // With next to no memory a batch has a few rows, so every window is near a seam.
         var settings = ConfigFile.Load(config).Config;
         var tight = DatasetChoice.Open(settings, new Ranks { Memory = 40_000 })!;
-        Assert.IsType<StreamedDataset>(tight);
-        var fit = tight.Fit(tight.Resolve(settings), new(default));
+        Assert.IsType<StreamedPart>(tight.Training);
+        var fit = Fitter.Fit(Fitter.Resolve(settings, tight), tight, new(default));
         RunFiles.Write(
             PathOf("tight"),
             fit with
             {
-                Test = tight.Score(fit.Model, Part.Test, fit.Config.Evaluation.ToOptions()),
+                Test = tight.Test?.Score(fit.Model, fit.Config.Evaluation.ToOptions()),
             },
             []
         );
@@ -194,7 +194,7 @@ public sealed class StreamingTests : Recordings
         Record("part.csv", Swing(0, 120));
         Assert.Contains(
             "changed while it was being read",
-            Refusal(() => data.Fit(data.Resolve(config), new(default))),
+            Refusal(() => Fitter.Fit(Fitter.Resolve(config, data), data, new(default))),
             StringComparison.Ordinal
         );
     }

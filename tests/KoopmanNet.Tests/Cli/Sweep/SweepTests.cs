@@ -79,7 +79,7 @@ public sealed class SweepTests : Recordings
             Table("repeat").Select(row => row["validation_mse"])
         );
         Assert.Contains(
-            "other settings: model.degree",
+            "model.degree was",
             Refuses("sweep", config, "--out", "@sweep", "--resume", "--set", "model.degree=2"),
             StringComparison.Ordinal
         );
@@ -138,13 +138,13 @@ public sealed class SweepTests : Recordings
         AssertSameRun("unbroken/best", "sweep/best");
 
         Assert.Contains(
-            "other settings: model.degree",
+            "model.degree was",
             Refuses("sweep", config, "--out", "@sweep", "--resume", "--set", "model.degree=3"),
             StringComparison.Ordinal
         );
         Record("part.csv", Enumerable.Range(1, 20).SelectMany(run => Swing(run, 40)));
         Assert.Contains(
-            "data files have changed",
+            "the data has changed",
             Refuses("sweep", config, "--out", "@sweep", "--resume"),
             StringComparison.Ordinal
         );

@@ -1,4 +1,4 @@
-namespace KoopmanNet.Workflows.Runs;
+namespace KoopmanNet.Cli.Commands;
 
 /// <summary>Names the folder of a run that was given none, such as runs/pendulum-sweep-20250131-142500.</summary>
 internal static class DefaultFolder
@@ -6,17 +6,7 @@ internal static class DefaultFolder
     private const string Parent = "runs";
 
     /// <summary>A new folder, or the config's latest one if there is one to resume.</summary>
-    public static string For(string configPath, RunKind kind, bool resume)
-    {
-        string suffix = kind switch
-        {
-            RunKind.Comparison => "-compare",
-            RunKind.Sweep => "-sweep",
-            _ => "",
-        };
-        string name = Path.GetFileNameWithoutExtension(configPath) + suffix;
-        return (resume ? Latest(name) : null) ?? Unused(name);
-    }
+    public static string For(string name, bool resume) => (resume ? Latest(name) : null) ?? Unused(name);
 
     private static string? Latest(string name)
     {
