@@ -19,12 +19,8 @@ internal static class InitCommand
         var command = new Command("init", "Write a commented config for a data file.") { file, output, layout, force };
         command.SetAction(args =>
         {
-            string data = args.GetRequiredValue(file);
             string? target = args.GetValue(output);
-            string[]? settings = args.GetValue(layout);
-            var proposal = target is null
-                ? ConfigProposal.For(data, settings)
-                : ConfigProposal.Save(data, target, settings, args.GetValue(force));
+            var proposal = Workflow.Init(args.GetRequiredValue(file), args.GetValue(layout), target, args.GetValue(force));
             foreach (string finding in proposal.Findings)
                 terminal.Say(finding);
             terminal.Warn(proposal.Warnings);

@@ -27,6 +27,18 @@ internal static class CommentedConfig
         ["model.delays"] = "2",
         ["model.stable"] = "true",
         ["evaluation.horizon"] = "50",
+        ["evaluation.warm_up"] = "50",
+    };
+
+    /// <summary>Shorter than the keys' own help, since the user need not choose a value.</summary>
+    private static readonly Dictionary<string, string> AutoHelp = new()
+    {
+        [AutoKeys.Latent] = "The number of learned coordinates.",
+        [AutoKeys.Delays] = "How many earlier rows the model reads. Training chooses each key that is auto.",
+        [AutoKeys.InputDelays] = "How many earlier inputs it reads. This covers dead time.",
+        [AutoKeys.InputEffect] = "How the inputs act: linear, bilinear or neural.",
+        [AutoKeys.Feedthrough] = "Whether a row's own input reaches that row's outputs.",
+        [AutoKeys.TrainingHorizon] = "The steps of each window that is trained on.",
     };
 
     /// <summary>The config as YAML, under a comment for each remark.</summary>
@@ -35,36 +47,51 @@ internal static class CommentedConfig
         var text = new StringBuilder();
         foreach (string remark in remarks)
             text.Append("# ").Append(remark.ReplaceLineEndings(" ")).Append('\n');
-        WriteSection(text, "data", config.Data);
-        WriteSection(text, "model", config.Model);
-        WriteSection(text, "evaluation", config.Evaluation);
+        WriteSection(text, config, "data", config.Data);
+        WriteSection(text, config, "model", config.Model);
+        WriteSection(text, config, "training", config.Training);
+        WriteSection(text, config, "evaluation", config.Evaluation);
         return text.ToString();
     }
 
-    private static void WriteSection<T>(StringBuilder text, string name, T section)
-        where T : new()
+    private static void WriteSection<T>(StringBuilder text, RunConfig config, string name, T section)
+        where T : class, new()
     {
-        text.Append('\n').Append(name).Append(":\n");
         var defaults = new T();
-        foreach (var setting in Setting.Of(typeof(T)))
+        var settings = Setting.Of(typeof(T)).Where(setting => setting.AppliesTo(config.Model.Observables));
+        string[] lines = [.. settings.Select(LineFor).OfType<string>()];
+        if (lines.Length > 0)
+            text.Append('\n').Append(name).Append(":\n").AppendJoin("", lines);
+
+        string? LineFor(Setting setting)
         {
-            if (section is ModelConfig model && !setting.AppliesTo(model.Observables))
-                continue;
             string key = $"{name}.{setting.Key}";
+            if (config.IsAuto(key))
+                return Line($"{setting.Key}: {AutoKeys.Word}", AutoHelp[key]);
             object? value = setting.Property.GetValue(section);
             bool isDefault = Equals(value, setting.Property.GetValue(defaults));
             if (value is not null && (!isDefault || Always.Contains(key)))
-                WriteLine(text, $"{setting.Key}: {ConfigWriter.Flow(setting.Format.Write(value))}", setting);
-            else if (Examples.TryGetValue(key, out string? example))
-                WriteLine(text, $"# {setting.Key}: {example}", setting);
+                return Line($"{setting.Key}: {ConfigWriter.Flow(setting.Format.Write(value))}", Help(setting, value));
+            return Example(key, config) is { } example ? Line($"# {setting.Key}: {example}", setting.Help) : null;
         }
     }
 
-    private static void WriteLine(StringBuilder text, string line, Setting setting)
+    /// <summary>A simulation has no horizon, and only a simulation needs a warm-up.</summary>
+    private static string? Example(string key, RunConfig config)
     {
-        text.Append("  ").Append(line.PadRight(HelpColumn)).Append("  # ").Append(setting.Help);
-        if (setting.Property.PropertyType == typeof(ObservableKind))
-            text.Append(" One of neural, linear, polynomial, rbf and fourier; koopman compare ranks them.");
-        text.Append('\n');
+        bool simulates = config.Evaluation.Mode == EvaluationMode.Simulation;
+        string unused = simulates ? "evaluation.horizon" : "evaluation.warm_up";
+        return key == unused ? null : Examples.GetValueOrDefault(key);
     }
+
+    private static string? Help(Setting setting, object value) =>
+        value switch
+        {
+            ObservableKind => $"{setting.Help} One of neural, linear, subspace, polynomial, rbf and fourier; "
+                + "koopman compare ranks them.",
+            EvaluationMode.Simulation => "Each held-out run is forecast whole, from its first rows and its inputs.",
+            _ => setting.Help,
+        };
+
+    private static string Line(string entry, string? help) => $"  {entry.PadRight(HelpColumn)}  # {help}\n";
 }

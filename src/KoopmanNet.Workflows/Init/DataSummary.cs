@@ -11,6 +11,8 @@ internal static class DataSummary
         string toldApart = columns.Trajectory is { } run ? $", told apart by {Wording.Quote(run)}" : "";
         yield return $"Found {Wording.Count(Rows(data), "row")} in {Wording.Count(data.Count, "run")}{toldApart}.";
         yield return $"Found {Wording.Count(columns.States.Count, "state")}: {Wording.Names(columns.States)}.";
+        if (columns.Inputs.Count > 0)
+            yield return $"Found {Wording.Count(columns.Inputs.Count, "input")}: {Wording.Names(columns.Inputs)}.";
         yield return Index(data);
     }
 

@@ -4,19 +4,27 @@ using KoopmanNet.Workflows.Runs;
 
 namespace KoopmanNet.Workflows.Init;
 
-/// <summary>Chooses the settings that suit a surveyed file.</summary>
-internal static class ProposedSettings
+/// <summary>Chooses the settings that suit a surveyed file, and checks that training would accept them.</summary>
+internal sealed class ProposedSettings
 {
     // With fewer rows a network has too little to learn from.
     private const int FewestNeuralRows = 500;
 
+    // Shorter runs leave too little to choose delays on, once their first rows have gone to the warm-up.
+    private const int FewestSimulatedRows = 20;
+
     // A longer list of states helps nobody.
     private const int MostListedStates = 24;
 
-    /// <summary>The settings that differ from the defaults.</summary>
-    public static RunConfig For(FileSurvey survey, DataConfig given)
+    private static readonly SplitSetting ValidationOnly = new(Validation: 0.15, Test: 0);
+
+    private readonly Trajectories data;
+    private readonly List<string> findings = [];
+
+    /// <summary>Makes the choices. <paramref name="given"/> holds the user's keys, with the files in full.</summary>
+    public ProposedSettings(FileSurvey survey, DataConfig given)
     {
-        var data = survey.Data;
+        data = survey.Data;
         if (data.All(run => run.Length < 2))
         {
             throw new KoopmanException(
@@ -25,16 +33,64 @@ internal static class ProposedSettings
             );
         }
         var config = new RunConfig { Data = DataSection(survey, given), Model = ModelSection(data) };
+        // A test file alone would leave nothing on which to choose the model.
+        if (given is { Test: not null, Validation: null, Split: null })
+            config = config with { Data = config.Data with { Split = ValidationOnly } };
+        if (IsPlant)
+            config = ForPlant(config);
+        Config = Accepted(config, splitIsGiven: given.Split is not null);
+    }
+
+    public RunConfig Config { get; }
+
+    /// <summary>The reasons for choices that a user might not expect.</summary>
+    public IReadOnlyList<string> Findings => findings;
+
+    private bool IsPlant =>
+        data.Columns.Inputs.Count > 0
+        && DataSummary.IsEven(data)
+        && data.Grid.Runs.Any(run => run.X.Rows >= FewestSimulatedRows);
+
+    /// <summary>A plant is judged by simulation, and training chooses the form of its model.</summary>
+    private static RunConfig ForPlant(RunConfig config) =>
+        config with
+        {
+            Evaluation = new() { Mode = EvaluationMode.Simulation },
+            Auto =
+            [
+                AutoKeys.Delays,
+                AutoKeys.InputDelays,
+                AutoKeys.InputEffect,
+                AutoKeys.Feedthrough,
+                AutoKeys.Latent,
+                AutoKeys.TrainingHorizon,
+            ],
+        };
+
+    /// <summary>Data that is too short to score is not held out. Any other refusal is the user's to settle.</summary>
+    private RunConfig Accepted(RunConfig config, bool splitIsGiven)
+    {
         try
         {
-            Fitter.Resolve(config, data.Split());
+            Check(config);
             return config;
         }
-        catch (KoopmanException)
+        catch (KoopmanException) when (!splitIsGiven)
         {
-            // Held-out data that is too short to score is not held out.
-            return config with { Data = config.Data with { Split = default(SplitSetting) } };
+            var unsplit = config with { Data = config.Data with { Split = default(SplitSetting) } };
+            Check(unsplit);
+            findings.Add("The runs are too short to hold a part of them out, so data.split is none.");
+            return unsplit;
         }
+    }
+
+    private void Check(RunConfig config)
+    {
+        var shares = config.Data.Split ?? SplitSetting.Usual;
+        var split = config.Data is { Validation: null, Test: null }
+            ? data.Split(shares.Validation, shares.Test)
+            : DataLoader.Load(config.Data, 0);
+        Fitter.Resolve(config.Settled(), split);
     }
 
     private static DataConfig DataSection(FileSurvey survey, DataConfig given)
@@ -46,6 +102,7 @@ internal static class ProposedSettings
             Time = found.Time,
             Dt = found.Dt,
             Trajectory = found.Trajectory,
+            Inputs = found.Inputs,
             States = found.States ?? (states.Count <= MostListedStates ? states : null),
             Variable = found.Variable,
             Sheet = found.Sheet,
