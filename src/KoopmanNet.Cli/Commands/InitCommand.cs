@@ -20,7 +20,12 @@ internal static class InitCommand
         command.SetAction(args =>
         {
             string? target = args.GetValue(output);
-            var proposal = Workflow.Init(args.GetRequiredValue(file), args.GetValue(layout), target, args.GetValue(force));
+            var proposal = Workflow.Init(
+                args.GetRequiredValue(file),
+                args.GetValue(layout),
+                target,
+                args.GetValue(force)
+            );
             foreach (string finding in proposal.Findings)
                 terminal.Say(finding);
             terminal.Warn(proposal.Warnings);

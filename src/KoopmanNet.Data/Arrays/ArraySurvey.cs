@@ -11,14 +11,14 @@ internal static class ArraySurvey
     {
         string? asked = options.Variable;
         var candidates = Candidates(catalogue);
-        var main = asked is null ? Largest(candidates) : candidates.Find(variable => variable.Name == asked);
+        var main = asked is null ? Largest(candidates, options) : candidates.Find(variable => variable.Name == asked);
         if (main is null || (asked is null && AreColumns(candidates, main)))
             return options;
 
         var others = candidates.FindAll(variable => variable != main);
         var time = others.Find(variable => IsTime(variable) && FitsEitherWay(variable, main));
         options = options with { Variable = main.Name is "" ? null : main.Name, Time = options.Time ?? time?.Name };
-        others.RemoveAll(variable => variable == time);
+        others.RemoveAll(variable => variable == time || options.Inputs?.Contains(variable.Name) == true);
         if (asked is null && others.Count > 0)
         {
             findings.Add(
@@ -62,9 +62,9 @@ internal static class ArraySurvey
     }
 
     /// <summary>The variable with the most numbers, and a matrix before any vector.</summary>
-    private static Variable? Largest(List<Variable> candidates) =>
+    private static Variable? Largest(List<Variable> candidates, ReadOptions options) =>
         candidates
-            .Where(variable => !IsTime(variable))
+            .Where(variable => !IsTime(variable) && options.Inputs?.Contains(variable.Name) != true)
             .MaxBy(variable => (!variable.IsVector, variable.Arrays.Sum(array => array.Count)));
 
     /// <summary>Several vectors of one length are a table, whose columns are chosen as those of any table.</summary>
