@@ -104,6 +104,8 @@ internal sealed class TableReader
         bool isShuffled = grouper.IsInterleaved;
         if (reading.Roles.Time is not null)
         {
+            if (isWhole)
+                groups = [.. groups.SelectMany(new ClockRestarts(reading).Split)];
             for (int i = 0; i < groups.Count; i++)
             {
                 if (isWhole)

@@ -52,7 +52,7 @@ internal sealed class RepeatedRows(TableReading reading)
         {
             throw Refusal(
                 $"The index {time.ToString(CultureInfo.InvariantCulture)} is repeated with other values: "
-                    + $"at {locate(earlier)} and at {locate(later)}. {Advice()}"
+                    + $"at {locate(earlier)} and at {locate(later)}. {RepeatAdvice.For(reading)}"
             );
         }
         reading.Notes.Count("copies", count =>
@@ -62,21 +62,4 @@ internal sealed class RepeatedRows(TableReading reading)
     }
 
     private static KoopmanException Refusal(string message) => new(message) { Setting = "data.time" };
-
-    private string Advice()
-    {
-        var (table, roles, options, _) = reading;
-        if (roles.Run is not null)
-            return "Remove one of the rows, or give each run an id of its own.";
-        if (reading.IsForModel)
-        {
-            string means = options.Trajectory is { } name ? $"a column {Wording.Quote(name)}" : "a file for each";
-            return $"Remove one of the rows, or tell the runs apart with {means}.";
-        }
-        var others = Enumerable.Range(0, table.Header.Width).Where(column => column != roles.Time);
-        string key = LookAlikes.Run(table, others) is { } run
-            ? $"data.trajectory to {Wording.Quote(table.Header.Names[run])}"
-            : "data.trajectory or data.run_length";
-        return $"If the file holds several runs, set {key}; if not, remove one of the rows.";
-    }
 }

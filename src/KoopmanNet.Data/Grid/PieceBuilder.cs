@@ -55,7 +55,8 @@ internal sealed class PieceBuilder(TableReading reading, RunLabels labels, strin
 
     private string? Name(RunProgress run)
     {
-        string name = string.Join(':', new[] { prefix, Label(run) }.Where(part => !string.IsNullOrEmpty(part)));
+        string?[] parts = [prefix, Label(run), run.Restart?.ToString(CultureInfo.InvariantCulture)];
+        string name = string.Join(':', parts.Where(part => !string.IsNullOrEmpty(part)));
         if (run.Parts > 1)
             name = $"{name} (part {run.Parts})".TrimStart();
         return name.Length == 0 ? null : name;

@@ -60,7 +60,7 @@ internal static partial class LookAlikes
             return TimeEvidence.None;
 
         double[] values = table.Sample(column);
-        double[] rises = [.. Steps(values).Where(step => step > 0).Order()];
+        double[] rises = [.. Statistics.Steps(values).Where(step => step > 0).Order()];
         double enough = RisingShare * (values.Length - 1);
         if (named)
         {
@@ -89,11 +89,9 @@ internal static partial class LookAlikes
         int distinct = values.Distinct().Count();
         if (named)
             return distinct < values.Length;
-        bool countsUp = values is [0 or 1, ..] && Steps(values).All(step => step is 0 or 1);
+        bool countsUp = values is [0 or 1, ..] && Statistics.Steps(values).All(step => step is 0 or 1);
         return countsUp && distinct > 1 && values.Length >= 3 * distinct;
     }
-
-    private static IEnumerable<double> Steps(double[] values) => values.Zip(values.Skip(1), (a, b) => b - a);
 
     [GeneratedRegex(
         "^(t|(elapsed|sim)?time(stamp|step)?(s|ms|us|sec|seconds|min|h)?|date(time)?|step|seconds|secs?|elapsed"

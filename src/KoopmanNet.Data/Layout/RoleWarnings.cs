@@ -24,6 +24,9 @@ internal sealed class RoleWarnings(TableReading reading)
             return;
         if (LookAlikes.Run(table, UnnamedColumns()) is not { } column)
             return;
+        // Beside an index, runs that start again are told apart without it.
+        if (reading.IsForModel && roles.Time is not null && options.Trajectory is null)
+            return;
         string effect = (isUsed[column] ? "it is read as a state, and " : "") + "all rows are taken as one run";
         string advice = Advice(column, "data.trajectory", options.Trajectory);
         reading.Notes.Add("run", $"{Finding(column, "a run id", effect)} {advice}");

@@ -6,6 +6,9 @@ internal sealed class RunProgress(int number)
 {
     public int Number => number;
 
+    /// <summary>Where the clock restarts, which of the resulting runs this is, from 0.</summary>
+    public int? Restart { get; init; }
+
     /// <summary>The rows so far, before they are thinned.</summary>
     public long RowsSeen { get; set; }
 

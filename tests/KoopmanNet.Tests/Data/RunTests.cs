@@ -25,6 +25,26 @@ public class RunTests : DataFolder
         Assert.Equal("#1@0:1 1:2 | #2@0:3", Show(Read("run,t,x\n#1,0,1\n#1,1,2\n#2,0,3\n", Named)));
     }
 
+    [Theory]
+    [InlineData("0 1 2 3 0 1 2 3 4", "0@0:0 1:1 2:2 3:3 | 1@0:4 1:5 2:6 3:7 4:8")]
+    [InlineData("0 1 2 3 4 0.5 1.5 2.5 3.5", "0@0:0 1:1 2:2 3:3 4:4 | 1@0.5:5 1.5:6 2.5:7 3.5:8")]
+    [InlineData("4 5 6 7 0 1 2 3", "0:4 1:5 2:6 3:7 4:0 5:1 6:2 7:3")]
+    [InlineData("0 1 2 7 8 9 3 4 5 6", "0:0 1:1 2:2 3:6 4:7 5:8 6:9 7:3 8:4 9:5")]
+    [InlineData("0 1 2 4 3 5 6 7", "0:0 1:1 2:2 3:4 4:3 5:5 6:6 7:7")]
+    public void A_clock_that_restarts_begins_a_run_and_late_rows_are_sorted_in(string times, string expected)
+    {
+        var rows = times.Split(' ').Select((time, row) => $"{time},{row}\n");
+        Assert.Equal(expected, Show(Read("t,x\n" + string.Concat(rows), new() { Time = "t" })));
+    }
+
+    [Fact]
+    public void Exports_that_overlap_are_one_run()
+    {
+        int[] times = [0, 1, 2, 3, 4, 1, 2, 3, 4, 5];
+        var data = Read("t,x\n" + string.Concat(times.Select(time => $"{time},{time}\n")), new() { Time = "t" });
+        Assert.Equal("0:0 1:1 2:2 3:3 4:4 5:5", Show(data));
+    }
+
     [Fact]
     public void A_missing_cell_splits_the_run_and_the_rest_keeps_its_place()
     {
