@@ -37,6 +37,23 @@ public sealed class ExampleTests : ToolFolder
     public void The_ML_NET_example_forecasts_ten_rows() =>
         Assert.Equal(20, Run(Blocks("docs/inference.md", "csharp")[1]).Split(", ").Length);
 
+    [Fact]
+    public void The_TorchSharp_example_gains_from_its_energy_loss()
+    {
+        string printed = Run(Blocks("docs/torchsharp.md", "csharp")[0]);
+        double[] Scores(string name) =>
+            [
+                .. Regex
+                    .Matches(printed, name + @" ([\d.e-]+)")
+                    .Select(match => double.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture)),
+            ];
+
+        // The gains are 6 and 5 times, and another processor's rounding takes the training along another path.
+        Assert.InRange(Scores("mse")[1], 0, Scores("mse")[0] / 2.5);
+        Assert.InRange(Scores("drift")[1], 0, Scores("drift")[0] / 3);
+        Succeeds("inspect", "@pendulum-0.3.koopman");
+    }
+
     [SkippableFact]
     public void The_NumPy_example_opens_a_model() =>
         Assert.StartsWith(

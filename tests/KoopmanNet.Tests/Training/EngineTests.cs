@@ -4,14 +4,10 @@ using KoopmanNet.Training;
 
 namespace KoopmanNet.Tests.Training;
 
-// libtorch's thread count and its count of live tensors belong to the whole process.
-[CollectionDefinition(nameof(UsesLibTorch), DisableParallelization = true)]
-public sealed class UsesLibTorch;
-
 [Collection(nameof(UsesLibTorch))]
 public sealed class EngineTests
 {
-    public static TheoryData<int> Seeds { get; } = [.. Enumerable.Range(0, 24)];
+    public static TheoryData<int> Seeds { get; } = [.. Enumerable.Range(0, 48)];
 
     [Theory]
     [MemberData(nameof(Seeds))]
@@ -26,9 +22,11 @@ public sealed class EngineTests
     [InlineData(0)]
     [InlineData(1)]
     [InlineData(4)]
+    [InlineData(14)]
+    [InlineData(39)]
     public void The_gradient_is_the_slope_of_the_weighted_loss(int seed)
     {
-        var (shape, parameters, batch, options) = RandomCase<double>(seed);
+        var (shape, parameters, batch, options) = EngineCase<double>.Random(seed);
         using var engine = new FusedEngine<double>(shape, parameters, options);
         engine.Evaluate(batch);
         double[] gradient = engine.Gradient.Values.ToArray();
@@ -51,10 +49,12 @@ public sealed class EngineTests
         }
     }
 
-    [Fact]
-    public void The_fused_gradient_has_the_same_bits_on_any_number_of_threads()
+    [Theory]
+    [InlineData(1)]
+    [InlineData(39)]
+    public void The_fused_gradient_has_the_same_bits_on_any_number_of_threads(int seed)
     {
-        var (shape, parameters, batch, options) = RandomCase<float>(3, windows: 1100);
+        var (shape, parameters, batch, options) = EngineCase<float>.Random(seed, windows: 1100);
         Assert.Equal(Gradient(1), Gradient(2));
         Assert.Equal(Gradient(1), Gradient(5));
 
@@ -66,16 +66,19 @@ public sealed class EngineTests
         }
     }
 
-    [Fact]
-    public void A_fused_step_with_its_optimiser_allocates_nothing()
+    [Theory]
+    [InlineData(1)]
+    [InlineData(39)]
+    public void A_fused_step_with_its_optimiser_allocates_nothing(int seed)
     {
-        var (shape, parameters, batch, options) = RandomCase<float>(1);
+        var (shape, parameters, batch, options) = EngineCase<float>.Random(seed);
         using var engine = new FusedEngine<float>(shape, parameters, options);
         var optimiser = new Soap<float>(shape.Shapes);
         long before = 0;
         for (int step = 1; step <= 60; step++)
         {
-            before = step == 20 ? GC.GetAllocatedBytesForCurrentThread() : before;
+            if (step == 20)
+                before = GC.GetAllocatedBytesForCurrentThread();
             batch.Draw(new Rng(0, step));
             engine.Evaluate(batch);
             optimiser.Precondition(engine.Gradient, step);
@@ -87,73 +90,23 @@ public sealed class EngineTests
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         LibTorch.Load();
-        var (shape, parameters, batch, options) = RandomCase<T>(seed);
+        var (shape, parameters, batch, options) = EngineCase<T>.Random(seed);
         using var fused = new FusedEngine<T>(shape, parameters, options);
         using var torch = new TorchEngine<T>(shape, parameters, options);
+
         // The second round shows that the modules see a change to the buffer, and that no gradient is left over.
         for (int round = 0; round < 2; round++)
         {
-            Losses expected = torch.Evaluate(batch),
-                actual = fused.Evaluate(batch);
-            Assert.Equal(1, actual.Reconstruction / expected.Reconstruction, tolerance);
-            Assert.Equal(1, actual.Linearity / expected.Linearity, tolerance);
+            var expected = torch.Evaluate(batch);
+            var actual = fused.Evaluate(batch);
+            Assert.Equal(expected.Reconstruction, actual.Reconstruction, tolerance * expected.Reconstruction);
+            Assert.Equal(expected.Linearity, actual.Linearity, tolerance * expected.Linearity);
             Assert.Equal(1, actual.Prediction / expected.Prediction, tolerance);
             foreach (var (wanted, found) in torch.Gradient.Matrices.Zip(fused.Gradient.Matrices))
-                Assert.InRange(
-                    found.As<double>().Minus(wanted.As<double>()).Norm(),
-                    0,
-                    tolerance * wanted.As<double>().Norm()
-                );
+                EngineCase<T>.RequireClose(wanted, found, tolerance);
+
             Blas.Scale(parameters.Values, parameters.Values, T.CreateTruncating(0.9));
             batch.Draw(new Rng(seed, 1));
         }
-    }
-
-    /// <summary>Ragged widths, every activation, one to three layers, with and without inputs.</summary>
-    private static (Architecture, Packed<T>, Batch<T>, TrainingOptions) RandomCase<T>(int seed, int? windows = null)
-        where T : unmanaged, IFloatingPointIeee754<T>
-    {
-        var random = new Rng(seed, -1);
-        int features = 1 + random.Below(12),
-            targets = 1 + random.Below(7),
-            inputs = seed % 2 * (1 + random.Below(3)),
-            horizon = 1 + random.Below(seed % 4 == 2 ? 90 : 20);
-        int[] hidden = [.. Enumerable.Range(0, 1 + random.Below(3)).Select(_ => 1 + random.Below(40))];
-        var shape = new Architecture(
-            features,
-            targets,
-            inputs,
-            1 + random.Below(18),
-            hidden,
-            (Activation)(seed % 3),
-            horizon
-        );
-        var options = new TrainingOptions
-        {
-            BatchSize = windows ?? (1 + random.Below(150)),
-            HorizonSamples = 1 + random.Below(9),
-            ReconstructionWeight = random.Uniform(0.1, 2),
-            LinearityWeight = random.Uniform(0.1, 2),
-            PredictionWeight = random.Uniform(0.1, 2),
-        };
-        var parameters = new Packed<T>(shape.Shapes);
-        foreach (var matrix in parameters.Matrices)
-            Mat.Build(matrix.Rows, matrix.Cols, (_, _) => random.Normal() / Math.Sqrt(matrix.Rows))
-                .As<T>()
-                .CopyTo(matrix);
-        var rows = Mat.Build(100, features + targets + inputs, (_, _) => random.Normal()).As<T>();
-        var batch = new Batch<T>(
-            new(
-                rows.ColRange(0, features).Copy(),
-                rows.ColRange(features, targets).Copy(),
-                rows.ColRange(features + targets, inputs).Copy(),
-                [.. Enumerable.Range(0, rows.Rows - horizon)],
-                horizon
-            ),
-            options.BatchSize,
-            options.HorizonSamples
-        );
-        batch.Draw(new Rng(seed));
-        return (shape, parameters, batch, options);
     }
 }

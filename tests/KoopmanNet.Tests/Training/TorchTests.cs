@@ -1,4 +1,5 @@
 using KoopmanNet.Numerics;
+using KoopmanNet.Tests.Training.Modules;
 using KoopmanNet.Training;
 using TorchSharp;
 using static KoopmanNet.Tests.Training.Samples;
@@ -9,40 +10,40 @@ namespace KoopmanNet.Tests.Training;
 public sealed class TorchTests
 {
     [Theory]
-    [InlineData(false, 0)]
-    [InlineData(true, 2)]
-    public void The_model_forecasts_what_the_modules_roll_out(bool forced, int delays)
+    [MemberData(nameof(ModuleSamples.Forms), MemberType = typeof(ModuleSamples))]
+    public void The_trainers_model_forecasts_what_its_modules_roll_out(string form)
     {
         const int Steps = 20;
-        var data = forced ? Forced : Pendulum;
-        var problem = new Problem(data, Small with { Delays = delays }, Quick, new() { Horizon = Steps });
+        var data = ModuleSamples.DataOf(form);
+        var problem = new Problem(new(data), ModuleSamples.OptionsOf(form), Quick, new() { Horizon = Steps });
         var parameters = problem.Linear.Parameters<double>(problem.Shape, Quick);
         var random = new Rng(0);
         foreach (ref double value in parameters.Values)
             value += 0.1 * random.Normal();
         var model = ModelBuilder.Build(problem, parameters, []);
-        var run = data.Validation![0];
-        double[] start = run.X.Flat(0, delays + 1).ToArray();
+
+        var run = data.Grid.Runs[0];
+        var layout = problem.Source.Layout;
+        var inputs = run.U.RowRange(layout.History, layout.InputRows(Steps));
+        double[] start = layout.StateAt(run, layout.History);
         // Without inputs, asking for indexes goes through the eigendecomposition.
-        var forecast = forced
-            ? model.Predict(start, Steps, new() { Inputs = run.U.RowRange(delays, Steps).ToArray() })
-            : model.Predict(start, [.. Enumerable.Range(1, Steps).Select(step => step * model.Dt)]);
+        var forecast =
+            layout.Inputs > 0
+                ? model.Predict(start, Steps, new() { Inputs = inputs.ToArray() })
+                : model.Predict(start, [.. Enumerable.Range(1, Steps).Select(step => step * model.Dt)]);
 
         LibTorch.Load();
         using var engine = new TorchEngine<double>(problem.Shape, parameters, Quick);
         using var scope = torch.NewDisposeScope();
-        var features = torch.tensor(problem.Coordinates.ToFeatures.Apply(Mat.Column(start)).Data).view(1, -1);
-        var inputs = forced
-            ? torch
-                .tensor(problem.Coordinates.InputScaling.Apply(run.U.RowRange(delays, Steps).Transposed()).Data)
-                .view(Steps, 1, 1)
-            : null;
-        double[] scaled =
-        [
-            .. engine.Modules.Forecast(features, inputs, [.. Enumerable.Range(1, Steps)]).data<double>(),
-        ];
-        var expected = problem.Coordinates.Scaling.Inverse().Apply(new Mat<double>(scaled, Steps, 2).Transposed());
-        Assert.InRange(Mat.From(forecast.States).Minus(expected.Transposed()).Norm(), 0, 1e-10);
+        var coordinates = problem.Coordinates;
+        var features = coordinates.ToFeatures.Apply(Mat.Column(layout.EncoderRows(run).Row(0))).Transposed();
+        var scaledInputs = Tensors.From(coordinates.InputScaling.Apply(inputs.Transposed()).Transposed());
+        var y = engine.Modules.Encoder.call(Tensors.From(features));
+        var ahead = engine.Modules.Koopman.Rollout(y, Steps, scaledInputs.unsqueeze(0))[0];
+        var targets = engine.Modules.Decode(ahead, layout.Feedthrough ? scaledInputs.narrow(0, 1, Steps) : null);
+
+        var expected = coordinates.Scaling.Inverse().Apply(targets.ToMat().Transposed()).Transposed();
+        Assert.InRange(Mat.From(forecast.States).Minus(expected).Norm(), 0, 1e-12 * expected.Norm());
     }
 
     [Fact]
@@ -86,8 +87,9 @@ public sealed class TorchTests
                     Engine = TrainingEngine.Torch,
                 }
             );
-        // TorchSharp counts a parameter twice when it is made from a tensor, and once when it is freed. These networks have 15.
-        Assert.Equal(before + (50 * 15), torch.Tensor.TotalCount);
+        // TorchSharp counts a parameter twice when it is made from a tensor, and once when it is freed.
+        const int Parameters = 17;
+        Assert.Equal(before + (50 * Parameters), torch.Tensor.TotalCount);
         Assert.Equal(live, DisposeScopeManager.Statistics.ThreadTotalLiveCount);
     }
 

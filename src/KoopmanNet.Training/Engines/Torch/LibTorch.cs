@@ -9,18 +9,20 @@ namespace KoopmanNet.Training;
 /// </summary>
 internal static class LibTorch
 {
-    /// <summary>Why the libraries cannot be loaded, or null once they are.</summary>
-    private static readonly Lazy<string?> Failure = new(TryLoad);
+    private static readonly Lazy<string?> Outcome = new(TryLoad);
+
+    /// <summary>Loads the libraries, and gives the reason if that fails.</summary>
+    public static string? Failure => Outcome.Value;
 
     /// <summary>Starts to load on another thread. It takes a good part of a second, which other work can hide.</summary>
-    public static void StartLoading() => Task.Run(() => Failure.Value);
+    public static void StartLoading() => Task.Run(() => Failure);
 
     /// <summary>Loads the libraries for the torch engine.</summary>
     public static void Load() =>
         KoopmanException.Require(
-            Failure.Value is null,
+            Failure is null,
             "training.engine",
-            $"The torch engine cannot start: {Failure.Value} "
+            $"The torch engine cannot start: {Failure} "
                 + "Set training.engine to fused, which needs no native library."
         );
 
