@@ -10,14 +10,15 @@ public sealed record KoopmanTransformOptions
     public int ReencodeEvery { get; init; }
 
     /// <summary>
-    /// A vector column with the whole state: delays + 1 rows, oldest first. By default each channel comes from the column of its
-    /// own name, which with delays is a vector of its delays + 1 latest values, oldest first.
+    /// A vector column with the state's delays + 1 rows of outputs, oldest first. By default each channel comes from
+    /// the column of its own name, which with delays is a vector of its delays + 1 latest values, oldest first.
     /// </summary>
     public string? StateColumn { get; init; }
 
     /// <summary>
-    /// A vector column with a row of control inputs for each step. By default each input comes from the column of its own name,
-    /// which has a value for each step.
+    /// A vector column with a row of control inputs for each step. A model with input delays takes the rows before the
+    /// start first, and one with feedthrough takes one row more at the end. By default each input comes from the column
+    /// of its own name, which has a value for each of those rows.
     /// </summary>
     public string? InputsColumn { get; init; }
 

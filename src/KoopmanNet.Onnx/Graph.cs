@@ -18,7 +18,11 @@ internal sealed class Graph
     private long bytes;
     private int values;
 
-    public Graph(string name, Graph? parent = null) => (Proto, root) = (new() { Name = name }, parent?.root ?? this);
+    public Graph(string name, Graph? parent = null)
+    {
+        Proto = new() { Name = name };
+        root = parent?.root ?? this;
+    }
 
     public GraphProto Proto { get; }
 
@@ -73,7 +77,7 @@ internal sealed class Graph
 
     public string[] Op(string type, string[] inputs, int outputs, params AttributeProto[] attributes)
     {
-        string[] names = [.. Enumerable.Range(0, outputs).Select(_ => $"{type}_{root.values++}")];
+        string[] names = [.. Enumerable.Range(0, outputs).Select(_ => NewName(type))];
         Proto.Node.Add(
             new NodeProto
             {
@@ -87,64 +91,73 @@ internal sealed class Graph
         return names;
     }
 
-    public string Cast(string value, DataType type) => Op("Cast", [value], Attribute("to", (long)type));
+    public string Cast(string value, DataType from, DataType to) =>
+        from == to ? value : Op("Cast", [value], Attribute("to", (long)to));
 
-    public string Matrix(string name, Mat<double> matrix, DataType type = DataType.Double) =>
+    public string Concat(int axis, params string[] parts) =>
+        parts.Length == 1 ? parts[0] : Op("Concat", parts, Attribute("axis", axis));
+
+    public string Reshape(string value, params long[] shape) => Op("Reshape", value, Integers(shape));
+
+    /// <summary>The columns of a matrix from one up to, and without, another.</summary>
+    public string Columns(string matrix, int first, int end) =>
+        Op("Slice", matrix, Integers(first), Integers(end), Integers(1));
+
+    public string Matrix(string name, Mat<double> matrix, DataType type) =>
         Numbers(name, matrix, type, matrix.Rows, matrix.Cols);
 
-    public string Vector(string name, double[] vector, DataType type = DataType.Double) =>
+    public string Vector(string name, double[] vector, DataType type) =>
         Numbers(name, new(vector, 1, vector.Length), type, vector.Length);
 
-    public string Scalar(double value) => Numbers($"number_{root.values++}", new([value], 1, 1), DataType.Double);
+    public string Scalar(double value, DataType type) => Numbers(NewName("number"), new([value], 1, 1), type);
 
     public string Integers(params long[] list) =>
-        Constant($"integers_{root.values++}", DataType.Int64, [list.Length], MemoryMarshal.AsBytes<long>(list));
+        Constant(NewName("integers"), DataType.Int64, [list.Length], MemoryMarshal.AsBytes<long>(list));
 
     public string Integer(long value) =>
-        Constant($"integer_{root.values++}", DataType.Int64, [], MemoryMarshal.AsBytes<long>([value]));
+        Constant(NewName("integer"), DataType.Int64, [], MemoryMarshal.AsBytes<long>([value]));
+
+    public string True() => Constant(NewName("true"), DataType.Bool, [], [1]);
 
     private static ValueInfoProto Declare(string name, DataType type, object[] axes)
     {
-        var shape = new TensorShapeProto();
-        shape.Dim.Add(
-            axes.Select(axis =>
-                axis is int length
-                    ? new TensorShapeProto.Types.Dimension { DimValue = length }
-                    : new() { DimParam = (string)axis }
-            )
-        );
+        var shape = new TensorShapeProto { Dim = { axes.Select(Dimension) } };
+        var tensor = new TypeProto.Types.Tensor { ElemType = (int)type, Shape = shape };
         return new()
         {
             Name = name,
-            Type = new()
-            {
-                TensorType = new() { ElemType = (int)type, Shape = shape },
-            },
+            Type = new() { TensorType = tensor },
         };
+
+        static TensorShapeProto.Types.Dimension Dimension(object axis) =>
+            axis is int length ? new() { DimValue = length } : new() { DimParam = (string)axis };
     }
 
-    /// <summary>Constants live in the outermost graph, where every body sees them, and one name is stored once.</summary>
+    private string NewName(string kind)
+    {
+        root.values++;
+        return $"{kind}_{root.values}";
+    }
+
+    /// <summary>Constants live in the outermost graph, where every body sees them. One name is stored once.</summary>
     private string Numbers(string name, Mat<double> numbers, DataType type, params long[] axes)
     {
-        if (!root.constants.Add(name))
+        if (root.constants.Contains(name))
             return name;
-        root.bytes += (long)numbers.Rows * numbers.Cols * (type == DataType.Double ? 8 : 4);
+        root.constants.Add(name);
+        root.bytes += (long)numbers.Rows * numbers.Cols * (type == DataType.Double ? sizeof(double) : sizeof(float));
         if (root.bytes > MostBytes)
+        {
             throw new KoopmanException(
-                "The model cannot be exported: it is larger than the 2 GB that one ONNX file can hold. Fit it at a lower rank."
+                "The model cannot be exported: it is larger than the 2 GB that one ONNX file can hold. "
+                    + "Fit it at a lower rank."
             );
-        if (!numbers.IsFinite())
-            throw new KoopmanException(
-                $"The model cannot be exported: '{name}' holds a number that is not finite. The fit diverged; check the data and fit again."
-            );
-        return Constant(
-            name,
-            type,
-            axes,
+        }
+        var data =
             type == DataType.Double
                 ? MemoryMarshal.AsBytes<double>(numbers.Copy().Data)
-                : MemoryMarshal.AsBytes<float>(numbers.As<float>().Data)
-        );
+                : MemoryMarshal.AsBytes<float>(numbers.As<float>().Data);
+        return Constant(name, type, axes, data);
     }
 
     private string Constant(string name, DataType type, long[] axes, ReadOnlySpan<byte> data)

@@ -22,7 +22,7 @@ internal static class ExportCommand
             Description = "The whole forecast, or one piece: the operator is a step of K and B.",
             DefaultValueFactory = _ => "forecast",
         };
-        part.AcceptOnlyFromAmong("forecast", "encoder", "operator", "decoder");
+        part.AcceptOnlyFromAmong("forecast", "step", "encoder", "operator", "decoder");
         var force = Arguments.Overwrite();
         var command = new Command("export", "Write a model as an ONNX graph.") { path, output, part, reencode, force };
         command.SetAction(args =>

@@ -58,6 +58,16 @@ internal sealed record Dynamics(Mat<double> K, Mat<double> B, InputGain? Gain = 
         return (K.Plus(term.ColRange(0, Side)), B.Plus(term.ColRange(Side, Inputs)));
     }
 
+    /// <summary>A step, for export. <paramref name="u"/> is null without inputs.</summary>
+    public Operation Operations(Operation y, Operation? u)
+    {
+        var linear = new MatrixProduct("K", K, y, u is null ? null : new MatrixProduct("B", B, u));
+        if (Gain is null || u is null)
+            return linear;
+        var entries = Gain.Map.Operations("input_gain", new Concatenation(startsWithOne: false, y, u));
+        return new GainProduct(entries, u, Gain.Centre, linear);
+    }
+
     private bool Fits(InputGain gain) =>
         Inputs > 0
         && gain.Centre.Length == Inputs

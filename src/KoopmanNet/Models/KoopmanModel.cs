@@ -77,19 +77,19 @@ public sealed class KoopmanModel
 
     /// <summary>Reads a model file.</summary>
     /// <exception cref="KoopmanException">The file is missing, damaged or from a newer release.</exception>
-    public static KoopmanModel Load(string path) => new(ModelReader.Read(path));
+    public static KoopmanModel Load(string path) => new(ArchiveReader.Read(path, ModelReader.Read));
 
     /// <summary>Reads a model file from the stream's position to its end, and leaves the stream open.</summary>
     /// <exception cref="KoopmanException">The file is damaged or from a newer release.</exception>
-    public static KoopmanModel Load(Stream stream) => new(ModelReader.Read(stream, "The stream"));
+    public static KoopmanModel Load(Stream stream) => new(ArchiveReader.Read(stream, "The stream", ModelReader.Read));
 
     /// <summary>Writes a model file. If that fails, any earlier file stays whole.</summary>
     /// <exception cref="KoopmanException">The dictionary is your own, or the file cannot be written.</exception>
-    public void Save(string path) => AtomicFile.Write(path, new ModelWriter(Parts).Write);
+    public void Save(string path) => AtomicFile.Write(path, ModelWriter.Archive(Parts).WriteTo);
 
     /// <summary>Writes a model file to a stream, and leaves the stream open.</summary>
     /// <exception cref="KoopmanException">The model has a dictionary of your own.</exception>
-    public void Save(Stream stream) => new ModelWriter(Parts).Write(stream);
+    public void Save(Stream stream) => ModelWriter.Archive(Parts).WriteTo(stream);
 
     /// <summary>A copy of K in y' = K · y + B · u.</summary>
     public double[,] GetK() => Parts.Dynamics.K.ToArray();

@@ -4,14 +4,20 @@ using KoopmanNet.Numerics;
 
 namespace KoopmanNet.Storage;
 
-/// <summary>What the writer and the reader of a model file agree on. docs/model-file.md describes the format.</summary>
+/// <summary>What the writer and the reader of a model file agree on.</summary>
 internal static class ModelFormat
 {
-    public const string Name = "koopman-model",
-        Manifest = "model.json";
+    public const string Name = "koopman-model";
+    public const string Manifest = "model.json";
 
-    /// <summary>Raise it only for a change that would make an earlier release forecast wrongly.</summary>
-    public const int Version = 1;
+    /// <summary>The version that added past inputs, feedthrough and input gains.</summary>
+    public const int PlantVersion = 2;
+
+    /// <summary>
+    /// The newest version. Raise it only for models that an earlier release would forecast wrongly, and give it only
+    /// to those.
+    /// </summary>
+    public const int Version = PlantVersion;
 
     /// <summary>How the manifest spells a member of an enum.</summary>
     public static string Word<T>(T value)

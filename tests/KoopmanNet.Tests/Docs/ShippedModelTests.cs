@@ -1,7 +1,6 @@
 using KoopmanNet.Data;
 using KoopmanNet.Tests.Cli;
 using KoopmanNet.Tests.Onnx;
-using Microsoft.ML.OnnxRuntime;
 
 namespace KoopmanNet.Tests.Docs;
 
@@ -18,7 +17,7 @@ public sealed class ShippedModelTests : ToolFolder
         var model = KoopmanModel.Load(path);
         Assert.InRange(Evaluator.Score(model, Systems.Simulate(system, 50, seed: 99)).Mse, 0, mse);
         Succeeds("export", path, "--onnx", "@model.onnx");
-        using var session = new InferenceSession(PathOf("model.onnx"));
-        OnnxExportTests.AssertForecast(session, model, batch: 5, steps: 50, every: 0);
+        using var runner = new OnnxRunner(model);
+        OnnxExportTests.AssertForecast(runner, model, batch: 5, steps: 50, every: 0);
     }
 }

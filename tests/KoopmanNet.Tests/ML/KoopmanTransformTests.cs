@@ -1,4 +1,5 @@
 using KoopmanNet.ML;
+using KoopmanNet.Tests.Prediction;
 using KoopmanNet.Tests.Storage;
 using Microsoft.ML;
 using Microsoft.ML.Data;
@@ -54,6 +55,28 @@ public sealed class KoopmanTransformTests
             output.GetColumn<float[]>("Encoded")
         );
         Assert.InRange(ml.Regression.Evaluate(output).RSquared, 0.95, 1);
+    }
+
+    [Fact]
+    public void Past_inputs_and_the_row_for_feedthrough_come_in_the_input_columns()
+    {
+        // Two past rows, two steps and one row more.
+        var model = PlantedPlants.Random(new(1, 2, 0, 2, Feedthrough: true), InputEffect.Neural);
+        var row = new PlantRow
+        {
+            Output = 0.5,
+            First = [1, 2, 3, 4, 5],
+            Second = [-1, -2, -3, -4, -5],
+        };
+        double[] state = [0.5, 1, -1, 2, -2];
+        double[] expected = new double[2];
+        model.PredictInto(state, expected, [3, -3, 4, -4, 5, -5]);
+        var data = ml.Data.LoadFromEnumerable([row]);
+        var output = ml.Transforms.Koopman(model, new() { Steps = 2 }).Fit(data).Transform(data);
+        Assert.Equal(Floats(expected), output.GetColumn<float[]>("Forecast").Single());
+        Assert.Equal(Floats(model.Encode(state, [3, -3])), output.GetColumn<float[]>("Encoded").Single());
+        var refusal = Assert.Throws<KoopmanException>(() => ml.Transforms.Koopman(model).Fit(data));
+        Assert.Contains("needs 4: the input's value at each step, after those of the 2 rows", refusal.Message);
     }
 
     [Fact]
@@ -167,5 +190,17 @@ public sealed class KoopmanTransformTests
     private sealed class Output
     {
         public float[] Forecast { get; set; } = [];
+    }
+
+    private sealed class PlantRow
+    {
+        [ColumnName("x0")]
+        public double Output { get; init; }
+
+        [ColumnName("u0"), VectorType(5)]
+        public double[] First { get; init; } = [];
+
+        [ColumnName("u1"), VectorType(5)]
+        public double[] Second { get; init; } = [];
     }
 }

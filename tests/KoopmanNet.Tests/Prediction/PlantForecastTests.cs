@@ -122,6 +122,21 @@ public sealed class PlantForecastTests
     }
 
     [Fact]
+    public void Each_bag_of_a_bilinear_model_steps_with_its_own_gain()
+    {
+        var model = PlantedPlants.BaggedBilinear();
+        // From y = (1, 0), the inputs (2, -1) are 1.5 and 0 from the centre. A row of a bag is [K B N₁ N₂].
+        var bags = model.Parts.Ensemble!.Operators;
+        double[] firsts = [.. Enumerable.Range(0, 40).Select(i => bags.Row(2 * i).ToArray()).Select(FirstChannel)];
+        var forecast = model.Predict([1, 0], 1, new() { Inputs = Mat.Row([2, -1]).ToArray(), Intervals = true });
+        var expected = Interval.Of(firsts, 0.9, forecast.States[0, 0]);
+        Assert.Equal(expected.Lower, forecast.Lower![0, 0], 1e-14);
+        Assert.Equal(expected.Upper, forecast.Upper![0, 0], 1e-14);
+
+        static double FirstChannel(double[] row) => row[0] + (2 * row[2]) - row[3] + (1.5 * row[4]);
+    }
+
+    [Fact]
     public void The_spectrum_takes_off_the_whole_effect_of_the_inputs()
     {
         var model = PlantedPlants.Bilinear();

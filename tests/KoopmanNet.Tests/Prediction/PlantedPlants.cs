@@ -36,6 +36,18 @@ internal static class PlantedPlants
             new(2, new Dense(Mat.Row([1, 2])))
         );
 
+    /// <summary>A bilinear model of two channels and two inputs, whose 40 bags each have a gain of their own.</summary>
+    public static KoopmanModel BaggedBilinear()
+    {
+        var k = Mat.From(Planted.R);
+        var b = Planted.Normal(2, 2, 1);
+        var n = Planted.Normal(2, 4, 2).Times(0.05);
+        var all = k.Beside(b).Beside(n);
+        var bags = Mat.Build(80, all.Cols, (i, j) => all[i % 2, j]).Plus(Planted.Normal(80, all.Cols, 3), 0.01);
+        var parts = Model(new(2, 2, 0), new(2), new(k, b, InputGain.Bilinear(n, [0.5, -1])), new(2)).Parts;
+        return new(parts with { FirstState = [1, 0.5], Ensemble = new(bags, 0.9) });
+    }
+
     /// <summary>Networks with random weights, small enough that forecasts stay bounded.</summary>
     public static KoopmanModel Random(StateLayout layout, InputEffect effect, int side = 5, int width = 7)
     {

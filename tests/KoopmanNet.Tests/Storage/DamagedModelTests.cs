@@ -33,7 +33,7 @@ public sealed class DamagedModelTests
     ];
 
     [Theory]
-    [InlineData("linear", "\"version\": 1", "\"version\": 2", "format version 2, from a newer KoopmanNet")]
+    [InlineData("linear", "\"version\": 1", "\"version\": 3", "format version 3, from a newer KoopmanNet")]
     [InlineData("linear", "koopman-model", "other", "'format' is not 'koopman-model'")]
     [InlineData("linear", "\"dt\": 0.1", "\"dt\": -1", "'dt' in model.json is -1, but must be a positive number")]
     [InlineData("linear", "\"dt\": 0.1,", "", "'dt' in model.json is missing")]
@@ -50,6 +50,9 @@ public sealed class DamagedModelTests
     [InlineData("neural", "\"hidden_layers\": 2", "\"hidden_layers\": 2000000000", "'encoder.hidden_layers'")]
     [InlineData("neural", "silu", "gelu", "must be one of silu, tanh, relu")]
     [InlineData("neural", "\"decoder.0.output.bias\"", "\"other\"", "decoder.0.output.bias.npy has no checksum")]
+    [InlineData("plant-bilinear-bagged", "\"input_gain\"", "\"other\"", "'input_gain' in model.json is missing")]
+    [InlineData("plant-neural", "\"feedthrough\": true", "\"feedthrough\": 1", "must be true or false")]
+    [InlineData("plant-neural", "\"version\": 2", "\"version\": 1", "first_state.npy is 1 × 12")]
     public void A_wrong_manifest_is_refused_with_the_cause(string kind, string before, string after, string cause) =>
         Assert.Contains(cause, Refusal(Repacked(kind, "model.json", bytes => Replace(bytes, before, after))));
 
@@ -152,6 +155,7 @@ public sealed class DamagedModelTests
     [InlineData("linear-inputs-bagged")]
     [InlineData("rbf")]
     [InlineData("neural-no-hidden")]
+    [InlineData("plant-bilinear-bagged")]
     public void Any_odd_value_in_the_manifest_gives_a_refusal_or_a_model_that_forecasts(string kind)
     {
         JsonNode manifest = null!;

@@ -1,5 +1,5 @@
 using System.Text.Json;
-using KoopmanNet.Storage;
+using KoopmanNet.Models;
 using KoopmanNet.Tests.Cli;
 
 namespace KoopmanNet.Tests.Storage;
@@ -20,9 +20,11 @@ public sealed class FixtureTests : ToolFolder
 
     [Theory]
     [MemberData(nameof(ModelKinds.Names), MemberType = typeof(ModelKinds))]
-    public void Every_kind_has_a_fixture_of_the_current_version(string kind)
+    public void Every_kind_has_a_fixture_of_the_oldest_version_that_holds_it(string kind)
     {
-        string path = Path.Combine(Fixtures, $"v{ModelFormat.Version}-{kind}.koopman");
+        int version = ModelWriter.Version(ModelKinds.Get(kind).Parts);
+        Assert.Equal(kind.StartsWith("plant", StringComparison.Ordinal) ? 2 : 1, version);
+        string path = Path.Combine(Fixtures, $"v{version}-{kind}.koopman");
         if (!File.Exists(path) && Environment.GetEnvironmentVariable("KOOPMAN_ADD_FIXTURES") == "1")
         {
             ModelKinds.Get(kind).Save(path);
@@ -33,6 +35,12 @@ public sealed class FixtureTests : ToolFolder
         }
         Assert.Equal(ModelKinds.Get(kind).Observables, KoopmanModel.Load(path).Observables);
     }
+
+    [Fact]
+    public void Every_fixture_is_saved_again_as_the_same_bytes() =>
+        Assert.All(Directory.GetFiles(Fixtures, "*.koopman"), path =>
+            Assert.Equal(File.ReadAllBytes(path), ModelKinds.Bytes(KoopmanModel.Load(path)))
+        );
 
     [Fact]
     public void Every_fixture_opens_and_forecasts_as_it_did()

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using KoopmanNet.Models;
 using KoopmanNet.Numerics;
+using KoopmanNet.Tests.Prediction;
 
 namespace KoopmanNet.Tests.Storage;
 
@@ -26,6 +27,10 @@ internal static class ModelKinds
         ["neural-tanh-inputs-delays"] = () => Neural(Activation.Tanh, [7], inputs: 2, delays: 3),
         ["neural-relu"] = () => Neural(Activation.Relu, [6, 6, 6]),
         ["neural-no-hidden"] = () => Neural(Activation.Silu, []),
+        ["plant-past-inputs"] = () => PlantedPlants.Random(new(2, 1, 0, 3), InputEffect.Linear),
+        ["plant-feedthrough"] = () => PlantedPlants.Random(new(2, 1, 1, 0, true), InputEffect.Linear),
+        ["plant-bilinear-bagged"] = PlantedPlants.BaggedBilinear,
+        ["plant-neural"] = () => PlantedPlants.Random(new(2, 2, 2, 3, true), InputEffect.Neural),
     };
 
     private static readonly ConcurrentDictionary<string, KoopmanModel> Made = new();
@@ -68,7 +73,10 @@ internal static class ModelKinds
 
     /// <summary>Inputs for a forecast, the same on every call.</summary>
     public static double[,] Inputs(KoopmanModel model, int steps) =>
-        Mat.Build(steps, model.Columns.Inputs.Count, (i, j) => ((((i * 7) + (j * 3)) % 9) - 4) / 8.0).ToArray();
+        Mat.Build(model.Parts.Layout.InputRows(steps), model.Columns.Inputs.Count, (i, j) =>
+                ((((i * 7) + (j * 3)) % 9) - 4) / 8.0
+            )
+            .ToArray();
 
     public static double[,] Forecast(KoopmanModel model, int steps = 20) =>
         model.Predict(model.GetFirstState(), steps, new() { Inputs = Inputs(model, steps) }).States;

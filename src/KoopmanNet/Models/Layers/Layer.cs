@@ -1,10 +1,12 @@
 using KoopmanNet.Numerics;
+using KoopmanNet.Storage;
 
 namespace KoopmanNet.Models;
 
 /// <summary>
-/// One immutable stage of an encoder or a decoder. It maps blocks that have a row for each feature and a column for
-/// each sample, so that vectors run along the samples however few the features are.
+/// One immutable stage of an encoder, a decoder or an input gain. It knows its forward pass, its form in a model file
+/// and its operations for export. It maps blocks that have a row for each feature and a column for each sample, so
+/// that vectors run along the samples however few the features are.
 /// </summary>
 internal abstract class Layer(int inputs, int outputs)
 {
@@ -14,8 +16,20 @@ internal abstract class Layer(int inputs, int outputs)
 
     public virtual bool IsAffine => false;
 
+    /// <summary>Whether this lifts its input to a dictionary whose first function is the constant 1.</summary>
+    public virtual bool StartsWithConstant => false;
+
     /// <summary>Writes the image of <paramref name="x"/> into <paramref name="y"/>, which must not overlap it.</summary>
     public abstract void Apply(in Mat<double> x, in Mat<double> y);
+
+    /// <summary>
+    /// Writes the layer's fields, the first of which is its "type", and adds its arrays under <paramref name="name"/>.
+    /// <see cref="Pipeline.Read"/> must know the type.
+    /// </summary>
+    public abstract void Write(ArchiveWriter file, string name);
+
+    /// <summary>The image of <paramref name="x"/>, with the constants named as in the file.</summary>
+    public abstract Operation Operations(string name, Operation x);
 
     public Mat<double> Apply(in Mat<double> x)
     {

@@ -1,11 +1,19 @@
 using KoopmanNet.Numerics;
+using KoopmanNet.Storage;
 
 namespace KoopmanNet.Models;
 
-/// <summary>y = skip · x + output(activation(hidden(… x))): a linear map with a multilayer perceptron beside it.</summary>
+/// <summary>
+/// y = skip · x + output(activation(hidden(… x))): a linear map with a multilayer perceptron beside it.
+/// </summary>
 internal sealed class Network(Dense[] hidden, Dense output, Mat<double> skip, Activation activation)
     : Layer(skip.Cols, skip.Rows)
 {
+    public const string Type = "network";
+
+    private const int MostHiddenLayers = 1000;
+    private const int WidestHidden = 1 << 16;
+
     private readonly LinearMap skip = new(skip);
 
     public Dense[] Hidden { get; } = hidden;
@@ -15,6 +23,34 @@ internal sealed class Network(Dense[] hidden, Dense output, Mat<double> skip, Ac
     public Mat<double> Skip => skip.Matrix;
 
     public Activation Activation { get; } = activation;
+
+    private ElementFunction Function =>
+        Activation switch
+        {
+            Activation.Silu => ElementFunction.Silu,
+            Activation.Tanh => ElementFunction.Tanh,
+            _ => ElementFunction.Relu,
+        };
+
+    public static Network Read(StoredLayer stored)
+    {
+        var hidden = new Dense[stored.Fields["hidden_layers"].Integer(0, MostHiddenLayers)];
+        int width = stored.Inputs;
+        for (int i = 0; i < hidden.Length; i++)
+        {
+            hidden[i] = Dense.Read(stored.Part($"hidden.{i}", width));
+            width = hidden[i].Outputs;
+            if (width > WidestHidden)
+            {
+                throw new InvalidDataException(
+                    $"a hidden layer has {width:N0} units, and the limit is {WidestHidden:N0}"
+                );
+            }
+        }
+        var output = Dense.Read(stored.Part("output", width));
+        var skip = stored.Matrix("skip", output.Outputs);
+        return new(hidden, output, skip, stored.Fields["activation"].Word<Activation>());
+    }
 
     public override void Apply(in Mat<double> x, in Mat<double> y)
     {
@@ -46,5 +82,28 @@ internal sealed class Network(Dense[] hidden, Dense output, Mat<double> skip, Ac
                 Blas.Scale<double>(tangents.Row(i), tangents.Row(i), slopes[i, 0]);
         }
         return (Output.Weights * tangents).Plus(Skip * directions);
+    }
+
+    public override void Write(ArchiveWriter file, string name)
+    {
+        file.Json.WriteString("type", Type);
+        file.Json.WriteString("activation", ModelFormat.Word(Activation));
+        file.Json.WriteNumber("hidden_layers", Hidden.Length);
+        foreach (var (i, layer) in Hidden.Index())
+            layer.WriteArrays(file, $"{name}.hidden.{i}");
+        Output.WriteArrays(file, name + ".output");
+        file.Add(name + ".skip", Skip);
+    }
+
+    public override Operation Operations(string name, Operation x)
+    {
+        var values = x;
+        foreach (var (i, layer) in Hidden.Index())
+        {
+            var sums = layer.Operations($"{name}.hidden.{i}", values, float32Suffices: true);
+            values = new Elementwise(Function, sums) { Float32Suffices = true };
+        }
+        var perceptron = Output.Operations(name + ".output", values, float32Suffices: true);
+        return new MatrixProduct(name + ".skip", Skip, x, perceptron) { Float32Suffices = true };
     }
 }

@@ -1,40 +1,75 @@
 using KoopmanNet.Data;
 using KoopmanNet.Numerics;
+using KoopmanNet.Storage;
 
 namespace KoopmanNet.Models;
 
 /// <summary>Layers one after another. With none, it is the identity.</summary>
 internal sealed class Pipeline : Layer
 {
+    private const int MostLayers = 32;
+
+    private static readonly OrderedDictionary<string, LayerReader> Readers = new()
+    {
+        [Scaling.Type] = Scaling.Read,
+        [Dense.Type] = Dense.Read,
+        [Network.Type] = Network.Read,
+        [PolynomialLayer.Type] = PolynomialLayer.Read,
+        [RbfLayer.Type] = RbfLayer.Read,
+        [FourierLayer.Type] = FourierLayer.Read,
+    };
+
+    private readonly int widest;
+
     public Pipeline(int inputs, params Layer[] layers)
         : base(inputs, layers.Length == 0 ? inputs : layers[^1].Outputs)
     {
-        Layers = layers;
-        Widest = inputs;
-        foreach (var layer in layers)
+        Layers = [.. layers.SelectMany(layer => layer is Pipeline inner ? inner.Layers : [layer])];
+        widest = inputs;
+        int width = inputs;
+        foreach (var layer in Layers)
         {
-            if (layer.Inputs != inputs)
-                throw new ArgumentException($"A layer takes {layer.Inputs} values where there are {inputs}.");
-            inputs = layer.Outputs;
-            Widest = Math.Max(Widest, inputs);
+            if (layer.Inputs != width)
+                throw new ArgumentException($"A layer takes {layer.Inputs} values where there are {width}.");
+            width = layer.Outputs;
+            widest = Math.Max(widest, width);
         }
     }
 
+    private delegate Layer LayerReader(StoredLayer stored);
+
+    /// <summary>None of them is a pipeline.</summary>
     public Layer[] Layers { get; }
 
     public override bool IsAffine => Layers.All(layer => layer.IsAffine);
 
-    /// <summary>How many samples a block should hold: enough to fill the vectors, and few enough for wide data.</summary>
-    public int BlockSize => Math.Clamp(Scratch.BlockNumbers / Widest, 1, 128);
+    public override bool StartsWithConstant => Layers is [.., { StartsWithConstant: true }];
 
-    private int Widest { get; }
+    /// <summary>How many samples a block should hold: enough to fill the vectors, and few enough for wide data.</summary>
+    public int BlockSize => Math.Clamp(Scratch.BlockNumbers / widest, 1, 128);
+
+    /// <summary>Reads the list of layers that has this name in the manifest.</summary>
+    public static Pipeline Read(ModelArchive archive, string name, int inputs)
+    {
+        var pipeline = new Pipeline(inputs);
+        foreach (var (i, fields) in archive.Manifest[name].Items(MostLayers).Index())
+        {
+            var read = Readers.GetValueOrDefault(fields["type"].Text())
+                ?? throw fields["type"].Wrong($"one of {string.Join(", ", Readers.Keys)}");
+            pipeline = pipeline.Then(read(new(archive, fields, $"{name}.{i}", pipeline.Outputs)));
+        }
+        return pipeline;
+    }
 
     public Pipeline Then(params Layer[] more) => new(Inputs, [.. Layers, .. more]);
 
     public override void Apply(in Mat<double> x, in Mat<double> y)
     {
         if (Layers.Length == 0)
-            x.CopyTo(y);
+        {
+            SingleSample.Copy(x, y);
+            return;
+        }
         using var scratch = Scratch.Open();
         var values = x;
         for (int i = 0; i < Layers.Length; i++)
@@ -45,7 +80,10 @@ internal sealed class Pipeline : Layer
         }
     }
 
-    /// <summary>Writes the image of each window's state, <paramref name="step"/> rows in, from window <paramref name="first"/> on.</summary>
+    /// <summary>
+    /// Writes the image of each window's state, <paramref name="step"/> rows in, from window <paramref name="first"/>
+    /// on.
+    /// </summary>
     public void Apply(Windows windows, long first, int step, Mat<double> y)
     {
         if (Layers.Length == 0)
@@ -63,14 +101,14 @@ internal sealed class Pipeline : Layer
     public Mat<double> ApplyToRows(Mat<double> rows)
     {
         var result = new Mat<double>(rows.Rows, Outputs);
-        Cores.ForRanges(rows.Rows, BlockSize, (at, count) =>
+        Cores.ForRanges(rows.Rows, BlockSize, (first, count) =>
         {
             using var scratch = Scratch.Open();
-            Mat<double> x = scratch.Take(Inputs, count),
-                y = scratch.Take(Outputs, count);
-            Blas.Transpose(rows.RowRange(at, count), x);
+            var x = scratch.Take(Inputs, count);
+            var y = scratch.Take(Outputs, count);
+            Blas.Transpose(rows.RowRange(first, count), x);
             Apply(x, y);
-            Blas.Transpose(y, result.RowRange(at, count));
+            Blas.Transpose(y, result.RowRange(first, count));
         });
         return result;
     }
@@ -78,7 +116,30 @@ internal sealed class Pipeline : Layer
     public override Mat<double> Tangent(Mat<double> point, Mat<double> directions)
     {
         foreach (var layer in Layers)
-            (point, directions) = (layer.Apply(point), layer.Tangent(point, directions));
+        {
+            directions = layer.Tangent(point, directions);
+            point = layer.Apply(point);
+        }
         return directions;
+    }
+
+    /// <summary>Writes the list of layers as a member of the manifest.</summary>
+    public override void Write(ArchiveWriter file, string name)
+    {
+        file.Json.WriteStartArray(name);
+        foreach (var (i, layer) in Layers.Index())
+        {
+            file.Json.WriteStartObject();
+            layer.Write(file, $"{name}.{i}");
+            file.Json.WriteEndObject();
+        }
+        file.Json.WriteEndArray();
+    }
+
+    public override Operation Operations(string name, Operation x)
+    {
+        foreach (var (i, layer) in Layers.Index())
+            x = layer.Operations($"{name}.{i}", x);
+        return x;
     }
 }

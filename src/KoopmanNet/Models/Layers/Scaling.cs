@@ -1,10 +1,15 @@
 using KoopmanNet.Numerics;
+using KoopmanNet.Storage;
 
 namespace KoopmanNet.Models;
 
-/// <summary>y = (x + before) · factor + after, for each feature. The shift comes first so that a large mean costs no digits.</summary>
+/// <summary>
+/// y = (x + before) · factor + after, for each feature. The shift comes first so that a large mean costs no digits.
+/// </summary>
 internal sealed class Scaling(double[] before, double[] factor, double[] after) : Layer(factor.Length, factor.Length)
 {
+    public const string Type = "scaling";
+
     public double[] Before { get; } = before;
 
     public double[] Factor { get; } = factor;
@@ -16,6 +21,13 @@ internal sealed class Scaling(double[] before, double[] factor, double[] after) 
     /// <summary>y = (x − centre) / spread.</summary>
     public static Scaling Of(double[] centre, double[] spread) =>
         new([.. centre.Select(c => -c)], [.. spread.Select(s => 1 / s)], new double[centre.Length]);
+
+    public static Scaling Read(StoredLayer stored) =>
+        new(
+            stored.Vector("before", stored.Inputs),
+            stored.Vector("factor", stored.Inputs),
+            stored.Vector("after", stored.Inputs)
+        );
 
     public Scaling Inverse() =>
         new([.. After.Select(a => -a)], [.. Factor.Select(f => 1 / f)], [.. Before.Select(b => -b)]);
@@ -34,4 +46,14 @@ internal sealed class Scaling(double[] before, double[] factor, double[] after) 
 
     public override Mat<double> Tangent(Mat<double> point, Mat<double> directions) =>
         Mat.Build(Inputs, directions.Cols, (i, j) => Factor[i] * directions[i, j]);
+
+    public override void Write(ArchiveWriter file, string name)
+    {
+        file.Json.WriteString("type", Type);
+        file.Add(name + ".before", Before);
+        file.Add(name + ".factor", Factor);
+        file.Add(name + ".after", After);
+    }
+
+    public override Operation Operations(string name, Operation x) => new Rescaling(name, x, Before, Factor, After);
 }

@@ -1,0 +1,11 @@
+namespace KoopmanNet;
+
+/// <summary>The type of the numbers that an exported model takes and gives.</summary>
+public enum ExportPrecision
+{
+    /// <summary>Single precision, with about 7 digits.</summary>
+    Float32,
+
+    /// <summary>Double precision, with about 16 digits, as in the library itself.</summary>
+    Float64,
+}
