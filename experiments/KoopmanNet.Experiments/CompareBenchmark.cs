@@ -1,7 +1,7 @@
 using System.CommandLine;
 using System.Diagnostics;
-using KoopmanNet.Cli.Commands;
 using KoopmanNet.Training;
+using KoopmanNet.Workflows;
 using KoopmanNet.Workflows.Compare;
 using KoopmanNet.Workflows.Config;
 using KoopmanNet.Workflows.Runs;
@@ -9,135 +9,139 @@ using KoopmanNet.Workflows.Runs;
 namespace KoopmanNet.Experiments;
 
 /// <summary>
-/// The default classical candidates of `koopman compare`: their errors beside plain NumPy least squares, and their time, with
-/// scoring, saving and the report, beside one training on the torch engine. Loading the data is left out on both sides.
+/// The default classical candidates of `koopman compare`: their errors beside those of peers/run_edmd.py, and their
+/// time, with scoring, saving and the report, beside one default training. Reading the data is left out on both sides.
 /// </summary>
-internal static class CompareBenchmark
+internal sealed class CompareBenchmark(Terminal terminal, Peers peers, bool trainsNetworks)
 {
-    // Test errors from NumPy: the mse, or for single states the ANAE in percent. 0 stands for a fit that is exact.
-    private static readonly (string Task, (string Model, double Error)[] References)[] Tasks =
+    // The polynomials that are checked against NumPy.
+    private static readonly Dictionary<string, PolynomialSize[]> Tasks = new()
+    {
+        ["slow-manifold"] = [new(1)],
+        ["pendulum"] = [new(1), new(3), new(9)],
+        ["wake-attractor"] = [new(1), new(3), new(5)],
+        ["wake-box"] = [new(1), new(3), new(5)],
+        ["burgers"] = [new(1, PodModes: 6), new(3, PodModes: 6)],
+        ["double-pendulum"] = [new(1), new(3), new(5)],
+    };
+
+    private readonly List<string[]> errors =
     [
-        ("slow-manifold", [("polynomial-1", 4.3e-4), ("polynomial-2", 0)]),
-        ("pendulum", [("polynomial-1", 1.5e-2), ("polynomial-3", 8.8e-5), ("polynomial-9", 7.6e-10)]),
-        ("wake-attractor", [("polynomial-1", 3.2e-3), ("polynomial-3", 1.1e-5), ("polynomial-5", 6.2e-8)]),
-        ("wake-box", [("polynomial-1", 1.2e-1), ("polynomial-3", 3.0e-4), ("polynomial-5", 1.1e-6)]),
-        ("burgers", [("polynomial-1", 2.7e-3), ("polynomial-3-pod6", 1.7e-4)]),
-        ("double-pendulum", [("polynomial-1", 7.5e-1), ("polynomial-3", 1.2e-1), ("polynomial-5", 7.7e-2)]),
-        ("naca0012", [("polynomial-1", 0.1)]),
+        ["task", "candidate", "observables", "test mse", "NumPy", "ratio"],
     ];
+
+    private readonly List<string[]> times =
+    [
+        ["task", "candidates", "best", "test mse", "seconds", "network seconds", "ratio"],
+    ];
+
+    private string? networkGain;
 
     public static Command Create(Terminal terminal)
     {
-        string[] names = [.. Tasks.Select(task => task.Task)];
-        var (folder, tasks) = (
-            TaskConfig.DataFolder(),
-            new Option<string[]>("--tasks")
-            {
-                Description = "The tasks to run.",
-                AllowMultipleArgumentsPerToken = true,
-                DefaultValueFactory = _ => names,
-            }
-        );
-        var alone = new Option<bool>("--classical-only") { Description = "Trains no networks." };
+        string[] names = [.. Tasks.Keys];
+        var folder = TaskConfig.DataFolder();
+        var python = Peers.Python();
+        var tasks = new Option<string[]>("--tasks")
+        {
+            Description = "The tasks to run.",
+            AllowMultipleArgumentsPerToken = true,
+            DefaultValueFactory = _ => names,
+        };
+        var classicalOnly = new Option<bool>("--classical-only") { Description = "Trains no networks." };
         var command = new Command("compare", "The errors and the time of koopman compare's classical candidates.")
         {
             folder,
+            python,
             tasks.AcceptOnlyFromAmong(names),
-            alone,
+            classicalOnly,
         };
         command.SetAction(args =>
-            Run(terminal, args.GetValue(folder), args.GetRequiredValue(tasks), !args.GetValue(alone))
-        );
+        {
+            using var peers = new Peers(args.GetRequiredValue(python));
+            var benchmark = new CompareBenchmark(terminal, peers, trainsNetworks: !args.GetValue(classicalOnly));
+            foreach (string task in args.GetRequiredValue(tasks))
+            {
+                if (TaskConfig.Load(terminal, task, args.GetValue(folder)) is var (config, data))
+                    benchmark.Measure(task, config, data);
+            }
+            benchmark.Print();
+        });
         return command;
     }
 
-    private static void Run(Terminal terminal, string? folder, string[] chosen, bool networks)
+    private static (ComparisonResult Result, double Seconds) CompareClassical(RunConfig config, DataSplit data)
     {
-        List<string[]> errors =
-        [
-            ["task", "candidate", "observables", "test error", "NumPy", "ratio"],
-        ];
-        List<string[]> times =
-        [
-            ["task", "candidates", "best", "test mse", "seconds", "torch seconds", "ratio"],
-        ];
-        string? gain = null;
-        foreach (var (task, references) in Tasks.Where(task => chosen.Contains(task.Task)))
+        var classical = DefaultCandidates.For(config, data).Where(keys => !keys.Over(config.Model).IsTrained);
+        string yaml = ConfigWriter.ToYaml(config with { Data = new(), Compare = [.. classical] });
+        var options = new WorkflowOptions
         {
-            if (TaskConfig.Load(terminal, task, folder) is not var (config, data))
-                continue;
-            var comparison = new Comparison(
-                config with
-                {
-                    Compare =
-                    [
-                        .. DefaultCandidates
-                            .For(config.Model, data)
-                            .Where(keys => keys.Over(config.Model).Observables != ObservableKind.Neural),
-                    ],
-                },
-                _ => { }
-            );
-            double seconds = Time(comparison);
-            foreach (var (name, reference) in references)
-            {
-                var fit = comparison.Ranked.First(candidate => candidate.Name == name).Fit!;
-                double error = config.Evaluation.Mode == EvaluationMode.States ? fit.Test!.Anae : fit.Test!.Mse;
-                errors.Add([
-                    task,
-                    name,
-                    $"{fit.Model.Latent}",
-                    $"{error:0.0e+0}",
-                    reference == 0 ? "exact" : $"{reference:0.0e+0}",
-                    reference == 0 ? "" : $"{error / reference:F2}",
-                ]);
-            }
-            double? torch = networks ? Train(config.Training with { Engine = TrainingEngine.Torch }).Seconds : null;
-            var best = comparison.Ranked[0];
-            times.Add([
-                task,
-                $"{comparison.Count}",
-                best.Name,
-                $"{best.Fit!.Test!.Mse:0.0e+0}",
-                $"{seconds:F1}",
-                $"{torch:F1}",
-                $"{seconds / torch:F2}",
-            ]);
-            terminal.Say($"{task}: {seconds:F1} s");
-            if (networks && task == "double-pendulum")
-            {
-                double polynomial = comparison
-                    .Ranked.Where(c => c is { Kind: ObservableKind.Polynomial, IsUsable: true })
-                    .Min(c => c.Fit!.Test!.Mse);
-                double[] ratios =
-                [
-                    .. Enumerable
-                        .Range(0, 3)
-                        .Select(seed => polynomial / Train(config.Training with { Seed = seed }).Score(data.Test)!.Mse),
-                ];
-                gain =
-                    $"On the double pendulum the lowest test mse of a polynomial is {ratios.Order().ElementAt(1):F1} times the network's (the median of "
-                    + $"{string.Join(", ", ratios.Select(r => $"{r:F1}"))}).";
-            }
+            Train = data.Train,
+            Validation = data.Validation,
+            Test = data.Test,
+            Folder = Directory.CreateTempSubdirectory("koopman-compare-").FullName,
+        };
+        var clock = Stopwatch.StartNew();
+        var result = Workflow.Compare(WorkflowConfig.Parse(yaml), options);
+        double seconds = clock.Elapsed.TotalSeconds;
+        Directory.Delete(options.Folder, recursive: true);
+        return (result, seconds);
+    }
 
-            Fit Train(TrainingOptions training) => Fitter.Fit(config with { Training = training }, data, new(default));
+    private static Fit Train(RunConfig config, DataSplit data, TrainingOptions training) =>
+        Fitter.Fit(config with { Training = training }, data, new FitContext(CancellationToken.None));
+
+    /// <summary>How much more accurate the network is than the best polynomial, for three seeds.</summary>
+    private static string NetworkGain(RunConfig config, DataSplit data, ComparisonResult classical)
+    {
+        double polynomial = classical
+            .Candidates.Where(one => one is { Observables: ObservableKind.Polynomial, Status: CandidateStatus.Ok })
+            .Min(one => one.Test!.Mse);
+        var networks = Enumerable.Range(0, 3).Select(seed => Train(config, data, config.Training with { Seed = seed }));
+        double[] ratios = [.. networks.Select(network => polynomial / network.Score(data.Test)!.Mse)];
+        double median = ratios.Order().ElementAt(1);
+        return $"On the double pendulum the lowest test mse of a polynomial is {median:F1} times the network's "
+            + $"(the median of {string.Join(", ", ratios.Select(ratio => $"{ratio:F1}"))}).";
+    }
+
+    private void Measure(string task, RunConfig config, DataSplit data)
+    {
+        var (result, seconds) = CompareClassical(config, data);
+        AddErrors(task, result, data, config.Evaluation.Horizon!.Value);
+        double? network = trainsNetworks ? Train(config, data, config.Training).Seconds : null;
+        times.Add([
+            task,
+            $"{result.Candidates.Count}",
+            result.Best!.Name,
+            $"{result.Best.Test!.Mse:0.0e+0}",
+            $"{seconds:F1}",
+            $"{network:F1}",
+            $"{seconds / network:F2}",
+        ]);
+        terminal.Say($"{task}: {seconds:F1} s");
+        if (trainsNetworks && task == "double-pendulum")
+            networkGain = NetworkGain(config, data, result);
+    }
+
+    private void AddErrors(string task, ComparisonResult result, DataSplit data, int horizon)
+    {
+        string[] files = [peers.SaveNumberedRows("train", data.Train), peers.SaveNumberedRows("test", data.Test!)];
+        foreach (var (degree, modes) in Tasks[task])
+        {
+            string name = modes is null ? $"polynomial-{degree}" : $"polynomial-{degree}-pod{modes}";
+            var ours = result.Candidates.Single(candidate => candidate.Name == name);
+            var reply = peers.Run("run_edmd.py", [.. files, $"{horizon}", $"{degree}", $"{modes ?? 0}"]);
+            double mse = ours.Test!.Mse;
+            double? numpy = (double?)reply?["mse"];
+            errors.Add([task, name, $"{ours.Model!.Latent}", $"{mse:0.0e+0}", $"{numpy:0.0e+0}", $"{mse / numpy:F3}"]);
         }
+    }
+
+    private void Print()
+    {
         terminal.Table(errors);
         terminal.Out.WriteLine();
         terminal.Table(times);
-        terminal.Out.WriteLine(gain);
-    }
-
-    private static double Time(Comparison comparison)
-    {
-        string path = Directory.CreateTempSubdirectory("koopman-compare-").FullName;
-        var clock = Stopwatch.StartNew();
-        string config = Path.Combine(path, "benchmark.yaml");
-        File.WriteAllText(config, "data: {}");
-        using (var folder = RunFolder.Open(path, RunKind.Comparison, ConfigFile.Load(config)))
-            CompareCommand.Run(comparison, folder, new(TextWriter.Null, TextWriter.Null), default);
-        double seconds = clock.Elapsed.TotalSeconds;
-        Directory.Delete(path, recursive: true);
-        return seconds;
+        terminal.Out.WriteLine(networkGain);
     }
 }

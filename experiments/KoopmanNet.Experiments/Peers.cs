@@ -28,6 +28,20 @@ internal sealed class Peers(string python) : IDisposable
         return path;
     }
 
+    /// <summary>Saves runs of any lengths as rows, each of which starts with the number of its run.</summary>
+    public string SaveNumberedRows(string name, Trajectories data)
+    {
+        string path = Path.Combine(Folder, name + ".npy");
+        using var stream = File.Create(path);
+        Npy.WriteHeader(stream, $"({data.Sum(run => run.Length)}, {1 + data.Columns.States.Count})");
+        foreach (var (number, run) in data.Index())
+        {
+            for (int row = 0; row < run.Length; row++)
+                stream.Write(MemoryMarshal.AsBytes<double>([number, .. run.X.Row(row)]));
+        }
+        return path;
+    }
+
     /// <summary>The JSON on a script's last line, or null, with the reason printed, if it failed.</summary>
     public JsonNode? Run(string script, params string[] args)
     {

@@ -1,6 +1,7 @@
 """Extended DMD with monomials, in plain NumPy. Fits TRAIN.npy, and prints the mse on windows of TEST.npy.
 
-Usage: run_edmd.py TRAIN.npy TEST.npy HORIZON DEGREE [POD_MODES]
+Usage: run_edmd.py TRAIN.npy TEST.npy HORIZON DEGREE POD_MODES
+With 0 POD modes the whole state is lifted.
 Each file has a row for each sample: the number of its run, and then its channels.
 """
 import itertools
@@ -28,7 +29,7 @@ def windows(runs: list[np.ndarray], horizon: int) -> np.ndarray:
     return np.array([run[i : i + horizon + 1] for run in runs for i in range(0, len(run) - horizon, horizon)])
 
 
-def main(train_path: str, test_path: str, horizon: int, degree: int, pod_modes: int | None = None) -> None:
+def main(train_path: str, test_path: str, horizon: int, degree: int, pod_modes: int) -> None:
     runs = load_runs(train_path)
     before = np.vstack([run[:-1] for run in runs])
     after = np.vstack([run[1:] for run in runs])

@@ -24,13 +24,13 @@ public enum FitStatus
 public sealed class TrainResult
 {
     private readonly Fit fit;
-    private readonly Exhibit exhibit;
+    private readonly ReportData reportData;
     private readonly string dataDescription;
 
-    internal TrainResult(Fit fit, Exhibit exhibit, string dataDescription, IReadOnlyList<string> warnings)
+    internal TrainResult(Fit fit, ReportData reportData, string dataDescription, IReadOnlyList<string> warnings)
     {
         this.fit = fit;
-        this.exhibit = exhibit;
+        this.reportData = reportData;
         this.dataDescription = dataDescription;
         Model = StoredResiduals.Attach(fit.Model, fit.Residuals);
         Warnings = warnings;
@@ -70,7 +70,7 @@ public sealed class TrainResult
     public string Settings => ConfigWriter.ToYaml(fit.Config);
 
     /// <summary>The model's shape, scores and spectrum as lines of text.</summary>
-    public string Summary => Invariant.Run(() => FitSummary.Of(fit, exhibit));
+    public string Summary => Invariant.Run(() => FitSummary.Of(fit, reportData));
 
     /// <summary>Writes report.html and its figures, and returns a warning for whatever could not be written.</summary>
     /// <param name="folder">It is made if it is missing. An earlier report there is replaced.</param>
@@ -82,5 +82,5 @@ public sealed class TrainResult
     }
 
     internal IReadOnlyList<string> SaveReport(string folder) =>
-        Invariant.Run(() => RunReport.Write(folder, fit, exhibit, dataDescription, Warnings));
+        Invariant.Run(() => RunReport.Write(folder, fit, reportData, dataDescription, Warnings));
 }

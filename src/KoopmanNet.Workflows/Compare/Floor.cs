@@ -7,6 +7,9 @@ internal sealed record Floor(Scores Ranking, Scores? Test)
 {
     public const string Name = "repeat the first state";
 
+    /// <summary>The error that candidates are ranked against.</summary>
+    public double Error => Ranking.Mse;
+
     /// <summary>By more than a hundredth, since a model that repeats its state ties only to rounding.</summary>
     public static bool IsBeaten(Scores floor, Scores by) => by.Mse < 0.99 * floor.Mse;
 

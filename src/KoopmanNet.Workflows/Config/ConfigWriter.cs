@@ -29,7 +29,7 @@ internal static partial class ConfigWriter
     {
         var json = ToJson(config);
         bool isOneModel = config is { Compare: null, Sweep: null };
-        if (isOneModel && config.Model.Observables != ObservableKind.Neural)
+        if (isOneModel && !config.Model.IsTrained)
         {
             // Of the training keys, a classical fit reads the seed alone.
             json["training"] = new JsonObject { ["seed"] = config.Training.Seed };

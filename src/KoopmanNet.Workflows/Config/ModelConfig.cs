@@ -1,4 +1,5 @@
 using System.ComponentModel;
+using KoopmanNet.Data;
 using KoopmanNet.Training;
 using static KoopmanNet.ObservableKind;
 
@@ -102,6 +103,12 @@ internal record ModelConfig
     /// <summary>How many rows before the newest one a state reaches back.</summary>
     public int History => Math.Max(Delays, InputDelays);
 
+    /// <summary>Whether the observables are learned in steps of training, and not fitted at once.</summary>
+    public bool IsTrained => Observables == Neural;
+
+    /// <summary>Which rows and inputs make up a state of data with these columns.</summary>
+    public StateLayout LayoutFor(ColumnNames columns) => StateLayout.Of(columns, Delays, InputDelays, Feedthrough);
+
     /// <summary>The resampling behind the intervals, or null if there are none.</summary>
     public BaggingOptions? ToBagging(int seed)
     {
@@ -198,7 +205,8 @@ internal record ModelConfig
     }
 
     /// <summary>A warning for each of the <see cref="UnusedSettings"/>.</summary>
-    public IEnumerable<string> IdleKeys() => UnusedSettings().Select(setting => $"model.{HasNoEffect(setting)}");
+    public IEnumerable<string> UnusedKeyWarnings() =>
+        UnusedSettings().Select(setting => $"model.{HasNoEffect(setting)}");
 
     /// <summary>The sentence that says that a key belongs to other observables.</summary>
     public string HasNoEffect(Setting setting) =>

@@ -38,9 +38,6 @@ internal sealed record RunConfig
     /// </summary>
     internal ImmutableSortedSet<string> LeftOut { get; init; } = [];
 
-    /// <summary>What was chosen for the keys that were auto, and why: a sentence for each choice.</summary>
-    internal IReadOnlyList<string> Reasons { get; init; } = [];
-
     /// <summary>Whether the model has a key that is still to be chosen.</summary>
     public bool HasAuto => Auto.Any(IsAuto);
 

@@ -11,7 +11,7 @@ internal static class FitSummary
 {
     private const int MostEigenvalues = 20;
 
-    public static string Of(Fit fit, Exhibit exhibit)
+    public static string Of(Fit fit, ReportData reportData)
     {
         var text = new StringBuilder(ModelText.Heading(fit.Model));
         foreach (string line in fit.Choices)
@@ -24,7 +24,7 @@ internal static class FitSummary
                 fit.Model.Columns,
                 ("validation", fit.Validation),
                 ("test", fit.Test),
-                ("training (nothing held out)", holdsOut ? null : exhibit.ScoresOf(fit))
+                ("training (nothing held out)", holdsOut ? null : reportData.ScoresOf(fit))
             )
         );
         text.Append('\n').Append(SpectrumText.Tables(fit.Model, fit.Residuals, MostEigenvalues));

@@ -9,22 +9,26 @@ internal static class ComparisonReport
 {
     private const int MaxCurves = 6;
 
-    public static Page Build(Comparison comparison, IEnumerable<string> warnings)
+    /// <summary>Writes report.html and its figures, and returns what went wrong.</summary>
+    public static IReadOnlyList<string> Write(string folder, Comparison comparison, IEnumerable<string> warnings) =>
+        Page.Write(folder, () => Build(comparison, warnings));
+
+    private static Page Build(Comparison comparison, IEnumerable<string> warnings)
     {
         var verdict = new Verdict(comparison);
-        Candidate[] usable = [.. comparison.Ranked.Where(candidate => candidate.IsUsable)];
+        Candidate[] usable = [.. verdict.Usable];
         string title = $"Koopman models of {RunReport.Source(comparison.Config.Data)}, compared";
         var page = new Page(title, ModelText.Describe(comparison.Data));
         page.Verdict(verdict.Sentences());
 
-        int floorRow = ComparisonText.FloorRow(comparison);
-        page.Table(ComparisonText.Table(comparison), best: floorRow > 0 ? 0 : null, faint: IsFloorOrUnusable);
+        int floorRow = ComparisonTable.FloorRow(comparison);
+        page.Table(ComparisonTable.Rows(comparison), best: floorRow > 0 ? 0 : null, faint: IsFloorOrUnusable);
         page.Paragraph($"Ranked on the {comparison.RankedOn} data. {Method(comparison)}");
         page.Notes([.. warnings, .. Failures(comparison), .. verdict.Warnings]);
         if (usable.Length > 0)
         {
             var curves = Curves(usable);
-            var data = new Exhibit(comparison.Data, comparison.Config.Evaluation, curves[0].Model)
+            var data = new ReportData(comparison.Data, comparison.Config.Evaluation, curves[0].Model)
             {
                 WholeFloor = comparison.Floor!.Test ?? comparison.Floor.Ranking,
             };
@@ -54,8 +58,8 @@ internal static class ComparisonReport
     /// <summary>A note for each reason for which candidates failed.</summary>
     private static IEnumerable<string> Failures(Comparison comparison) =>
         comparison
-            .Ranked.Where(candidate => candidate.Error is not null)
-            .GroupBy(candidate => candidate.Error, candidate => candidate.Name)
+            .Ranked.Where(candidate => candidate.FailureMessage is not null)
+            .GroupBy(candidate => candidate.FailureMessage, candidate => candidate.Name)
             .Select(names => $"{string.Join(", ", names)} failed. {names.Key}");
 
     /// <summary>Every model if there are few, and else the best of each kind, which has the kind's colour.</summary>

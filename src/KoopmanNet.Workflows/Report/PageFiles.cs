@@ -1,4 +1,5 @@
 using KoopmanNet.Storage;
+using KoopmanNet.Workflows.Files;
 using KoopmanNet.Workflows.Runs;
 
 namespace KoopmanNet.Workflows.Report;
@@ -30,7 +31,7 @@ internal static class PageFiles
     {
         if (!Directory.Exists(figureFolder))
             return;
-        foreach (string path in Directory.GetFiles(figureFolder, "*.svg").Where(Files.RunOutputs.Figure.Matches))
+        foreach (string path in Directory.GetFiles(figureFolder, "*.svg").Where(RunOutputs.Figure.Matches))
             File.Delete(path);
     }
 }

@@ -13,15 +13,20 @@ internal static class RunReport
     public static IReadOnlyList<string> Write(
         string folder,
         Fit fit,
-        Exhibit data,
+        ReportData data,
         string subtitle,
         IEnumerable<string> warnings
     ) => Page.Write(folder, () => Build(fit, data, subtitle, warnings));
 
     /// <summary>What the data is called in a title.</summary>
-    public static string Source(DataConfig data) => data.System ?? Wording.List(data.Train!.Select(FileTitle), 2);
+    public static string Source(DataConfig data)
+    {
+        if (data.Train is { } files)
+            return Wording.List(files.Select(FileTitle), 2);
+        return data.System ?? "data in memory";
+    }
 
-    private static Page Build(Fit fit, Exhibit data, string subtitle, IEnumerable<string> warnings)
+    private static Page Build(Fit fit, ReportData data, string subtitle, IEnumerable<string> warnings)
     {
         var shown = new ShownModel($"the {ValueFormat.Word(fit.Model.Observables)} model", fit, Palette.Blue);
         var scores = data.ScoresOf(fit);
@@ -51,7 +56,7 @@ internal static class RunReport
         return isGeneric ? $"{Path.GetFileName(Path.GetDirectoryName(path))}/{name}" : name;
     }
 
-    private static IEnumerable<string> Verdict(Fit fit, Exhibit data, Scores scores)
+    private static IEnumerable<string> Verdict(Fit fit, ReportData data, Scores scores)
     {
         string where = data.IsSingleStates
             ? $"At the {data.Part} states"
@@ -65,10 +70,8 @@ internal static class RunReport
 
         double modulus = fit.Model.Spectrum.Eigenvalues[0].Modulus;
         yield return $"{ModelText.Shape(fit.Model)}. The largest eigenvalue has modulus {modulus:F6}. "
-            + $"The fit took {ComparisonText.Duration(fit.Seconds)}.";
+            + $"The fit took {Timing.Text(fit.Seconds)}.";
         if (!data.IsHeldOut)
             yield return "Nothing was held out, so the error on new data may be larger.";
     }
-
-    public static void AddConfig(Page page, RunConfig config) => page.AddConfig(config);
 }

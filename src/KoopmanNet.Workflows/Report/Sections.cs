@@ -9,7 +9,7 @@ internal static class Sections
     private const int MaxEigenvaluesListed = 12;
 
     /// <summary>The forecasts of up to three models, the first one's spectrum, and a network's training.</summary>
-    public static void AddModels(this Page page, Exhibit data, ShownModel[] models)
+    public static void AddModels(this Page page, ReportData data, ShownModel[] models)
     {
         page.AddForecasts(data, models);
         page.AddChoices(models[0]);
@@ -24,11 +24,11 @@ internal static class Sections
     /// <summary>What was chosen for the keys that were auto, if any were.</summary>
     public static void AddChoices(this Page page, ShownModel shown)
     {
-        if (shown.Fit.Config.Reasons.Count == 0)
+        if (shown.Fit.Choices.Count == 0)
             return;
         page.Heading("Automatic choices");
         page.Paragraph($"These settings of {shown.Name} were chosen on the training and validation data.");
-        page.List(shown.Fit.Config.Reasons);
+        page.List(shown.Fit.Choices);
     }
 
     public static void AddConfig(this Page page, RunConfig config)
@@ -37,7 +37,7 @@ internal static class Sections
         page.Code(ConfigWriter.ToYaml(config));
     }
 
-    private static void AddForecasts(this Page page, Exhibit data, ShownModel[] models)
+    private static void AddForecasts(this Page page, ReportData data, ShownModel[] models)
     {
         page.Heading("Forecasts");
         var examples = new ForecastExamples(data, models);
@@ -53,7 +53,7 @@ internal static class Sections
         }
     }
 
-    private static void AddSpectrum(this Page page, Exhibit data, ShownModel shown)
+    private static void AddSpectrum(this Page page, ReportData data, ShownModel shown)
     {
         page.Heading("Spectrum");
         page.Figure(() => EigenvalueFigure.Of(shown));

@@ -49,7 +49,7 @@ internal static class TrainWorkflow
 
     private static TrainResult? Train(WorkflowRun run)
     {
-        run.Reporter.Warn(run.Config.Model.IdleKeys());
+        run.Reporter.Warn(run.Config.Model.UnusedKeyWarnings());
         if (DatasetChoice.Open(run.Config, run.Ranks) is not { } data)
             return null;
         run.Reporter.Warn(data.Warnings);

@@ -7,7 +7,7 @@ namespace KoopmanNet.Workflows.Streaming;
 internal static class ReportSample
 {
     /// <summary>Every rank calls it together.</summary>
-    public static Exhibit Of(Dataset data, Fit fit)
+    public static ReportData Of(Dataset data, Fit fit)
     {
         var evaluation = fit.Config.Evaluation;
         if (data.Split is { } split)

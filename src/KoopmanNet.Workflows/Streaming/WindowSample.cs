@@ -17,10 +17,10 @@ internal static class WindowSample
         var (columns, dt) = (part.Shard.Columns, part.Shard.Spacing.Dt);
         int states = columns.States.Count,
             inputs = columns.Inputs.Count;
-        long budget = part.Ranks.Broadcast(Math.Min(4L * Exhibit.MostValues, part.Ranks.Memory / 8 / 64));
+        long budget = part.Ranks.Broadcast(Math.Min(4L * ReportData.MaxValues, part.Ranks.Memory / 8 / 64));
         int rows = (int)Math.Clamp(budget / (states + inputs), history + 2, history + horizon + 1),
             size = checked(1 + (rows * (states + inputs)));
-        int most = (int)Math.Clamp(Math.Min(Exhibit.MostValues, budget) / size, 1, Exhibit.MostWindows);
+        int most = (int)Math.Clamp(Math.Min(ReportData.MaxValues, budget) / size, 1, ReportData.MaxWindows);
         long every = 1 + (part.Rows / horizon / most),
             seen = 0;
         var floor = ErrorSums.Empty(horizon, states);
@@ -43,7 +43,7 @@ internal static class WindowSample
         var all = part
             .Ranks.Reduce(new Summary(0, kept.RowRange(0, count)), (a, b) =>
             {
-                int[] chosen = Exhibit.Spread(a.Values.Rows + b.Values.Rows, Math.Max(2, most));
+                int[] chosen = Thinning.Spread(a.Values.Rows + b.Values.Rows, Math.Max(2, most));
                 return new(
                     0,
                     Mat.Build(chosen.Length, size, (i, j) =>

@@ -1,11 +1,7 @@
 using System.Text.Json.Nodes;
-using KoopmanNet.Cli;
-using KoopmanNet.Cli.Commands;
 using KoopmanNet.Data;
+using KoopmanNet.Workflows;
 using KoopmanNet.Workflows.Compare;
-using KoopmanNet.Workflows.Config;
-using KoopmanNet.Workflows.Output;
-using KoopmanNet.Workflows.Runs;
 using static System.StringComparison;
 
 namespace KoopmanNet.Tests.Cli;
@@ -67,6 +63,26 @@ public sealed class CompareTests : ToolFolder
         );
         Succeeds("train", "@out/models/neural-3/config.yaml", "--out", "@one");
         Assert.Equal(Mse(Named("neural-3"), "test"), Mse(JsonFile("one/metrics.json"), "test"));
+    }
+
+    [Fact]
+    public void A_program_compares_data_in_memory_and_gets_values_and_a_report_on_request()
+    {
+        var config = WorkflowConfig.Parse($"compare: [{Linear}, {Quadratic}]").With("evaluation.horizon=20");
+        var test = Systems.Simulate("slow-manifold", 5, seed: 1);
+        var result = Workflow.Compare(config, new() { Train = Systems.Simulate("slow-manifold", 20), Test = test });
+
+        Assert.Equal(["polynomial-2", "linear"], result.Candidates.Select(candidate => candidate.Name));
+        Assert.Same(result.Candidates[0], result.Best);
+        Assert.InRange(result.Best!.Validation!.Mse, 0, 1e-20);
+        var linear = result.Candidates[1];
+        Assert.Equal(Evaluator.Score(linear.Model!, test, new() { Horizon = 20 }).Mse, linear.Test!.Mse);
+        Assert.Contains("held out to rank", Assert.Single(result.Warnings), Ordinal);
+        Assert.Contains("A polynomial wins", result.Summary, Ordinal);
+        Assert.DoesNotContain("Saved", result.Summary, Ordinal);
+
+        Assert.Empty(result.WriteReport(PathOf("page")));
+        Assert.Contains("models of data in memory", File.ReadAllText(PathOf("page/report.html")), Ordinal);
     }
 
     [Fact]
@@ -206,21 +222,13 @@ public sealed class CompareTests : ToolFolder
     public void An_interruption_keeps_what_is_finished()
     {
         Save(Runs(12));
-        var config = ConfigFile
-            .Load(
-                Save(
-                    $"data: {{train: data.csv, trajectory: run}}\ncompare: [{{latent: 2}}, {Linear}, {Quadratic}]",
-                    "c.yaml"
-                )
-            )
-            .Config;
+        string config = Save(
+            $"data: {{train: data.csv, trajectory: run}}\ncompare: [{{latent: 2}}, {Linear}, {Quadratic}]",
+            "c.yaml"
+        );
         using var cancel = new CancellationTokenSource();
-        using var error = new Tripwire("[1/3]", cancel);
-        using (var folder = RunFolder.Open(PathOf("out"), RunKind.Comparison, ConfigFile.Load(PathOf("c.yaml"))))
-            Assert.Equal(
-                ExitCode.Interrupted,
-                CompareCommand.Run(new(config, _ => { }), folder, new Terminal(TextWriter.Null, error), cancel.Token)
-            );
+        var options = new WorkflowOptions { Folder = PathOf("out"), Progress = new CancelAt("[1/3]", cancel) };
+        Assert.True(Workflow.Compare(WorkflowConfig.Load(config), options, cancel.Token).IsInterrupted);
         Assert.Equal(
             ["linear ok", "polynomial-2 skipped", "neural-2 skipped"],
             Models.Select(model => $"{model["name"]} {model["status"]}")
@@ -286,11 +294,11 @@ public sealed class CompareTests : ToolFolder
     private JsonNode Named(string name) => Models.Single(model => (string)model["name"]! == name);
 
     /// <summary>Cancels at a line of progress, as a user would with Ctrl-C.</summary>
-    private sealed class Tripwire(string start, CancellationTokenSource source) : StringWriter
+    private sealed class CancelAt(string start, CancellationTokenSource source) : IProgress<WorkflowProgress>
     {
-        public override void WriteLine(string? value)
+        public void Report(WorkflowProgress value)
         {
-            if (value!.StartsWith(start, Ordinal))
+            if (value.Message.StartsWith(start, Ordinal))
                 source.Cancel();
         }
     }

@@ -14,9 +14,9 @@ internal sealed record ForecastExample(string? Title, ScoredWindow Window, Forec
 /// The windows on which truth and forecast are shown: the median and the worst by the first model's error, so that
 /// none is chosen by eye.
 /// </summary>
-internal sealed class ForecastExamples(Exhibit data, ShownModel[] models)
+internal sealed class ForecastExamples(ReportData data, ShownModel[] models)
 {
-    public Exhibit Data => data;
+    public ReportData Data => data;
 
     public ShownModel[] Models => models;
 

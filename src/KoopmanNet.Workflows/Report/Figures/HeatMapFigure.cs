@@ -44,7 +44,7 @@ internal static class HeatMapFigure
         ];
     }
 
-    private static Chart[] Row(Exhibit data, ForecastExample example)
+    private static Chart[] Row(ReportData data, ForecastExample example)
     {
         int[] channels = Thinning.Spread(data.Channels.Count, MaxCellsPerSide);
         int[] rows = Thinning.Rows(example.Window, MaxCellsPerSide);
@@ -56,7 +56,7 @@ internal static class HeatMapFigure
     }
 
     /// <summary>Each row is at the middle of its cell. Rows at uneven times are labelled one by one.</summary>
-    private static Axis TimeAxis(Exhibit data, ScoredWindow window, int[] rows)
+    private static Axis TimeAxis(ReportData data, ScoredWindow window, int[] rows)
     {
         double[] times = [.. rows.Select(row => window.Times[row])];
         if (!window.IsEven || times.Length == 1)

@@ -9,7 +9,7 @@ internal static class HorizonFigure
     private const int ShortLine = 20;
     private const int MarksOnLongLine = 8;
 
-    public static Figure Of(Exhibit data, IEnumerable<ShownModel> models)
+    public static Figure Of(ReportData data, IEnumerable<ShownModel> models)
     {
         var window = data.Windows[0];
         int[] rows = Thinning.Rows(window, MaxPoints);

@@ -6,13 +6,13 @@ using KoopmanNet.Workflows.Runs;
 namespace KoopmanNet.Workflows.Report;
 
 /// <summary>The eigenpairs that carry most of the data, one of each conjugate pair, and not the constant.</summary>
-internal sealed class LeadingEigenpairs(Exhibit data, ShownModel shown)
+internal sealed class LeadingEigenpairs(ReportData data, ShownModel shown)
 {
     private const int MaxCount = 6;
     private const int SampledWindows = 50;
     private const int SampledRowsPerWindow = 4;
 
-    public Exhibit Data => data;
+    public ReportData Data => data;
 
     public ShownModel Shown => shown;
 

@@ -12,7 +12,7 @@ internal static class PhasePortraitFigure
     private const int MaxPoints = 4000;
 
     /// <summary>Null for other numbers of channels.</summary>
-    public static Figure? Of(Exhibit data, ShownModel shown)
+    public static Figure? Of(ReportData data, ShownModel shown)
     {
         if (data.Channels.Count is not (2 or 3))
             return null;
@@ -28,7 +28,7 @@ internal static class PhasePortraitFigure
         return new Figure("phase-portrait", caption, charts) { RowHeight = planes.Length == 1 ? 460 : 310 };
     }
 
-    private static Chart ChartOf(Exhibit data, ShownModel shown, Orbit[] orbits, int x, int y)
+    private static Chart ChartOf(ReportData data, ShownModel shown, Orbit[] orbits, int x, int y)
     {
         Mat<double>[] truths = [.. orbits.Select(orbit => orbit.Truth)];
         Mat<double>[] forecasts = [.. orbits.Select(orbit => orbit.Forecast)];

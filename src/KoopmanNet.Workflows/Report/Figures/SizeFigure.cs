@@ -11,7 +11,7 @@ internal static class SizeFigure
 
     public static Figure Of(Comparison comparison)
     {
-        double floor = comparison.Floor!.Ranking.Mse;
+        double floor = comparison.Floor!.Error;
         var best = comparison.Ranked[0];
         Candidate[] bySize =
         [
@@ -36,9 +36,9 @@ internal static class SizeFigure
         return new Figure("error-by-size", Caption, chart);
     }
 
-    private static double Size(Candidate candidate) => candidate.Fit!.Model.Latent;
+    private static double Size(Candidate candidate) => candidate.Size;
 
-    private static double Error(Candidate candidate) => candidate.Ranking!.Mse;
+    private static double Error(Candidate candidate) => candidate.Error;
 
     private static Series Points(ObservableKind kind, Candidate[] candidates)
     {

@@ -7,17 +7,17 @@ namespace KoopmanNet.Workflows.Report;
 /// <summary>
 /// The data that a report's figures are of: the test data, or else the validation data, or else the training data.
 /// </summary>
-internal sealed class Exhibit
+internal sealed class ReportData
 {
     /// <summary>The most windows that are looked at, so that large data costs no more than small.</summary>
-    public const int MostWindows = 200;
+    public const int MaxWindows = 200;
 
     /// <summary>The most numbers in all those windows together.</summary>
-    public const int MostValues = 2_000_000;
+    public const int MaxValues = 2_000_000;
 
     private readonly KoopmanModel model;
 
-    public Exhibit(DataSplit split, EvaluationConfig evaluation, KoopmanModel model)
+    public ReportData(DataSplit split, EvaluationConfig evaluation, KoopmanModel model)
     {
         this.model = model;
         var heldOut = split.Test ?? split.Validation;
@@ -70,8 +70,6 @@ internal sealed class Exhibit
     /// <summary>The scores of repeating the first state.</summary>
     public Scores Floor => field ??= WholeFloor ?? Compare.Floor.Score(model, Runs, Options);
 
-    public static int[] Spread(int count, int most) => Thinning.Spread(count, most);
-
     /// <summary>A fit's scores on this data.</summary>
     public Scores ScoresOf(Fit fit) =>
         fit.Test ?? fit.Validation ?? WholeScores ?? Evaluator.Score(fit.Model, Runs, Options);
@@ -83,7 +81,7 @@ internal sealed class Exhibit
     private ScoredWindow[] SampleWindows()
     {
         long valuesInWindow = (long)Channels.Count * (Options.Horizon ?? 1);
-        int count = (int)Math.Clamp(MostValues / valuesInWindow, 1, MostWindows);
+        int count = (int)Math.Clamp(MaxValues / valuesInWindow, 1, MaxWindows);
         return [.. ScoredWindow.Of(model, Runs, Options, count)];
     }
 }
