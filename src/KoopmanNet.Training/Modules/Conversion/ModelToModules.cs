@@ -22,10 +22,10 @@ internal static class ModelToModules
     public static KoopmanAutoencoder Copy(KoopmanModel model, Trajectories? data)
     {
         var parts = model.Parts;
-        if (parts.Encoder.Layers.OfType<CustomLayer>().FirstOrDefault() is { } custom)
+        if (parts.Encoder.Layers.OfType<CustomLayer>().Any())
         {
             throw new KoopmanException(
-                $"The dictionary {custom.Name} is your own code, which TorchSharp cannot run. "
+                "The model's dictionary is your own code, which TorchSharp cannot run. "
                     + "Use a built-in dictionary or a network."
             );
         }

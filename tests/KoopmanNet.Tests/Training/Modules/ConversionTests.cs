@@ -117,10 +117,10 @@ public sealed class ConversionTests : Cli.ToolFolder
     }
 
     [Fact]
-    public void A_dictionary_of_ones_own_is_refused_by_name()
+    public void A_dictionary_of_ones_own_is_refused()
     {
         var error = Assert.Throws<KoopmanException>(() => KoopmanAutoencoder.FromModel(ModelKinds.Custom()));
-        Assert.Contains("SineDictionary", error.Message);
+        Assert.Contains("your own code", error.Message);
     }
 
     private static KoopmanModel Reloaded(KoopmanModel model) =>
