@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.IO.Compression;
+using KoopmanNet.Data.Hdf5;
 using KoopmanNet.Storage;
 
 namespace KoopmanNet.Data;
@@ -16,6 +17,7 @@ internal static class Formats
         Npz,
         Mat,
         Hdf5,
+        ClassicNetCdf,
         Parquet,
         Workbook,
     }
@@ -58,6 +60,7 @@ internal static class Formats
             Format.Npz => Data.Catalogue.Of(file, NumpyFile.ListArchive),
             Format.Mat => Data.Catalogue.Of(file, MatFile.List),
             Format.Hdf5 => Data.Catalogue.Of(file, Hdf5File.List),
+            Format.ClassicNetCdf => Data.Catalogue.Of(file, ClassicNetCdfFile.List),
             _ => null,
         };
 
@@ -71,6 +74,8 @@ internal static class Formats
     {
         byte[] start = file.Start(4096 + 8);
         var format = BySignature(start);
+        if (format == Format.Text && HasHdf5AfterUserBlock(file))
+            return Format.Hdf5;
         if (format == Format.Text)
             RequireText(file.Name, start);
         else if (file.IsCompressed)
@@ -85,11 +90,9 @@ internal static class Formats
     /// <summary>Every zip archive counts as .npz here, and whatever has no signature as text.</summary>
     private static Format BySignature(ReadOnlySpan<byte> start)
     {
-        ReadOnlySpan<byte> hdf5 = [0x89, (byte)'H', (byte)'D', (byte)'F', 13, 10, 26, 10];
         if (start.StartsWith(NpyHeader.Magic))
             return Format.Npy;
-        // A user block of one of these sizes may come first, as in MATLAB's version 7.3.
-        if (start.IndexOf(hdf5) is 0 or 512 or 1024 or 2048 or 4096)
+        if (start.StartsWith(Hdf5Storage.Signature))
             return Format.Hdf5;
         // MATLAB's header ends with its version and byte order.
         if (start.Length >= 128 && start[124..128] is [0, 1, (byte)'I', (byte)'M'] or [1, 0, (byte)'M', (byte)'I'])
@@ -99,9 +102,17 @@ internal static class Formats
             // A text file may start with a column called PAR1, but no control character follows that.
             [(byte)'P', (byte)'A', (byte)'R', (byte)'1', < 32 and not (9 or 10 or 13), ..] => Format.Parquet,
             [(byte)'P', (byte)'K', 3 or 5, 4 or 6, ..] => Format.Npz,
+            [(byte)'C', (byte)'D', (byte)'F', 1 or 2 or 5, ..] => Format.ClassicNetCdf,
             [0xD0, 0xCF, 0x11, 0xE0, ..] => Format.Workbook,
             _ => Format.Text,
         };
+    }
+
+    /// <summary>Anything may come before an HDF5 file's own start, as MATLAB's header does in version 7.3.</summary>
+    private static bool HasHdf5AfterUserBlock(DataFile file)
+    {
+        using var stream = file.Open();
+        return stream.CanSeek && Hdf5Storage.FindSuperblock(stream) is not null;
     }
 
     /// <summary>Refuses, by name, the files with no known signature that are not tables of text either.</summary>
@@ -114,6 +125,8 @@ internal static class Formats
                     + "Save the data with numpy.save or as CSV."
             );
         }
+        if (start is [0x0E, 0x03, 0x13, 0x01, ..] || (start.StartsWith("GRIB"u8) && start.Contains((byte)0)))
+            throw new KoopmanException($"{name} is an HDF4 or GRIB file, which is not read here. Convert it to NetCDF.");
         if (start.StartsWith("version https://git-lfs"u8))
             throw new KoopmanException($"{name} is a Git LFS pointer, not the data. Run git lfs pull.");
 
@@ -124,7 +137,7 @@ internal static class Formats
                 $"{name} is not a whole MATLAB file of version 5 or later. Save it again with -v7 or -v7.3."
             );
         }
-        if (extension is ".npy" or ".npz" or ".h5" or ".hdf5" or ".parquet")
+        if (extension is ".npy" or ".npz" or ".h5" or ".hdf5" or ".nc" or ".parquet")
             throw new InvalidDataException($"it does not start as a {extension} file does");
     }
 

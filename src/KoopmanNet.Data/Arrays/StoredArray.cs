@@ -17,6 +17,17 @@ internal sealed record StoredArray(
     /// <summary>False for text, objects and the like, which are listed to explain why they cannot be read.</summary>
     public bool IsNumeric { get; init; } = true;
 
+    /// <summary>Null in formats that have none.</summary>
+    public IAttributes? Attributes { get; init; }
+
+    /// <summary>Finds the <see cref="Dimensions"/>, which may take the rest of the file to be listed first.</summary>
+    public Func<string?[]?>? FindDimensions { private get; init; }
+
+    /// <summary>
+    /// The name of each axis, where the file names them. A variable of the same name holds the axis's coordinates.
+    /// </summary>
+    public string?[]? Dimensions => FindDimensions?.Invoke() is { } names && names.Length == Rank ? names : null;
+
     /// <summary>The number of elements. It is a double, since a damaged shape can overflow any integer.</summary>
     public double Count => CountOf(Shape);
 

@@ -1,6 +1,6 @@
 using PureHDF.Filters;
 
-namespace KoopmanNet.Data;
+namespace KoopmanNet.Data.Hdf5;
 
 /// <summary>
 /// Unpacks the chunks that h5py writes with compression="lzf". LZF data is a series of items that each start with a
