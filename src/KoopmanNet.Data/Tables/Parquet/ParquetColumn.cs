@@ -1,3 +1,4 @@
+using System.Buffers.Binary;
 using System.Globalization;
 using System.Numerics;
 using Parquet;
@@ -6,7 +7,7 @@ using Parquet.Schema;
 namespace KoopmanNet.Data;
 
 /// <summary>A column of a Parquet file. It gives its values in a row group as numbers, text or time stamps.</summary>
-internal sealed class ParquetColumn(DataField schema, int index, string file)
+internal sealed class ParquetColumn(DataField schema, ParquetValueType type, int index, Stream stream, string file)
 {
     // What pandas calls the levels of an index that has no name.
     private const string UnnamedIndex = "__index_level_";
@@ -24,46 +25,46 @@ internal sealed class ParquetColumn(DataField schema, int index, string file)
         }
     }
 
-    public bool IsNumeric => !IsClockTime && ValueType is >= TypeCode.SByte and <= TypeCode.Decimal;
+    public bool IsNumeric =>
+        ValueKind
+            is ParquetValueKind.Integer
+                or ParquetValueKind.UnsignedInteger
+                or ParquetValueKind.Half
+                or ParquetValueKind.FloatingPoint
+                or ParquetValueKind.Decimal
+                or ParquetValueKind.Duration;
+
+    public bool IsDuration => ValueKind == ParquetValueKind.Duration;
 
     private bool IsList => schema.MaxRepetitionLevel > 0;
 
-    private bool IsClockTime => schema is TimeDataField;
-
-    private bool IsText => ValueType == TypeCode.String || (!IsList && schema.ClrType == typeof(ReadOnlyMemory<char>));
-
-    private TypeCode ValueType => IsList ? TypeCode.Empty : Type.GetTypeCode(schema.ClrType);
+    private ParquetValueKind ValueKind => IsList ? ParquetValueKind.Other : type.Kind;
 
     private string Place => $"{file}, column {index + 1} ({Wording.Quote(Name)})";
 
     /// <summary>What the column holds. Whether text is dates is judged by the first row group.</summary>
     public ColumnKind Kind(ParquetRowGroupReader? firstGroup)
     {
-        if (IsList)
-            return ColumnKind.Text;
-        if (ValueType == TypeCode.DateTime || IsClockTime || StartsWithWrittenDate(firstGroup))
+        bool isTime = ValueKind is ParquetValueKind.Instant or ParquetValueKind.OldInstant or ParquetValueKind.ClockTime;
+        if (isTime || StartsWithWrittenDate(firstGroup))
             return ColumnKind.Date;
         if (schema.Name.StartsWith(UnnamedIndex, StringComparison.Ordinal))
             return ColumnKind.RowLabel;
         return IsNumeric ? ColumnKind.Number : ColumnKind.Text;
     }
 
-    /// <summary>A null is NaN.</summary>
+    /// <summary>A null is NaN, and a duration is in seconds.</summary>
     public IEnumerable<double> Numbers(ParquetRowGroupReader group) =>
-        ValueType switch
+        ValueKind switch
         {
-            TypeCode.Double => Numbers<double>(group),
-            TypeCode.Single => Numbers<float>(group),
-            TypeCode.Decimal => Numbers<decimal>(group),
-            TypeCode.Int64 => Numbers<long>(group),
-            TypeCode.Int32 => Numbers<int>(group),
-            TypeCode.Int16 => Numbers<short>(group),
-            TypeCode.SByte => Numbers<sbyte>(group),
-            TypeCode.UInt64 => Numbers<ulong>(group),
-            TypeCode.UInt32 => Numbers<uint>(group),
-            TypeCode.UInt16 => Numbers<ushort>(group),
-            TypeCode.Byte => Numbers<byte>(group),
-            TypeCode.Boolean => Values<bool>(group).Select(OneOrZero),
+            ParquetValueKind.FloatingPoint when schema.ClrType == typeof(float) => AsDoubles(Values<float>(group)),
+            ParquetValueKind.FloatingPoint => AsDoubles(Values<double>(group)),
+            ParquetValueKind.Decimal => AsDoubles(Values<decimal>(group)),
+            ParquetValueKind.Integer => AsDoubles(Integers(group)),
+            ParquetValueKind.UnsignedInteger => AsDoubles(UnsignedIntegers(group)),
+            ParquetValueKind.Half => AsDoubles(Halves(group)),
+            ParquetValueKind.Duration or ParquetValueKind.ClockTime => Seconds(group),
+            ParquetValueKind.Boolean => Booleans(group),
             _ => throw new KoopmanException(
                 $"In {Place} does not hold one number in each row. Choose other columns, or save this one as numbers."
             ),
@@ -72,44 +73,32 @@ internal sealed class ParquetColumn(DataField schema, int index, string file)
     /// <summary>The values as text, which is how runs are told apart.</summary>
     public IEnumerable<string?> Texts(ParquetRowGroupReader group)
     {
-        if (IsText)
-            return Load<string?>(group, values => group.ReadAsync(schema, values.AsMemory()));
         var invariant = CultureInfo.InvariantCulture;
-        return ValueType switch
+        return ValueKind switch
         {
+            ParquetValueKind.Text => Load<string?>(group, values => group.ReadAsync(schema, values.AsMemory())),
             // Ids of 64 bits have more digits than a double.
-            TypeCode.Int64 => Values<long>(group).Select(id => id?.ToString(invariant)),
-            TypeCode.DateTime => Values<DateTime>(group).Select(id => id?.ToString("s", invariant)),
+            ParquetValueKind.Integer => Integers(group).Select(id => id?.ToString(invariant)),
+            ParquetValueKind.UnsignedInteger => UnsignedIntegers(group).Select(id => id?.ToString(invariant)),
+            ParquetValueKind.Instant or ParquetValueKind.OldInstant => Instants(group)
+                .Select(id => id?.ToString("yyyy-MM-ddTHH:mm:ss.FFFFFFF", invariant)),
             _ => Numbers(group).Select(id => id.ToString(invariant)),
         };
     }
 
     /// <summary>The values of a column of dates or clock times.</summary>
-    public IEnumerable<Stamp?> Stamps(ParquetRowGroupReader group)
-    {
-        if (schema is TimeDataField clock)
-            return Numbers(group).Select(ticks => ClockStamp(ticks / TicksPerSecond(clock)));
-        return IsText ? Texts(group).Select(WrittenStamp) : Values<DateTime>(group).Select(DateStamp);
-    }
+    public IEnumerable<Stamp?> Stamps(ParquetRowGroupReader group) =>
+        ValueKind switch
+        {
+            ParquetValueKind.ClockTime => Seconds(group).Select(ClockStamp),
+            ParquetValueKind.Text => Texts(group).Select(WrittenStamp),
+            _ => Instants(group).Select(DateStamp),
+        };
 
     private bool StartsWithWrittenDate(ParquetRowGroupReader? group) =>
-        IsText && group is not null && Stamp.Parse(Texts(group).FirstOrDefault(text => text is not null)) is not null;
-
-    private static double OneOrZero(bool? value) =>
-        value switch
-        {
-            null => double.NaN,
-            true => 1,
-            false => 0,
-        };
-
-    private static double TicksPerSecond(TimeDataField clock) =>
-        clock.Precision switch
-        {
-            TimeUnitPrecision.Millis => 1e3,
-            TimeUnitPrecision.Micros => 1e6,
-            _ => 1e9,
-        };
+        ValueKind == ParquetValueKind.Text
+        && group is not null
+        && Stamp.Parse(Texts(group).FirstOrDefault(text => text is not null)) is not null;
 
     private static Stamp? ClockStamp(double seconds) =>
         double.IsNaN(seconds) ? null : new Stamp(0, 0, 0, OrderIsOpen: false, seconds, ClockParts: 3);
@@ -118,14 +107,8 @@ internal sealed class ParquetColumn(DataField schema, int index, string file)
     {
         if (value is not { } time)
             return null;
-        return new Stamp(
-            time.Year,
-            time.Month,
-            time.Day,
-            OrderIsOpen: false,
-            time.TimeOfDay.TotalSeconds,
-            ClockParts: 3
-        );
+        double seconds = time.TimeOfDay.TotalSeconds;
+        return new Stamp(time.Year, time.Month, time.Day, OrderIsOpen: false, seconds, ClockParts: 3);
     }
 
     private Stamp? WrittenStamp(string? text)
@@ -138,9 +121,51 @@ internal sealed class ParquetColumn(DataField schema, int index, string file)
             );
     }
 
-    private IEnumerable<double> Numbers<T>(ParquetRowGroupReader group)
+    private static IEnumerable<double> AsDoubles<T>(IEnumerable<T?> values)
         where T : struct, INumberBase<T> =>
-        Values<T>(group).Select(value => value is { } number ? double.CreateTruncating(number) : double.NaN);
+        values.Select(value => value is { } number ? double.CreateTruncating(number) : double.NaN);
+
+    private IEnumerable<long?> Integers(ParquetRowGroupReader group) =>
+        schema.ClrType == typeof(int) ? Values<int>(group).Select(value => (long?)value) : Values<long>(group);
+
+    /// <summary>They are stored as the signed integers that have the same bits.</summary>
+    private IEnumerable<ulong?> UnsignedIntegers(ParquetRowGroupReader group) =>
+        schema.ClrType == typeof(int)
+            ? Values<int>(group).Select(value => (ulong?)(uint?)value)
+            : Values<long>(group).Select(value => (ulong?)value);
+
+    private IEnumerable<Half?> Halves(ParquetRowGroupReader group) =>
+        Values<ReadOnlyMemory<byte>>(group)
+            .Select(value => value is { Length: 2 } bytes ? BinaryPrimitives.ReadHalfLittleEndian(bytes.Span) : (Half?)null);
+
+    private IEnumerable<double> Seconds(ParquetRowGroupReader group) =>
+        AsDoubles(Integers(group)).Select(ticks => ticks / type.TicksPerSecond);
+
+    private IEnumerable<DateTime?> Instants(ParquetRowGroupReader group)
+    {
+        if (ValueKind == ParquetValueKind.OldInstant)
+            return Values<DateTime>(group);
+        // In decimal arithmetic, since a double cannot count the 100 ns since 1970.
+        decimal unit = (decimal)(TimeSpan.TicksPerSecond / type.TicksPerSecond);
+        decimal earliest = -DateTime.UnixEpoch.Ticks / unit;
+        decimal latest = (DateTime.MaxValue - DateTime.UnixEpoch).Ticks / unit;
+        return Integers(group).Select(Instant);
+
+        DateTime? Instant(long? count)
+        {
+            if (count < earliest || count > latest)
+                throw new KoopmanException($"A date in {Place}, is outside the years 1 to 9999. Correct it.");
+            return count is null ? null : DateTime.UnixEpoch.AddTicks((long)(count.Value * unit));
+        }
+    }
+
+    private double[] Booleans(ParquetRowGroupReader group) =>
+        DataFile.Library(file, "Parquet", () =>
+        {
+            ReadLimits.RequireMemory(BytesPerValue * group.RowCount, file);
+            var chunk = group.GetMetadata(schema)?.MetaData ?? throw new InvalidDataException("a column is missing");
+            return BooleanPages.Read(stream, chunk, schema.MaxDefinitionLevel, checked((int)group.RowCount));
+        });
 
     private IEnumerable<T?> Values<T>(ParquetRowGroupReader group)
         where T : struct

@@ -1,4 +1,6 @@
+using System.Globalization;
 using Parquet;
+using Parquet.Schema;
 
 namespace KoopmanNet.Data;
 
@@ -12,24 +14,24 @@ internal sealed class ParquetTable : Table
 
     private readonly ParquetRowGroupReader[] groups;
     private readonly ParquetColumn[] columns;
+
+    // It is a further column, after the file's own.
+    private readonly PandasRangeIndex? rangeIndex;
     private readonly ReadOptions options;
     private readonly Notes notes;
     private DateAxis? dates;
 
-    private ParquetTable(ParquetReader reader, string file, ReadOptions options, Notes notes)
+    private ParquetTable(ParquetReader reader, Stream stream, string file, ReadOptions options, Notes notes)
     {
         this.options = options;
         this.notes = notes;
         groups = [.. reader.RowGroups.Where(group => group.RowCount > 0)];
-        columns = [.. reader.Schema.DataFields.Select((field, index) => new ParquetColumn(field, index, file))];
+        columns = ColumnsOf(reader, stream, file);
+        var index = PandasRangeIndex.Find(reader.CustomMetadata, ExpectedRows);
+        rangeIndex = columns.Any(column => column.Name == index?.Name) ? null : index;
     }
 
-    public override Header Header =>
-        field ??= new(
-            [.. columns.Select(column => column.Name)],
-            [.. columns.Select(column => column.Kind(groups.FirstOrDefault()))],
-            HasNames: true
-        );
+    public override Header Header => field ??= MakeHeader();
 
     public override long ExpectedRows => groups.Sum(group => group.RowCount);
 
@@ -42,18 +44,23 @@ internal sealed class ParquetTable : Table
             var reader = Task.Run(() => ParquetReader.CreateAsync(stream)).GetAwaiter().GetResult();
             double claimedRows = reader.RowGroups.Sum(group => (double)(ulong)group.RowCount);
             ReadLimits.RequireExpansion(file.Length, claimedRows, file.Name);
-            return new ParquetTable(reader, file.Name, options, notes) { Name = file.Name };
+            return new ParquetTable(reader, stream, file.Name, options, notes) { Name = file.Name };
         });
     }
 
     public override double[] Sample(int column)
     {
-        if (!columns[column].IsNumeric || groups.Length == 0)
+        if (groups.Length == 0 || !(IsRangeIndex(column) || columns[column].IsNumeric))
             return [];
-        return [.. columns[column].Numbers(groups[0]).Take(SampleRows).Where(double.IsFinite)];
+        return [.. Numbers(groups[0], column, firstRow: 0).Take(SampleRows).Where(double.IsFinite)];
     }
 
-    public override string? TimeUnit(int column) => Dates(column)?.Unit ?? base.TimeUnit(column);
+    public override string? TimeUnit(int column)
+    {
+        if (!IsRangeIndex(column) && columns[column].IsDuration)
+            return "s";
+        return Dates(column)?.Unit ?? base.TimeUnit(column);
+    }
 
     public override IEnumerable<RowBlock> Read(Roles roles, RunLabels labels)
     {
@@ -64,7 +71,7 @@ internal sealed class ParquetTable : Table
             var block = new RowBlock(roles, firstRow, (int)group.RowCount);
             foreach (var (slot, column) in roles.Values.Index())
             {
-                foreach (var (row, value) in columns[column].Numbers(group).Index())
+                foreach (var (row, value) in Numbers(group, column, firstRow).Index())
                     block.Values[row, slot] = value;
             }
             if (roles.Time is { } timeColumn)
@@ -74,7 +81,7 @@ internal sealed class ParquetTable : Table
             }
             if (roles.Run is { } runColumn)
             {
-                foreach (var (row, label) in columns[runColumn].Texts(group).Index())
+                foreach (var (row, label) in Texts(group, runColumn, firstRow).Index())
                     block.Runs![row] = labels.Number(label);
             }
             firstRow += block.Count;
@@ -82,12 +89,50 @@ internal sealed class ParquetTable : Table
         }
     }
 
+    private static ParquetColumn[] ColumnsOf(ParquetReader reader, Stream stream, string file)
+    {
+        // The types come first, since taking them changes the schema that the reader then builds.
+        var types = reader
+            .Metadata!.Schema.Where(element => element.Type is not null)
+            .ToDictionary(element => element, ParquetValueType.TakeFrom);
+        var durations = ArrowSchema.Durations(reader.CustomMetadata);
+        return [.. reader.Schema.DataFields.Select((field, index) => new ParquetColumn(field, TypeOf(field), index, stream, file))];
+
+        ParquetValueType TypeOf(DataField field)
+        {
+            var type = types[field.SchemaElement!];
+            bool isTopLevelInteger = type.Kind == ParquetValueKind.Integer && field.Path.Length == 1;
+            return isTopLevelInteger && durations.TryGetValue(field.Name, out double ticksPerSecond)
+                ? new(ParquetValueKind.Duration, ticksPerSecond)
+                : type;
+        }
+    }
+
+    private Header MakeHeader()
+    {
+        var names = columns.Select(column => column.Name);
+        var kinds = columns.Select(column => column.Kind(groups.FirstOrDefault()));
+        return rangeIndex is null
+            ? new([.. names], [.. kinds], HasNames: true)
+            : new([.. names, rangeIndex.Name], [.. kinds, ColumnKind.RowLabel], HasNames: true);
+    }
+
+    private bool IsRangeIndex(int column) => column == columns.Length;
+
     private void RequireRoom(double rows, int width)
     {
         ReadLimits.RequireMemory(sizeof(double) * rows * (width + DecodingColumns), Name);
         if (rows * width > ReadLimits.Numbers)
             throw ReadLimits.TooLarge(Name, $"has more than {ReadLimits.Numbers} numbers in one row group");
     }
+
+    private IEnumerable<double> Numbers(ParquetRowGroupReader group, int column, long firstRow) =>
+        IsRangeIndex(column) ? rangeIndex!.Values(firstRow, (int)group.RowCount) : columns[column].Numbers(group);
+
+    private IEnumerable<string?> Texts(ParquetRowGroupReader group, int column, long firstRow) =>
+        IsRangeIndex(column)
+            ? Numbers(group, column, firstRow).Select(number => number.ToString(CultureInfo.InvariantCulture))
+            : columns[column].Texts(group);
 
     private DateAxis? Dates(int column)
     {
@@ -101,7 +146,7 @@ internal sealed class ParquetTable : Table
     private IEnumerable<double> Times(ParquetRowGroupReader group, int column, long firstRow)
     {
         if (Dates(column) is not { } axis)
-            return columns[column].Numbers(group);
+            return Numbers(group, column, firstRow);
         return columns[column].Stamps(group).Select(TimeOf);
 
         double TimeOf(Stamp? stamp, int row)
