@@ -126,7 +126,9 @@ internal static class Formats
             );
         }
         if (start is [0x0E, 0x03, 0x13, 0x01, ..] || (start.StartsWith("GRIB"u8) && start.Contains((byte)0)))
-            throw new KoopmanException($"{name} is an HDF4 or GRIB file, which is not read here. Convert it to NetCDF.");
+            throw new KoopmanException(
+                $"{name} is an HDF4 or GRIB file, which is not read here. Convert it to NetCDF."
+            );
         if (start.StartsWith("version https://git-lfs"u8))
             throw new KoopmanException($"{name} is a Git LFS pointer, not the data. Run git lfs pull.");
 

@@ -34,7 +34,8 @@ internal sealed class Hdf5Attributes(Hdf5Entry owner) : IAttributes
         MemoryMarshal.Cast<NativeObjectReference1, long>([reference])[0];
 
     private IH5Attribute? Find(string name) =>
-        owner.Item.AttributeExists(name) && owner.Item.Attribute(name) is { Space.Type: not H5DataspaceType.Null } attribute
+        owner.Item.AttributeExists(name)
+        && owner.Item.Attribute(name) is { Space.Type: not H5DataspaceType.Null } attribute
             ? attribute
             : null;
 

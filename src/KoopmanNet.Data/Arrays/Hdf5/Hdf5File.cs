@@ -67,7 +67,9 @@ internal sealed class Hdf5File(DataFile file, Catalogue catalogue)
                 continue;
             var memberName = name.Member(name.Depth == 0 ? "" : separator, member.Replace(ClashPrefix, ""));
             if (entry is null)
-                catalogue.Add(memberName.Unreadable(file.Name, "is a link to something that is missing. Restore that."));
+                catalogue.Add(
+                    memberName.Unreadable(file.Name, "is a link to something that is missing. Restore that.")
+                );
             else
                 List(entry, memberName);
         }
@@ -134,7 +136,8 @@ internal sealed class Hdf5File(DataFile file, Catalogue catalogue)
     {
         if (entry.Attributes.Text("CLASS") == "DIMENSION_SCALE")
             return [name.Variable];
-        string? NameOf(long? scale) => scale is null ? null : datasetNames.GetValueOrDefault((entry.Source, scale.Value));
+        string? NameOf(long? scale) =>
+            scale is null ? null : datasetNames.GetValueOrDefault((entry.Source, scale.Value));
         return entry.Attributes.DimensionScales()?.Select(NameOf).ToArray();
     }
 }

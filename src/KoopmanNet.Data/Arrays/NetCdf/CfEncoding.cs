@@ -32,7 +32,11 @@ internal sealed class CfEncoding
         offset = Attribute("add_offset")?.Values[0] ?? 0;
 
         double[] defaultFill = hasDefaultFill && DefaultFill(type) is { } fill ? [fill] : [];
-        double[] codes = [.. Attribute("_FillValue")?.Values ?? defaultFill, .. Attribute("missing_value")?.Values ?? []];
+        double[] codes =
+        [
+            .. Attribute("_FillValue")?.Values ?? defaultFill,
+            .. Attribute("missing_value")?.Values ?? [],
+        ];
         missing = [.. codes.Where(code => !double.IsNaN(code)).Select(AsStored)];
 
         var range = Attribute("valid_range") is { Values.Length: 2 } pair ? pair : null;
@@ -49,7 +53,8 @@ internal sealed class CfEncoding
 
     private bool IsPacked => scale != 1 || offset != 0;
 
-    private bool ChangesNothing => !IsPacked && unsignedShift == 0 && missing.Length == 0 && validStored == Interval.All;
+    private bool ChangesNothing =>
+        !IsPacked && unsignedShift == 0 && missing.Length == 0 && validStored == Interval.All;
 
     /// <summary>The values of an array, with NaN for those that are missing.</summary>
     /// <param name="stored">Its stored numbers.</param>

@@ -51,7 +51,12 @@ internal static class BooleanPages
             byte[] plain = Decompress(stored, codec, plainBytes);
             int levelsStart = hasLevels ? sizeof(int) : 0;
             int levelsEnd = hasLevels ? levelsStart + BitConverter.ToInt32(plain) : 0;
-            return new(version1.Number(1), plain[levelsStart..levelsEnd], (Encoding)version1.Number(2), plain[levelsEnd..]);
+            return new(
+                version1.Number(1),
+                plain[levelsStart..levelsEnd],
+                (Encoding)version1.Number(2),
+                plain[levelsEnd..]
+            );
         }
 
         var version2 = header.Struct(8) ?? throw new NotSupportedException("a boolean column has a dictionary");

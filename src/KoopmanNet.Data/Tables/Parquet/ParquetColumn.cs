@@ -45,7 +45,8 @@ internal sealed class ParquetColumn(DataField schema, ParquetValueType type, int
     /// <summary>What the column holds. Whether text is dates is judged by the first row group.</summary>
     public ColumnKind Kind(ParquetRowGroupReader? firstGroup)
     {
-        bool isTime = ValueKind is ParquetValueKind.Instant or ParquetValueKind.OldInstant or ParquetValueKind.ClockTime;
+        bool isTime =
+            ValueKind is ParquetValueKind.Instant or ParquetValueKind.OldInstant or ParquetValueKind.ClockTime;
         if (isTime || StartsWithWrittenDate(firstGroup))
             return ColumnKind.Date;
         if (schema.Name.StartsWith(UnnamedIndex, StringComparison.Ordinal))
@@ -136,7 +137,9 @@ internal sealed class ParquetColumn(DataField schema, ParquetValueType type, int
 
     private IEnumerable<Half?> Halves(ParquetRowGroupReader group) =>
         Values<ReadOnlyMemory<byte>>(group)
-            .Select(value => value is { Length: 2 } bytes ? BinaryPrimitives.ReadHalfLittleEndian(bytes.Span) : (Half?)null);
+            .Select(value =>
+                value is { Length: 2 } bytes ? BinaryPrimitives.ReadHalfLittleEndian(bytes.Span) : (Half?)null
+            );
 
     private IEnumerable<double> Seconds(ParquetRowGroupReader group) =>
         AsDoubles(Integers(group)).Select(ticks => ticks / type.TicksPerSecond);
@@ -159,8 +162,7 @@ internal sealed class ParquetColumn(DataField schema, ParquetValueType type, int
         }
     }
 
-    private double[] Booleans(ParquetRowGroupReader group) =>
-        DataFile.Library(file, "Parquet", () =>
+    private double[] Booleans(ParquetRowGroupReader group) => DataFile.Library(file, "Parquet", () =>
         {
             ReadLimits.RequireMemory(BytesPerValue * group.RowCount, file);
             var chunk = group.GetMetadata(schema)?.MetaData ?? throw new InvalidDataException("a column is missing");

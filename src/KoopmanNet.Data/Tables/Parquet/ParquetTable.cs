@@ -96,7 +96,12 @@ internal sealed class ParquetTable : Table
             .Metadata!.Schema.Where(element => element.Type is not null)
             .ToDictionary(element => element, ParquetValueType.TakeFrom);
         var durations = ArrowSchema.Durations(reader.CustomMetadata);
-        return [.. reader.Schema.DataFields.Select((field, index) => new ParquetColumn(field, TypeOf(field), index, stream, file))];
+        return
+        [
+            .. reader.Schema.DataFields.Select(
+                (field, index) => new ParquetColumn(field, TypeOf(field), index, stream, file)
+            ),
+        ];
 
         ParquetValueType TypeOf(DataField field)
         {

@@ -89,7 +89,8 @@ internal sealed class ChunkIndex
         return place;
     }
 
-    private long[] CountsFor(long[] shape) => [.. shape.Zip(ChunkShape, (length, chunk) => (length + chunk - 1) / chunk)];
+    private long[] CountsFor(long[] shape) =>
+        [.. shape.Zip(ChunkShape, (length, chunk) => (length + chunk - 1) / chunk)];
 
     /// <summary>A dataset that has shrunk may still list chunks outside it.</summary>
     private void Add(long[] place, Chunk chunk)
