@@ -56,6 +56,10 @@ public sealed record AutoencoderOptions
     [Description("Whether a row's own input reaches that row's outputs.")]
     public bool Feedthrough { get; init; }
 
+    /// <summary>The names of the outputs that integrate: nothing depends on their level, as on a free axis's position.</summary>
+    [Description("The outputs that integrate: nothing depends on their level, as on a free axis's position.")]
+    public IReadOnlyList<string>? Integrators { get; init; }
+
     internal void Validate(ColumnNames columns)
     {
         const int MostLatent = 1024;
@@ -86,6 +90,11 @@ public sealed record AutoencoderOptions
             "model.input_effect",
             "An input effect that depends on the state needs inputs, and the data has none. "
                 + "Name the inputs, or make it linear."
+        );
+        KoopmanException.Require(
+            !Stable || Integrators is null or [],
+            "model.stable",
+            "A stable network cannot drift, and an integrator must be free to. Turn off one of the two."
         );
     }
 }

@@ -15,6 +15,7 @@ internal sealed class Descent<T>
     private readonly IOptimiser<T> optimiser;
     private readonly StableProjection<T>? projection;
     private readonly (int Matrix, int Row, int Rows)[] decayed;
+    private readonly (int Matrix, int Row, int Rows)[] frozen;
 
     public Descent(Problem problem, Packed<T> parameters)
     {
@@ -24,6 +25,7 @@ internal sealed class Descent<T>
             options.Optimizer == TrainingOptimizer.Soap
                 ? new Soap<T>(problem.Shape.Shapes)
                 : new Adam<T>(parameters.Values.Length);
+        frozen = [.. problem.Linear.FrozenRows(problem.Shape)];
         projection = problem.Model.Stable ? new(problem.Shape, parameters) : null;
         decayed = options.WeightDecay == 0 ? [] : [.. problem.Shape.Networks.SelectMany(network => network.Decayed)];
     }
@@ -35,6 +37,7 @@ internal sealed class Descent<T>
     public bool TryStep(Packed<T> gradient, int step, double rate)
     {
         projection?.HoldOffset(gradient);
+        ClearFrozenRows(gradient);
         var values = gradient.Values;
         double norm = Math.Sqrt(double.CreateTruncating(Blas.Dot<T>(values, values)));
         if (!double.IsFinite(norm))
@@ -43,6 +46,8 @@ internal sealed class Descent<T>
             Blas.Scale(values, values, T.CreateTruncating(options.GradientClip.Value / norm));
 
         optimiser.Precondition(gradient, step);
+        // The optimiser mixes the rows of a matrix.
+        ClearFrozenRows(gradient);
         T kept = T.CreateTruncating(Math.Max(0, 1 - (rate * options.WeightDecay)));
         foreach (var (matrix, row, rows) in decayed)
         {
@@ -52,5 +57,11 @@ internal sealed class Descent<T>
         Blas.Combine(parameters.Values, T.One, parameters.Values, T.CreateTruncating(-rate), values);
         projection?.Apply();
         return true;
+    }
+
+    private void ClearFrozenRows(Packed<T> change)
+    {
+        foreach (var (matrix, row, rows) in frozen)
+            change.Matrices[matrix].Flat(row, rows).Clear();
     }
 }

@@ -14,7 +14,7 @@ internal sealed class Problem
         training.Validate();
         evaluation.Validate();
         if (data.Validation is not null)
-            Evaluator.RequireColumns(data.Train.Columns, data.Validation);
+            data.Validation.RequireColumns(data.Train.Columns);
         Data = data;
         var layout = StateLayout.Of(data.Train.Columns, model.Delays, model.InputDelays, model.Feedthrough);
         Source = PairSource.Of(data.Train, layout);
@@ -77,7 +77,7 @@ internal sealed class Problem
     {
         bool readsInputs = layout.EncoderSize > layout.OutputSize;
         bool isSimulated = layout.Inputs > 0 && evaluation.Mode == EvaluationMode.Simulation;
-        return readsInputs || isSimulated || model.InputEffect != InputEffect.Linear;
+        return readsInputs || isSimulated || model.Integrators is [_, ..] || model.InputEffect != InputEffect.Linear;
     }
 
     private static int DefaultHorizon(DataSplit data, StateLayout layout, EvaluationOptions evaluation)

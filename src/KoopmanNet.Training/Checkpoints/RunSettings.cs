@@ -96,6 +96,7 @@ internal static class RunSettings
         {
             null => Unset,
             IEnumerable<int> list => $"[{string.Join(", ", list)}]",
+            IEnumerable<string> names => $"[{string.Join(", ", names)}]",
             Enum choice => JsonNamingPolicy.KebabCaseLower.ConvertName(choice.ToString()),
             _ => Convert.ToString(value, CultureInfo.InvariantCulture)!.ToLowerInvariant(),
         };

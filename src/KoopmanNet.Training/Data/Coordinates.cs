@@ -44,7 +44,7 @@ internal sealed class Coordinates
         bool sharesScale =
             model.Scaling == ChannelScaling.Auto ? moments.IsField : model.Scaling == ChannelScaling.Shared;
         Scaling = moments.Standardise(sharesScale);
-        InputScaling = InputMoments(source.All!);
+        InputScaling = Moments.OfInputs(source).StandardiseOrZero();
 
         var rowModes = Leading(Pod.Of(rows, new(channels, Scaling), mostModes), model.Latent);
         if (rowModes.Modes.Rows == 0)
@@ -69,19 +69,9 @@ internal sealed class Coordinates
             WarnOfDroppedVariance(rowModes, moments, mostModes, warnings);
         }
 
-        var stateScaling = Scaling;
-        var stateModes = rowModes;
-        if (Layout.EncoderSize > channels)
-        {
-            stateScaling = StateScaling(source);
-            stateModes = Leading(Pod.Of(source, new(Layout.EncoderSize, stateScaling), mostModes), model.Latent);
-        }
-        var projection = new Dense(PartlyWhitened(stateModes));
-        ToFeatures = new(
-            Layout.EncoderSize,
-            stateScaling,
-            subspace is null ? projection : Stacked(subspace.Estimator, stateScaling, projection)
-        );
+        ToFeatures = subspace is null
+            ? PodFeatures(source, rowModes, mostModes, model.Latent)
+            : PlantFeatures(source, subspace, mostModes, model.Latent);
     }
 
     public StateLayout Layout { get; }
@@ -124,6 +114,30 @@ internal sealed class Coordinates
         }
     }
 
+    private Pipeline PodFeatures(PairSource source, Pod rowModes, int mostModes, int fewestModes)
+    {
+        if (Layout.EncoderSize == Layout.Channels)
+            return new(Layout.Channels, Scaling, new Dense(PartlyWhitened(rowModes)));
+        var scaling = StateScaling(source);
+        var modes = Leading(Pod.Of(source, new(Layout.EncoderSize, scaling), mostModes), fewestModes);
+        return new(Layout.EncoderSize, scaling, new Dense(PartlyWhitened(modes)));
+    }
+
+    /// <summary>The states of the subspace fit, and then POD coordinates in which no integrator's level shows.</summary>
+    private Pipeline PlantFeatures(PairSource source, StateSpace subspace, int mostModes, int fewestModes)
+    {
+        int size = Layout.EncoderSize;
+        var scaling = StateScaling(source);
+        var withoutLevels = subspace.Integrators.Relative(Layout, size).Transposed();
+        var map =
+            subspace.Integrators.Count == 0
+                ? new Pipeline(size, scaling)
+                : new(size, scaling, new Dense(withoutLevels));
+        var modes = Leading(Pod.Of(source, map, mostModes), fewestModes);
+        var projection = modes.Modes.Rows == 0 ? modes.Modes : PartlyWhitened(modes) * withoutLevels;
+        return new(size, scaling, Stacked(subspace.Estimator, scaling, projection));
+    }
+
     /// <summary>
     /// Each delay has its own mean. With a common one, their small differences would pass for a weak mode that is
     /// constant.
@@ -148,16 +162,13 @@ internal sealed class Coordinates
     }
 
     /// <summary>An affine estimator's rows above the projection's, both reading the scaled state.</summary>
-    private static Dense Stacked(Pipeline estimator, Scaling stateScaling, Dense projection)
+    private static Dense Stacked(Pipeline estimator, Scaling stateScaling, Mat<double> projection)
     {
         var mean = Mat.Column(stateScaling.Before).Times(-1);
         double[] units = [.. stateScaling.Factor.Select(factor => factor == 0 ? 0 : 1 / factor)];
         var unitSteps = Mat.Build(units.Length, units.Length, (i, j) => i == j ? units[i] : 0);
         var weights = estimator.Tangent(mean, unitSteps);
-        return new(
-            weights.Above(projection.Weights),
-            [.. estimator.Apply(mean).Data, .. new double[projection.Outputs]]
-        );
+        return new(weights.Above(projection), [.. estimator.Apply(mean).Data, .. new double[projection.Rows]]);
     }
 
     /// <summary>Drops the weakest modes while their variance is negligible, down to the fewest wanted.</summary>
@@ -185,24 +196,5 @@ internal sealed class Coordinates
         double strongest = pod.Deviations[0];
         double[] gains = [.. pod.Deviations.Select(d => Math.Max(Math.Sqrt(d / strongest), Weakest) / d)];
         return Mat.Build(pod.Modes.Rows, pod.Modes.Cols, (i, j) => gains[i] * pod.Modes[i, j]);
-    }
-
-    /// <summary>Standardises the inputs that act on some pair. One that never varies becomes zero, so that it gets no effect.</summary>
-    private static Scaling InputMoments(Windows pairs)
-    {
-        int inputs = pairs.Runs[0].U.Cols;
-        double[] before = new double[inputs],
-            factor = new double[inputs];
-        for (int j = 0; j < inputs; j++)
-        {
-            var values = pairs.Runs.SelectMany(run =>
-                Enumerable.Range(pairs.History, run.U.Rows - pairs.History - 1).Select(row => run.U[row, j])
-            );
-            double origin = values.First(),
-                mean = origin + values.Average(value => value - origin);
-            double deviation = Math.Sqrt(values.Average(value => (value - mean) * (value - mean)));
-            (before[j], factor[j]) = (-mean, deviation > 1e-13 * Math.Abs(mean) ? 1 / deviation : 0);
-        }
-        return new(before, factor, new double[inputs]);
     }
 }

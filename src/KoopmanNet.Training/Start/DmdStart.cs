@@ -27,12 +27,9 @@ internal static class DmdStart
         var next = r.ColRange(regressors, rank);
         var targets = r.ColRange(regressors + rank, coordinates.Targets);
 
-        var (transition, independent) = LeastSquares.Solve(r.ColRange(0, regressors), next, count);
-        if (inputs > 0 && independent < regressors)
-            warnings.Add(
-                "B cannot be identified: an input is zero or constant, or follows from the states or the other inputs. "
-                    + "Record data in which each input varies freely."
-            );
+        var transition = LeastSquares.Solve(r.ColRange(0, regressors), next, count).X;
+        if (InputIdentifiability.Warning(y.Beside(one), u, count) is { } warning)
+            warnings.Add(warning);
 
         var origin = new Mat<double>(1, rank);
         if (model.Stable)

@@ -27,6 +27,28 @@ internal sealed record LinearStart(Mat<double> Origin, Mat<double> Transition, M
     /// </summary>
     public bool UnusedCoordinatesDecay { get; init; }
 
+    /// <summary>How many of the leading features and latent coordinates are the levels of integrators.</summary>
+    public int Levels { get; init; }
+
+    /// <summary>
+    /// The rows of the parameters that keep their starting values. No layer learns to read a level. A neural input gain
+    /// has no linear path, since that would grow with y and u, and make a long simulation blow up.
+    /// </summary>
+    public IEnumerable<(int Matrix, int Row, int Rows)> FrozenRows(Architecture shape)
+    {
+        if (Levels > 0)
+        {
+            yield return (shape.Transition, 0, Levels);
+            foreach (var network in shape.Networks)
+            {
+                yield return (network.First, 0, Levels);
+                yield return (network.Last, 0, Levels);
+            }
+        }
+        if (shape.Gain is { Hidden.Length: > 0 } gain)
+            yield return (gain.Last, 0, gain.Inputs);
+    }
+
     /// <summary>
     /// The y with y = K · y + c as a row, or zero if it is far off. An offset with an eigenvalue at 1 is a drift
     /// without bound, so a stable model has none: its fixed point is the latent origin.
@@ -57,6 +79,9 @@ internal sealed record LinearStart(Mat<double> Origin, Mat<double> Transition, M
                     hiddenGain / Math.Sqrt(network.WidthBefore(layer))
                 );
         }
+
+        foreach (var (matrix, row, rows) in FrozenRows(shape))
+            parameters.Matrices[matrix].RowRange(row, rows).Fill(T.Zero);
 
         int features = shape.Encoder.Inputs;
         int width = shape.Encoder.LastWidth;

@@ -15,9 +15,20 @@ internal static class SubspaceStart
         bool isNarrow =
             source.Channels < Coordinates.FewestWideChannels
             && HankelFactor.Width(data.Columns, rows) <= HankelFactor.MostColumns;
+        var integrators = Integrators.Named(model.Integrators, data.Columns, model.Latent);
         if (!isNarrow || data.Grid.Runs.All(run => run.X.Rows < rows))
+        {
+            KoopmanException.Require(
+                integrators.Count == 0,
+                "model.integrators",
+                "Integrators need a subspace fit, and the data is too wide or its runs too short for one. "
+                    + "Remove the key, or use fewer columns or delays."
+            );
             return null;
-        return new SubspaceSearch(data, source.Layout, model.Latent, default).Simplest(model.Latent, model.Stable);
+        }
+        var hankel = HankelFactor.For(data, source.Layout, model.Latent, default);
+        var search = new SubspaceSearch(data, hankel, source.Layout, integrators, default);
+        return search.Simplest(model.Latent, model.Stable);
     }
 
     public static LinearStart From(StateSpace fit, Coordinates coordinates, AutoencoderOptions model, int horizon)
@@ -47,6 +58,7 @@ internal static class SubspaceStart
         {
             TimeScales = [.. ofStates, .. Enumerable.Repeat(ofUnused, model.Latent - order)],
             UnusedCoordinatesDecay = true,
+            Levels = fit.Integrators.Count,
         };
     }
 

@@ -35,7 +35,7 @@ internal sealed record StepScore(Func<KoopmanModel, double> Measure, double Cost
         }
         if (evaluation.Mode == EvaluationMode.States)
             return On(validation, evaluation) with { SingleStates = validation };
-        if (Evaluator.IsIrregular(validation, problem.Source.Dt))
+        if (validation.IsIrregularAt(problem.Source.Dt))
             return On(validation, evaluation);
 
         int horizon = evaluation.Horizon!.Value;
@@ -52,7 +52,7 @@ internal sealed record StepScore(Func<KoopmanModel, double> Measure, double Cost
     private static StepScore OfSimulation(Problem problem)
     {
         var error = new SimulationError(problem.Data, problem.Evaluation);
-        var score = new StepScore(error.Of, SimulatedRowCost * error.Rows);
+        var score = new StepScore(error.InDataUnits, SimulatedRowCost * error.Rows);
         if (problem.Data.Validation?.AtStep(problem.Source.Dt) is not { } validation)
             return score;
         int history = problem.Source.Layout.History;

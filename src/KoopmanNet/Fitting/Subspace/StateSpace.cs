@@ -6,6 +6,7 @@ namespace KoopmanNet.Fitting;
 
 /// <summary>A linear model s' = K · s + c + B · u, x = C · s + d + D · u, with x and u standardised.</summary>
 /// <param name="Layout">What the state is estimated from.</param>
+/// <param name="Integrators">The outputs whose levels are the first states.</param>
 /// <param name="Estimator">Takes what an encoder reads, in the data's own units, to s.</param>
 /// <param name="Transition">[K c B]ᵀ.</param>
 /// <param name="Output">[C d D]ᵀ. D has no columns without feedthrough.</param>
@@ -14,6 +15,7 @@ namespace KoopmanNet.Fitting;
 /// <param name="TypicalChange">The root mean square of each state's change in one step. Their deviations are 1.</param>
 internal sealed record StateSpace(
     StateLayout Layout,
+    Integrators Integrators,
     Pipeline Estimator,
     Mat<double> Transition,
     Mat<double> Output,
@@ -24,8 +26,17 @@ internal sealed record StateSpace(
 {
     public int Order => Transition.Cols;
 
-    /// <summary>Whether no eigenvalue lies outside the unit circle, by more than a long simulation would show.</summary>
-    public bool IsStable => new Eigen(Transition.RowRange(0, Order).Copy()).Values[0].Magnitude <= 1 + 1e-9;
+    /// <summary>Whether, the levels apart, no eigenvalue lies outside the unit circle by more than rounding.</summary>
+    public bool IsStable
+    {
+        get
+        {
+            int first = Integrators.Count;
+            int count = Order - first;
+            return count == 0
+                || new Eigen(Transition.Block(first, count, first, count).Copy()).Values[0].Magnitude <= 1 + 1e-9;
+        }
+    }
 
     /// <summary>Whether the fit was asked to be stable.</summary>
     public bool IsStabilised { get; init; }

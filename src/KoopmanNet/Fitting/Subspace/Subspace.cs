@@ -26,7 +26,9 @@ public static class Subspace
         );
         var layout = StateLayout.Of(data.Columns, options.Delays, options.InputDelays, options.Feedthrough);
         var source = PairSource.Of(data, layout);
-        var search = new SubspaceSearch(data, layout, options.Latent, cancellation);
+        var integrators = Integrators.Named(options.Integrators, data.Columns, options.Latent);
+        var hankel = HankelFactor.For(data, layout, options.Latent, cancellation);
+        var search = new SubspaceSearch(data, hankel, layout, integrators, cancellation);
         return search.OfOrder(options.Latent, options.Stable).ToModel(source);
     }
 }

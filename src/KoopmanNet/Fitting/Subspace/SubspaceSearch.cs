@@ -23,18 +23,22 @@ internal sealed class SubspaceSearch
 
     private readonly SubspaceProjection[] projections;
     private readonly TrialWindows windows;
+    private readonly int fewestStates;
     private readonly CancellationToken cancellation;
 
-    /// <summary>Factors the data for fits of up to <paramref name="mostOrder"/> states.</summary>
-    public SubspaceSearch(Trajectories data, StateLayout layout, int mostOrder, CancellationToken cancellation)
-        : this(data, layout, HankelFactor.For(data, layout, mostOrder, cancellation), cancellation) { }
-
-    /// <summary>The same from a factor whose past is long enough for the layout.</summary>
-    public SubspaceSearch(Trajectories data, StateLayout layout, HankelFactor hankel, CancellationToken cancellation)
+    /// <summary>Prepares fits with this layout, from a factor whose past is long enough for it.</summary>
+    public SubspaceSearch(
+        Trajectories data,
+        HankelFactor hankel,
+        StateLayout layout,
+        Integrators integrators,
+        CancellationToken cancellation
+    )
     {
+        fewestStates = Math.Max(1, integrators.Count);
         this.cancellation = cancellation;
         var all = new SubspaceProjection[Ridges.Length];
-        Cores.For(Ridges.Length, i => all[i] = new(hankel, layout, Ridges[i]));
+        Cores.For(Ridges.Length, i => all[i] = new(hankel, layout, integrators, Ridges[i]));
         projections = [.. all.Where(projection => projection.MostStates > 0)];
         if (projections.Length == 0)
         {
@@ -62,9 +66,9 @@ internal sealed class SubspaceSearch
     }
 
     /// <summary>Every order up to 12, then in steps of about a sixth, and last the highest.</summary>
-    private static IEnumerable<int> OrdersUpTo(int most)
+    private IEnumerable<int> OrdersUpTo(int most)
     {
-        for (int order = 1; order < most; order += order < 12 ? 1 : order / 6)
+        for (int order = fewestStates; order < most; order += order < 12 ? 1 : order / 6)
             yield return order;
         yield return most;
     }
