@@ -16,29 +16,42 @@ internal static class ClassicalFit
         return fit(PairSource.Of(data, options.LayoutFor(data.Columns)), options, cancellation);
     }
 
-    /// <summary>Puts the operator between its encoder and decoder.</summary>
+    /// <summary>Puts the operator between its encoder and decoder, and gives the inputs their place in all three.</summary>
+    /// <param name="source">The pairs.</param>
+    /// <param name="terms">How the inputs entered the fit.</param>
+    /// <param name="kind">What the observables are.</param>
+    /// <param name="fit">The operator.</param>
+    /// <param name="lift">Takes what the encoder reads to the observables of the fit.</param>
+    /// <param name="decoder">Takes those to the newest row, without its feedthrough.</param>
     public static KoopmanModel Model(
         PairSource source,
+        InputTerms terms,
         ObservableKind kind,
         LinearFit fit,
-        Pipeline encoder,
+        Pipeline lift,
         Pipeline decoder
     )
     {
+        var selection = lift.Layers.FirstOrDefault() as OutputSelection;
+        var dynamics = terms.Dynamics(fit.K, fit.B);
+        List<string> warnings = [.. source.Warnings, .. fit.Warnings];
+        if (fit.Method.Stable && dynamics.Gain is not null)
+            warnings.Add("'stable' bounds K, which holds at the mean input. Other inputs can still make the model grow.");
         var parts = new ModelParts
         {
             Observables = kind,
-            Latent = fit.K.Rows,
+            Latent = dynamics.Side,
             Columns = source.Columns,
             Dt = source.Dt,
             Layout = source.Layout,
-            Encoder = encoder,
-            Dynamics = new(fit.K, fit.B),
-            Method = fit.Method,
-            Decoder = decoder,
+            Encoder = selection?.Encoder(OutputSelection.LayersAfter(lift)) ?? lift,
+            Dynamics = dynamics,
+            Method = fit.Method with { Lift = lift },
+            Decoder = selection?.Decoder(decoder) ?? decoder,
             FirstState = source.First.State,
+            FirstInput = source.First.Input,
             FirstTime = source.First.Time,
-            Warnings = [.. source.Warnings, .. fit.Warnings],
+            Warnings = warnings,
         };
         return new(parts);
     }

@@ -29,6 +29,21 @@ public sealed record DmdOptions
     /// <summary>How many earlier rows join the state.</summary>
     public int Delays { get; init; }
 
+    /// <summary>
+    /// How many earlier rows of inputs join the state. They are observables as they are: a dictionary lifts only the
+    /// outputs.
+    /// </summary>
+    public int InputDelays { get; init; }
+
+    /// <summary>
+    /// Whether the inputs' effect depends on the state. A bilinear effect needs the least-squares solver, and a neural
+    /// one is for networks alone.
+    /// </summary>
+    public InputEffect InputEffect { get; init; }
+
+    /// <summary>Whether a row's own input reaches that row's outputs.</summary>
+    public bool Feedthrough { get; init; }
+
     /// <summary>Whether eigenvalues outside the unit circle are pulled in.</summary>
     public bool Stable { get; init; }
 
@@ -36,11 +51,17 @@ public sealed record DmdOptions
     public Ridge Ridge { get; init; }
 
     /// <summary>What makes up a state of data with these columns. Settings that do not suit them are refused.</summary>
-    internal StateLayout LayoutFor(ColumnNames columns) => StateLayout.Of(columns, Delays).Validated();
+    internal StateLayout LayoutFor(ColumnNames columns)
+    {
+        var layout = StateLayout.Of(columns, Delays, InputDelays, Feedthrough).Validated();
+        CheckInputEffect(layout.Inputs);
+        return layout;
+    }
 
     /// <summary>Refuses what a fit to pairs of rows cannot do.</summary>
-    internal void Check()
+    internal void Check(StateLayout layout)
     {
+        CheckInputEffect(layout.Inputs);
         KoopmanException.RequireDefined(Solver, "model.solver");
         KoopmanException.RequireDefined(Modes, "model.modes");
         KoopmanException.Require(
@@ -48,6 +69,32 @@ public sealed record DmdOptions
             "model.solver",
             "The optimized solver follows whole runs, so it needs all the data in the memory of one process. "
                 + "Use total-least-squares."
+        );
+    }
+
+    private void CheckInputEffect(int inputs)
+    {
+        const string Setting = "model.input_effect";
+        KoopmanException.RequireDefined(InputEffect, Setting);
+        KoopmanException.Require(
+            InputEffect != InputEffect.Neural,
+            Setting,
+            "A neural input effect is trained by gradient descent, which a classical fit does not use. "
+                + "Set model.input_effect to bilinear, or use neural observables."
+        );
+        if (InputEffect == InputEffect.Linear)
+            return;
+        KoopmanException.Require(
+            inputs > 0,
+            Setting,
+            "The input effect is bilinear, but the data has no inputs. "
+                + "Name the inputs, or set model.input_effect to linear."
+        );
+        KoopmanException.Require(
+            Solver == DmdSolver.LeastSquares,
+            "model.solver",
+            "A bilinear input effect is fitted by least squares: the other solvers take K to be the same at every step. "
+                + "Set model.solver to least-squares, or model.input_effect to linear."
         );
     }
 }

@@ -49,9 +49,10 @@ public static class Edmd
         CancellationToken cancellation
     )
     {
-        List<string> notes = [];
-        var lift = dictionary.Build(source, notes, cancellation);
-        return ExtendedDmd.Fit(source, dictionary.Kind, lift, notes, options, cancellation);
+        dictionary.Check(source.Layout.OutputSize);
+        return ExtendedDmd.Fit(source, dictionary.Kind, Build, options, cancellation);
+
+        Pipeline Build(Pipeline outputs, List<string> notes) => dictionary.Build(source, outputs, notes, cancellation);
     }
 
     private static KoopmanModel Fit(
@@ -61,7 +62,7 @@ public static class Edmd
         CancellationToken cancellation
     )
     {
-        var lift = new Pipeline(source.StateSize, new CustomLayer(source.StateSize, observables));
-        return ExtendedDmd.Fit(source, ObservableKind.Custom, lift, [], options, cancellation);
+        var own = new CustomLayer(source.Layout.OutputSize, observables);
+        return ExtendedDmd.Fit(source, ObservableKind.Custom, (outputs, _) => outputs.Then(own), options, cancellation);
     }
 }

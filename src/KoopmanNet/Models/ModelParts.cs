@@ -5,7 +5,11 @@ using KoopmanNet.Numerics;
 namespace KoopmanNet.Models;
 
 /// <summary>What bagging needs to know of a fit, to repeat it.</summary>
-internal readonly record struct FitMethod(DmdSolver Solver, double Ridge, bool Stable);
+internal readonly record struct FitMethod(DmdSolver Solver, double Ridge, bool Stable)
+{
+    /// <summary>For a classical fit: the encoder without the earlier inputs that it passes on.</summary>
+    public Pipeline? Lift { get; init; }
+}
 
 /// <summary>
 /// All that a model is: y = Encoder(state), y' = Dynamics(y, u), x = Decoder(y). Nothing in it may change once it is

@@ -50,6 +50,22 @@ internal static class Algebra
         return both;
     }
 
+    /// <summary>A copy of some columns.</summary>
+    public static Mat<double> Columns(this Mat<double> a, int[] columns) =>
+        Mat.Build(a.Rows, columns.Length, (i, j) => a[i, columns[j]]);
+
+    /// <summary>A wider matrix that has a's columns in these places, and zeros in the others.</summary>
+    public static Mat<double> SpreadOverColumns(this Mat<double> a, int[] places, int cols)
+    {
+        var wider = new Mat<double>(a.Rows, cols);
+        for (int i = 0; i < a.Rows; i++)
+        {
+            for (int j = 0; j < places.Length; j++)
+                wider[i, places[j]] = a[i, j];
+        }
+        return wider;
+    }
+
     /// <summary>a · bᵀ, without a copy of either.</summary>
     public static Mat<double> TimesTransposed(this Mat<double> a, Mat<double> b)
     {

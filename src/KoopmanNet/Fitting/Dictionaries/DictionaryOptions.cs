@@ -51,11 +51,9 @@ public abstract record DictionaryOptions
         );
     }
 
-    /// <summary>The map that scales a state, reduces it if it is wide, and lifts it.</summary>
-    internal Pipeline Build(PairSource source, List<string> notes, CancellationToken cancellation)
+    /// <summary>Appends to a map the layers that scale its outputs, reduce them if they are many, and lift them.</summary>
+    internal Pipeline Build(PairSource source, Pipeline state, List<string> notes, CancellationToken cancellation)
     {
-        var state = new Pipeline(source.StateSize);
-        Check(state.Outputs);
         int coordinates = Coordinates(state.Outputs);
         bool reduced = coordinates < state.Outputs;
         var map = reduced ? OntoPodModes(source, state, coordinates, notes, cancellation) : state;

@@ -9,17 +9,23 @@ namespace KoopmanNet.Fitting;
 /// </summary>
 internal static class ExtendedDmd
 {
+    /// <summary>Appends a dictionary to the map that gives a state's outputs, and notes what users should know.</summary>
+    public delegate Pipeline DictionaryBuilder(Pipeline outputs, List<string> notes);
+
     public static KoopmanModel Fit(
         PairSource source,
         ObservableKind kind,
-        Pipeline lift,
-        List<string> notes,
+        DictionaryBuilder build,
         DmdOptions options,
         CancellationToken cancellation
     )
     {
-        options.Check();
-        var pairs = PairFactor.Of(source, lift, options.Solver, withStates: true, cancellation);
+        options.Check(source.Layout);
+        List<string> notes = [];
+        var terms = InputTerms.Of(source, options.InputEffect);
+        var feedthrough = new FeedthroughFit(source, terms, notes, cancellation);
+        var lift = feedthrough.Refine(build(feedthrough.Outputs(), notes));
+        var pairs = PairFactor.Of(source, lift, terms, options.Solver, withStates: true, cancellation);
         if (pairs.Count < lift.Outputs)
         {
             notes.Add(
@@ -51,7 +57,7 @@ internal static class ExtendedDmd
             bool needsOffset = pairs.HasConstant && fit.Basis is not null && options.Rank != Rank.Auto;
             var decoder = FitDecoder(pairs, encoded, needsOffset);
             fit = fit with { Warnings = [.. notes, .. fit.Warnings] };
-            return ClassicalFit.Model(source, kind, fit, encoder, new(encoded.Cols, decoder));
+            return ClassicalFit.Model(source, terms, kind, fit, encoder, new(encoded.Cols, decoder));
         }
     }
 

@@ -39,7 +39,7 @@ public static class Bagging
         options.Check(data);
         data.RequireColumns(model.Columns);
         var parts = model.Parts;
-        var own = parts.Dynamics.K.Beside(parts.Dynamics.B);
+        var own = Resampler.OperatorsOf(parts);
         RequireRoom(own, options.Bags);
 
         bool overRuns = options.Over switch

@@ -13,6 +13,8 @@ internal sealed class PairResampler : Resampler
     private const int ShortestBlock = 10;
 
     private readonly ModelParts model;
+    private readonly Pipeline lift;
+    private readonly InputTerms terms;
     private readonly Windows pairs;
     private readonly PairColumns columns;
 
@@ -24,7 +26,16 @@ internal sealed class PairResampler : Resampler
         this.model = model;
         var source = PairSource.Of(data.AtStep(model.Dt), model.Layout);
         pairs = source.All!;
-        columns = new(source, model.Encoder, model.Method.Solver, withStates: false);
+
+        // A model that is not fresh from a classical fit has all its observables fitted, earlier inputs or not.
+        lift = model.Method.Lift ?? model.Encoder;
+        bool refitsGain = RefitsGain(model);
+        int pastInputs = model.Dynamics.Side - lift.Outputs;
+        terms = new(model.Layout.Inputs, pastInputs, refitsGain ? model.Dynamics.Centre : null);
+        columns = new(source, lift, terms, model.Method.Solver, withStates: false)
+        {
+            KnownGain = refitsGain ? null : model.Dynamics.Gain,
+        };
 
         // Each resample merges its groups, at a cost that is cubic in the observables.
         int mostGroups = model.Dynamics.Side > 60 ? 30 : 100;
@@ -45,17 +56,32 @@ internal sealed class PairResampler : Resampler
                 qr.Absorb(factors[group].Times(Math.Sqrt(counts[group])));
         }
         var resample = columns.Split(qr.R, pairs.Count);
-        if (PairColumns.IsUnscaled(model.Encoder))
+        if (PairColumns.IsUnscaled(lift))
             resample = resample.InCommonUnits();
 
         var options = new DmdOptions { Solver = model.Method.Solver };
-        var fit = new OperatorRegression(resample, options, model.Dynamics.Side).Solve(model.Method.Ridge);
+        var fit = new OperatorRegression(resample, options, lift.Outputs).Solve(model.Method.Ridge);
+        var operators = terms.Operators(fit.K, fit.B);
         if (fit.Basis is not { } basis)
-            return fit.K.Beside(fit.B);
+            return operators;
 
-        // The resample spans fewer directions than the model has. With their basis U, it gives U · [K · Uᵀ, B].
-        var onObservables = fit.K.TimesTransposed(resample.RowsOverUnits(basis));
-        return resample.RowsTimesUnits(basis) * onObservables.Beside(fit.B);
+        // The resample spans fewer directions than the model has. With their basis T, K and each Nⱼ become T · K · T⁺,
+        // and B becomes T · B.
+        var toCoordinates = WithPastInputs(resample.RowsOverUnits(basis));
+        int side = operators.Rows;
+        var onObservables = operators.ColRange(0, side).TimesTransposed(toCoordinates);
+        onObservables = onObservables.Beside(operators.ColRange(side, terms.Inputs));
+        for (int first = side + terms.Inputs; first < operators.Cols; first += side)
+            onObservables = onObservables.Beside(operators.ColRange(first, side).TimesTransposed(toCoordinates));
+        return WithPastInputs(resample.RowsTimesUnits(basis)) * onObservables;
+    }
+
+    /// <summary>[basis 0; 0 I], which leaves the earlier inputs as they are.</summary>
+    private Mat<double> WithPastInputs(Mat<double> basis)
+    {
+        int count = terms.PastInputs;
+        var identityRows = new Mat<double>(count, basis.Cols).Beside(Mat.Identity(count));
+        return basis.Beside(new(basis.Rows, count)).Above(identityRows);
     }
 
     private Mat<double> Factor(long start, long end, CancellationToken cancellation)

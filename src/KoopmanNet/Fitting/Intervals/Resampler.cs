@@ -20,6 +20,21 @@ internal abstract class Resampler
             ? new TrackResampler(model, data, overRuns, cancellation)
             : new PairResampler(model, data, overRuns, cancellation);
 
+    /// <summary>What a resample fits again: [K B], and [N₁ … Nₘ] after them for a classical bilinear model.</summary>
+    public static Mat<double> OperatorsOf(ModelParts model)
+    {
+        var dynamics = model.Dynamics;
+        var operators = dynamics.K.Beside(dynamics.B);
+        if (!RefitsGain(model))
+            return operators;
+        // The gain is linear in y, so its slopes are the Nⱼ, one above another.
+        var gain = dynamics.Gain!.Map;
+        var slopes = gain.Tangent(new(gain.Inputs, 1), Mat.Identity(gain.Inputs).ColRange(0, dynamics.Side));
+        for (int input = 0; input < dynamics.Inputs; input++)
+            operators = operators.Beside(slopes.RowRange(input * dynamics.Side, dynamics.Side));
+        return operators;
+    }
+
     /// <summary>The error for a resample whose fit fails.</summary>
     public static KoopmanException Unbounded() =>
         new(
@@ -29,8 +44,12 @@ internal abstract class Resampler
             Setting = "model.bags",
         };
 
-    /// <summary>[K B], fitted with each group counted so many times.</summary>
+    /// <summary>The same as <see cref="OperatorsOf"/>, fitted with each group counted so many times.</summary>
     public abstract Mat<double> Fit(double[] counts);
+
+    /// <summary>A gain that was trained with a network stays as it is, like that network's encoder and decoder.</summary>
+    protected static bool RefitsGain(ModelParts model) =>
+        model.Dynamics.Effect == InputEffect.Bilinear && model.Observables != ObservableKind.Neural;
 
     /// <summary>Where each group starts among the samples of all runs, and then where the last one ends.</summary>
     /// <param name="model">What will be fitted.</param>
@@ -50,7 +69,7 @@ internal abstract class Resampler
         foreach (var trajectory in runs.GroupBy(run => run.Trajectory))
             trajectoryBounds.Add(trajectoryBounds[^1] + trajectory.Sum(run => (long)run.Samples));
         long samples = trajectoryBounds[^1];
-        RequireSamples(model.Dynamics, samples);
+        RequireSamples(OperatorsOf(model), samples);
         if (!overRuns)
             return EvenCuts(samples, (int)Math.Clamp(samples / shortestBlock, 2 * FewestGroups, mostGroups));
 
@@ -68,13 +87,13 @@ internal abstract class Resampler
     private static long[] EvenCuts(long length, int pieces) =>
         [.. Enumerable.Range(0, pieces + 1).Select(piece => length * piece / pieces)];
 
-    private static void RequireSamples(Dynamics dynamics, long samples)
+    private static void RequireSamples(Mat<double> operators, long samples)
     {
-        long needed = 2L * Math.Max(FewestGroups, dynamics.Side + dynamics.Inputs);
+        long needed = 2L * Math.Max(FewestGroups, operators.Cols);
         KoopmanException.Require(
             samples >= needed,
             "model.bags",
-            $"Bagging {dynamics.Side} observables needs {needed} samples, and there are {samples}: "
+            $"Bagging {operators.Rows} observables needs {needed} samples, and there are {samples}: "
                 + "a fit that nearly interpolates leaves no error to resample. Lower the rank, or give more data."
         );
     }

@@ -43,7 +43,6 @@ internal sealed class TrackResampler : Resampler
                 resample.Add(track with { Counts = own });
             firstRow += track.Y.Rows;
         }
-        var (k, b) = solver.Refit(system, [.. resample]) ?? throw Unbounded();
-        return k.Beside(b);
+        return solver.Refit(system, [.. resample]) ?? throw Unbounded();
     }
 }

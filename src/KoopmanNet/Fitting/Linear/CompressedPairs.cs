@@ -12,14 +12,29 @@ namespace KoopmanNet.Fitting;
 /// <param name="Notes">What the user should know about the choice.</param>
 internal sealed record CompressedPairs(PairFactor Factor, Func<Mat<double>, Mat<double>>? Restore, string[] Notes)
 {
-    public static CompressedPairs Of(PairSource source, DmdOptions options, CancellationToken cancellation)
+    /// <param name="source">The pairs.</param>
+    /// <param name="outputs">Takes what the encoder reads to the state's rows of outputs.</param>
+    /// <param name="terms">How the inputs enter.</param>
+    /// <param name="options">The rank and the solver.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    public static CompressedPairs Of(
+        PairSource source,
+        Pipeline outputs,
+        InputTerms terms,
+        DmdOptions options,
+        CancellationToken cancellation
+    )
     {
-        int size = source.StateSize;
+        int size = outputs.Outputs;
         long snapshots = source.All is { } all ? SnapshotSpace.Size(all) : long.MaxValue;
         int side = (int)Math.Min(size, snapshots);
         int largestSmallRank = Math.Min(side / 8, Limits.Features);
         if (side > Dmd.LargestDirect && options.Rank.Count is { } rank && rank <= largestSmallRank)
-            return OnPodModes(source, 2 * rank, options.Solver, cancellation);
+        {
+            var modes = LeadingModes(source, outputs, 2 * rank, cancellation);
+            string note = $"The data is large both ways, so it was first reduced to its {modes.Rows} leading POD modes.";
+            return new(Factor(source, outputs.Then(new Dense(modes))), columns => columns.Transposed() * modes, [note]);
+        }
 
         KoopmanException.Require(
             side <= Limits.Features,
@@ -28,28 +43,20 @@ internal sealed record CompressedPairs(PairFactor Factor, Func<Mat<double>, Mat<
                 + $"Set the rank to a number, {largestSmallRank} at most."
         );
         if (side == size)
-            return new(PairFactor.Of(source, new(size), options.Solver, withStates: false, cancellation), null, []);
+            return new(Factor(source, outputs), Restore: null, Notes: []);
 
-        var space = new SnapshotSpace(source, cancellation);
-        var factor = PairFactor.Of(space.Pairs, new(side), options.Solver, withStates: false, cancellation);
-        return new(factor, space.Restore, []);
+        var space = new SnapshotSpace(source, outputs, cancellation);
+        return new(Factor(space.Pairs, OutputSelection.Of(space.Pairs.Layout)), space.Restore, Notes: []);
+
+        PairFactor Factor(PairSource pairs, Pipeline lift) =>
+            PairFactor.Of(pairs, lift, terms, options.Solver, withStates: false, cancellation);
     }
 
-    private static CompressedPairs OnPodModes(
-        PairSource source,
-        int count,
-        DmdSolver solver,
-        CancellationToken cancellation
-    )
+    private static Mat<double> LeadingModes(PairSource source, Pipeline outputs, int count, CancellationToken cancellation)
     {
-        var state = new Pipeline(source.StateSize);
-        var modes = Pod.Of(source, state, count, cancellation).Modes;
+        var modes = Pod.Of(source, outputs, count, cancellation).Modes;
         if (modes.Rows == 0)
-            throw new KoopmanException(
-                "The training data is all zeros, so there is nothing to fit. Check the columns."
-            );
-        var factor = PairFactor.Of(source, state.Then(new Dense(modes)), solver, withStates: false, cancellation);
-        string note = $"The data is large both ways, so it was first reduced to its {modes.Rows} leading POD modes.";
-        return new(factor, coordinates => coordinates.Transposed() * modes, [note]);
+            throw new KoopmanException("The training data is all zeros, so there is nothing to fit. Check the columns.");
+        return modes;
     }
 }

@@ -12,6 +12,8 @@ internal sealed class LinearDmd
 {
     private readonly PairSource source;
     private readonly DmdOptions options;
+    private readonly List<string> notes = [];
+    private readonly Pipeline outputs;
     private readonly CompressedPairs compressed;
     private readonly PairFactor pairs;
     private readonly OperatorRegression regression;
@@ -20,17 +22,20 @@ internal sealed class LinearDmd
     {
         this.source = source;
         this.options = options;
-        compressed = CompressedPairs.Of(source, options, cancellation);
+        var terms = InputTerms.Of(source, options.InputEffect);
+        outputs = new FeedthroughFit(source, terms, notes, cancellation).Outputs();
+        compressed = CompressedPairs.Of(source, outputs, terms, options, cancellation);
+        notes.AddRange(compressed.Notes);
         bool unitsMayDiffer = compressed.Restore is null && options.Rank == Rank.Auto;
         pairs = unitsMayDiffer ? compressed.Factor.InCommonUnits() : compressed.Factor;
         regression = new(pairs, options, Size);
     }
 
-    private int Size => source.StateSize;
+    private int Size => outputs.Outputs;
 
     public static KoopmanModel Fit(PairSource source, DmdOptions options, CancellationToken cancellation)
     {
-        options.Check();
+        options.Check(source.Layout);
         return options.Ridge.Fit(new LinearDmd(source, options, cancellation).FitAt);
     }
 
@@ -45,7 +50,7 @@ internal sealed class LinearDmd
     {
         var identity = new Pipeline(Size);
         var decoder = Size == source.Channels ? identity : identity.Then(NewestRow(Mat.Identity(Size)));
-        return ClassicalFit.Model(source, ObservableKind.Linear, fit, identity, decoder);
+        return Model(fit, outputs, decoder);
     }
 
     private KoopmanModel ModelOfModes(LinearFit fit)
@@ -54,7 +59,7 @@ internal sealed class LinearDmd
         var compressedModes = Modes(fit);
         if (fit.Basis is { } basis && fit.B.Cols > 0)
         {
-            // B = Φ⁺ · (the whole effect of the inputs on the next state).
+            // B = Φ⁺ · (the whole effect of the drivers on the next state).
             var effect = (basis * fit.B).Plus(fit.Outside.ColRange(rank, fit.B.Cols));
             fit = fit with { B = compressedModes.Transposed().DualRows() * effect };
         }
@@ -62,8 +67,14 @@ internal sealed class LinearDmd
         var modeRows = compressed.Restore?.Invoke(compressedModes) ?? compressedModes.Transposed();
         var encoder = new Dense(pairs.ColumnsOverUnits(modeRows.DualRows()));
         var decoder = NewestRow(pairs.RowsTimesUnits(modeRows.Transposed()));
-        fit = fit with { Warnings = [.. fit.Warnings, .. SpanWarnings(rank), .. compressed.Notes] };
-        return ClassicalFit.Model(source, ObservableKind.Linear, fit, new(Size, encoder), new(rank, decoder));
+        fit = fit with { Warnings = [.. fit.Warnings, .. SpanWarnings(rank)] };
+        return Model(fit, outputs.Then(encoder), new(rank, decoder));
+    }
+
+    private KoopmanModel Model(LinearFit fit, Pipeline lift, Pipeline decoder)
+    {
+        fit = fit with { Warnings = [.. fit.Warnings, .. notes] };
+        return ClassicalFit.Model(source, pairs.Terms, ObservableKind.Linear, fit, lift, decoder);
     }
 
     /// <summary>Φ, in the coordinates of the compressed pairs.</summary>

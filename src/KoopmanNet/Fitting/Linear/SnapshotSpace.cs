@@ -1,4 +1,5 @@
 using KoopmanNet.Data;
+using KoopmanNet.Models;
 using KoopmanNet.Numerics;
 
 namespace KoopmanNet.Fitting;
@@ -16,14 +17,17 @@ internal sealed class SnapshotSpace
     private readonly int channels;
     private readonly Lazy<Mat<double>> inverseOfR;
 
-    public SnapshotSpace(PairSource source, CancellationToken cancellation)
+    public SnapshotSpace(PairSource source, Pipeline outputs, CancellationToken cancellation)
     {
         var pairs = source.All!;
-        channels = source.StateSize;
+        var layout = source.Layout;
+        channels = layout.OutputSize;
         int count = 0;
         foreach (var run in pairs.Runs)
         {
-            var rows = source.Layout.EncoderRows(run);
+            var rows = layout.Feedthrough
+                ? outputs.ApplyToRows(layout.EncoderRows(run))
+                : layout.OutputsFrom(run, layout.History);
             runs.Add((count, rows));
             count += rows.Rows;
         }
@@ -66,13 +70,17 @@ internal sealed class SnapshotSpace
 
     private PairSource InCoordinates(PairSource source, Mat<double> coordinates)
     {
-        List<Trajectory> reduced = [];
+        var layout = new StateLayout(coordinates.Cols, source.Layout.Inputs, Delays: 0, source.Layout.InputDelays);
+        List<Run> reduced = [];
         foreach (var (run, (first, rows)) in source.All!.Runs.Zip(runs))
         {
-            var inputs = run.U.RowRange(source.Layout.History, rows.Rows);
-            reduced.Add(new(coordinates.RowRange(first, rows.Rows), times: null, inputs, name: null));
+            // The rows before the first state are there for their inputs alone.
+            var own = coordinates.RowRange(first, rows.Rows);
+            var x = layout.History == 0 ? own : new Mat<double>(layout.History, own.Cols).Above(own);
+            var u = run.U.RowRange(run.U.Rows - x.Rows, x.Rows);
+            reduced.Add(run with { X = x, U = u });
         }
-        var data = new Trajectories(reduced, source.Dt);
-        return PairSource.Of(data, StateLayout.Of(data.Columns, delays: 0));
+        var columns = new ColumnNames().Complete(layout.Channels, layout.Inputs);
+        return PairSource.Of([.. reduced], layout, columns, source.Dt, warnings: []);
     }
 }

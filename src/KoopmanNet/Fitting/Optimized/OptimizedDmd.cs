@@ -28,7 +28,7 @@ internal sealed class OptimizedDmd
 
     // A dictionary's constant is known exactly, so it drives the system as an input does. This is 1 if there is one.
     private readonly int constants;
-    private readonly int inputs;
+    private readonly InputTerms terms;
 
     // The number of the other observables, and the root mean square by which each is divided.
     private readonly int side;
@@ -37,15 +37,16 @@ internal sealed class OptimizedDmd
     public OptimizedDmd(ModelParts model, Timeline timeline, CancellationToken cancellation)
     {
         this.timeline = timeline;
-        constants = PairColumns.StartsWithConstant(model.Encoder) ? 1 : 0;
-        inputs = model.Dynamics.Inputs;
-        side = model.Dynamics.Side - constants;
+        var lift = model.Method.Lift!;
+        constants = lift.StartsWithConstant ? 1 : 0;
+        terms = new(model.Layout.Inputs, model.Layout.PastInputSize);
+        side = lift.Outputs - constants;
         long rows = timeline.Gaps.Sum(gaps => gaps.Length + 1L);
         RequireSmallEnough(model.Observables, rows);
 
         Mat<double>[] lifted =
         [
-            .. timeline.Runs.Select(run => model.Encoder.ApplyToRows(model.Layout.EncoderRows(run))),
+            .. timeline.Runs.Select(run => lift.ApplyToRows(model.Layout.EncoderRows(run))),
         ];
         scales = [.. Enumerable.Range(constants, side).Select(j => ScaleOf(lifted, j, rows))];
         Tracks = new Track[lifted.Length];
@@ -53,13 +54,13 @@ internal sealed class OptimizedDmd
         {
             var y = lifted[i];
             var scaled = Mat.Build(y.Rows, side, (row, j) => y[row, constants + j] / scales[j]);
-            var u = timeline.Runs[i].U.RowRange(model.Layout.History, y.Rows);
+            var u = InputTerms.LinearDriverRows(timeline.Runs[i], model.Layout);
             Tracks[i] = new(scaled, y.ColRange(0, constants).Beside(u), timeline.Gaps[i]);
         }
 
         // Weighted by their scales, errors count at their own size. In different units, each counts alike instead.
         bool unitsDiffer =
-            PairColumns.IsUnscaled(model.Encoder) && scales.Min() < PairFactor.DifferentUnitsRatio * scales.Max();
+            PairColumns.IsUnscaled(lift) && scales.Min() < PairFactor.DifferentUnitsRatio * scales.Max();
         double[] weights = unitsDiffer ? [.. Enumerable.Repeat(1.0, side)] : scales;
         problem = new(weights, timeline.Continuous, cancellation);
         minimiser = new(problem);
@@ -100,8 +101,8 @@ internal sealed class OptimizedDmd
         var (k, b) = solver.OneStep(system);
         if (options.Stable)
             k = Stabiliser.Project(k) ?? k;
-        var method = new FitMethod(DmdSolver.Optimized, Ridge: 0, options.Stable);
-        return new(start with { Dynamics = new(k, b), Warnings = warnings, Method = method });
+        var method = start.Method with { Solver = DmdSolver.Optimized, Stable = options.Stable };
+        return new(start with { Dynamics = solver.terms.Dynamics(k, b), Warnings = warnings, Method = method });
     }
 
     /// <summary>
@@ -142,8 +143,8 @@ internal sealed class OptimizedDmd
         return fit.System;
     }
 
-    /// <summary>K and B for a resample of the tracks, from the solution for all of them. Null if that fails.</summary>
-    public (Mat<double> K, Mat<double> B)? Refit(Mat<double> system, Track[] resample)
+    /// <summary>[K B] for a resample of the tracks, from the solution for all of them. Null if that fails.</summary>
+    public Mat<double>? Refit(Mat<double> system, Track[] resample)
     {
         // A long run fixes eigenvalues so sharply that the second-order error of a single step would show in them.
         const int Steps = 2;
@@ -153,7 +154,8 @@ internal sealed class OptimizedDmd
                 return null;
             system = moved;
         }
-        return OneStep(system);
+        var (k, b) = OneStep(system);
+        return terms.Operators(k, b);
     }
 
     private static double ScaleOf(Mat<double>[] lifted, int observable, long rows)
@@ -162,7 +164,7 @@ internal sealed class OptimizedDmd
         return rootMeanSquare > 0 ? rootMeanSquare : 1;
     }
 
-    private double Unknowns(int observables) => (double)observables * (observables + constants + inputs);
+    private double Unknowns(int observables) => (double)observables * (observables + constants + terms.LinearDrivers);
 
     /// <summary>Each row gives an equation for each observable, and a QR takes each in at the unknowns squared.</summary>
     private double WorkOfRow(int observables) => observables * Math.Pow(Unknowns(observables), 2);
@@ -214,8 +216,8 @@ internal sealed class OptimizedDmd
     {
         var flow = new Flow(system, timeline.Continuous, byEntry: false);
         var k = Mat.Identity(constants + side);
-        var b = new Mat<double>(constants + side, inputs);
-        int drivers = constants + inputs;
+        var b = new Mat<double>(constants + side, terms.LinearDrivers);
+        int drivers = constants + terms.LinearDrivers;
 
         // The derivative of a step by its start is K.
         StepFromOrigin(new double[drivers]);

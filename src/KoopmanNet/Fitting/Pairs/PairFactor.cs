@@ -5,26 +5,37 @@ namespace KoopmanNet.Fitting;
 
 /// <summary>
 /// A few rows that stand for all the pairs in any least-squares problem. With a row for each pair, the data is
-/// [X U Y States] = Q · R. Q changes no length, so the same columns of R give the same fits. Lifted data is made block
-/// by block, and never held whole.
+/// [X U Products Y States] = Q · R. Q changes no length, so the same columns of R give the same fits. Lifted data is
+/// made block by block, and never held whole.
 /// </summary>
-/// <param name="X">The observables of each pair's first state.</param>
-/// <param name="U">Its inputs.</param>
-/// <param name="Y">The observables of its second state.</param>
-/// <param name="States">The newest row of the first state, for the decoder.</param>
-/// <param name="Count">The number of pairs.</param>
-/// <param name="HasConstant">Whether the first observable is 1.</param>
-internal sealed record PairFactor(
-    Mat<double> X,
-    Mat<double> U,
-    Mat<double> Y,
-    Mat<double> States,
-    long Count,
-    bool HasConstant
-)
+internal sealed record PairFactor
 {
     /// <summary>Sizes in a smaller ratio than this are taken to be in different units.</summary>
     public const double DifferentUnitsRatio = 1e-7;
+
+    /// <summary>The observables of each pair's first state.</summary>
+    public required Mat<double> X { get; init; }
+
+    /// <summary>Its earlier inputs, and then the inputs that act on it.</summary>
+    public required Mat<double> U { get; init; }
+
+    /// <summary>For each input of a bilinear effect, its products with the observables and the earlier inputs.</summary>
+    public required Mat<double> Products { get; init; }
+
+    /// <summary>The observables of each pair's second state.</summary>
+    public required Mat<double> Y { get; init; }
+
+    /// <summary>The newest row of the first state, for the decoder.</summary>
+    public required Mat<double> States { get; init; }
+
+    /// <summary>What U and the products hold.</summary>
+    public required InputTerms Terms { get; init; }
+
+    /// <summary>The number of pairs.</summary>
+    public required long Count { get; init; }
+
+    /// <summary>Whether the first observable is 1.</summary>
+    public required bool HasConstant { get; init; }
 
     /// <summary>What the columns of X and Y were divided by, if anything.</summary>
     public double[]? Units { get; private init; }
@@ -35,12 +46,13 @@ internal sealed record PairFactor(
     public static PairFactor Of(
         PairSource source,
         Pipeline lift,
+        InputTerms terms,
         DmdSolver solver,
         bool withStates,
         CancellationToken cancellation = default
     )
     {
-        var columns = new PairColumns(source, lift, solver, withStates);
+        var columns = new PairColumns(source, lift, terms, solver, withStates);
         var (count, r) = source.Factor(columns.Pivots, columns.Count, columns.Fill, cancellation);
         return columns.Split(r, count);
     }

@@ -6,6 +6,20 @@ namespace KoopmanNet.Fitting;
 /// <summary>What some pairs of states come to: their number, and a matrix whose size does not depend on it.</summary>
 internal readonly record struct Summary(long Count, Mat<double> Values);
 
+/// <summary>The first state of some pairs.</summary>
+/// <param name="State">Its numbers.</param>
+/// <param name="Input">With feedthrough, the inputs of its newest row. Otherwise empty.</param>
+/// <param name="Time">The index of its newest row.</param>
+internal sealed record FirstState(double[] State, double[] Input, double Time)
+{
+    public static FirstState Of(Windows pairs, double dt)
+    {
+        var run = pairs.Runs[0];
+        double[] input = run.U.Row(pairs.History)[..pairs.Layout.DirectInputs].ToArray();
+        return new(pairs.Layout.StateAt(run, pairs.History), input, run.Start + (pairs.History * dt));
+    }
+}
+
 /// <summary>
 /// The pairs of consecutive delayed states that a classical fit learns from. The fit sees them only through summaries
 /// that merge, so they may be in memory, in files too large for it, or spread over processes.
@@ -20,8 +34,8 @@ internal abstract class PairSource
 
     public int Delays => Layout.Delays;
 
-    /// <summary>The first delayed state, and the index of its newest row.</summary>
-    public abstract (double[] State, double Time) First { get; }
+    /// <summary>Where the training data starts. It is known after the first pass.</summary>
+    public abstract FirstState First { get; }
 
     /// <summary>What was noticed about the data. It is complete after the first pass.</summary>
     public abstract IReadOnlyList<string> Warnings { get; }
@@ -94,8 +108,7 @@ internal abstract class PairSource
 
         public override StateLayout Layout => All.Layout;
 
-        public override (double[] State, double Time) First =>
-            (Layout.StateAt(All.Runs[0], All.History), All.Runs[0].Start + (All.History * Dt));
+        public override FirstState First => FirstState.Of(pairs, dt);
 
         public override IReadOnlyList<string> Warnings => noticed.Value;
 

@@ -4,7 +4,8 @@ namespace KoopmanNet.Fitting;
 
 /// <summary>
 /// Finds the K and B that minimise Σ ‖y' − K · y − B · u‖² over the pairs (DMD with control: Proctor, Brunton and Kutz,
-/// 2016). The rank is chosen once, and the fit can then be made at any ridge.
+/// 2016). Here u stands for all the drivers that <see cref="InputTerms"/> lists. The rank is chosen once, and the fit
+/// can then be made at any ridge.
 /// </summary>
 internal sealed class OperatorRegression
 {
@@ -18,6 +19,13 @@ internal sealed class OperatorRegression
     // The observables of the first and the second state of the pairs, on the basis.
     private readonly Mat<double> now;
     private readonly Lazy<Mat<double>> next;
+
+    // U, and then the products on the basis.
+    private readonly Mat<double> drivers;
+
+    // The observables and the drivers that the fit uses. Those that only repeat others get no effect.
+    private readonly int[] usedObservables;
+    private readonly int[] usedDrivers;
 
     /// <param name="pairs">The data.</param>
     /// <param name="options">The rank, the solver, and whether K must be stable.</param>
@@ -47,11 +55,21 @@ internal sealed class OperatorRegression
         now = OnBasis(pairs.X);
         next = new(() => OnBasis(pairs.Y));
 
-        if (InputIdentifiability.Warning(now, pairs.U, pairs.Count) is { } warning)
+        // A product such as 1 · (u − centre) only repeats the linear terms, and must leave K and B their meaning.
+        var products = ProductsOnBasis();
+        drivers = pairs.U.Beside(products);
+        int[] newProducts = IndependentColumns.Among(products, given: now.Beside(pairs.U), pairs.Count);
+        usedDrivers = [.. Enumerable.Range(0, pairs.U.Cols), .. newProducts.Select(j => pairs.U.Cols + j)];
+        usedObservables = NewObservables(now);
+
+        var inputs = pairs.U.ColRange(PastInputs.Cols, pairs.Terms.Inputs);
+        if (InputIdentifiability.Warning(now.Beside(PastInputs), inputs, pairs.Count) is { } warning)
             warnings.Add(warning);
     }
 
     private int Side => now.Cols;
+
+    private Mat<double> PastInputs => pairs.U.ColRange(0, pairs.Terms.PastInputs);
 
     /// <summary>Whether the first coordinate of y is 1. It then stays 1 exactly, and the ridge spares it.</summary>
     private bool HasConstant => pairs.HasConstant && basis is null;
@@ -60,11 +78,11 @@ internal sealed class OperatorRegression
     public LinearFit Solve(double ridge)
     {
         // All the next observables are fitted, since exact modes need what they have outside the basis.
-        var whole = Regress(now, pairs.Y, ridge);
+        var whole = Regress(now, usedObservables, pairs.Y, ridge);
         var inside = basis is null ? whole : basis.Value.Transposed() * whole;
         var outside = basis is null ? default : whole.Minus(basis.Value * inside);
         var k = inside.ColRange(0, Side).Copy();
-        var b = inside.ColRange(Side, pairs.U.Cols).Copy();
+        var b = inside.ColRange(Side, drivers.Cols).Copy();
 
         bool corrected = options.Solver == DmdSolver.ForwardBackward;
         if (corrected)
@@ -78,7 +96,7 @@ internal sealed class OperatorRegression
         k = stable ?? k;
 
         if (corrected || stable is not null)
-            b = InputEffectGiven(k);
+            b = DriverEffectsGiven(k);
         if (HasConstant)
             b.Row(0).Clear();
         if (basis is null)
@@ -86,18 +104,59 @@ internal sealed class OperatorRegression
             k = pairs.RowsTimesUnits(pairs.ColumnsOverUnits(k));
             b = pairs.RowsTimesUnits(b);
         }
-        return new(k, b, basis, outside, new(options.Solver, ridge, options.Stable), warnings);
+        var method = new FitMethod(options.Solver, ridge, options.Stable);
+        return new(k, b, basis, outside, method, warnings);
     }
 
     private Mat<double> OnBasis(Mat<double> observables) => basis is null ? observables : observables * basis.Value;
 
-    /// <summary>The [K B] that takes some observables and the inputs closest to the targets.</summary>
-    private Mat<double> Regress(Mat<double> observables, Mat<double> targets, double ridge)
+    /// <summary>The products of the inputs with the coordinates on the basis, which are linear in those at hand.</summary>
+    private Mat<double> ProductsOnBasis()
     {
-        Func<int, double>? penalty = ridge == 0 ? null : PenaltyOn;
-        return LeastSquares.Solve(observables.Beside(pairs.U), targets, pairs.Count, penalty).X.Transposed();
+        if (basis is null)
+            return pairs.Products;
+        int features = pairs.X.Cols;
+        int width = features + PastInputs.Cols;
+        var onBasis = new Mat<double>(pairs.Products.Rows, 0);
+        for (int input = 0; input < pairs.Terms.BilinearTerms; input++)
+        {
+            var withObservables = pairs.Products.ColRange(input * width, features);
+            var withPastInputs = pairs.Products.ColRange((input * width) + features, PastInputs.Cols);
+            onBasis = onBasis.Beside(withObservables * pairs.RowsOverUnits(basis.Value)).Beside(withPastInputs);
+        }
+        return onBasis;
+    }
+
+    /// <summary>
+    /// With more delays than a clean plant needs, some observables follow from the others and the earlier inputs. A fit
+    /// without them gives K the plant's eigenvalues and zeros, where the shortest fit would add false ones.
+    /// </summary>
+    private int[] NewObservables(Mat<double> observables)
+    {
+        if (PastInputs.Cols == 0)
+            return [.. Enumerable.Range(0, Side)];
+        int constants = HasConstant ? 1 : 0;
+        var given = observables.ColRange(0, constants).Beside(PastInputs);
+        int[] others = IndependentColumns.Among(observables.ColRange(constants, Side - constants), given, pairs.Count);
+        return [.. Enumerable.Range(0, constants), .. others.Select(j => constants + j)];
+    }
+
+    /// <summary>The [K B] that takes some observables and the drivers closest to the targets.</summary>
+    private Mat<double> Regress(Mat<double> observables, int[] used, Mat<double> targets, double ridge)
+    {
+        int[] regressors = [.. used, .. usedDrivers.Select(j => Side + j)];
+        return Coefficients(observables.Beside(drivers), regressors, targets, ridge == 0 ? null : PenaltyOn);
 
         double PenaltyOn(int regressor) => HasConstant && regressor == 0 ? 0 : ridge;
+    }
+
+    /// <summary>A row for each target and a column for each regressor, which is zero unless that is used.</summary>
+    private Mat<double> Coefficients(Mat<double> regressors, int[] used, Mat<double> targets, Func<int, double>? penalty)
+    {
+        if (used.Length == regressors.Cols)
+            return LeastSquares.Solve(regressors, targets, pairs.Count, penalty).X.Transposed();
+        var ofUsed = LeastSquares.Solve(regressors.Columns(used), targets, pairs.Count, penalty).X.Transposed();
+        return ofUsed.SpreadOverColumns(used, regressors.Cols);
     }
 
     /// <summary>
@@ -106,14 +165,14 @@ internal sealed class OperatorRegression
     /// </summary>
     private Mat<double> WithoutNoiseBias(Mat<double> forward, double ridge)
     {
-        var backward = Regress(next.Value, now, ridge).ColRange(0, Side);
+        var backward = Regress(next.Value, NewObservables(next.Value), now, ridge).ColRange(0, Side);
         return forward * new MatrixPower(backward * forward).Matrix(-0.5);
     }
 
     /// <summary>The B that minimises Σ ‖(y' − K · y) − B · u‖².</summary>
-    private Mat<double> InputEffectGiven(Mat<double> k)
+    private Mat<double> DriverEffectsGiven(Mat<double> k)
     {
         var unexplained = next.Value.Minus(now.TimesTransposed(k));
-        return LeastSquares.Solve(pairs.U, unexplained, pairs.Count).X.Transposed();
+        return Coefficients(drivers, usedDrivers, unexplained, penalty: null);
     }
 }

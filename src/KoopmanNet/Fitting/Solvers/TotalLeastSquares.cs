@@ -54,7 +54,7 @@ internal static class TotalLeastSquares
     public static Mat<double>? NoiseWhitener(PairSource source, Pipeline lift)
     {
         const double Step = 1e-3;
-        int dictionaryAt = Array.FindIndex(lift.Layers, PairColumns.IsBuiltInDictionary);
+        int dictionaryAt = Array.FindIndex(lift.Layers, layer => layer.StartsWithConstant);
         if (dictionaryAt < 0)
             return null;
         var scaling = new Pipeline(lift.Inputs, lift.Layers[..dictionaryAt]);

@@ -33,7 +33,7 @@ internal sealed class Eigen
 
         var basis = UnitColumns(schur.Eigenvectors(), order);
         Right = balancing.RestoreColumns(basis);
-        inverse = new(() => Invert(basis));
+        inverse = new(() => Invert(basis, order));
         schurForm = new(MakeSchurForm);
 
         double size = Math.Min(1, schur.Norm);
@@ -121,14 +121,45 @@ internal sealed class Eigen
         return rows.Transposed();
     }
 
-    private (Mat<double> Left, bool IsGood) Invert(Mat<double> basis)
+    private (Mat<double> Left, bool IsGood) Invert(Mat<double> basis, int[] order)
     {
         // The columns have length 1, so the norm of the inverse measures the condition.
         var left = basis.Inverse();
         bool isGood = left.Norm() < GoodCondition;
-        if (!left.IsFinite() && basis.IsFinite())
+        if (!isGood && Values.Contains(0) && basis.IsFinite())
+            left = LeftVectorsOneByOne(basis, order);
+        else if (!left.IsFinite() && basis.IsFinite())
             left = Svd.Of(basis).PseudoInverse();
         return (balancing.RestoreRows(left), isGood);
+    }
+
+    /// <summary>
+    /// A shift register has a multiple zero eigenvalue with a single eigenvector, which ruins every row of the inverse.
+    /// So each eigenvalue that stands apart gets its own left eigenvector l, scaled so that l · w = 1. The others share
+    /// what those leave of a vector, by a pseudo-inverse.
+    /// </summary>
+    private Mat<double> LeftVectorsOneByOne(Mat<double> basis, int[] order)
+    {
+        const double WorstCondition = 1e10;
+        int side = Values.Length;
+        var unsorted = schur.LeftEigenvectors();
+        var left = new Mat<double>(side, side);
+        List<int> defective = [];
+        foreach (var (at, width) in Blocks())
+        {
+            var vectors = unsorted.RowRange(order[at], width);
+            var scaled = (vectors * basis.ColRange(at, width)).Inverse() * vectors;
+            if (Values[at] != 0 && scaled.Norm() < WorstCondition)
+                scaled.CopyTo(left.RowRange(at, width));
+            else
+                defective.AddRange(Enumerable.Range(at, width));
+        }
+
+        var remainder = Mat.Identity(side).Minus(basis * left);
+        var shared = Svd.Of(basis.Columns([.. defective])).PseudoInverse() * remainder;
+        foreach (var (i, row) in defective.Index())
+            shared.Row(i).CopyTo(left.Row(row));
+        return left;
     }
 
     private SchurForm MakeSchurForm()

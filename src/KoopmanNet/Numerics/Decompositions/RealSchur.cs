@@ -16,4 +16,16 @@ internal sealed record RealSchur(Mat<double> T, Mat<double> Q, Complex[] Values,
     /// the imaginary part of its first member's vector.
     /// </summary>
     public Mat<double> Eigenvectors() => TriangularEigenvector.AllOf(this) * Q;
+
+    /// <summary>Rows that span the left eigenvectors of each real eigenvalue and each pair, in the same order.</summary>
+    public Mat<double> LeftEigenvectors()
+    {
+        // They are the right ones of Tᵀ, which is upper triangular again when read from its last entry.
+        int side = Values.Length;
+        int last = side - 1;
+        var mirroredT = Mat.Build(side, side, (i, j) => T[last - j, last - i]);
+        Complex[] mirroredValues = [.. Enumerable.Reverse(Values).Select(Complex.Conjugate)];
+        var mirrored = TriangularEigenvector.AllOf(this with { T = mirroredT, Values = mirroredValues });
+        return Mat.Build(side, side, (i, j) => mirrored[last - i, last - j]) * Q;
+    }
 }
