@@ -163,6 +163,9 @@ internal record ModelConfig
             Modes = Modes,
             Solver = Solver,
             Delays = Delays,
+            InputDelays = InputDelays,
+            InputEffect = InputEffect,
+            Feedthrough = Feedthrough,
             Stable = Stable,
             Ridge = ridge,
         };

@@ -5,7 +5,7 @@ using KoopmanNet.Numerics;
 namespace KoopmanNet.Workflows.Streaming;
 
 /// <summary>The pairs of a classical fit, read from the files in each pass. The summaries merge over the batches, and then over the ranks.</summary>
-internal sealed class StreamedPairs(StreamedPart training, int delays, CancellationToken cancellation) : PairSource
+internal sealed class StreamedPairs(StreamedPart training, StateLayout layout, CancellationToken cancellation) : PairSource
 {
     private Start? start;
     private IReadOnlyList<string> warnings = [];
@@ -14,9 +14,9 @@ internal sealed class StreamedPairs(StreamedPart training, int delays, Cancellat
 
     public override double Dt => training.Shard.Spacing.Dt;
 
-    public override StateLayout Layout => StateLayout.Of(Columns, delays);
+    public override StateLayout Layout => layout;
 
-    public override (double[] State, double Time) First => (start!.State, start.Time);
+    public override FirstState First => start!.First;
 
     public override IReadOnlyList<string> Warnings => warnings;
 
@@ -25,23 +25,19 @@ internal sealed class StreamedPairs(StreamedPart training, int delays, Cancellat
         Summary total = default;
         Start? own = null;
         var census = training.Pass(
-            delays,
+            layout,
+            layout.History,
             1,
             pairs =>
             {
-                own ??= start
-                    ?? new(
-                        pairs.Runs[0].X.Flat(0, delays + 1).ToArray(),
-                        pairs.Runs[0].Start + (delays * Dt),
-                        [.. InputHistory.Warnings(pairs)]
-                    );
+                own ??= start ?? new(FirstState.Of(pairs, Dt), [.. InputHistory.Warnings(pairs)]);
                 total = Merge(total, new(pairs.Count, summarise(pairs)));
             },
             cancellation
         );
         if (start is null)
         {
-            Windows.Require(census.Longest, delays, 1, "training", "model.delays");
+            Windows.Require(census.Longest, layout.History, 1, "training", "model.delays");
             start = training.Ranks.Combine(own, (a, b) => a ?? b);
             warnings = [.. census.Gaps.Warnings(Dt, census.Pairs), .. start!.Warnings];
             if (training.Shard.Spacing.IsEstimate && census.Gaps.Worst > 1e-6 * Dt)
@@ -61,5 +57,5 @@ internal sealed class StreamedPairs(StreamedPart training, int delays, Cancellat
     }
 
     /// <summary>What the first batch shows.</summary>
-    private sealed record Start(double[] State, double Time, string[] Warnings);
+    private sealed record Start(FirstState First, string[] Warnings);
 }

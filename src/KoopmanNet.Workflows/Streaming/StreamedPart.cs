@@ -30,7 +30,7 @@ internal sealed class StreamedPart : DataPart
             Plus
         );
         (Rows, Runs) = (sizes[0], sizes[1]);
-        longest = new(() => shard.Spacing.IsEven ? sizes[2] : Pass(0, 1, _ => { }).Longest);
+        longest = new(() => shard.Spacing.IsEven ? sizes[2] : Pass(StateLayout.Of(Columns, delays: 0), 0, 1, _ => { }).Longest);
 
         static long[] Plus(long[] a, long[] b) => [a[0] + b[0], a[1] + b[1], Math.Max(a[2], b[2])];
     }
@@ -52,21 +52,21 @@ internal sealed class StreamedPart : DataPart
 
     public override KoopmanModel Fit(DictionaryOptions? dictionary, DmdOptions options, CancellationToken cancellation)
     {
-        var pairs = new StreamedPairs(this, options.Delays, cancellation);
+        var pairs = new StreamedPairs(this, options.LayoutFor(Columns), cancellation);
         return dictionary is null
             ? Dmd.Fit(pairs, options, cancellation)
             : Edmd.Fit(pairs, dictionary, options, cancellation);
     }
 
     /// <summary>Shows this rank's windows to <paramref name="visit"/> batch by batch, and returns what all the ranks found.</summary>
-    public Census Pass(int history, int span, Action<Windows> visit, CancellationToken cancellation = default)
+    public Census Pass(StateLayout layout, int history, int span, Action<Windows> visit, CancellationToken cancellation = default)
     {
         // Each batch's summary is merged once, which costs about as much as a few thousand more rows.
         long width = Shard.Columns.States.Count + Shard.Columns.Inputs.Count,
             numbers = Math.Min(Math.Clamp(16_384 * width, 1 << 19, 1 << 25), Ranks.Memory / 8 / 24);
         var batcher = new Batcher(
             Shard.Spacing,
-            StateLayout.Of(Shard.Columns, history),
+            layout,
             history,
             span,
             Math.Max(1, numbers)
@@ -85,10 +85,10 @@ internal sealed class StreamedPart : DataPart
     /// <summary>The scores that <see cref="Evaluator"/> gives the same rows in memory. The options must have a horizon.</summary>
     public override Scores Score(KoopmanModel model, EvaluationOptions options)
     {
-        int history = Math.Max(model.Delays, options.History),
+        int history = options.HistoryOf(model.Parts.Layout),
             horizon = options.Horizon!.Value;
         var sums = ErrorSums.Empty(horizon, model.Columns.States.Count);
-        var census = Pass(history, horizon, windows => sums.Add(Evaluator.Sum(model, windows, options.ReencodeEvery)));
+        var census = Pass(model.Parts.Layout, history, horizon, windows => sums.Add(Evaluator.Sum(model, windows, options.ReencodeEvery)));
         Windows.Require(census.Longest, history, horizon, "held-out", "evaluation.horizon");
         return Ranks
             .Combine(sums, (a, b) => a.Add(b))
@@ -101,7 +101,8 @@ internal sealed class StreamedPart : DataPart
     public override double[] Residuals(KoopmanModel model)
     {
         var sums = new Mat<double>(2, model.Parts.Dynamics.Side);
-        Pass(model.Delays, 1, pairs => sums = sums.Plus(model.Spectrum.ResidualSums(pairs)));
+        var layout = model.Parts.Layout;
+        Pass(layout, layout.History, 1, pairs => sums = sums.Plus(model.Spectrum.ResidualSums(pairs)));
         return model.Spectrum.Residuals(
             Ranks.Combine(new Summary(0, sums), (a, b) => new(0, a.Values.Plus(b.Values))).Values
         );

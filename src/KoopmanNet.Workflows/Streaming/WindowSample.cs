@@ -1,5 +1,6 @@
 using KoopmanNet.Analysis;
 using KoopmanNet.Fitting;
+using KoopmanNet.Data;
 using KoopmanNet.Numerics;
 using KoopmanNet.Workflows.Report;
 
@@ -26,7 +27,7 @@ internal static class WindowSample
         var floor = ErrorSums.Empty(horizon, states);
         // A part has no more windows than its rows over the horizon, so these hold all that are kept.
         var (kept, count) = (new Mat<double>(most, size), 0);
-        part.Pass(history, horizon, windows =>
+        part.Pass(StateLayout.Of(columns, history), history, horizon, windows =>
         {
             for (long i = 0; i < windows.Count; i++)
             {

@@ -29,6 +29,12 @@ internal static class ModelKinds
         ["neural-no-hidden"] = () => Neural(Activation.Silu, []),
         ["plant-past-inputs"] = () => PlantedPlants.Random(new(2, 1, 0, 3), InputEffect.Linear),
         ["plant-feedthrough"] = () => PlantedPlants.Random(new(2, 1, 1, 0, true), InputEffect.Linear),
+        ["plant-polynomial"] = () =>
+            Edmd.Fit(
+                Pendulum(forced: true),
+                new PolynomialOptions { Degree = 2 },
+                new() { InputDelays = 2, InputEffect = InputEffect.Bilinear, Feedthrough = true }
+            ),
         ["plant-bilinear-bagged"] = PlantedPlants.BaggedBilinear,
         ["plant-neural"] = () => PlantedPlants.Random(new(2, 2, 2, 3, true), InputEffect.Neural),
     };

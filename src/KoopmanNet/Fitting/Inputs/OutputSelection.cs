@@ -63,34 +63,30 @@ internal sealed class OutputSelection : Layer
 
     public override Operation Operations(string name, Operation x) => throw NotInModels();
 
-    /// <summary>A model's encoder, [x; v] → [g(x − E · v); p], where g is the layers that follow this stage.</summary>
-    public Pipeline Encoder(ReadOnlySpan<Layer> layers)
+    /// <summary>
+    /// A model's encoder, [x; v] → [g(x − E · v); p], where g is the layers that follow this stage. E is folded into
+    /// the first dense layer, so that wide data needs no square matrix of its channels.
+    /// </summary>
+    public Pipeline Encoder(Layer[] layers)
     {
         var encoder = new Pipeline(Inputs);
-        var onInputs = correction ?? new(Outputs, InputsRead);
-        if (!layout.Feedthrough && layers is not [Dense])
-            return layers.IsEmpty ? encoder : encoder.Then(BesidePastInputs(layers));
-
-        // E goes through the leading linear layers, so that wide data needs no square matrix of its channels.
-        if (layers is [Scaling scaling, ..])
+        // The layers so far give some values and then the inputs that are carried. The next one should read
+        // values + pending · carried.
+        var pending = correction ?? new(Outputs, InputsRead);
+        foreach (var layer in layers)
         {
-            encoder = encoder.Then(BeforeUnchanged(scaling, InputsRead));
-            onInputs = scaling.Tangent(point: default, onInputs);
-            layers = layers[1..];
+            if (layer is Scaling scaling)
+            {
+                encoder = encoder.Then(BeforeUnchanged(scaling, pending.Cols));
+                pending = scaling.Tangent(point: default, pending);
+                continue;
+            }
+            encoder = layer is Dense dense
+                ? encoder.Then(WithInputs(dense.Weights, pending))
+                : Corrected(encoder, pending).Then(BesidePastInputs(layer));
+            pending = new(layer.Outputs, layout.PastInputSize);
         }
-        Mat<double> weights;
-        if (layers is [Dense { Bias: null } dense, ..])
-        {
-            weights = dense.Weights.Beside(dense.Weights * onInputs);
-            layers = layers[1..];
-        }
-        else
-        {
-            weights = Mat.Identity(Outputs).Beside(onInputs);
-        }
-        var pastInputs = Mat.Build(layout.PastInputSize, Inputs, (i, j) => j == Outputs + i ? 1 : 0);
-        encoder = encoder.Then(new Dense(weights.Above(pastInputs)));
-        return layers.IsEmpty ? encoder : encoder.Then(BesidePastInputs(layers));
+        return Corrected(encoder, pending);
     }
 
     /// <summary>A model's decoder, [g; p; u] → C · g + D · u, from the linear or affine map C.</summary>
@@ -112,9 +108,18 @@ internal sealed class OutputSelection : Layer
 
     private static InvalidOperationException NotInModels() => new("This stage of a fit is no part of a model.");
 
-    private Layer BesidePastInputs(ReadOnlySpan<Layer> layers)
+    /// <summary>[values; carried] → [W · (values + pending · carried); p]. A fit's dense layers have no bias.</summary>
+    private Dense WithInputs(Mat<double> weights, Mat<double> pending)
     {
-        var inner = new Pipeline(layers[0].Inputs, [.. layers]);
-        return layout.PastInputSize == 0 ? inner : new Bypass(inner, layout.PastInputSize);
+        var onValues = weights.Beside(weights * pending);
+        var pastInputs = Mat.Build(layout.PastInputSize, onValues.Cols, (i, j) => j == weights.Cols + i ? 1 : 0);
+        return new(onValues.Above(pastInputs));
     }
+
+    /// <summary>Applies the correction by a layer of its own, if the row's own input is still being carried.</summary>
+    private Pipeline Corrected(Pipeline encoder, Mat<double> pending) =>
+        pending.Cols > layout.PastInputSize ? encoder.Then(WithInputs(Mat.Identity(pending.Rows), pending)) : encoder;
+
+    private Layer BesidePastInputs(Layer layer) =>
+        layout.PastInputSize == 0 ? layer : new Bypass(layer, layout.PastInputSize);
 }

@@ -17,6 +17,7 @@ internal sealed class Pipeline : Layer
         [PolynomialLayer.Type] = PolynomialLayer.Read,
         [RbfLayer.Type] = RbfLayer.Read,
         [FourierLayer.Type] = FourierLayer.Read,
+        [Bypass.Type] = Bypass.Read,
     };
 
     private readonly int widest;
@@ -53,12 +54,16 @@ internal sealed class Pipeline : Layer
     {
         var pipeline = new Pipeline(inputs);
         foreach (var (i, fields) in archive.Manifest[name].Items(MostLayers).Index())
-        {
-            var read = Readers.GetValueOrDefault(fields["type"].Text())
-                ?? throw fields["type"].Wrong($"one of {string.Join(", ", Readers.Keys)}");
-            pipeline = pipeline.Then(read(new(archive, fields, $"{name}.{i}", pipeline.Outputs)));
-        }
+            pipeline = pipeline.Then(ReadLayer(new(archive, fields, $"{name}.{i}", pipeline.Outputs)));
         return pipeline;
+    }
+
+    /// <summary>Reads one layer, of any type.</summary>
+    public static Layer ReadLayer(StoredLayer stored)
+    {
+        var type = stored.Fields["type"];
+        var read = Readers.GetValueOrDefault(type.Text()) ?? throw type.Wrong($"one of {string.Join(", ", Readers.Keys)}");
+        return read(stored);
     }
 
     public Pipeline Then(params Layer[] more) => new(Inputs, [.. Layers, .. more]);

@@ -15,6 +15,8 @@ public sealed class StreamingTests : Recordings
     [InlineData(1, "inputs: [torque]", "observables: linear")]
     [InlineData(1, "inputs: [torque], split: none", "observables: linear, delays: 3, solver: total-least-squares")]
     [InlineData(6, "inputs: [torque]", "observables: polynomial, degree: 3, ridge: auto")]
+    [InlineData(1, "inputs: [torque]", "observables: linear, delays: 1, input_delays: 3, feedthrough: true")]
+    [InlineData(6, "inputs: [torque]", "observables: rbf, features: 4, input_delays: 1, input_effect: bilinear")]
     [InlineData(6, NoInputs + ", every: 2", "observables: rbf, features: 8, delays: 1")]
     [InlineData(1, NoInputs + ", dt: 0.15", "observables: fourier, features: 6, solver: forward-backward")]
     [InlineData(
