@@ -20,7 +20,7 @@ public class BilinearTests
         var model = Fit(observables, data, Bilinear);
         var forecast = model.Predict([-0.8], 3, new() { Inputs = Planted.Column(1, 1, 1) });
         Planted.Close(Planted.Column(-1, -1.25, -1.5625), forecast.States, 1e-8);
-        Assert.Empty(model.Warnings);
+        Assert.Empty(model.Parts.Warnings);
     }
 
     [Theory]

@@ -56,7 +56,7 @@ public class PastInputTests
         var model = Fit(observables, Hidden.Runs(inputs: 2), HiddenOptions with { Solver = solver });
         Assert.InRange(model.SimulationError(Hidden), 0, 1e-9);
         model.Has(Pole, 1e-9);
-        Assert.Empty(model.Warnings);
+        Assert.Empty(model.Parts.Warnings);
     }
 
     [Theory]
@@ -174,8 +174,9 @@ public class PastInputTests
             x = (1.2 * x) + inputs[t, 0] + (0.01 * rng.Normal());
         }
         var model = Dmd.Fit(new([new(states, inputs: inputs)]));
-        model.Has(1.2, 6e-4);
-        Assert.Equal(1, model.GetB()[0, 0], 6e-4);
+        // Four standard errors, each about 0.01 / √2000.
+        model.Has(1.2, 9e-4);
+        Assert.Equal(1, model.GetB()[0, 0], 9e-4);
         Assert.DoesNotContain(model.Warnings, warning => warning.Contains("input"));
     }
 

@@ -254,7 +254,7 @@ public class PlantedOperatorTests
         Refused("model.features", () => Edmd.Fit(data, new FourierOptions { Features = int.MaxValue }));
         Refused("model.bandwidth", () => Edmd.Fit(data, new RbfOptions { Bandwidth = double.NaN }));
         Refused("model.pod_modes", () => Edmd.Fit(data, new RbfOptions { PodModes = 0 }));
-        Refused("evaluation.mode", () => Evaluator.Score(Model(S), data, new() { Mode = (EvaluationMode)2 }));
+        Refused("evaluation.mode", () => Evaluator.Score(Model(S), data, new() { Mode = (EvaluationMode)99 }));
         Refused(null, () => Dmd.Fit(One(new double[9, 2])));
         Refused(null, () => Dmd.Fit(One(new double[3, 20])));
         Refused(null, () => Dmd.Fit(One(Column(1e200, 1e201, 1e202))));

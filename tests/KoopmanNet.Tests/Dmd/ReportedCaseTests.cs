@@ -295,17 +295,9 @@ public class ReportedCaseTests
     public void A_hundred_thousand_rows_are_fitted_through_a_factor_of_three()
     {
         var data = Runs(C, 1, 100_000, CInput);
-        Assert.Equal(
-            3,
-            PairFactor
-                .Of(
-                    PairSource.Of(data, new(data.Columns.States.Count, 0, 0)),
-                    new(2),
-                    DmdSolver.LeastSquares,
-                    withStates: false
-                )
-                .X.Rows
-        );
+        var source = PairSource.Of(data, new(Channels: 2, Inputs: 1, Delays: 0));
+        var factor = PairFactor.Of(source, new(2), new(Inputs: 1), DmdSolver.LeastSquares, withStates: false);
+        Assert.Equal(3, factor.X.Rows);
         Close(C, Dmd.Fit(data).GetK(), 1e-13);
     }
 }

@@ -33,18 +33,24 @@ public class PlantBaggingTests
     [Fact]
     public void The_interval_of_a_pole_under_dead_time_has_the_width_of_theory()
     {
-        var rng = new Rng(3);
-        var noise = Mat.Build(4000, 1, (_, _) => 0.2 * rng.Normal());
-        Plant plant = u => FirstOrder(0.9, deadTime: 3)(u).Plus(FirstOrder(0.9)(noise));
-        var data = plant.Runs(runs: 1, rows: 4000);
-        var model = Bagging.Add(Dmd.Fit(data, new() { InputDelays = 3 }), data, new() { Bags = 300 });
+        List<double> widths = [];
+        int held = 0;
+        for (int seed = 0; seed < 20; seed++)
+        {
+            var noise = Planted.Normal(2000, 1, 500 + seed).Times(0.2);
+            Plant plant = u => FirstOrder(0.9, deadTime: 3)(u).Plus(FirstOrder(0.9)(noise));
+            var data = plant.Runs(runs: 1, rows: 2000, seed: seed);
+            var model = Bagging.Add(Dmd.Fit(data, new() { InputDelays = 3 }), data);
 
-        // The standard error is the noise over the length of the part of x that the inputs do not explain.
-        var inputs = Mat.Build(3996, 4, (t, j) => data[0].U[t + j, 0]);
-        double error = 0.2 / LeastSquares.Residual(inputs, data[0].X.RowRange(3, 3996), 3996).Norm();
-        var (lower, upper) = model.Spectrum.Eigenvalues[0].ModulusInterval!.Value;
-        Assert.InRange(0.9, lower, upper);
-        Assert.InRange((upper - lower) / (2 * 1.96 * error), 0.8, 1.25);
+            // The standard error is the noise over the length of the part of x that the inputs do not explain.
+            var inputs = Mat.Build(1996, 4, (t, j) => data[0].U[t + j, 0]);
+            double error = 0.2 / LeastSquares.Residual(inputs, data[0].X.RowRange(3, 1996), 1996).Norm();
+            var (lower, upper) = model.Spectrum.Eigenvalues[0].ModulusInterval!.Value;
+            widths.Add((upper - lower) / (2 * 1.96 * error));
+            held += lower <= 0.9 && 0.9 <= upper ? 1 : 0;
+        }
+        Assert.InRange(held, 17, 20);
+        Assert.InRange(widths.Average(), 0.9, 1.1);
     }
 
     [Fact]

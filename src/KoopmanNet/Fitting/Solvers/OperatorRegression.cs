@@ -1,3 +1,4 @@
+using KoopmanNet.Models;
 using KoopmanNet.Numerics;
 
 namespace KoopmanNet.Fitting;
