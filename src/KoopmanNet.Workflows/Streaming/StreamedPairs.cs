@@ -5,7 +5,8 @@ using KoopmanNet.Numerics;
 namespace KoopmanNet.Workflows.Streaming;
 
 /// <summary>The pairs of a classical fit, read from the files in each pass. The summaries merge over the batches, and then over the ranks.</summary>
-internal sealed class StreamedPairs(StreamedPart training, StateLayout layout, CancellationToken cancellation) : PairSource
+internal sealed class StreamedPairs(StreamedPart training, StateLayout layout, CancellationToken cancellation)
+    : PairSource
 {
     private Start? start;
     private IReadOnlyList<string> warnings = [];

@@ -30,7 +30,9 @@ internal sealed class StreamedPart : DataPart
             Plus
         );
         (Rows, Runs) = (sizes[0], sizes[1]);
-        longest = new(() => shard.Spacing.IsEven ? sizes[2] : Pass(StateLayout.Of(Columns, delays: 0), 0, 1, _ => { }).Longest);
+        longest = new(() =>
+            shard.Spacing.IsEven ? sizes[2] : Pass(StateLayout.Of(Columns, delays: 0), 0, 1, _ => { }).Longest
+        );
 
         static long[] Plus(long[] a, long[] b) => [a[0] + b[0], a[1] + b[1], Math.Max(a[2], b[2])];
     }
@@ -59,18 +61,18 @@ internal sealed class StreamedPart : DataPart
     }
 
     /// <summary>Shows this rank's windows to <paramref name="visit"/> batch by batch, and returns what all the ranks found.</summary>
-    public Census Pass(StateLayout layout, int history, int span, Action<Windows> visit, CancellationToken cancellation = default)
+    public Census Pass(
+        StateLayout layout,
+        int history,
+        int span,
+        Action<Windows> visit,
+        CancellationToken cancellation = default
+    )
     {
         // Each batch's summary is merged once, which costs about as much as a few thousand more rows.
         long width = Shard.Columns.States.Count + Shard.Columns.Inputs.Count,
             numbers = Math.Min(Math.Clamp(16_384 * width, 1 << 19, 1 << 25), Ranks.Memory / 8 / 24);
-        var batcher = new Batcher(
-            Shard.Spacing,
-            layout,
-            history,
-            span,
-            Math.Max(1, numbers)
-        );
+        var batcher = new Batcher(Shard.Spacing, layout, history, span, Math.Max(1, numbers));
         foreach (var windows in batcher.Cut(Shard.Read(rule, part)))
         {
             cancellation.ThrowIfCancellationRequested();
@@ -88,7 +90,9 @@ internal sealed class StreamedPart : DataPart
         int history = options.HistoryOf(model.Parts.Layout),
             horizon = options.Horizon!.Value;
         var sums = ErrorSums.Empty(horizon, model.Columns.States.Count);
-        var census = Pass(model.Parts.Layout, history, horizon, windows => sums.Add(Evaluator.Sum(model, windows, options.ReencodeEvery)));
+        var census = Pass(model.Parts.Layout, history, horizon, windows =>
+            sums.Add(Evaluator.Sum(model, windows, options.ReencodeEvery))
+        );
         Windows.Require(census.Longest, history, horizon, "held-out", "evaluation.horizon");
         return Ranks
             .Combine(sums, (a, b) => a.Add(b))

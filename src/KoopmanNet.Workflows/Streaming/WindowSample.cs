@@ -1,6 +1,6 @@
 using KoopmanNet.Analysis;
-using KoopmanNet.Fitting;
 using KoopmanNet.Data;
+using KoopmanNet.Fitting;
 using KoopmanNet.Numerics;
 using KoopmanNet.Workflows.Report;
 

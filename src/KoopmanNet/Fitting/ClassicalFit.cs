@@ -36,7 +36,9 @@ internal static class ClassicalFit
         var dynamics = terms.Dynamics(fit.K, fit.B);
         List<string> warnings = [.. source.Warnings, .. fit.Warnings];
         if (fit.Method.Stable && dynamics.Gain is not null)
-            warnings.Add("'stable' bounds K, which holds at the mean input. Other inputs can still make the model grow.");
+            warnings.Add(
+                "'stable' bounds K, which holds at the mean input. Other inputs can still make the model grow."
+            );
         var parts = new ModelParts
         {
             Observables = kind,

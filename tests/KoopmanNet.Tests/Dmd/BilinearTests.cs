@@ -75,10 +75,17 @@ public class BilinearTests
     [InlineData(InputEffect.Bilinear, DmdSolver.TotalLeastSquares, 1, "least-squares")]
     [InlineData(InputEffect.Bilinear, DmdSolver.ForwardBackward, 1, "least-squares")]
     [InlineData(InputEffect.Bilinear, DmdSolver.Optimized, 1, "least-squares")]
-    public void A_combination_without_meaning_is_refused(InputEffect effect, DmdSolver solver, int inputs, string advice)
+    public void A_combination_without_meaning_is_refused(
+        InputEffect effect,
+        DmdSolver solver,
+        int inputs,
+        string advice
+    )
     {
         var data = Planted.Runs(Planted.C, 2, 30, inputs > 0 ? Planted.CInput : null);
-        var error = Assert.Throws<KoopmanException>(() => Dmd.Fit(data, new() { InputEffect = effect, Solver = solver }));
+        var error = Assert.Throws<KoopmanException>(() =>
+            Dmd.Fit(data, new() { InputEffect = effect, Solver = solver })
+        );
         Assert.Contains(advice, error.Message);
         Assert.Contains("model.input_effect", error.Message);
     }

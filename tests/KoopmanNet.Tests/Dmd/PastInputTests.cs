@@ -18,7 +18,12 @@ public class PastInputTests
         deadTime: 2
     );
 
-    private static readonly DmdOptions HiddenOptions = new() { Delays = 1, InputDelays = 3, Feedthrough = true };
+    private static readonly DmdOptions HiddenOptions = new()
+    {
+        Delays = 1,
+        InputDelays = 3,
+        Feedthrough = true,
+    };
 
     public static TheoryData<string, DmdSolver> ObservablesAndSolvers()
     {
@@ -84,7 +89,12 @@ public class PastInputTests
     public void Feedthrough_needs_no_earlier_inputs(int delays, int inputDelays)
     {
         var plant = FirstOrder(0.5, feedthrough: 2);
-        var options = new DmdOptions { Delays = delays, InputDelays = inputDelays, Feedthrough = true };
+        var options = new DmdOptions
+        {
+            Delays = delays,
+            InputDelays = inputDelays,
+            Feedthrough = true,
+        };
         var model = Dmd.Fit(plant.Runs(smoothing: 0.8), options);
         Assert.InRange(model.SimulationError(plant), 0, 1e-13);
     }
@@ -108,7 +118,12 @@ public class PastInputTests
     {
         var sensors = Planted.Normal(channels, 2, 2);
         var plant = Linear(Mat.From(Planted.R), Mat.Column([1, 0.5]), sensors, Planted.Normal(channels, 1, 3), 2);
-        var options = new DmdOptions { InputDelays = 2, Feedthrough = true, Rank = rank ?? Rank.Auto };
+        var options = new DmdOptions
+        {
+            InputDelays = 2,
+            Feedthrough = true,
+            Rank = rank ?? Rank.Auto,
+        };
         var model = Fit(observables, plant.Runs(runs: 2, rows), options);
         Assert.InRange(model.SimulationError(plant), 0, 1e-10);
     }
@@ -137,8 +152,20 @@ public class PastInputTests
     public void Neither_a_ridge_nor_stability_touches_the_earlier_inputs()
     {
         var data = FirstOrder(1.01, deadTime: 2).Runs();
-        var model = Dmd.Fit(data, new() { InputDelays = 2, Ridge = 1e-3, Stable = true });
-        double[,] shift = { { 0, 0, 1, 0 }, { 0, 0, 0, 1 } };
+        var model = Dmd.Fit(
+            data,
+            new()
+            {
+                InputDelays = 2,
+                Ridge = 1e-3,
+                Stable = true,
+            }
+        );
+        double[,] shift =
+        {
+            { 0, 0, 1, 0 },
+            { 0, 0, 0, 1 },
+        };
         var operators = Mat.From(model.GetK()).Beside(Mat.From(model.GetB()));
         Planted.Close(Mat.From(shift), operators.RowRange(1, 2), 0);
         model.Has(1, 1e-9);
@@ -186,6 +213,8 @@ public class PastInputTests
         var u = Mat.Build(200, 1, (t, _) => Math.Sin(0.3 * t));
         var data = new Trajectories([new(FirstOrder(0.9)(u).ToArray(), inputs: u.ToArray())]);
         var model = Dmd.Fit(data, new() { InputDelays = 1, Feedthrough = true });
-        Assert.Contains(model.Warnings, warning => warning.StartsWith("The feedthrough cannot", StringComparison.Ordinal));
+        Assert.Contains(model.Warnings, warning =>
+            warning.StartsWith("The feedthrough cannot", StringComparison.Ordinal)
+        );
     }
 }

@@ -23,7 +23,13 @@ public class PlantBaggingTests
     public void Each_bag_of_a_clean_plant_is_exact(string observables, DmdSolver solver, int delays)
     {
         var plant = FirstOrder(0.9, deadTime: 2, feedthrough: 0.5);
-        var options = new DmdOptions { Delays = delays, InputDelays = 2 + delays, Feedthrough = true, Solver = solver };
+        var options = new DmdOptions
+        {
+            Delays = delays,
+            InputDelays = 2 + delays,
+            Feedthrough = true,
+            Solver = solver,
+        };
         var model = Fit(observables, plant.Runs(), options);
         var loaded = KoopmanModel.Load(new MemoryStream(ModelKinds.Bytes(model)));
         foreach (var member in Members(model, plant.Runs()).Concat(Members(loaded, plant.Runs())))

@@ -33,7 +33,12 @@ internal static class ModelKinds
             Edmd.Fit(
                 Pendulum(forced: true),
                 new PolynomialOptions { Degree = 2 },
-                new() { InputDelays = 2, InputEffect = InputEffect.Bilinear, Feedthrough = true }
+                new()
+                {
+                    InputDelays = 2,
+                    InputEffect = InputEffect.Bilinear,
+                    Feedthrough = true,
+                }
             ),
         ["plant-bilinear-bagged"] = PlantedPlants.BaggedBilinear,
         ["plant-neural"] = () => PlantedPlants.Random(new(2, 2, 2, 3, true), InputEffect.Neural),

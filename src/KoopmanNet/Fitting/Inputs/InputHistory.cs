@@ -35,7 +35,9 @@ internal static class InputHistory
 
         List<string> warnings = [];
         int[] earlier = EarlierLags(pairs, own);
-        var withAll = layout.Feedthrough ? null : LagRegression.Of(pairs.Runs, layout, [.. read, .. earlier, NextRowsLag]);
+        var withAll = layout.Feedthrough
+            ? null
+            : LagRegression.Of(pairs.Runs, layout, [.. read, .. earlier, NextRowsLag]);
         if (withAll is not null && FeedthroughWarning(withAll, channels) is { } feedthrough)
         {
             // Earlier inputs help to guess the next one, and must not get the credit for that.
@@ -108,7 +110,9 @@ internal static class InputHistory
     private static string? FeedthroughWarning(LagRegression regression, int[] channels)
     {
         int all = regression.Lags.Length;
-        var inexact = channels.Where(channel => regression.SquaredError(channel, all - 1) > regression.Rounding(channel));
+        var inexact = channels.Where(channel =>
+            regression.SquaredError(channel, all - 1) > regression.Rounding(channel)
+        );
         double ratio = inexact.Select(channel => ErrorRatio(regression, channel, all - 1, all)).DefaultIfEmpty(1).Min();
         if (ratio > 0.5)
             return null;

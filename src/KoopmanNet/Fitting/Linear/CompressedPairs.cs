@@ -32,7 +32,8 @@ internal sealed record CompressedPairs(PairFactor Factor, Func<Mat<double>, Mat<
         if (side > Dmd.LargestDirect && options.Rank.Count is { } rank && rank <= largestSmallRank)
         {
             var modes = LeadingModes(source, outputs, 2 * rank, cancellation);
-            string note = $"The data is large both ways, so it was first reduced to its {modes.Rows} leading POD modes.";
+            string note =
+                $"The data is large both ways, so it was first reduced to its {modes.Rows} leading POD modes.";
             return new(Factor(source, outputs.Then(new Dense(modes))), columns => columns.Transposed() * modes, [note]);
         }
 
@@ -52,11 +53,18 @@ internal sealed record CompressedPairs(PairFactor Factor, Func<Mat<double>, Mat<
             PairFactor.Of(pairs, lift, terms, options.Solver, withStates: false, cancellation);
     }
 
-    private static Mat<double> LeadingModes(PairSource source, Pipeline outputs, int count, CancellationToken cancellation)
+    private static Mat<double> LeadingModes(
+        PairSource source,
+        Pipeline outputs,
+        int count,
+        CancellationToken cancellation
+    )
     {
         var modes = Pod.Of(source, outputs, count, cancellation).Modes;
         if (modes.Rows == 0)
-            throw new KoopmanException("The training data is all zeros, so there is nothing to fit. Check the columns.");
+            throw new KoopmanException(
+                "The training data is all zeros, so there is nothing to fit. Check the columns."
+            );
         return modes;
     }
 }

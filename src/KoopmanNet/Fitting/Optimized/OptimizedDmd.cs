@@ -44,10 +44,7 @@ internal sealed class OptimizedDmd
         long rows = timeline.Gaps.Sum(gaps => gaps.Length + 1L);
         RequireSmallEnough(model.Observables, rows);
 
-        Mat<double>[] lifted =
-        [
-            .. timeline.Runs.Select(run => lift.ApplyToRows(model.Layout.EncoderRows(run))),
-        ];
+        Mat<double>[] lifted = [.. timeline.Runs.Select(run => lift.ApplyToRows(model.Layout.EncoderRows(run)))];
         scales = [.. Enumerable.Range(constants, side).Select(j => ScaleOf(lifted, j, rows))];
         Tracks = new Track[lifted.Length];
         for (int i = 0; i < Tracks.Length; i++)
@@ -59,8 +56,7 @@ internal sealed class OptimizedDmd
         }
 
         // Weighted by their scales, errors count at their own size. In different units, each counts alike instead.
-        bool unitsDiffer =
-            PairColumns.IsUnscaled(lift) && scales.Min() < PairFactor.DifferentUnitsRatio * scales.Max();
+        bool unitsDiffer = PairColumns.IsUnscaled(lift) && scales.Min() < PairFactor.DifferentUnitsRatio * scales.Max();
         double[] weights = unitsDiffer ? [.. Enumerable.Repeat(1.0, side)] : scales;
         problem = new(weights, timeline.Continuous, cancellation);
         minimiser = new(problem);

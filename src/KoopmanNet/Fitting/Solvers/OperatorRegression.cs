@@ -152,7 +152,12 @@ internal sealed class OperatorRegression
     }
 
     /// <summary>A row for each target and a column for each regressor, which is zero unless that is used.</summary>
-    private Mat<double> Coefficients(Mat<double> regressors, int[] used, Mat<double> targets, Func<int, double>? penalty)
+    private Mat<double> Coefficients(
+        Mat<double> regressors,
+        int[] used,
+        Mat<double> targets,
+        Func<int, double>? penalty
+    )
     {
         if (used.Length == regressors.Cols)
             return LeastSquares.Solve(regressors, targets, pairs.Count, penalty).X.Transposed();

@@ -62,7 +62,8 @@ internal sealed class Pipeline : Layer
     public static Layer ReadLayer(StoredLayer stored)
     {
         var type = stored.Fields["type"];
-        var read = Readers.GetValueOrDefault(type.Text()) ?? throw type.Wrong($"one of {string.Join(", ", Readers.Keys)}");
+        var read = Readers.GetValueOrDefault(type.Text())
+            ?? throw type.Wrong($"one of {string.Join(", ", Readers.Keys)}");
         return read(stored);
     }
 
