@@ -27,8 +27,6 @@ internal sealed class Terminal : IProgress<WorkflowProgress>
 
     public TextWriter Error { get; }
 
-    public IReadOnlyList<string> Warnings => [.. warnings];
-
     public void Say(string line)
     {
         display.Clear();

@@ -1,7 +1,5 @@
 using System.CommandLine;
-using KoopmanNet.Workflows.Config;
-using KoopmanNet.Workflows.Output;
-using KoopmanNet.Workflows.Runs;
+using KoopmanNet.Workflows;
 
 namespace KoopmanNet.Cli.Commands;
 
@@ -10,12 +8,7 @@ internal static class EvaluateCommand
 {
     public static Command Create(Terminal terminal)
     {
-        var (path, json, reencode, layout) = (
-            Arguments.Model(),
-            Arguments.Json(),
-            Arguments.Reencode(),
-            Arguments.Layout()
-        );
+        var model = Arguments.Model();
         var file = new Argument<string>("FILE") { Description = "Data with the model's columns." };
         var horizon = Arguments.Count(
             "--horizon",
@@ -24,56 +17,41 @@ internal static class EvaluateCommand
         );
         var mode = new Option<string?>("--mode")
         {
-            Description = "What the rows are. The default is the training's.",
-        }.AcceptOnlyFromAmong("trajectories", "states");
+            Description = "Windows of runs, whole runs, or single states. The default is the training's.",
+        };
+        mode.AcceptOnlyFromAmong("trajectories", "simulation", "states");
+        var warmUp = Arguments.Count(
+            "--warm-up",
+            "N",
+            "The first rows of each run, which are seen and not scored. The default is the training's."
+        );
+        var reencode = Arguments.Reencode();
+        var layout = Arguments.Layout();
+        var json = Arguments.Json();
         var command = new Command("evaluate", "Score a model's forecasts on a file.")
         {
-            path,
+            model,
             file,
             horizon,
             mode,
+            warmUp,
             reencode,
             layout,
             json,
         };
         command.SetAction(args =>
         {
-            var model = Arguments.LoadModel(args.GetRequiredValue(path));
-            var data = ModelSettings.Read(
-                model,
-                args.GetRequiredValue(file),
-                args.GetValue(layout) ?? [],
-                forScoring: true
-            );
-            terminal.Warn(data.Warnings);
-            var trained = ModelSettings.Evaluation(model);
-            var options = new EvaluationOptions
+            var options = new EvaluateOptions
             {
-                Mode =
-                    args.GetValue(mode) is { } word ? Enum.Parse<EvaluationMode>(word, ignoreCase: true)
-                    : args.GetValue(horizon) is null ? trained.Mode
-                    : EvaluationMode.Trajectories,
-                ReencodeEvery = args.GetValue(reencode) ?? trained.ReencodeEvery,
+                Mode = args.GetValue(mode) is { } word ? Enum.Parse<EvaluationMode>(word, ignoreCase: true) : null,
+                Horizon = args.GetValue(horizon),
+                WarmUp = args.GetValue(warmUp),
+                ReencodeEvery = args.GetValue(reencode),
+                DataKeys = args.GetValue(layout) ?? [],
             };
-            if (options.Mode == EvaluationMode.Trajectories)
-                options = options with
-                {
-                    Horizon = args.GetValue(horizon) ?? trained.HorizonWithin(data, model.Delays),
-                };
-            var scores = Evaluator.Score(model, data, options);
-            terminal.Warn(scores.Warnings);
-            if (!args.GetValue(json))
-            {
-                terminal.Print(
-                    ModelText.ScoreTables(model.Columns, (Path.GetFileName(args.GetRequiredValue(file)), scores))
-                );
-                return;
-            }
-            var result = Json.Of(scores)!;
-            result["mode"] = ValueFormat.Word(options.Mode);
-            result["horizon"] = options.Mode == EvaluationMode.States ? null : scores.MseByStep.Count;
-            result["mse_by_step"] = Json.Numbers(scores.MseByStep);
-            terminal.Out.Write(Json.Text(result));
+            var result = SavedModel.Open(args.GetRequiredValue(model)).Evaluate(args.GetRequiredValue(file), options);
+            terminal.Warn(result.Warnings);
+            terminal.Print(args.GetValue(json) ? result.ToJson() : result.Summary);
         });
         return command;
     }

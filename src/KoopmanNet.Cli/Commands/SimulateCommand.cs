@@ -1,8 +1,6 @@
 using System.CommandLine;
 using KoopmanNet.Data;
 using KoopmanNet.Workflows;
-using KoopmanNet.Workflows.Files;
-using KoopmanNet.Workflows.Output;
 
 namespace KoopmanNet.Cli.Commands;
 
@@ -12,12 +10,8 @@ internal static class SimulateCommand
     public static Command Create(Terminal terminal)
     {
         var system = new Argument<string>("SYSTEM") { Description = $"One of: {string.Join(", ", Systems.Names)}." };
-        var output = new Option<string>("--out")
-        {
-            Description = "The CSV file to write.",
-            HelpName = "FILE",
-            Required = true,
-        };
+        var output = Arguments.Text("--out", "FILE", "The CSV file to write.");
+        output.Required = true;
         var count = Arguments.Count(
             "--trajectories",
             "N",
@@ -40,11 +34,11 @@ internal static class SimulateCommand
         };
         command.SetAction(args =>
         {
-            var data = Systems.Simulate(args.GetRequiredValue(system), args.GetValue(count), args.GetValue(seed));
-            new OutputGuard([], args.GetValue(force)).Require(args.GetRequiredValue(output), SimulationFile.Kind);
-            SimulationFile.Write(args.GetRequiredValue(output), data);
+            string path = args.GetRequiredValue(output)!;
+            string name = args.GetRequiredValue(system);
+            var runs = Workflow.Simulate(name, path, args.GetValue(count), args.GetValue(seed), args.GetValue(force));
             terminal.Say(
-                $"Wrote {Wording.Count(data.Count, "run")} of {data[0].Length} rows to {args.GetRequiredValue(output)}."
+                $"Wrote {runs.Count} {(runs.Count == 1 ? "run" : "runs")} of {runs[0].Length} rows to {path}."
             );
         });
         return command;

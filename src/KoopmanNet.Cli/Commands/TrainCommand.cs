@@ -25,8 +25,12 @@ internal static class TrainCommand
     private static int Print(TrainResult result, string folder, Terminal terminal)
     {
         terminal.Print(result.Summary);
-        string report = File.Exists(Path.Combine(folder, "report.html")) ? " and report.html" : "";
-        terminal.Print($"\nSaved {Path.Combine(folder, "model.koopman")}{report}\n");
+        string model = Path.Combine(folder, "model.koopman");
+        string report = Path.Combine(folder, "report.html");
+        if (File.Exists(model))
+            terminal.Print($"\nSaved {model}{(File.Exists(report) ? " and report.html" : "")}\n");
+        else
+            terminal.Say($"error: No model is saved, since it blows up on its own training runs. See {report}.");
         if (result.Status != FitStatus.Interrupted)
             return result.HasFailed ? ExitCode.Failed : ExitCode.Done;
         terminal.Say(

@@ -14,6 +14,9 @@ internal sealed class RunCutter(TableReading reading, MissingCells missing, Piec
     {
         var (run, store, _) = group;
         var rows = group.Rows.Span;
+        // Recorded inputs may end in an empty row, since the last one acts on nothing.
+        while (missing.AreRefused && rows.Length > 1 && missing.Find(store, rows[^1]) is not null)
+            rows = rows[..^1];
         // The piece at hand is rows[start..end]. Steps place its rows on the axis of a table with no index.
         int start = 0;
         int end = 0;

@@ -6,6 +6,9 @@ internal interface ITransport
     /// <summary>Stands for every sender.</summary>
     const int Anyone = -1;
 
+    /// <summary>How often a rank that waits looks for news before it starts to sleep between looks.</summary>
+    const int SpinsBeforeSleep = 200;
+
     int Rank { get; }
 
     int Size { get; }

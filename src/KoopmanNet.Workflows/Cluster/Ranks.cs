@@ -1,8 +1,11 @@
+using KoopmanNet.Workflows.Runs;
+
 namespace KoopmanNet.Workflows.Cluster;
 
 /// <summary>
-/// The processes that work on one command, as one of them sees them. There may be just one. Every rank must make the same calls of
-/// <see cref="Reduce"/>, <see cref="Broadcast"/> and <see cref="Combine"/> in the same order.
+/// The processes that work on one command, as one of them sees them. There may be just one. Every rank must make the
+/// same collective calls in the same order. They run over a binomial tree, in which a rank's parent is its own number
+/// without its lowest bit.
 /// </summary>
 internal sealed record Ranks(ITransport? Transport = null, CancellationToken Cancellation = default)
 {
@@ -17,21 +20,23 @@ internal sealed record Ranks(ITransport? Transport = null, CancellationToken Can
     public int Cores { get; init; } = Environment.ProcessorCount;
 
     /// <summary>This rank's share of its machine's memory, in bytes.</summary>
-    public long Memory { get; init; } = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+    public long Memory { get; init; } = MemoryLimit.Bytes;
 
     public void Send<T>(int to, T value) => Transport!.Send(to, Wire.Encode(value));
 
     public T Receive<T>(int from)
     {
-        for (var wait = default(SpinWait); ; wait.SpinOnce(sleep1Threshold: 200))
+        var wait = default(SpinWait);
+        while (true)
         {
             if (Transport!.TryReceive(from) is { } arrived)
                 return Wire.Decode<T>(arrived.Message);
             Cancellation.ThrowIfCancellationRequested();
+            wait.SpinOnce(ITransport.SpinsBeforeSleep);
         }
     }
 
-    /// <summary>Merges the ranks' values in their order, up a binomial tree. Only the first rank's result is the whole.</summary>
+    /// <summary>Merges the ranks' values in their order, up the tree. Only the first rank's result is the whole.</summary>
     public T Reduce<T>(T value, Func<T, T, T> merge)
     {
         foreach (int child in Children())
@@ -41,7 +46,7 @@ internal sealed record Ranks(ITransport? Transport = null, CancellationToken Can
         return value;
     }
 
-    /// <summary>Gives every rank the first rank's value, down the same tree.</summary>
+    /// <summary>Gives every rank the first rank's value, down the tree.</summary>
     public T Broadcast<T>(T value)
     {
         if (!IsFirst)
@@ -54,30 +59,37 @@ internal sealed record Ranks(ITransport? Transport = null, CancellationToken Can
     /// <summary>Gives every rank the merge of all their values.</summary>
     public T Combine<T>(T value, Func<T, T, T> merge) => Broadcast(Reduce(value, merge));
 
+    /// <summary>Gives every rank the value of the first rank that has one.</summary>
+    public T? FirstNotNull<T>(T? value)
+        where T : class => Combine(value, (earlier, later) => earlier ?? later);
+
     /// <summary>The sum of the counts of the ranks before this one, and that of all.</summary>
     public (long Before, long All) Accumulate(long count)
     {
-        (int Rank, long Count)[] below = [.. Children().Select(child => (child, Receive<long>(child)))];
-        long[] sums = [0, count + below.Sum(child => child.Count)];
+        // Going up, each rank sums its own branch. Coming down, it learns what lies before that branch.
+        (int Rank, long Count)[] branches = [.. Children().Select(child => (child, Receive<long>(child)))];
+        var sums = new Sums(Before: 0, All: count + branches.Sum(branch => branch.Count));
         if (!IsFirst)
         {
-            Send(Parent(), sums[1]);
-            sums = Receive<long[]>(Parent());
+            Send(Parent(), sums.All);
+            sums = Receive<Sums>(Parent());
         }
-        long next = sums[0] + count;
-        foreach (var child in below)
+        long beforeBranch = sums.Before + count;
+        foreach (var branch in branches)
         {
-            Send<long[]>(child.Rank, [next, sums[1]]);
-            next += child.Count;
+            Send(branch.Rank, sums with { Before = beforeBranch });
+            beforeBranch += branch.Count;
         }
-        return (sums[0], sums[1]);
+        return (sums.Before, sums.All);
     }
 
     private int Parent() => Rank & (Rank - 1);
 
     private IEnumerable<int> Children()
     {
-        for (int step = 1; (Rank & step) == 0 && Rank + step < Count; step *= 2)
-            yield return Rank + step;
+        for (int bit = 1; (Rank & bit) == 0 && Rank + bit < Count; bit *= 2)
+            yield return Rank + bit;
     }
+
+    private sealed record Sums(long Before, long All);
 }

@@ -6,43 +6,41 @@ using KoopmanNet.Numerics;
 
 namespace KoopmanNet.Workflows.Cluster;
 
-/// <summary>Values as bytes: a fit's summaries as raw numbers, and small records as JSON. Every number comes back exactly.</summary>
+/// <summary>
+/// Values as bytes: a fit's summaries as raw numbers, and small records as JSON. Every number comes back exactly.
+/// </summary>
 internal static class Wire
 {
-    private const int Head = 16;
+    private const int HeaderBytes = sizeof(long) + (2 * sizeof(int));
 
     private static readonly JsonSerializerOptions Options = new()
     {
         NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
     };
 
-    public static byte[] Encode<T>(T value)
+    public static byte[] Encode<T>(T value) =>
+        value is Summary summary ? EncodeSummary(summary) : JsonSerializer.SerializeToUtf8Bytes(value, Options);
+
+    public static T Decode<T>(byte[] bytes) =>
+        typeof(T) == typeof(Summary) ? (T)(object)DecodeSummary(bytes) : JsonSerializer.Deserialize<T>(bytes, Options)!;
+
+    private static byte[] EncodeSummary(Summary summary)
     {
-        if (value is not Summary(var count, var values))
-            return JsonSerializer.SerializeToUtf8Bytes(value, Options);
-        byte[] bytes = new byte[checked(Head + (8 * values.Rows * values.Cols))];
-        MemoryMarshal.Write(bytes, new Shape(count, values.Rows, values.Cols));
+        var values = summary.Values;
+        int rowBytes = sizeof(double) * values.Cols;
+        byte[] bytes = new byte[checked(HeaderBytes + (values.Rows * rowBytes))];
+        MemoryMarshal.Write(bytes, new Header(summary.Count, values.Rows, values.Cols));
         for (int row = 0; row < values.Rows; row++)
-            MemoryMarshal.AsBytes(values.Row(row)).CopyTo(bytes.AsSpan(Head + (8 * row * values.Cols)));
+            MemoryMarshal.AsBytes(values.Row(row)).CopyTo(bytes.AsSpan(HeaderBytes + (row * rowBytes)));
         return bytes;
     }
 
-    public static T Decode<T>(byte[] bytes)
+    private static Summary DecodeSummary(byte[] bytes)
     {
-        if (typeof(T) != typeof(Summary))
-            return JsonSerializer.Deserialize<T>(bytes, Options)!;
-        var shape = MemoryMarshal.Read<Shape>(bytes);
-        return (T)
-            (object)
-                new Summary(
-                    shape.Count,
-                    new Mat<double>(
-                        MemoryMarshal.Cast<byte, double>(bytes.AsSpan(Head)).ToArray(),
-                        shape.Rows,
-                        shape.Cols
-                    )
-                );
+        var header = MemoryMarshal.Read<Header>(bytes);
+        double[] numbers = MemoryMarshal.Cast<byte, double>(bytes.AsSpan(HeaderBytes)).ToArray();
+        return new(header.Count, new Mat<double>(numbers, header.Rows, header.Cols));
     }
 
-    private readonly record struct Shape(long Count, int Rows, int Cols);
+    private readonly record struct Header(long Count, int Rows, int Cols);
 }

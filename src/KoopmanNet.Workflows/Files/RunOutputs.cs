@@ -1,5 +1,5 @@
 using System.IO.Compression;
-using System.Text.Json.Nodes;
+using System.Text.Json;
 using KoopmanNet.Workflows.Config;
 using KoopmanNet.Workflows.Runs;
 
@@ -8,7 +8,7 @@ namespace KoopmanNet.Workflows.Files;
 /// <summary>How each file of a run folder is told from a user's file of the same name.</summary>
 internal static class RunOutputs
 {
-    private const int LargestJson = 1 << 26;
+    private const int LargestJson = 1 << 30;
 
     private static readonly Dictionary<string, OutputKind> Kinds = new()
     {
@@ -60,9 +60,19 @@ internal static class RunOutputs
     }
 
     private static OutputKind JsonWith(string description, params string[] keys) =>
-        new(description, path =>
-            new FileInfo(path).Length <= LargestJson
-            && JsonNode.Parse(File.ReadAllBytes(path)) is JsonObject json
-            && keys.All(json.ContainsKey)
-        );
+        new(description, path => !keys.Except(TopLevelKeys(path)).Any());
+
+    private static List<string> TopLevelKeys(string path)
+    {
+        List<string> keys = [];
+        if (!FileStart.Text(path).StartsWith('{') || new FileInfo(path).Length > LargestJson)
+            return keys;
+        var reader = new Utf8JsonReader(File.ReadAllBytes(path));
+        while (reader.Read())
+        {
+            if (reader is { TokenType: JsonTokenType.PropertyName, CurrentDepth: 1 })
+                keys.Add(reader.GetString()!);
+        }
+        return keys;
+    }
 }

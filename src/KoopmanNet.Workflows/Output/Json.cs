@@ -28,14 +28,19 @@ internal static class Json
 
     public static JsonArray? Of(Interval? interval) => interval is var (lower, upper) ? Numbers([lower, upper]) : null;
 
-    public static JsonObject? Of(Scores? scores) =>
-        scores is null
-            ? null
-            : new()
-            {
-                ["mse"] = Number(scores.Mse),
-                ["relative_l2"] = Number(scores.RelativeL2),
-                ["anae"] = Number(scores.Anae),
-                ["windows"] = scores.Windows,
-            };
+    /// <summary>`rmse` and `fit` are lists, in the order of the states.</summary>
+    public static JsonObject? Of(Scores? scores)
+    {
+        if (scores is null)
+            return null;
+        return new()
+        {
+            ["mse"] = Number(scores.Mse),
+            ["relative_l2"] = Number(scores.RelativeL2),
+            ["anae"] = Number(scores.Anae),
+            ["windows"] = scores.Windows,
+            ["rmse"] = Numbers(scores.Rmse),
+            ["fit"] = Numbers(scores.Fit),
+        };
+    }
 }

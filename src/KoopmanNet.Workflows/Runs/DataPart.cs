@@ -20,6 +20,9 @@ internal abstract class DataPart
 
     public abstract Scores Score(KoopmanModel model, EvaluationOptions options);
 
+    /// <summary>The scores of a simulation, in which a run too long for memory may be cut into pieces.</summary>
+    public virtual Scores SimulateInPieces(KoopmanModel model, EvaluationOptions options) => Score(model, options);
+
     /// <summary>The residual of each of a model's eigenpairs, or null where no rows are one step apart.</summary>
     public abstract double[]? Residuals(KoopmanModel model);
 }

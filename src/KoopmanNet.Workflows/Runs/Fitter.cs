@@ -16,7 +16,7 @@ internal static class Fitter
     public static RunConfig Resolve(RunConfig config, Dataset data)
     {
         var model = config.Model;
-        StateLayout.Of(data.Columns, model.Delays, model.InputDelays, model.Feedthrough).Validated();
+        var layout = StateLayout.Of(data.Columns, model.Delays, model.InputDelays, model.Feedthrough).Validated();
         config.Evaluation.ToOptions().Validate();
         model.ToBagging(seed: 0)?.Check(data.Split!.Train);
         if (config.Evaluation.Mode == EvaluationMode.States)
@@ -24,7 +24,13 @@ internal static class Fitter
             RequireSingleStates(data.Split!);
             return config;
         }
-        return config with { Evaluation = config.Evaluation with { Horizon = Horizon(config, data) } };
+        int history = config.Evaluation.ToOptions().HistoryOf(layout);
+        if (config.Evaluation.Mode == EvaluationMode.Simulation)
+        {
+            RequireRowsAfterWarmUp(data, history + 1);
+            return config;
+        }
+        return config with { Evaluation = config.Evaluation with { Horizon = Horizon(config, data, history) } };
     }
 
     /// <inheritdoc cref="Fit(RunConfig, Dataset, FitContext)"/>
@@ -49,6 +55,7 @@ internal static class Fitter
         {
             Choices = choice.Explanation,
             Validation = data.Validation?.Score(model, config.Evaluation.ToOptions()),
+            BlowsUpOnTraining = BlowsUpOnTraining(model, config, data),
             // Streamed residuals take a pass over the files, which waits until the fit is known to be kept.
             Residuals = data.Split is null ? null : Residuals(model, config, data),
         };
@@ -68,6 +75,11 @@ internal static class Fitter
     public static double[]? Residuals(KoopmanModel model, RunConfig config, Dataset data) =>
         config.Evaluation.Mode == EvaluationMode.States ? null : (data.Validation ?? data.Test)?.Residuals(model);
 
+    /// <summary>Held-out runs are often the shorter, so a model that grows slowly may pass on them and fail here.</summary>
+    private static bool BlowsUpOnTraining(KoopmanModel model, RunConfig config, Dataset data) =>
+        config.Evaluation.Mode == EvaluationMode.Simulation
+        && Divergence.IsShownBy(data.Training.SimulateInPieces(model, config.Evaluation.ToOptions()), model);
+
     private static void RequireSingleStates(DataSplit data)
     {
         KoopmanException.Require(
@@ -80,13 +92,26 @@ internal static class Fitter
             Evaluator.RequireSingleStates(heldOut);
     }
 
+    private static void RequireRowsAfterWarmUp(Dataset data, int warmUp)
+    {
+        foreach (var (name, part) in data.Parts)
+        {
+            long longest = part.LongestStretch ?? part.MostSteps(history: 0) + 1;
+            KoopmanException.Require(
+                longest > warmUp,
+                "evaluation.warm_up",
+                $"Too little {name} data: a simulation sees {warmUp} evenly spaced rows and scores those after them, "
+                    + $"and the longest run has {longest}. Give longer runs, or a shorter warm-up and fewer delays."
+            );
+        }
+    }
+
     /// <summary>The config's horizon, or else the usual one cut to what every scored part holds.</summary>
-    private static int Horizon(RunConfig config, Dataset data)
+    private static int Horizon(RunConfig config, Dataset data, int history)
     {
         bool trainsOnHorizon = config is { Model.Observables: ObservableKind.Neural, Training.Horizon: null };
         bool holdsOut = (data.Validation ?? data.Test) is not null;
         var scored = holdsOut && !trainsOnHorizon ? data.Parts.Skip(1) : data.Parts;
-        int history = config.Model.History;
         int horizon = config.Evaluation.Horizon
             ?? (int)Math.Clamp(scored.Min(named => named.Part.MostSteps(history)), 1, Evaluator.UsualHorizon);
         foreach (var (name, part) in scored)
@@ -111,6 +136,8 @@ internal static class Fitter
 
     private static KoopmanModel FitClassical(RunConfig config, Dataset data, CancellationToken cancellation)
     {
+        if (config.Model.Observables == ObservableKind.Subspace)
+            return Subspace.Fit(data.Split!.Train, config.Model.ToSubspace(), cancellation);
         var ridge = config.Model.Ridge.Weight ?? RidgeByValidation(config, data);
         var dictionary = config.Model.ToDictionary(config.Training.Seed);
         return data.Training.Fit(dictionary, config.Model.ToDmd(ridge), cancellation);

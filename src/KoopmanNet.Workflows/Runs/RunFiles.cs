@@ -18,12 +18,20 @@ internal static class RunFiles
     /// <param name="fit">The fit.</param>
     /// <param name="warnings">For metrics.json.</param>
     /// <param name="guard">If the run was started from the folder's own config.yaml, that stays as it is.</param>
-    public static void Write(string folder, Fit fit, IEnumerable<string> warnings, OutputGuard? guard = null)
+    /// <param name="withModel">False for a model that must not be used.</param>
+    public static void Write(
+        string folder,
+        Fit fit,
+        IEnumerable<string> warnings,
+        OutputGuard? guard = null,
+        bool withModel = true
+    )
     {
         string config = Path.Combine(folder, RunFolder.Config);
         if (guard?.Reads(config) != true)
             AtomicFile.WriteText(config, ConfigWriter.ToYaml(fit.Config));
-        StoredResiduals.Attach(fit.Model, fit.Residuals).Save(Path.Combine(folder, RunFolder.Model));
+        if (withModel)
+            StoredResiduals.Attach(fit.Model, fit.Residuals).Save(Path.Combine(folder, RunFolder.Model));
         AtomicFile.WriteText(Path.Combine(folder, RunFolder.History), History(fit));
         AtomicFile.WriteText(Path.Combine(folder, RunFolder.Metrics), Json.Text(Metrics(fit, warnings)));
     }
@@ -33,11 +41,14 @@ internal static class RunFiles
         var evaluation = fit.Config.Evaluation;
         var metrics = new JsonObject
         {
+            ["states"] = Json.Strings(fit.Model.Columns.States),
             ["validation"] = Json.Of(fit.Validation),
             ["test"] = Json.Of(fit.Test),
             ["steps"] = fit.Training?.Steps ?? 0,
             ["train_seconds"] = fit.Seconds,
             ["status"] = ValueFormat.Word(fit.Status),
+            ["mode"] = ValueFormat.Word(evaluation.Mode),
+            ["warm_up"] = evaluation.WarmUp,
             ["horizon"] = evaluation.Mode == EvaluationMode.Trajectories ? evaluation.Horizon : null,
             ["best_step"] = fit.Training?.BestStep ?? 0,
             ["engine"] = fit.Training is { } training ? ValueFormat.Word(training.Engine) : null,

@@ -36,7 +36,9 @@ internal static class TrainWorkflow
         var reporter = run.Reporter;
         reporter.Warn(Warnings(fit));
         if (folder is not null)
-            RunFiles.Write(folder.Path, fit, reporter.Warnings, folder.Guard);
+            RunFiles.Write(folder.Path, fit, reporter.Warnings, folder.Guard, withModel: !fit.BlowsUpOnTraining);
+        if (fit.BlowsUpOnTraining)
+            folder?.DeleteEarlier(RunFolder.Model);
 
         var result = new TrainResult(fit, ReportSample.Of(data, fit), data.Describe(), reporter.Warnings);
         if (folder is not null && run.WritesReport)
@@ -99,7 +101,15 @@ internal static class TrainWorkflow
             .. fit.Validation?.Warnings ?? [],
             .. fit.Test?.Warnings ?? [],
         ];
-        if (Divergence.IsShownBy(fit.Validation, fit.Model) || Divergence.IsShownBy(fit.Test, fit.Model))
+        if (fit.BlowsUpOnTraining)
+        {
+            warnings.Add(
+                "The model blows up when it simulates its own training runs, so it is not saved. "
+                    + "Try model.stable: true, a lower rank or degree, or a ridge. "
+                    + "For a plant that is unstable by itself, use evaluation.mode: trajectories."
+            );
+        }
+        else if (Divergence.IsShownBy(fit.Validation, fit.Model) || Divergence.IsShownBy(fit.Test, fit.Model))
             warnings.Add("The held-out forecasts diverge. Try model.stable: true, a lower rank or degree, or a ridge.");
         return warnings;
     }

@@ -79,7 +79,7 @@ internal static class DatasetChoice
 
         // In memory such data is decomposed snapshot against snapshot, which no pass over blocks of rows can do.
         long bytesNeeded = 2L * sizeof(double) * data.Columns.States.Count * data.Parts.Sum(named => named.Part.Rows);
-        long memory = ranks.Count > 1 ? new Ranks().Memory : ranks.Memory;
+        long memory = ranks.Count > 1 ? MemoryLimit.Bytes : ranks.Memory;
         if (ranks.Broadcast(config.Data.Stream is null && bytesNeeded < 0.8 * memory))
             throw new CannotStreamException($"{Wide}, and the exact fit of such data takes them all at once.");
         string warning =
@@ -109,7 +109,7 @@ internal static class DatasetChoice
         catch (Exception e) when (IsTooLarge(e) && config.Data.Train is not null)
         {
             throw new KoopmanException(
-                $"The data does not fit in the {ReadLimits.Size(new Ranks().Memory)} of memory that this process "
+                $"The data does not fit in the {ReadLimits.Size(MemoryLimit.Bytes)} of memory that this process "
                     + $"may use, and cannot be read block by block. {reason}",
                 e
             );

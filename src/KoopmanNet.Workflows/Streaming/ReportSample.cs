@@ -12,19 +12,28 @@ internal static class ReportSample
         var evaluation = fit.Config.Evaluation;
         if (data.Split is { } split)
             return new(split, evaluation, fit.Model);
-        var part = data.Parts.Last().Part;
-        if (part is LoadedPart loaded)
+        var shownPart = data.Parts.Last().Part;
+        if (shownPart is LoadedPart loaded)
             return new(AsSplit(loaded.Data), evaluation, fit.Model);
 
-        int history = fit.Model.Parts.Layout.History;
-        var (windows, floor) = WindowSample.Draw((StreamedPart)part, history, evaluation.Horizon!.Value);
+        var part = (StreamedPart)shownPart;
+        var options = evaluation.ToOptions();
+        int history = options.HistoryOf(fit.Model.Parts.Layout);
+        bool simulates = options.Mode == EvaluationMode.Simulation;
+        // The runs that a simulation shows are the longest, or their starts.
+        long mostSteps = Math.Max(
+            1,
+            Math.Min(ReportData.MaxValues, part.Ranks.Broadcast(part.Ranks.Memory) / 512) / part.Width
+        );
+        int horizon = simulates ? (int)Math.Min(part.MostSteps(history), mostSteps) : options.Horizon!.Value;
+        var (windows, floor) = new WindowSample(part, history, horizon).Draw();
         return new(AsSplit(windows), evaluation with { Horizon = windows[0].Length - history - 1 }, fit.Model)
         {
-            WholeFloor = floor,
-            WholeScores = part == data.Training ? part.Score(fit.Model, evaluation.ToOptions()) : null,
+            WholeFloor = simulates ? new StreamedSimulation(part, fit.Model, options).Floor() : floor,
+            WholeScores = part == data.Training ? part.Score(fit.Model, options) : null,
         };
 
         DataSplit AsSplit(Trajectories shown) =>
-            new(shown, part == data.Validation ? shown : null, part == data.Test ? shown : null);
+            new(shown, shownPart == data.Validation ? shown : null, shownPart == data.Test ? shown : null);
     }
 }

@@ -1,57 +1,63 @@
 namespace KoopmanNet.Workflows.Streaming;
 
-/// <summary>The time stamps from which dt is found: all of them while they are few, and then stretches spread evenly over the files.</summary>
+/// <summary>
+/// The time stamps from which dt is found: all of them while they are few, and then blocks of them spread evenly over
+/// the files. Whenever the sample outgrows its limit, every other block goes.
+/// </summary>
 internal sealed class StampSample(int most)
 {
-    private const int StretchLength = 1024;
+    private const int BlockLength = 1024;
 
     private readonly List<(long Number, bool StartsRun, double[] Stamps)> kept = [];
-    private readonly List<double> current = [];
-    private long stretches,
-        stride = 1,
-        count;
-    private bool startsRun;
+    private readonly List<double> block = [];
+    private bool blockStartsRun;
+    private long blockNumber;
+    private long stride = 1;
+    private long keptStamps;
 
     /// <summary>Whether some stamps were left out.</summary>
     public bool IsPartial => stride > 1;
 
     public void Add(double stamp, bool isFirstOfRun)
     {
-        if (isFirstOfRun || current.Count == StretchLength)
+        if (isFirstOfRun || block.Count == BlockLength)
         {
-            EndStretch();
-            startsRun = isFirstOfRun;
+            EndBlock();
+            blockStartsRun = isFirstOfRun;
         }
-        current.Add(stamp);
+        block.Add(stamp);
     }
 
-    /// <summary>The stretches, joined to whole runs if none is missing.</summary>
+    /// <summary>The blocks, joined to whole runs if none is missing.</summary>
     public double[][] Axes()
     {
-        EndStretch();
+        EndBlock();
         List<List<double>> axes = [];
-        foreach (var stretch in kept)
+        foreach (var (_, startsRun, stamps) in kept)
         {
-            if (IsPartial || stretch.StartsRun)
+            if (IsPartial || startsRun)
                 axes.Add([]);
-            axes[^1].AddRange(stretch.Stamps);
+            axes[^1].AddRange(stamps);
         }
         return [.. axes.Select(axis => axis.ToArray())];
     }
 
-    private void EndStretch()
+    private void EndBlock()
     {
-        if (current.Count > 0 && stretches++ % stride == 0)
+        if (block.Count == 0)
+            return;
+        if (blockNumber % stride == 0)
         {
-            kept.Add((stretches - 1, startsRun, [.. current]));
-            count += current.Count;
+            kept.Add((blockNumber, blockStartsRun, [.. block]));
+            keptStamps += block.Count;
         }
-        current.Clear();
-        while (count > Math.Max(most, StretchLength))
+        blockNumber++;
+        block.Clear();
+        while (keptStamps > Math.Max(most, BlockLength))
         {
             stride *= 2;
-            kept.RemoveAll(stretch => stretch.Number % stride != 0);
-            count = kept.Sum(stretch => stretch.Stamps.Length);
+            kept.RemoveAll(earlier => earlier.Number % stride != 0);
+            keptStamps = kept.Sum(earlier => earlier.Stamps.Length);
         }
     }
 }

@@ -4,59 +4,64 @@ using KoopmanNet.Numerics;
 
 namespace KoopmanNet.Workflows.Streaming;
 
-/// <summary>The pairs of a classical fit, read from the files in each pass. The summaries merge over the batches, and then over the ranks.</summary>
+/// <summary>
+/// The pairs of a classical fit, read from the files in each pass. The summaries merge over the batches, and then over
+/// the ranks.
+/// </summary>
 internal sealed class StreamedPairs(StreamedPart training, StateLayout layout, CancellationToken cancellation)
     : PairSource
 {
-    private Start? start;
+    private FirstBatch? first;
     private IReadOnlyList<string> warnings = [];
 
-    public override ColumnNames Columns => training.Shard.Columns;
+    public override ColumnNames Columns => training.Columns;
 
-    public override double Dt => training.Shard.Spacing.Dt;
+    public override double Dt => training.Spacing.Dt;
 
     public override StateLayout Layout => layout;
 
-    public override FirstState First => start!.First;
+    public override FirstState First => first!.State;
 
     public override IReadOnlyList<string> Warnings => warnings;
 
     public override Summary Reduce(Func<Windows, Mat<double>> summarise, Func<Summary, Summary, Mat<double>> merge)
     {
         Summary total = default;
-        Start? own = null;
-        var census = training.Pass(
-            layout,
-            layout.History,
-            1,
-            pairs =>
-            {
-                own ??= start ?? new(FirstState.Of(pairs, Dt), [.. InputHistory.Warnings(pairs)]);
-                total = Merge(total, new(pairs.Count, summarise(pairs)));
-            },
-            cancellation
-        );
-        if (start is null)
-        {
-            Windows.Require(census.Longest, layout.History, 1, "training", "model.delays");
-            start = training.Ranks.Combine(own, (a, b) => a ?? b);
-            warnings = [.. census.Gaps.Warnings(Dt, census.Pairs), .. start!.Warnings];
-            if (training.Shard.Spacing.IsEstimate && census.Gaps.Worst > 1e-6 * Dt)
-                warnings =
-                [
-                    .. warnings,
-                    $"dt = {Dt} was found from a sample of the time stamps, which are not exact, "
-                        + "so its last digits may differ from those of all the stamps. Set data.dt to fix it.",
-                ];
-        }
+        var ownFirst = first;
+        var census = training.ForEachBatch(layout, layout.History, span: 1, Add, cancellation);
+        if (first is null)
+            FinishFirstPass(census, ownFirst);
         return training.Ranks.Combine(total, Merge);
 
-        Summary Merge(Summary a, Summary b) =>
-            a.Count == 0 ? b
-            : b.Count == 0 ? a
-            : new(a.Count + b.Count, merge(a, b));
+        void Add(Windows pairs)
+        {
+            ownFirst ??= new(FirstState.Of(pairs, Dt), [.. InputHistory.Warnings(pairs)]);
+            total = Merge(total, new(pairs.Count, summarise(pairs)));
+        }
+
+        Summary Merge(Summary earlier, Summary later)
+        {
+            if (earlier.Count == 0)
+                return later;
+            return later.Count == 0 ? earlier : new(earlier.Count + later.Count, merge(earlier, later));
+        }
     }
 
-    /// <summary>What the first batch shows.</summary>
-    private sealed record Start(FirstState First, string[] Warnings);
+    private void FinishFirstPass(Census census, FirstBatch? ownFirst)
+    {
+        Windows.Require(census.Longest, layout.History, 1, "training", "model.delays");
+        first = training.Ranks.FirstNotNull(ownFirst)!;
+        List<string> noticed = [.. census.Gaps.Warnings(Dt, census.Pairs), .. first.Warnings];
+        if (training.Spacing.IsEstimate && census.Gaps.Worst > 1e-6 * Dt)
+        {
+            noticed.Add(
+                $"dt = {Dt} was found from a sample of the time stamps, which are not exact, "
+                    + "so its last digits may differ from those of all the stamps. Set data.dt to fix it."
+            );
+        }
+        warnings = noticed;
+    }
+
+    /// <summary>What the first batch of all the ranks shows.</summary>
+    private sealed record FirstBatch(FirstState State, string[] Warnings);
 }

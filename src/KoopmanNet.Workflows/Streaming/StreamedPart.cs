@@ -15,40 +15,44 @@ internal enum Part
     Test,
 }
 
-/// <summary>The training, validation or test rows of some files, over all the ranks. Every call is made by all of them together.</summary>
+/// <summary>
+/// The training, validation or test rows of some files, over all the ranks. Every call is made by all of them together.
+/// </summary>
 internal sealed class StreamedPart : DataPart
 {
+    private readonly Shard shard;
     private readonly SplitRule rule;
-    private readonly int part;
+    private readonly Part part;
     private readonly Lazy<long> longest;
 
     public StreamedPart(Shard shard, SplitRule rule, Part part, Ranks ranks)
     {
-        (Shard, this.rule, this.part, Ranks) = (shard, rule, (int)part, ranks);
-        long[] sizes = ranks.Combine(
-            shard.Lengths(rule, (int)part).Aggregate(new long[3], (sum, rows) => Plus(sum, [rows, 1, rows])),
-            Plus
-        );
-        (Rows, Runs) = (sizes[0], sizes[1]);
-        longest = new(() =>
-            shard.Spacing.IsEven ? sizes[2] : Pass(StateLayout.Of(Columns, delays: 0), 0, 1, _ => { }).Longest
-        );
-
-        static long[] Plus(long[] a, long[] b) => [a[0] + b[0], a[1] + b[1], Math.Max(a[2], b[2])];
+        this.shard = shard;
+        this.rule = rule;
+        this.part = part;
+        Ranks = ranks;
+        var own = shard.Lengths(rule, part).Aggregate(default(Size), (sum, rows) => sum.Plus(new(rows, 1, rows)));
+        var size = ranks.Combine(own, (earlier, later) => earlier.Plus(later));
+        Rows = size.Rows;
+        Runs = size.Runs;
+        longest = new(() => Spacing.IsEven ? size.LongestRun : ForEachBatch(default, 0, 1, _ => { }).Longest);
     }
 
-    public Shard Shard { get; }
-
     public Ranks Ranks { get; }
+
+    public Spacing Spacing => shard.Spacing;
+
+    public override ColumnNames Columns => shard.Columns;
 
     public override long Rows { get; }
 
     public override long Runs { get; }
 
-    /// <summary>The rows of the longest evenly spaced stretch. Finding it takes a pass if the files have gaps.</summary>
+    /// <summary>Finding it takes a pass if the files have gaps.</summary>
     public override long? LongestStretch => longest.Value;
 
-    public override ColumnNames Columns => Shard.Columns;
+    /// <summary>The numbers in a row.</summary>
+    public int Width => Columns.States.Count + Columns.Inputs.Count;
 
     public override long MostSteps(int history) => longest.Value - history - 1;
 
@@ -60,8 +64,47 @@ internal sealed class StreamedPart : DataPart
             : Edmd.Fit(pairs, dictionary, options, cancellation);
     }
 
-    /// <summary>Shows this rank's windows to <paramref name="visit"/> batch by batch, and returns what all the ranks found.</summary>
-    public Census Pass(
+    /// <summary>The scores that <see cref="Evaluator"/> gives the same rows in memory.</summary>
+    public override Scores Score(KoopmanModel model, EvaluationOptions options)
+    {
+        if (options.Mode == EvaluationMode.Simulation)
+            return new StreamedSimulation(this, model, options).Score();
+
+        var layout = model.Parts.Layout;
+        int history = options.HistoryOf(layout);
+        int horizon = options.Horizon!.Value;
+        var sums = ErrorSums.Empty(horizon, layout.Channels);
+        var census = ForEachBatch(layout, history, horizon, Add);
+        Windows.Require(census.Longest, history, horizon, "held-out", "evaluation.horizon");
+        string[] warnings =
+        [
+            .. census.Gaps.Warnings(model.Dt, census.Pairs),
+            .. Evaluator.LeftOut(census.TooShort, census.Stretches, horizon),
+        ];
+        return Ranks.Combine(sums, (earlier, later) => earlier.Add(later)).ToScores(warnings);
+
+        void Add(Windows windows) => sums.Add(Evaluator.Sum(model, windows, options.ReencodeEvery));
+    }
+
+    public override Scores SimulateInPieces(KoopmanModel model, EvaluationOptions options) =>
+        new StreamedSimulation(this, model, options).ScoreInPieces();
+
+    public override double[] Residuals(KoopmanModel model)
+    {
+        var layout = model.Parts.Layout;
+        var sums = new Mat<double>(2, model.Parts.Dynamics.Side);
+        ForEachBatch(layout, layout.History, span: 1, pairs => sums = sums.Plus(model.Spectrum.ResidualSums(pairs)));
+        var all = Ranks.Combine(new Summary(0, sums), (earlier, later) => new(0, earlier.Values.Plus(later.Values)));
+        return model.Spectrum.Residuals(all.Values);
+    }
+
+    /// <summary>One pass: shows this rank's windows batch by batch, and returns what all the ranks found.</summary>
+    /// <param name="layout">What makes up a state.</param>
+    /// <param name="history">The rows of a window before the one that it starts from.</param>
+    /// <param name="span">The rows after that one. The next window starts from the last of them.</param>
+    /// <param name="visit">Is shown no empty batch. The rows hold only during the call.</param>
+    /// <param name="cancellation">Stops the pass.</param>
+    public Census ForEachBatch(
         StateLayout layout,
         int history,
         int span,
@@ -69,46 +112,48 @@ internal sealed class StreamedPart : DataPart
         CancellationToken cancellation = default
     )
     {
-        // Each batch's summary is merged once, which costs about as much as a few thousand more rows.
-        long width = Shard.Columns.States.Count + Shard.Columns.Inputs.Count,
-            numbers = Math.Min(Math.Clamp(16_384 * width, 1 << 19, 1 << 25), Ranks.Memory / 8 / 24);
-        var batcher = new Batcher(Shard.Spacing, layout, history, span, Math.Max(1, numbers));
-        foreach (var windows in batcher.Cut(Shard.Read(rule, part)))
+        var batcher = new Batcher(Spacing, history, span, BatchNumbers());
+        foreach (var runs in batcher.Overlapping(shard.Read(rule, part)))
         {
             cancellation.ThrowIfCancellationRequested();
             Ranks.Cancellation.ThrowIfCancellationRequested();
-            visit(windows);
+            if (new Windows(runs, layout, span, stride: span, history) is { Count: > 0 } windows)
+                visit(windows);
         }
-        var census = Ranks.Combine(batcher.Census, (a, b) => a.Plus(b));
-        _ = census.Gaps.Warnings(Shard.Spacing.Dt, census.Pairs);
+        return Combine(batcher.Census);
+    }
+
+    /// <summary>One pass that shows whole evenly spaced stretches, and cuts any that is longer than so many rows.</summary>
+    public Census ForEachStretch(int history, int mostRows, Action<Run[]> visit)
+    {
+        var batcher = new Batcher(Spacing, history, span: 1, BatchNumbers());
+        foreach (var runs in batcher.Whole(shard.Read(rule, part), mostRows))
+        {
+            Ranks.Cancellation.ThrowIfCancellationRequested();
+            visit(runs);
+        }
+        return Combine(batcher.Census);
+    }
+
+    /// <summary>Each batch's summary is merged once, which costs about as much as a few thousand more rows.</summary>
+    private long BatchNumbers()
+    {
+        long worthMerging = Math.Clamp(16_384L * Width, 1 << 19, 1 << 25);
+        long affordable = Ranks.Memory / 24 / sizeof(double);
+        return Math.Max(1, Math.Min(worthMerging, affordable));
+    }
+
+    private Census Combine(Census own)
+    {
+        var census = Ranks.Combine(own, (earlier, later) => earlier.Plus(later));
+        // This refuses data in which no two rows are a step apart.
+        _ = census.Gaps.Warnings(Spacing.Dt, census.Pairs);
         return census;
     }
 
-    /// <summary>The scores that <see cref="Evaluator"/> gives the same rows in memory. The options must have a horizon.</summary>
-    public override Scores Score(KoopmanModel model, EvaluationOptions options)
+    private readonly record struct Size(long Rows, long Runs, long LongestRun)
     {
-        int history = options.HistoryOf(model.Parts.Layout),
-            horizon = options.Horizon!.Value;
-        var sums = ErrorSums.Empty(horizon, model.Columns.States.Count);
-        var census = Pass(model.Parts.Layout, history, horizon, windows =>
-            sums.Add(Evaluator.Sum(model, windows, options.ReencodeEvery))
-        );
-        Windows.Require(census.Longest, history, horizon, "held-out", "evaluation.horizon");
-        return Ranks
-            .Combine(sums, (a, b) => a.Add(b))
-            .ToScores([
-                .. census.Gaps.Warnings(model.Dt, census.Pairs),
-                .. Evaluator.LeftOut(census.TooShort, census.Stretches, horizon),
-            ]);
-    }
-
-    public override double[] Residuals(KoopmanModel model)
-    {
-        var sums = new Mat<double>(2, model.Parts.Dynamics.Side);
-        var layout = model.Parts.Layout;
-        Pass(layout, layout.History, 1, pairs => sums = sums.Plus(model.Spectrum.ResidualSums(pairs)));
-        return model.Spectrum.Residuals(
-            Ranks.Combine(new Summary(0, sums), (a, b) => new(0, a.Values.Plus(b.Values))).Values
-        );
+        public Size Plus(Size other) =>
+            new(Rows + other.Rows, Runs + other.Runs, Math.Max(LongestRun, other.LongestRun));
     }
 }

@@ -4,8 +4,8 @@ using KoopmanNet.Workflows.Cluster;
 namespace KoopmanNet.Workflows.Sweep;
 
 /// <summary>
-/// The workers of all the ranks. The first rank hands each a trial as it comes free, its own too. Trials run on threads of their own,
-/// so the calling thread is always ready for messages.
+/// The workers of all the ranks. The first rank hands each a trial as it comes free, its own too. Trials run on threads
+/// of their own, so the calling thread is always ready for messages.
 /// </summary>
 internal sealed class TrialPool : IDisposable
 {
@@ -16,7 +16,9 @@ internal sealed class TrialPool : IDisposable
     private readonly Func<Assignment, CancellationToken, TrialOutcome> run;
     private readonly CancellationTokenSource stop;
     private readonly List<Task<TrialOutcome>> running = [];
-    private readonly Queue<int> free;
+
+    // The rank of each worker that has no trial.
+    private readonly Queue<int> free = [];
 
     /// <summary>Every rank makes its pool together with the others.</summary>
     public TrialPool(
@@ -26,16 +28,21 @@ internal sealed class TrialPool : IDisposable
         CancellationToken cancellation
     )
     {
-        (this.ranks, this.workers, this.run) = (ranks, workers, run);
+        this.ranks = ranks;
+        this.workers = workers;
+        this.run = run;
         stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        int[] counts = ranks.Reduce<int[]>([workers], (a, b) => [.. a, .. b]);
+
         // One worker of each rank in turn, so that a few trials spread over the machines.
-        free = new(
-            counts
-                .SelectMany((count, rank) => Enumerable.Range(0, count).Select(turn => (turn, rank)))
-                .Order()
-                .Select(slot => slot.rank)
-        );
+        int[] workersOfRank = ranks.Reduce<int[]>([workers], (earlier, later) => [.. earlier, .. later]);
+        for (int turn = 0; turn < workersOfRank.Max(); turn++)
+        {
+            for (int rank = 0; rank < workersOfRank.Length; rank++)
+            {
+                if (turn < workersOfRank[rank])
+                    free.Enqueue(rank);
+            }
+        }
         Size = free.Count;
     }
 
@@ -46,11 +53,10 @@ internal sealed class TrialPool : IDisposable
     public IEnumerable<TrialOutcome> Run(IEnumerable<Assignment> assignments)
     {
         var waiting = new Queue<Assignment>(assignments);
-        for (HandOut(waiting); free.Count < Size; )
+        HandOut(waiting);
+        while (free.Count < Size)
         {
-            var (rank, outcome) = ranks.Transport?.TryReceive(ITransport.Anyone) is var (from, message)
-                ? (from, Wire.Decode<TrialOutcome>(message))
-                : (0, TakeFinished());
+            var (rank, outcome) = NextOutcome();
             if (outcome is null)
                 continue;
             free.Enqueue(rank);
@@ -88,17 +94,24 @@ internal sealed class TrialPool : IDisposable
     public void Dispose()
     {
         stop.Cancel();
-        Task.WhenAll((IEnumerable<Task>)running)
-            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing)
-            .GetAwaiter()
-            .GetResult();
+        Task all = Task.WhenAll(running);
+        all.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing).GetAwaiter().GetResult();
         stop.Dispose();
+    }
+
+    /// <summary>What another rank has sent, or else what has ended here, if anything has.</summary>
+    private (int Rank, TrialOutcome? Outcome) NextOutcome()
+    {
+        if (ranks.Transport?.TryReceive(ITransport.Anyone) is var (from, message))
+            return (from, Wire.Decode<TrialOutcome>(message));
+        return (0, TakeFinished());
     }
 
     private void HandOut(Queue<Assignment> waiting)
     {
-        while (waiting.Count > 0 && free.TryDequeue(out int rank))
+        while (waiting.Count > 0 && free.Count > 0)
         {
+            int rank = free.Dequeue();
             if (rank == 0)
                 Start(waiting.Dequeue());
             else
@@ -126,6 +139,7 @@ internal sealed class TrialPool : IDisposable
         if (running.Find(task => task.IsCompletedSuccessfully) is not { } done)
         {
             stop.Token.ThrowIfCancellationRequested();
+            // This throws what the task threw.
             running.Find(task => task.IsFaulted)?.GetAwaiter().GetResult();
             return null;
         }

@@ -66,6 +66,18 @@ internal sealed class WindowSelection
         }
     }
 
+    /// <summary>What a simulation of so many evenly spaced runs leaves out.</summary>
+    public static IEnumerable<string> SimulationWarnings(long runs, long tooShort, long warmUp, long restarts)
+    {
+        if (tooShort > 0)
+        {
+            yield return $"{tooShort} of {runs} held-out runs end within the warm-up of {warmUp} rows, "
+                + "and are not scored.";
+        }
+        if (restarts > 0)
+            yield return $"A simulation cannot cross a gap, so it starts again from the measured rows {restarts} times.";
+    }
+
     private Windows Cut(Run[] runs, int history)
     {
         int horizon = options.Horizon ?? Evaluator.FittingHorizon(history, data);
@@ -96,18 +108,10 @@ internal sealed class WindowSelection
                 + $"and the longest run has {runs.Select(run => run.X.Rows).DefaultIfEmpty().Max()}. "
                 + "Give longer runs, or a shorter warm-up and fewer delays."
         );
-        if (scored.Length < runs.Length)
-        {
-            warnings.Add(
-                $"{runs.Length - scored.Length} of {runs.Length} held-out runs end within the warm-up of "
-                    + $"{warmUp} rows, and are not scored."
-            );
-        }
+        int restarts = runs.Length - runs.DistinctBy(run => run.Source).Count();
+        warnings.AddRange(SimulationWarnings(runs.Length, runs.Length - scored.Length, warmUp, restarts));
         if (!IsEven)
             warnings.Add($"The rows are not the model's dt = {model.Dt} apart, so each is forecast at its own index.");
-        int gaps = runs.Length - runs.DistinctBy(run => run.Source).Count();
-        if (gaps > 0)
-            warnings.Add($"A simulation cannot cross a gap, so it starts again from the measured rows {gaps} times.");
         return [.. scored.Select(run => Window(run, 0, history, run.X.Rows - history - 1))];
     }
 

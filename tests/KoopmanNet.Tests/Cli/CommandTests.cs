@@ -52,6 +52,7 @@ public sealed class CommandTests : ToolFolder
         Assert.Equal([1.75, -0.33, 1000], outcome.Rows.Select(row => row[0]));
         Assert.All(outcome.Rows, row => Assert.Equal(Math.Sin(Math.Tau * row[0] / 3), row[1], 1e-9));
         Assert.Equal(-1, Succeeds("predict", "@run", "--at", "-1").Rows[0][0]);
+        Assert.Contains("'x'", Refuses("predict", "@run", "--at", "1,x"));
     }
 
     [Fact]
@@ -301,7 +302,6 @@ public sealed class CommandTests : ToolFolder
     [InlineData("trian", "koopman --help")]
     [InlineData("predict m", "--steps")]
     [InlineData("predict m --steps 0", "whole number")]
-    [InlineData("predict m --at 1,x", "'x'")]
     [InlineData("predict m --steps 1 --at 2", "one of")]
     [InlineData("inspect no.koopman", "no.koopman")]
     [InlineData("simulate pendulum", "--out")]
