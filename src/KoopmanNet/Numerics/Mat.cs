@@ -31,6 +31,16 @@ internal readonly struct Mat<T>
         Stride = stride;
     }
 
+    /// <summary>A block that is inside another matrix fits its array, and needs no second check.</summary>
+    private Mat(in Mat<T> whole, int offset, int rows, int cols)
+    {
+        Data = whole.Data;
+        Offset = offset;
+        Rows = rows;
+        Cols = cols;
+        Stride = whole.Stride;
+    }
+
     public T[] Data { get; }
 
     /// <summary>Where the first entry is in <see cref="Data"/>.</summary>
@@ -53,10 +63,13 @@ internal readonly struct Mat<T>
             ? Data.AsSpan(Offset + (row * Stride), count * Cols)
             : throw new InvalidOperationException("The rows are not contiguous.");
 
-    public Mat<T> Block(int row, int rows, int col, int cols) =>
-        row < 0 || col < 0 || row + rows > Rows || col + cols > Cols
-            ? throw new ArgumentException("The block is outside the matrix.")
-            : new(Data, Offset + (row * Stride) + col, rows, cols, Stride);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Mat<T> Block(int row, int rows, int col, int cols)
+    {
+        if ((row | rows | col | cols) < 0 || rows > Rows - row || cols > Cols - col)
+            ThrowBlockOutside();
+        return new(this, Offset + (row * Stride) + col, rows, cols);
+    }
 
     public Mat<T> RowRange(int row, int rows) => Block(row, rows, 0, Cols);
 
@@ -128,6 +141,9 @@ internal readonly struct Mat<T>
         Blas.MultiplyOnAllCores(a, b, c);
         return c;
     }
+
+    // A method of its own, so that Block stays small enough to inline.
+    private static void ThrowBlockOutside() => throw new ArgumentException("The block is outside the matrix.");
 }
 
 /// <summary>Ways to make a <see cref="Mat{T}"/>.</summary>

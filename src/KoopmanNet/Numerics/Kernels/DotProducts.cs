@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using static KoopmanNet.Numerics.TileSize;
 
 namespace KoopmanNet.Numerics;
 
@@ -43,73 +44,97 @@ internal static class DotProducts<TS, TV, T>
     }
 
     /// <summary>C = A·Bᵀ, or C += A·Bᵀ.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void MultiplyTranspose(in Mat<T> a, in Mat<T> b, in Mat<T> c, bool add)
     {
         int col = 0;
-        if (TileRow<TS, TV, T>.HasManyRegisters)
-        {
-            for (; col + 4 <= c.Cols; col += 4)
-                Panel<FourVectors>(a, b, c, col, add);
-        }
+        for (; col + 4 <= c.Cols; col += 4)
+            Panel<Four>(a, b, c, col, add);
         for (; col + 2 <= c.Cols; col += 2)
-            Panel<TwoVectors>(a, b, c, col, add);
+            Panel<Two>(a, b, c, col, add);
         if (col < c.Cols)
-            Panel<OneVector>(a, b, c, col, add);
+            Panel<One>(a, b, c, col, add);
+
+        int vectorDepth = a.Cols - (a.Cols % TS.Count);
+        if (vectorDepth < a.Cols)
+            AddRemainders(a, b, c, vectorDepth);
     }
 
-    /// <summary>One tile's width of columns, in tiles of four rows. Each entry of a tile has a vector of sums.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private static void Panel<TWidth>(in Mat<T> a, in Mat<T> b, in Mat<T> c, nint col, bool add)
-        where TWidth : ITileWidth
+    /// <summary>One tile's width of columns. Beside four columns, 16 registers have room for three rows.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Panel<TWidth>(in Mat<T> a, in Mat<T> b, in Mat<T> c, int col, bool add)
+        where TWidth : ITileSize
     {
-        nint lastRow = a.Rows - 1;
+        int row = 0;
+        if (c.Rows >= 4 && (TileRow<TS, TV, T>.HasManyRegisters || TWidth.Count < 4))
+            row = Tiles<Four, TWidth>(a, b, c, row, col, add);
+        if (row + 3 <= c.Rows)
+            row = Tiles<Three, TWidth>(a, b, c, row, col, add);
+        if (row < c.Rows)
+            Tiles<One, TWidth>(a, b, c, row, col, add);
+    }
+
+    /// <summary>
+    /// Whole tiles from a row on, one below the other. It returns the first row left. Each entry of a tile has a vector
+    /// of sums, and sumⱼ holds those of column j.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static int Tiles<THeight, TWidth>(in Mat<T> a, in Mat<T> b, in Mat<T> c, int row, int col, bool add)
+        where THeight : ITileSize
+        where TWidth : ITileSize
+    {
         nint aStride = a.Stride;
         nint bStride = b.Stride;
         nint vectorDepth = a.Cols - (a.Cols % TS.Count);
         ref T rowOfB = ref Unsafe.Add(ref b.First, col * bStride);
-        for (nint i = 0; i <= lastRow; i += 4)
+        for (; row + THeight.Count <= a.Rows; row += THeight.Count)
         {
-            // A tile that passes the last row repeats it, which spares a branch.
-            ref T rowOfA = ref Unsafe.Add(ref a.First, i * aStride);
-            nint offset1 = Math.Min(1, lastRow - i) * aStride;
-            nint offset2 = Math.Min(2, lastRow - i) * aStride;
-            nint offset3 = Math.Min(3, lastRow - i) * aStride;
+            ref T rowOfA = ref Unsafe.Add(ref a.First, row * aStride);
             TileRow<TS, TV, T> sum0 = default;
             TileRow<TS, TV, T> sum1 = default;
             TileRow<TS, TV, T> sum2 = default;
             TileRow<TS, TV, T> sum3 = default;
             for (nint k = 0; k < vectorDepth; k += TS.Count)
             {
-                var right = TileRow<TS, TV, T>.Gather<TWidth>(ref Unsafe.Add(ref rowOfB, k), bStride);
-                ref T left = ref Unsafe.Add(ref rowOfA, k);
-                sum0.AddProduct<TWidth>(TS.Load(ref left, 0), right);
-                sum1.AddProduct<TWidth>(TS.Load(ref left, offset1), right);
-                sum2.AddProduct<TWidth>(TS.Load(ref left, offset2), right);
-                sum3.AddProduct<TWidth>(TS.Load(ref left, offset3), right);
+                var left = TileRow<TS, TV, T>.Gather<THeight>(ref Unsafe.Add(ref rowOfA, k), aStride);
+                ref T right = ref Unsafe.Add(ref rowOfB, k);
+                sum0.AddProduct<THeight>(TS.Load(ref right, 0), left);
+                if (typeof(TWidth) != typeof(One))
+                    sum1.AddProduct<THeight>(TS.Load(ref right, bStride), left);
+                if (typeof(TWidth) == typeof(Four))
+                {
+                    sum2.AddProduct<THeight>(TS.Load(ref right, 2 * bStride), left);
+                    sum3.AddProduct<THeight>(TS.Load(ref right, 3 * bStride), left);
+                }
             }
 
-            ref T target = ref Unsafe.Add(ref c.First, (i * c.Stride) + col);
-            sum0.StoreSums<TWidth>(ref target, add);
-            if (i + 1 <= lastRow)
-                sum1.StoreSums<TWidth>(ref Unsafe.Add(ref target, c.Stride), add);
-            if (i + 2 <= lastRow)
-                sum2.StoreSums<TWidth>(ref Unsafe.Add(ref target, 2 * (nint)c.Stride), add);
-            if (i + 3 <= lastRow)
-                sum3.StoreSums<TWidth>(ref Unsafe.Add(ref target, 3 * (nint)c.Stride), add);
+            ref T target = ref Unsafe.Add(ref c.First, (row * (nint)c.Stride) + col);
+            LaneSums<TS, TV, T>.Store<TWidth>(sum0.First, sum1.First, sum2.First, sum3.First, ref target, add);
+            if (typeof(THeight) != typeof(One))
+            {
+                target = ref Unsafe.Add(ref target, c.Stride);
+                LaneSums<TS, TV, T>.Store<TWidth>(sum0.Second, sum1.Second, sum2.Second, sum3.Second, ref target, add);
+                target = ref Unsafe.Add(ref target, c.Stride);
+                LaneSums<TS, TV, T>.Store<TWidth>(sum0.Third, sum1.Third, sum2.Third, sum3.Third, ref target, add);
+            }
+            if (typeof(THeight) == typeof(Four))
+            {
+                target = ref Unsafe.Add(ref target, c.Stride);
+                LaneSums<TS, TV, T>.Store<TWidth>(sum0.Fourth, sum1.Fourth, sum2.Fourth, sum3.Fourth, ref target, add);
+            }
         }
-        if (vectorDepth < a.Cols)
-            AddRemainders(a, b, c, col, TWidth.Vectors, vectorDepth);
+        return row;
     }
 
-    /// <summary>Adds to some columns of C the last terms of their sums, which do not fill a vector.</summary>
+    /// <summary>Adds to C the last terms of its sums, which do not fill a vector.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void AddRemainders(in Mat<T> a, in Mat<T> b, in Mat<T> c, nint firstCol, nint cols, nint firstTerm)
+    private static void AddRemainders(in Mat<T> a, in Mat<T> b, in Mat<T> c, nint firstTerm)
     {
         nint depth = a.Cols;
         for (nint i = 0; i < a.Rows; i++)
         {
             ref T rowOfA = ref Unsafe.Add(ref a.First, i * a.Stride);
-            for (nint j = firstCol; j < firstCol + cols; j++)
+            for (nint j = 0; j < b.Rows; j++)
             {
                 ref T rowOfB = ref Unsafe.Add(ref b.First, j * b.Stride);
                 T sum = T.Zero;

@@ -25,26 +25,34 @@ internal static class Lanes
     {
         if (b.Length != a.Length || c.Length != a.Length)
             throw new ArgumentException("The spans differ in length.");
-        ref T firstA = ref MemoryMarshal.GetReference(a);
-        ref T firstB = ref MemoryMarshal.GetReference(b);
-        ref T firstC = ref MemoryMarshal.GetReference(c);
-        nint done;
-        if (Vector512.IsHardwareAccelerated)
-            done = Run<TOp, Simd512<T>, Vector512<T>, T>(op, ref firstA, ref firstB, ref firstC, 0, a.Length);
-        else if (Vector256.IsHardwareAccelerated)
-            done = Run<TOp, Simd256<T>, Vector256<T>, T>(op, ref firstA, ref firstB, ref firstC, 0, a.Length);
-        else
-            done = Run<TOp, Simd128<T>, Vector128<T>, T>(op, ref firstA, ref firstB, ref firstC, 0, a.Length);
-        if (done < a.Length)
-            Run<TOp, Simd1<T>, T, T>(op, ref firstA, ref firstB, ref firstC, done, a.Length);
+        Map(
+            op,
+            new Rows<T>(ref MemoryMarshal.GetReference(a), 0),
+            new Rows<T>(ref MemoryMarshal.GetReference(b), 0),
+            new Rows<T>(ref MemoryMarshal.GetReference(c), 0),
+            rows: 1,
+            a.Length
+        );
     }
 
+    /// <summary>The same over matrices of one shape. One with a stride of 0 gives its row to every row.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Map<TOp, T>(TOp op, in Mat<T> a, in Mat<T> b, in Mat<T> c)
         where TOp : struct, ILaneOp<T>
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        for (int i = 0; i < a.Rows; i++)
-            Map<TOp, T>(op, a.Row(i), b.Row(i), c.Row(i));
+        if (b.Rows < a.Rows || c.Rows < a.Rows || b.Cols != a.Cols || c.Cols != a.Cols)
+            throw new ArgumentException("The matrices differ in shape.");
+        if (a.Rows == 0 || a.Cols == 0)
+            return;
+        Map(
+            op,
+            new Rows<T>(ref a.First, a.Stride),
+            new Rows<T>(ref b.First, b.Stride),
+            new Rows<T>(ref c.First, c.Stride),
+            a.Rows,
+            a.Cols
+        );
     }
 
     /// <summary>
@@ -103,25 +111,72 @@ internal static class Lanes
             typeof(T) == typeof(float) ? Unsafe.BitCast<float, T>((float)value) : Unsafe.BitCast<double, T>(value)
         );
 
-    /// <summary>Works from index i while whole vectors fit, and returns the first index that is left.</summary>
+    /// <summary>Takes the widest vectors for the columns that fill them, and the rest one by one.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Map<TOp, T>(TOp op, in Rows<T> a, in Rows<T> b, in Rows<T> c, int rows, int cols)
+        where TOp : struct, ILaneOp<T>
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        int done;
+        if (Vector512.IsHardwareAccelerated)
+            done = Run<TOp, Simd512<T>, Vector512<T>, T>(op, a, b, c, rows, 0, cols);
+        else if (Vector256.IsHardwareAccelerated)
+            done = Run<TOp, Simd256<T>, Vector256<T>, T>(op, a, b, c, rows, 0, cols);
+        else
+            done = Run<TOp, Simd128<T>, Vector128<T>, T>(op, a, b, c, rows, 0, cols);
+        if (done < cols)
+            Run<TOp, Simd1<T>, T, T>(op, a, b, c, rows, done, cols);
+    }
+
+    /// <summary>Works from a column on while whole vectors fit, and returns the first column that is left.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private static nint Run<TOp, TS, TV, T>(TOp op, ref T a, ref T b, ref T c, nint i, nint length)
+    private static int Run<TOp, TS, TV, T>(
+        TOp op,
+        in Rows<T> a,
+        in Rows<T> b,
+        in Rows<T> c,
+        int rows,
+        int firstCol,
+        int cols
+    )
         where TOp : struct, ILaneOp<T>
         where TS : ISimd<TV, T>
         where TV : struct
     {
-        for (; i + TS.Count <= length; i += TS.Count)
+        int end = cols - ((cols - firstCol) % TS.Count);
+        for (nint row = 0; row < rows; row++)
         {
-            TV x = TS.Load(ref a, i);
-            TV y = TS.Load(ref b, i);
-            TV z = TS.Load(ref c, i);
-            op.Apply<TS, TV>(ref x, ref y, ref z);
-            TS.Store(x, ref a, i);
-            if (TOp.Writes > 1)
-                TS.Store(y, ref b, i);
-            if (TOp.Writes > 2)
-                TS.Store(z, ref c, i);
+            ref T rowOfA = ref a.Start(row);
+            ref T rowOfB = ref b.Start(row);
+            ref T rowOfC = ref c.Start(row);
+            for (nint i = firstCol; i < end; i += TS.Count)
+            {
+                TV x = TS.Load(ref rowOfA, i);
+                TV y = TS.Load(ref rowOfB, i);
+                TV z = TS.Load(ref rowOfC, i);
+                op.Apply<TS, TV>(ref x, ref y, ref z);
+                TS.Store(x, ref rowOfA, i);
+                if (TOp.Writes > 1)
+                    TS.Store(y, ref rowOfB, i);
+                if (TOp.Writes > 2)
+                    TS.Store(z, ref rowOfC, i);
+            }
         }
-        return i;
+        return end;
+    }
+
+    /// <summary>Where the rows of an operand start. One call takes all rows, since they may be just a vector long.</summary>
+    private readonly ref struct Rows<T>
+    {
+        private readonly ref T first;
+        private readonly nint stride;
+
+        public Rows(ref T first, nint stride)
+        {
+            this.first = ref first;
+            this.stride = stride;
+        }
+
+        public ref T Start(nint row) => ref Unsafe.Add(ref first, row * stride);
     }
 }

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using static KoopmanNet.Numerics.TileSize;
 
 namespace KoopmanNet.Numerics;
 
@@ -20,20 +21,21 @@ internal static class Products<TS, TV, T>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static int Multiply(ref T a, nint rowStep, nint depthStep, in Mat<T> b, in Mat<T> c, int col, bool add)
     {
-        if (TileRow<TS, TV, T>.HasManyRegisters)
+        // A tile of six rows has 12 sums in 16 registers, or 24 in 32. With two rows, four vectors fit in any case.
+        if (TileRow<TS, TV, T>.HasManyRegisters || c.Rows <= 2)
         {
             for (; col + (4 * TS.Count) <= c.Cols; col += 4 * TS.Count)
-                Panel<FourVectors>(ref a, rowStep, depthStep, b, c, col, add);
+                Panel<Four>(ref a, rowStep, depthStep, b, c, col, add);
         }
         for (; col + (2 * TS.Count) <= c.Cols; col += 2 * TS.Count)
-            Panel<TwoVectors>(ref a, rowStep, depthStep, b, c, col, add);
+            Panel<Two>(ref a, rowStep, depthStep, b, c, col, add);
         for (; col + TS.Count <= c.Cols; col += TS.Count)
-            Panel<OneVector>(ref a, rowStep, depthStep, b, c, col, add);
+            Panel<One>(ref a, rowStep, depthStep, b, c, col, add);
         return col;
     }
 
-    /// <summary>One tile's width of columns, in tiles of four rows.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    /// <summary>One tile's width of columns: tiles of six rows, and lower ones for the rows that those leave.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Panel<TWidth>(
         ref T a,
         nint rowStep,
@@ -43,43 +45,95 @@ internal static class Products<TS, TV, T>
         int col,
         bool add
     )
-        where TWidth : ITileWidth
+        where TWidth : ITileSize
     {
-        nint lastRow = c.Rows - 1;
+        // A tile of two rows has too few sums to hide the latency, so eight rows go as four and four.
+        int leftOver = c.Rows % 6;
+        int tallRows = c.Rows - leftOver;
+        if (tallRows > 0 && leftOver is 2 or 3)
+            tallRows -= 6;
+
+        int row = 0;
+        if (tallRows > 0)
+            row = Tiles<Six, TWidth>(ref a, rowStep, depthStep, b, c, row, tallRows, col, add);
+        if (row + 4 <= c.Rows)
+            row = Tiles<Four, TWidth>(ref a, rowStep, depthStep, b, c, row, c.Rows, col, add);
+        if (row + 2 <= c.Rows)
+            row = Tiles<Two, TWidth>(ref a, rowStep, depthStep, b, c, row, c.Rows, col, add);
+        if (row < c.Rows)
+            Tiles<One, TWidth>(ref a, rowStep, depthStep, b, c, row, c.Rows, col, add);
+    }
+
+    /// <summary>Whole tiles from one row up to another, one below the other. It returns the first row left.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static int Tiles<THeight, TWidth>(
+        ref T a,
+        nint rowStep,
+        nint depthStep,
+        in Mat<T> b,
+        in Mat<T> c,
+        int row,
+        int endRow,
+        int col,
+        bool add
+    )
+        where THeight : ITileSize
+        where TWidth : ITileSize
+    {
+        bool hasTwoRows = typeof(THeight) != typeof(One);
+        bool hasFourRows = typeof(THeight) == typeof(Four) || typeof(THeight) == typeof(Six);
+        bool hasSixRows = typeof(THeight) == typeof(Six);
         nint bStride = b.Stride;
         nint cStride = c.Stride;
-        for (nint i = 0; i <= lastRow; i += 4)
+        for (; row + THeight.Count <= endRow; row += THeight.Count)
         {
-            // A tile that passes the last row repeats it, which spares a branch.
-            nint row1 = Math.Min(1, lastRow - i);
-            nint row2 = Math.Min(2, lastRow - i);
-            nint row3 = Math.Min(3, lastRow - i);
-            ref T target = ref Unsafe.Add(ref c.First, (i * cStride) + col);
+            ref T target = ref Unsafe.Add(ref c.First, (row * cStride) + col);
             TileRow<TS, TV, T> sum0 = default;
             TileRow<TS, TV, T> sum1 = default;
             TileRow<TS, TV, T> sum2 = default;
             TileRow<TS, TV, T> sum3 = default;
+            TileRow<TS, TV, T> sum4 = default;
+            TileRow<TS, TV, T> sum5 = default;
             if (add)
             {
                 sum0 = TileRow<TS, TV, T>.Load<TWidth>(ref target);
-                sum1 = TileRow<TS, TV, T>.Load<TWidth>(ref Unsafe.Add(ref target, row1 * cStride));
-                sum2 = TileRow<TS, TV, T>.Load<TWidth>(ref Unsafe.Add(ref target, row2 * cStride));
-                sum3 = TileRow<TS, TV, T>.Load<TWidth>(ref Unsafe.Add(ref target, row3 * cStride));
+                if (hasTwoRows)
+                    sum1 = TileRow<TS, TV, T>.Load<TWidth>(ref Unsafe.Add(ref target, cStride));
+                if (hasFourRows)
+                {
+                    sum2 = TileRow<TS, TV, T>.Load<TWidth>(ref Unsafe.Add(ref target, 2 * cStride));
+                    sum3 = TileRow<TS, TV, T>.Load<TWidth>(ref Unsafe.Add(ref target, 3 * cStride));
+                }
+                if (hasSixRows)
+                {
+                    sum4 = TileRow<TS, TV, T>.Load<TWidth>(ref Unsafe.Add(ref target, 4 * cStride));
+                    sum5 = TileRow<TS, TV, T>.Load<TWidth>(ref Unsafe.Add(ref target, 5 * cStride));
+                }
             }
 
-            ref T columnOfA = ref Unsafe.Add(ref a, i * rowStep);
+            ref T columnOfA = ref Unsafe.Add(ref a, row * rowStep);
             ref T rowOfB = ref Unsafe.Add(ref b.First, col);
-            nint offset1 = row1 * rowStep;
-            nint offset2 = row2 * rowStep;
-            nint offset3 = row3 * rowStep;
+            nint offset2 = 2 * rowStep;
+            nint offset3 = 3 * rowStep;
+            nint offset4 = 4 * rowStep;
+            nint offset5 = 5 * rowStep;
             int remaining = b.Rows;
             while (true)
             {
                 var right = TileRow<TS, TV, T>.Load<TWidth>(ref rowOfB);
                 sum0.AddProduct<TWidth>(TS.Splat(columnOfA), right);
-                sum1.AddProduct<TWidth>(TS.Splat(Unsafe.Add(ref columnOfA, offset1)), right);
-                sum2.AddProduct<TWidth>(TS.Splat(Unsafe.Add(ref columnOfA, offset2)), right);
-                sum3.AddProduct<TWidth>(TS.Splat(Unsafe.Add(ref columnOfA, offset3)), right);
+                if (hasTwoRows)
+                    sum1.AddProduct<TWidth>(TS.Splat(Unsafe.Add(ref columnOfA, rowStep)), right);
+                if (hasFourRows)
+                {
+                    sum2.AddProduct<TWidth>(TS.Splat(Unsafe.Add(ref columnOfA, offset2)), right);
+                    sum3.AddProduct<TWidth>(TS.Splat(Unsafe.Add(ref columnOfA, offset3)), right);
+                }
+                if (hasSixRows)
+                {
+                    sum4.AddProduct<TWidth>(TS.Splat(Unsafe.Add(ref columnOfA, offset4)), right);
+                    sum5.AddProduct<TWidth>(TS.Splat(Unsafe.Add(ref columnOfA, offset5)), right);
+                }
                 // Leave before stepping, so that no reference ever points outside its array.
                 remaining--;
                 if (remaining == 0)
@@ -89,9 +143,19 @@ internal static class Products<TS, TV, T>
             }
 
             sum0.Store<TWidth>(ref target);
-            sum1.Store<TWidth>(ref Unsafe.Add(ref target, row1 * cStride));
-            sum2.Store<TWidth>(ref Unsafe.Add(ref target, row2 * cStride));
-            sum3.Store<TWidth>(ref Unsafe.Add(ref target, row3 * cStride));
+            if (hasTwoRows)
+                sum1.Store<TWidth>(ref Unsafe.Add(ref target, cStride));
+            if (hasFourRows)
+            {
+                sum2.Store<TWidth>(ref Unsafe.Add(ref target, 2 * cStride));
+                sum3.Store<TWidth>(ref Unsafe.Add(ref target, 3 * cStride));
+            }
+            if (hasSixRows)
+            {
+                sum4.Store<TWidth>(ref Unsafe.Add(ref target, 4 * cStride));
+                sum5.Store<TWidth>(ref Unsafe.Add(ref target, 5 * cStride));
+            }
         }
+        return row;
     }
 }
