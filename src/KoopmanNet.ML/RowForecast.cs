@@ -26,6 +26,8 @@ internal sealed class RowForecast
         Sources = [.. StateColumns(), .. InputColumns()];
     }
 
+    public KoopmanModel Model => model;
+
     public KoopmanTransformOptions Options { get; }
 
     /// <summary>The outputs, and then the inputs.</summary>

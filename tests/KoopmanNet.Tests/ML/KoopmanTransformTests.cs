@@ -152,10 +152,31 @@ public sealed class KoopmanTransformTests
         );
         var fitted = ml.Transforms.Koopman(forced, new() { Steps = 2 }).Fit(histories);
         Assert.Contains("no column 'θ'", Refusal(() => fitted.Transform(rows)));
-        Assert.Contains(
-            "KoopmanModel.Save",
-            Refusal(() => ml.Model.Save(fitted, histories.Schema, new MemoryStream()))
-        );
+    }
+
+    [Fact]
+    public void Saving_a_pipeline_over_a_file_leaves_one_that_loads_and_gives_the_same_columns()
+    {
+        var model = ModelKinds.Get("polynomial");
+        var rows = Enumerable.Range(0, 50).Select(i => new Row { Angle = MathF.Sin(i), Omega = Math.Cos(3 * i), Label = i });
+        var data = ml.Data.LoadFromEnumerable(rows);
+        var pipeline = ml
+            .Transforms.CopyColumns("θ", "Angle")
+            .Append(ml.Transforms.Koopman(model, new() { Steps = 7, ReencodeEvery = 2, ForecastColumn = "Next" }))
+            .Append(ml.Regression.Trainers.OnlineGradientDescent(featureColumnName: "Next"))
+            .Fit(data);
+        string path = Path.GetTempFileName();
+        File.WriteAllText(path, "an earlier model");
+        ml.Model.Save(pipeline, data.Schema, path);
+        var loaded = new MLContext().Model.Load(path, out _);
+        File.Delete(path);
+
+        var expected = pipeline.Transform(data);
+        var actual = loaded.Transform(data);
+        Assert.Equal(expected.Schema.Select(c => (c.Name, c.Type)), actual.Schema.Select(c => (c.Name, c.Type)));
+        Assert.Equal(expected.GetColumn<float[]>("Encoded"), actual.GetColumn<float[]>("Encoded"));
+        Assert.Equal(expected.GetColumn<float[]>("Next"), actual.GetColumn<float[]>("Next"));
+        Assert.Equal(expected.GetColumn<float>("Score"), actual.GetColumn<float>("Score"));
     }
 
     private static string Refusal(Action act) => Assert.Throws<KoopmanException>(act).Message;
