@@ -23,7 +23,7 @@ internal sealed record ComparisonPlan(RunConfig Config, DataSplit Data, IReadOnl
 
         var listed = config.Compare is { Count: > 0 } ? CandidateList.Of(config) : null;
         int shortestLeadIn = listed?.Min(candidate => DataLoader.LeadIn(candidate.Config)) ?? DataLoader.LeadIn(config);
-        var data = DataLoader.Load(config.Data, shortestLeadIn);
+        var data = DataLoader.Load(config.Data, shortestLeadIn, config.Evaluation.WarmUp);
         reporter.Warn(data.Warnings);
         WarnOfRankingData(data, hasOnlyTestData, reporter);
         if (listed is null)

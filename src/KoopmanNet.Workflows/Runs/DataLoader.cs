@@ -20,12 +20,19 @@ internal static class DataLoader
     /// <summary>Loads and splits the data. Its warnings are all in the split's.</summary>
     /// <param name="config">The section.</param>
     /// <param name="delays">The rows that each part must hold before its first forecast: the <see cref="LeadIn"/>.</param>
-    public static DataSplit Load(DataConfig config, int delays)
+    /// <param name="warmUp">The config's, for which a short held-out tail is made longer.</param>
+    public static DataSplit Load(DataConfig config, int delays, int? warmUp = null)
     {
         Check(config);
         var (all, validation, test) = Sources(config);
         var shares = Shares(config);
-        var split = all.Split(shares.Validation, shares.Test, Math.Clamp(delays, 0, Limits.Delays));
+        var split = DataSplit.Of(
+            all,
+            shares.Validation,
+            shares.Test,
+            Math.Clamp(delays, 0, Limits.Delays),
+            warmUp ?? 0
+        );
         return new(split.Train, validation ?? split.Validation, test ?? split.Test)
         {
             Warnings =

@@ -73,7 +73,7 @@ internal static class DatasetChoice
 
     private static Dataset Stream(RunConfig config, Ranks ranks)
     {
-        var data = StreamedDataset.Open(config.Data, DataLoader.LeadIn(config), ranks);
+        var data = StreamedDataset.Open(config, ranks);
         if (!IsWide(config.Model, data.Training))
             return data;
 
@@ -132,7 +132,7 @@ internal static class DatasetChoice
     }
 
     private static Dataset Load(RunConfig config) =>
-        Dataset.Of(DataLoader.Load(config.Data, DataLoader.LeadIn(config)));
+        Dataset.Of(DataLoader.Load(config.Data, DataLoader.LeadIn(config), config.Evaluation.WarmUp));
 
     private static bool IsTooLarge(Exception e) =>
         e is OutOfMemoryException or KoopmanException { InnerException: InsufficientMemoryException };

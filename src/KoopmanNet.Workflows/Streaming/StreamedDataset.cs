@@ -14,12 +14,17 @@ internal static class StreamedDataset
     // Held-out files up to this size are loaded by every rank.
     private const long SmallFiles = 1 << 22;
 
-    /// <summary>Surveys the files, together with the other ranks. Each part must hold so many rows of history.</summary>
-    public static Dataset Open(DataConfig config, int history, Ranks ranks)
+    /// <summary>Surveys the files, together with the other ranks.</summary>
+    public static Dataset Open(RunConfig settings, Ranks ranks)
     {
+        var config = settings.Data;
+        int leadIn = Math.Clamp(DataLoader.LeadIn(settings), 0, Limits.Delays);
         var shard = new Shard(config.Train!, config.ToOptions(), dtIsGiven: config.Dt is not null, ranks);
         var shares = DataLoader.Shares(config);
-        var rule = new SplitRule(shard.RunCount, shares.Validation, shares.Test, Math.Clamp(history, 0, Limits.Delays));
+        var rule = new SplitRule(shard.RunCount, shares.Validation, shares.Test, leadIn)
+        {
+            WarmUp = settings.Evaluation.WarmUp ?? 0,
+        };
         var training = new StreamedPart(shard, rule, Part.Training, ranks);
         DataPart? validation = HeldOutShare(Part.Validation);
         DataPart? test = HeldOutShare(Part.Test);

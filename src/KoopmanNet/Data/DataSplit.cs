@@ -11,9 +11,9 @@ public sealed record DataSplit(Trajectories Train, Trajectories? Validation = nu
     /// <summary>What the split noticed.</summary>
     public IReadOnlyList<string> Warnings { get; internal init; } = [];
 
-    internal static DataSplit Of(Trajectories data, double validation, double test, int delays)
+    internal static DataSplit Of(Trajectories data, double validation, double test, int delays, int warmUp = 0)
     {
-        var rule = new SplitRule(data.Count, validation, test, delays);
+        var rule = new SplitRule(data.Count, validation, test, delays) { WarmUp = warmUp };
         if (validation + test == 0)
             return new(data);
         // Every part takes the whole's step. Irregular runs have none, and only the solver that needs none can fit them.

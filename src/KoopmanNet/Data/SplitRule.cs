@@ -36,15 +36,20 @@ internal sealed class SplitRule
             partOfRun[order[i]] = (byte)(i < first ? 1 : 2);
     }
 
+    /// <summary>
+    /// The rows that are seen and not scored. A tail grows to twice as many, if that is at most a quarter of its run.
+    /// </summary>
+    public int WarmUp { get; init; }
+
     /// <summary>The rows that a run gives to a part: 0 is training, 1 validation and 2 test.</summary>
     public (long First, long Count) Rows(int run, long length, int part)
     {
         if (partOfRun is not null)
             return (0, partOfRun[run] == part ? length : 0);
-        long first = Share(validation, length),
-            second = Share(test, length),
+        long first = Tail(validation, length),
+            second = Tail(test, length),
             kept = length - first - second;
-        if (kept == 0 || IsTooFew(kept) || IsTooFew(first) || IsTooFew(second))
+        if (kept <= 0 || IsTooFew(kept) || IsTooFew(first) || IsTooFew(second))
             (kept, first, second) = (length, 0, 0);
         return part == 0 ? (0, kept)
             : part == 1 ? (kept, first)
@@ -53,6 +58,9 @@ internal sealed class SplitRule
 
     private static long Share(double share, long count) =>
         share == 0 ? 0 : Math.Max(1, (long)Math.Round(share * count));
+
+    private long Tail(double share, long length) =>
+        share == 0 ? 0 : Math.Max(Share(share, length), Math.Min(2L * WarmUp, length / 4));
 
     private bool IsTooFew(long rows) => rows != 0 && rows < FewestTailRows + delays;
 }

@@ -158,11 +158,28 @@ public sealed class KoopmanTransformTests
     public void Saving_a_pipeline_over_a_file_leaves_one_that_loads_and_gives_the_same_columns()
     {
         var model = ModelKinds.Get("polynomial");
-        var rows = Enumerable.Range(0, 50).Select(i => new Row { Angle = MathF.Sin(i), Omega = Math.Cos(3 * i), Label = i });
+        var rows = Enumerable
+            .Range(0, 50)
+            .Select(i => new Row
+            {
+                Angle = MathF.Sin(i),
+                Omega = Math.Cos(3 * i),
+                Label = i,
+            });
         var data = ml.Data.LoadFromEnumerable(rows);
         var pipeline = ml
             .Transforms.CopyColumns("θ", "Angle")
-            .Append(ml.Transforms.Koopman(model, new() { Steps = 7, ReencodeEvery = 2, ForecastColumn = "Next" }))
+            .Append(
+                ml.Transforms.Koopman(
+                    model,
+                    new()
+                    {
+                        Steps = 7,
+                        ReencodeEvery = 2,
+                        ForecastColumn = "Next",
+                    }
+                )
+            )
             .Append(ml.Regression.Trainers.OnlineGradientDescent(featureColumnName: "Next"))
             .Fit(data);
         string path = Path.GetTempFileName();
