@@ -43,6 +43,7 @@ internal sealed class OperationNodes
             Rescaling rescaling => Rescale(rescaling),
             Elementwise elementwise => Function(elementwise.Function, Value(elementwise.X)),
             Concatenation concatenation => Concatenate(concatenation),
+            Slice slice => graph.Columns(Value(slice.X), slice.First, slice.First + slice.Size),
             RecurrenceStep step => Recur(step),
             ChainedProducts products => Multiply(products),
             GainProduct gain => Gain(gain),

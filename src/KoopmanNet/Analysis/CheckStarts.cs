@@ -59,7 +59,8 @@ internal static class CheckStarts
             int apart = layout.History + 1;
             double[] rows = new double[apart * layout.Channels];
             Rollout.Run(model, state, Steady(layout.InputRows(apart)), 1, apart, 0, rows);
-            state = [.. rows[^layout.OutputSize..], .. Steady(layout.InputDelays)];
+            state = [.. state];
+            layout.Advance(state, rows, Steady(apart));
         }
 
         double[] Steady(int rows) => [.. Enumerable.Repeat(model.FirstInput, rows).SelectMany(row => row)];

@@ -30,12 +30,12 @@ internal sealed record ErrorSums(
 
     private int Channels => Means.Length;
 
-    /// <summary>Sums for forecasts of at most so many steps.</summary>
+    /// <summary>Sums that tell so many steps apart. Any later steps count with the last of them.</summary>
     public static ErrorSums Empty(int steps, int channels) =>
         new(new double[steps], new long[steps], new double[channels], new double[channels], new double[channels]);
 
     /// <summary>Adds the rows of a forecast that follow its first <paramref name="done"/> steps.</summary>
-    public void Add(ReadOnlySpan<double> forecast, ReadOnlySpan<double> truth, int done = 0) =>
+    public void Add(ReadOnlySpan<double> forecast, ReadOnlySpan<double> truth, long done = 0) =>
         AddRows(forecast, Channels, truth, done);
 
     /// <summary>Adds a forecast that is the same row at every step.</summary>
@@ -84,11 +84,14 @@ internal sealed record ErrorSums(
     private static double Fit(double squares, double scatter) =>
         scatter > 0 ? 100 * (1 - Math.Sqrt(squares / scatter)) : double.NaN;
 
-    private void AddRows(ReadOnlySpan<double> forecast, int stride, ReadOnlySpan<double> truth, int done)
+    private void AddRows(ReadOnlySpan<double> forecast, int stride, ReadOnlySpan<double> truth, long done)
     {
         int rows = truth.Length / Channels;
         for (int row = 0; row < rows; row++)
-            AddRow(forecast.Slice(row * stride, Channels), truth.Slice(row * Channels, Channels), done + row);
+        {
+            int step = (int)Math.Min(done + row, Squares.Length - 1);
+            AddRow(forecast.Slice(row * stride, Channels), truth.Slice(row * Channels, Channels), step);
+        }
         TruthSquares += Blas.Dot(truth, truth);
     }
 

@@ -26,7 +26,7 @@ internal sealed class ExportedForecast(
     /// <summary>The rows of steps 1, 2 and so on, one after another.</summary>
     public double[] Run(double[] start, double[] inputs, int steps)
     {
-        double[] state = Rounded(start, float32.Arguments);
+        double[] state = Rounded([.. start], float32.Arguments);
         inputs = Rounded(inputs, float32.Arguments);
         double[] y = [];
         List<double> rows = [];
@@ -37,7 +37,7 @@ internal sealed class ExportedForecast(
                 y = Rounded(operations.Encoder.Evaluate(state, input, float32.Includes), float32.Observables);
             y = Rounded(operations.Step.Evaluate(y, input, float32.Includes), float32.Observables);
             double[] row = operations.Decoder.Evaluate(y, layout.Feedthrough ? Input(step + 1) : [], float32.Includes);
-            state = Shifted(state, row, input);
+            layout.Advance(state, row, input);
             rows.AddRange(Rounded(row, float32.Arguments));
         }
         return [.. rows];
@@ -47,12 +47,4 @@ internal sealed class ExportedForecast(
 
     private static double[] Rounded(double[] values, bool toFloat32) =>
         toFloat32 ? Array.ConvertAll(values, value => (double)(float)value) : values;
-
-    /// <summary>The state one row later.</summary>
-    private double[] Shifted(double[] state, double[] row, double[] input)
-    {
-        double[] outputs = [.. state[..layout.OutputSize], .. row];
-        double[] inputs = [.. state[layout.OutputSize..], .. input];
-        return [.. outputs[layout.Channels..], .. inputs[layout.Inputs..]];
-    }
 }

@@ -94,6 +94,20 @@ internal readonly record struct StateLayout(
         return state;
     }
 
+    /// <summary>Moves a state on by some rows of outputs, and by the inputs that led to them.</summary>
+    public void Advance(Span<double> state, ReadOnlySpan<double> rows, ReadOnlySpan<double> inputs)
+    {
+        Push(state[..OutputSize], rows);
+        Push(state[OutputSize..], inputs);
+
+        static void Push(Span<double> history, ReadOnlySpan<double> newer)
+        {
+            int taken = Math.Min(history.Length, newer.Length);
+            history[taken..].CopyTo(history);
+            newer[^taken..].CopyTo(history[^taken..]);
+        }
+    }
+
     /// <summary>
     /// What the encoder reads at each row of a run from row <see cref="History"/> on, a row for each. It is a view
     /// of the run where the encoder reads no inputs, and a copy otherwise.

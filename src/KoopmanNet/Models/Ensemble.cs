@@ -13,7 +13,8 @@ namespace KoopmanNet.Models;
 /// <param name="Level">The level of the intervals.</param>
 internal sealed record Ensemble(Mat<double> Operators, double Level)
 {
-    private const string Scope =
+    /// <summary>What a forecast with intervals says of them.</summary>
+    public const string Scope =
         "The intervals show how well the data fixes K and B. "
         + "Measurement noise and the model's own error, which its scores give, come on top.";
 
@@ -44,37 +45,26 @@ internal sealed record Ensemble(Mat<double> Operators, double Level)
         return intervals;
     }
 
-    /// <summary>The same forecast with the range of its members' forecasts.</summary>
-    public Forecast Bound(Forecast centre, KoopmanModel[] members, Func<KoopmanModel, double[,]> predict)
+    /// <summary>The interval of each number of the model's forecast, from the members' forecasts.</summary>
+    public (double[,] Lower, double[,] Upper) Bounds(double[,] centre, double[][,] forecasts)
     {
-        int rows = centre.States.GetLength(0);
-        int channels = centre.States.GetLength(1);
-        long numbers = (long)members.Length * rows * channels;
-        if (numbers > Limits.Values)
-        {
-            throw new KoopmanException(
-                $"The forecasts of {members.Length} bags would hold {numbers:N0} numbers, "
-                    + $"and the limit is {Limits.Values:N0}. Ask for fewer steps."
-            );
-        }
-        var forecasts = new double[members.Length][,];
-        Cores.For(members.Length, i => forecasts[i] = predict(members[i]));
-
+        int rows = centre.GetLength(0);
+        int channels = centre.GetLength(1);
         var lower = new double[rows, channels];
         var upper = new double[rows, channels];
-        double[] values = new double[members.Length];
+        double[] values = new double[forecasts.Length];
         for (int row = 0; row < rows; row++)
         {
             for (int channel = 0; channel < channels; channel++)
             {
                 for (int i = 0; i < values.Length; i++)
                     values[i] = forecasts[i][row, channel];
-                var interval = Interval.Of(values, Level, centre.States[row, channel]);
+                var interval = Interval.Of(values, Level, centre[row, channel]);
                 lower[row, channel] = interval.Lower;
                 upper[row, channel] = interval.Upper;
             }
         }
-        return new([.. centre.Times], centre.States, [.. centre.Warnings, Scope]) { Lower = lower, Upper = upper };
+        return (lower, upper);
     }
 
     private static Dynamics Member(Dynamics model, Mat<double> operators)

@@ -167,11 +167,11 @@ public sealed class KoopmanModel
 
     /// <summary>Forecasts steps 1 to <paramref name="steps"/> from a state.</summary>
     public Forecast Predict(ReadOnlySpan<double> start, int steps, ForecastOptions? options = null) =>
-        Forecaster.Steps(this, start, steps, options ?? new());
+        new ForecastRequest(this, start, steps, options ?? new()).Whole();
 
     /// <summary>Forecasts at any real indexes, in the order given: between steps, in the past or far ahead.</summary>
     public Forecast Predict(ReadOnlySpan<double> start, IReadOnlyList<double> times, ForecastOptions? options = null) =>
-        Forecaster.At(this, start, times, options ?? new());
+        new ForecastRequest(this, start, times, options ?? new()).Whole();
 
     /// <summary>Forecasts from many states, on all cores.</summary>
     /// <param name="starts">A row for each state.</param>

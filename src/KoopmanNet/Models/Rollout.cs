@@ -18,6 +18,9 @@ internal ref struct Rollout
     private readonly int reencodeEvery;
     private readonly int longestBlock;
 
+    // 0 when an encoding is due. Without re-encoding it stays at 1 after the first.
+    private int sinceEncoding;
+
     // These have a column for each member of the batch.
     private readonly Mat<double> state;
     private readonly Mat<double> u;
@@ -106,7 +109,6 @@ internal ref struct Rollout
         if (Count == 0)
             return false;
 
-        int sinceEncoding = reencodeEvery > 0 ? Done % reencodeEvery : Done;
         if (sinceEncoding == 0)
             Encode();
         if (reencodeEvery > 0)
@@ -116,7 +118,22 @@ internal ref struct Rollout
         else
             StepBatch();
         Decode();
+        sinceEncoding = reencodeEvery > 0 ? (sinceEncoding + Count) % reencodeEvery : 1;
         return true;
+    }
+
+    /// <summary>Before the first block of one state: goes on from where another rollout was suspended.</summary>
+    public void Resume(ReadOnlySpan<double> observables, int stepsSinceEncoding)
+    {
+        observables.CopyTo(y.Features());
+        sinceEncoding = stepsSinceEncoding;
+    }
+
+    /// <summary>After the last block of one state: gives what <see cref="Resume"/> takes.</summary>
+    public readonly int Suspend(Span<double> observables)
+    {
+        y.Features().CopyTo(observables);
+        return sinceEncoding;
     }
 
     /// <summary>Writes the current block's rows of one member of the batch.</summary>

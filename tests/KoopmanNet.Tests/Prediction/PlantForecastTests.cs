@@ -1,4 +1,5 @@
 using KoopmanNet.Data;
+using KoopmanNet.Models;
 using KoopmanNet.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 using static KoopmanNet.Tests.Planted;
@@ -134,6 +135,52 @@ public sealed class PlantForecastTests
         Assert.Equal(expected.Upper, forecast.Upper![0, 0], 1e-14);
 
         static double FirstChannel(double[] row) => row[0] + (2 * row[2]) - row[3] + (1.5 * row[4]);
+    }
+
+    [Fact]
+    public void Past_inputs_go_round_the_dictionary() =>
+        Assert.Equal([1, 2, 3, 4, 9, 6, 7, 8], PlantedPlants.LiftedBesidePastInputs().Encode([4, 6, 7, 8]));
+
+    [Theory]
+    [MemberData(nameof(Forms))]
+    public void A_forecast_taken_in_pieces_is_the_whole_one(
+        int delays,
+        int inputDelays,
+        bool feedthrough,
+        InputEffect effect
+    )
+    {
+        var layout = new StateLayout(2, 2, delays, inputDelays, feedthrough);
+        var model = PlantedPlants.Random(layout, effect);
+        var inputs = Normal(layout.InputRows(28), 2, 1);
+        foreach (int period in new[] { 0, 1, 5 })
+        {
+            double[] whole = new double[56];
+            model.PredictInto(model.GetFirstState(), whole, inputs.Data, period);
+            var running = new RunningForecast(model.Parts, model.GetFirstState(), period);
+            var pieces = new Mat<double>(28, 2);
+            for (int steps = 1; steps <= 7; steps++)
+            {
+                int done = steps * (steps - 1) / 2;
+                running.Advance(inputs.Flat(done, layout.InputRows(steps)), pieces.Flat(done, steps));
+            }
+            Close(new(whole, 28, 2), pieces, 1e-14);
+        }
+    }
+
+    [Fact]
+    public void Blocks_hold_the_rows_the_intervals_and_the_warnings_of_the_whole_forecast()
+    {
+        const int Steps = 30_000;
+        var model = PlantedPlants.BaggedBilinear();
+        var options = new ForecastOptions { Inputs = Normal(Steps, 2, 1).ToArray(), Intervals = true };
+        var request = new ForecastRequest(model, [1, 0], Steps, options);
+        var whole = request.Whole();
+        Forecast[] blocks = [.. request.Blocks()];
+        Assert.True(blocks.Length > 1);
+        Assert.Equal(whole.Times, blocks.SelectMany(block => block.Times));
+        Assert.Equal(whole.Upper!.Cast<double>(), blocks.SelectMany(block => block.Upper!.Cast<double>()));
+        Assert.Equal(whole.Warnings, blocks.SelectMany(block => block.Warnings));
     }
 
     [Fact]

@@ -156,6 +156,7 @@ public sealed class DamagedModelTests
     [InlineData("rbf")]
     [InlineData("neural-no-hidden")]
     [InlineData("plant-bilinear-bagged")]
+    [InlineData("plant-bypass")]
     public void Any_odd_value_in_the_manifest_gives_a_refusal_or_a_model_that_forecasts(string kind)
     {
         JsonNode manifest = null!;

@@ -14,7 +14,10 @@ internal static class ModelWriter
     public static int Version(ModelParts model) => HasPlantForm(model) ? ModelFormat.PlantVersion : 1;
 
     private static bool HasPlantForm(ModelParts model) =>
-        model.Layout.InputDelays > 0 || model.Layout.Feedthrough || model.Dynamics.Gain is not null;
+        model.Layout.InputDelays > 0
+        || model.Layout.Feedthrough
+        || model.Dynamics.Gain is not null
+        || Math.Max(model.Encoder.FormatVersion, model.Decoder.FormatVersion) >= ModelFormat.PlantVersion;
 
     private static void Describe(ArchiveWriter file, ModelParts model)
     {

@@ -19,12 +19,15 @@ internal abstract class Layer(int inputs, int outputs)
     /// <summary>Whether this lifts its input to a dictionary whose first function is the constant 1.</summary>
     public virtual bool StartsWithConstant => false;
 
+    /// <summary>The oldest version of the model file that has this layer.</summary>
+    public virtual int FormatVersion => 1;
+
     /// <summary>Writes the image of <paramref name="x"/> into <paramref name="y"/>, which must not overlap it.</summary>
     public abstract void Apply(in Mat<double> x, in Mat<double> y);
 
     /// <summary>
     /// Writes the layer's fields, the first of which is its "type", and adds its arrays under <paramref name="name"/>.
-    /// <see cref="Pipeline.Read"/> must know the type.
+    /// <see cref="Pipeline"/> must know the type.
     /// </summary>
     public abstract void Write(ArchiveWriter file, string name);
 
