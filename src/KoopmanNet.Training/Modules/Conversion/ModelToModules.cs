@@ -22,7 +22,7 @@ internal static class ModelToModules
     public static KoopmanAutoencoder Copy(KoopmanModel model, Trajectories? data)
     {
         var parts = model.Parts;
-        if (parts.Encoder.Layers.OfType<CustomLayer>().Any())
+        if (parts.Encoder.Layers.Any(layer => layer is CustomLayer or Bypass { Inner: CustomLayer }))
         {
             throw new KoopmanException(
                 "The model's dictionary is your own code, which TorchSharp cannot run. "

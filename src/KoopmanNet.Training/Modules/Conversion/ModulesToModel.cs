@@ -32,6 +32,7 @@ internal static class ModulesToModel
                 Warnings = warnings,
 
                 // These describe the weights from before the training.
+                Method = new(DmdSolver.LeastSquares, Ridge: 0, origin.Parts.Method.Stable),
                 Ensemble = null,
                 Residuals = null,
                 Config = null,

@@ -49,6 +49,7 @@ internal sealed class PipelineModule : LayerModule
             PolynomialLayer polynomials => new PolynomialModule(polynomials),
             RbfLayer bumps => new RbfModule(bumps),
             FourierLayer waves => new FourierModule(waves),
+            Bypass bypass => new BypassModule(Copy(bypass.Inner, trainDense), bypass.Passed),
             _ => throw new InvalidOperationException($"There is no module for a {layer.GetType().Name}."),
         };
 }

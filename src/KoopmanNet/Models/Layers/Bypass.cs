@@ -10,6 +10,10 @@ internal sealed class Bypass(Layer inner, int passed) : Layer(inner.Inputs + pas
 {
     public const string Type = "bypass";
 
+    public Layer Inner => inner;
+
+    public int Passed => passed;
+
     public override bool IsAffine => inner.IsAffine;
 
     public override bool StartsWithConstant => inner.StartsWithConstant;

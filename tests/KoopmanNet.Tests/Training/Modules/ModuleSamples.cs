@@ -25,7 +25,10 @@ internal static class ModuleSamples
 
     public static TheoryData<string> Forms => [.. Options.Keys];
 
-    /// <summary>The forced pendulum in awkward units, and with a second input, so that the order of M's entries shows.</summary>
+    /// <summary>
+    /// The forced pendulum in awkward units, and with a second input, so that the order of M's entries shows. Without
+    /// its noise, an encoder of delayed rows would magnify rounding a million times.
+    /// </summary>
     public static Trajectories Plant { get; } = new(Samples.Forced.Validation!.Select(InOtherUnits), dt: 0.02);
 
     public static Trajectories DataOf(string form) => form == "unforced" ? Samples.Pendulum.Validation! : Plant;
@@ -87,7 +90,8 @@ internal static class ModuleSamples
     private static Trajectory InOtherUnits(Trajectory run, int index)
     {
         var random = new Rng(index);
-        var states = Mat.Build(run.Length, 2, (i, j) => j == 0 ? 100 + (30 * run.X[i, 0]) : 0.01 * run.X[i, 1]);
+        var measured = Mat.Build(run.Length, 2, (i, j) => run.X[i, j] + (0.01 * random.Normal()));
+        var states = Mat.Build(run.Length, 2, (i, j) => j == 0 ? 100 + (30 * measured[i, 0]) : 0.01 * measured[i, 1]);
         var inputs = Mat.Build(run.Length, 2, (i, j) => j == 0 ? 2 + (5 * run.U[i, 0]) : random.Uniform(-1, 0.5));
         return new(states.ToArray(), inputs: inputs.ToArray());
     }

@@ -142,8 +142,8 @@ public sealed class ModuleTests
         Refused("[3, 6, 2], but they are [1, 6, 2]", () => forced.call(Zeros(3, 8), 5, Zeros(1, 6, 2)));
         Refused("there are none", () => forced.forward(Zeros(3, 8), 5));
         Refused("must be [batch, 2]", () => forced.Koopman.call(Zeros(3, 4), Zeros(2)));
-        Refused("no control inputs", () => unforced.call(Zeros(3, 4), 5, Zeros(3, 5, 1)));
-        Refused("at least 1", () => unforced.forward(Zeros(3, 4), 0));
+        Refused("no control inputs", () => unforced.call(Zeros(3, 2), 5, Zeros(3, 5, 1)));
+        Refused("at least 1", () => unforced.forward(Zeros(3, 2), 0));
 
         static Tensor Zeros(params long[] shape) => zeros(shape, ScalarType.Float64);
 
