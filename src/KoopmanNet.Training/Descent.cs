@@ -17,13 +17,13 @@ internal sealed class Descent<T>
     private readonly (int Matrix, int Row, int Rows)[] decayed;
     private readonly (int Matrix, int Row, int Rows)[] frozen;
 
-    public Descent(Problem problem, Packed<T> parameters)
+    public Descent(Problem problem, Packed<T> parameters, WorkerPool workers)
     {
         this.parameters = parameters;
         options = problem.Training;
         optimiser =
             options.Optimizer == TrainingOptimizer.Soap
-                ? new Soap<T>(problem.Shape.Shapes)
+                ? new Soap<T>(problem.Shape.Shapes, workers)
                 : new Adam<T>(parameters.Values.Length);
         frozen = [.. problem.Linear.FrozenRows(problem.Shape)];
         projection = problem.Model.Stable ? new(problem.Shape, parameters) : null;

@@ -27,14 +27,14 @@ internal sealed class TrainingLoop<T> : IDisposable
         options = problem.Training;
         var table = WindowTable<T>.Of(problem.Data.Train.Grid.Runs, problem.Coordinates, problem.Shape.Horizon);
         parameters = problem.Linear.Parameters<T>(problem.Shape, options);
-        descent = new(problem, parameters);
-        batch = new(table, options.BatchSize, options.HorizonSamples);
-        validator = new(problem, table, parameters);
-        state = new(parameters, descent.State);
         engine =
             options.Engine == TrainingEngine.Torch
                 ? new TorchEngine<T>(problem.Shape, parameters, options)
                 : new FusedEngine<T>(problem.Shape, parameters, options);
+        descent = new(problem, parameters, engine.Workers);
+        batch = new(table, options.BatchSize, options.HorizonSamples);
+        validator = new(problem, table, parameters);
+        state = new(parameters, descent.State);
     }
 
     private bool WasJustValidated => state.Step == state.History[^1].Step;

@@ -9,5 +9,8 @@ internal interface IEngine<T> : IDisposable
     /// <summary>Laid out like the parameters, and overwritten by each <see cref="Evaluate"/>.</summary>
     Packed<T> Gradient { get; }
 
+    /// <summary>The threads that the optimiser may use between evaluations.</summary>
+    WorkerPool Workers { get; }
+
     Losses Evaluate(Batch<T> batch);
 }

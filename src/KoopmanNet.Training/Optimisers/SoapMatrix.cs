@@ -57,6 +57,9 @@ internal sealed class SoapMatrix<T>
         workTransposed = space[3];
     }
 
+    /// <summary>Each basis takes three products in a step: into it, its covariance, and out of it.</summary>
+    public double FlopsPerStep => 6.0 * rows * cols * (Eigenbasis<T>.Shape(rows).Rows + Eigenbasis<T>.Shape(cols).Rows);
+
     /// <summary>Adam's mean and mean square, P and its covariance, and Q and its covariance.</summary>
     public static (int Rows, int Cols)[] StateShapes((int Rows, int Cols) weights)
     {

@@ -72,8 +72,9 @@ public sealed class EngineTests
     public void A_fused_step_with_its_optimiser_allocates_nothing(int seed)
     {
         var (shape, parameters, batch, options) = EngineCase<float>.Random(seed);
-        using var engine = new FusedEngine<float>(shape, parameters, options);
-        var optimiser = new Soap<float>(shape.Shapes);
+        // One thread, because the runtime allocates whenever it adds one to its pool.
+        using var engine = new FusedEngine<float>(shape, parameters, options with { Threads = 1 });
+        var optimiser = new Soap<float>(shape.Shapes, engine.Workers);
         long before = 0;
         for (int step = 1; step <= 60; step++)
         {

@@ -1,4 +1,5 @@
 using System.Numerics;
+using KoopmanNet.Numerics;
 using TorchSharp;
 using static TorchSharp.torch;
 
@@ -21,7 +22,8 @@ internal sealed class TorchEngine<T> : IEngine<T>
         int samples = Math.Min(options.HorizonSamples, shape.Horizon);
         var weights = options.Weights;
         double flops = shape.FlopsPerWindow(samples, weights.IsPredictionOnly) * options.BatchSize;
-        threads = options.Threads ?? (int)Math.Clamp(flops / FlopsPerThread, 1, Environment.ProcessorCount);
+        threads = options.Threads ?? (int)Math.Clamp(flops / FlopsPerThread, 1, Cores.Count);
+        Workers = new(threads);
 
         Gradient = new(shape.Shapes);
         Modules = new PackedModules<T>(shape, parameters, Gradient).Build();
@@ -33,6 +35,8 @@ internal sealed class TorchEngine<T> : IEngine<T>
     public KoopmanAutoencoder Modules { get; }
 
     public Packed<T> Gradient { get; }
+
+    public WorkerPool Workers { get; }
 
     public Losses Evaluate(Batch<T> batch)
     {
