@@ -39,8 +39,8 @@ internal sealed record Candidate(string Name, string Folder, RunConfig Config)
     /// <summary>Whether it has a model that can be recommended.</summary>
     public bool IsUsable => Status is CandidateStatus.Ok or CandidateStatus.Interrupted;
 
-    /// <summary>The error that it is ranked by. It is infinite where there is none.</summary>
-    public double Error => Ranking is { Mse: not double.NaN } ? Ranking.Mse : double.PositiveInfinity;
+    /// <summary>The NMSE that it is ranked by. It is infinite where there is none.</summary>
+    public double Error { get; init; } = double.PositiveInfinity;
 
     /// <summary>The number of its model's observables, or 0 if it has no model.</summary>
     public int Size => Fit?.Model.Latent ?? 0;

@@ -30,6 +30,15 @@ public sealed class CandidateResult
     /// <summary>Its scores on the training data, where there is no validation data to rank it on.</summary>
     public Scores? Training => Validation is null ? candidate.Ranking : null;
 
+    /// <summary>
+    /// The normalised mean squared error that it is ranked by, in which channels of different units count alike. It is
+    /// infinite if it has no model, or its forecasts overflow.
+    /// </summary>
+    public double Nmse => candidate.Error;
+
+    /// <summary>What was chosen for its keys that were <c>auto</c>, and why.</summary>
+    public IReadOnlyList<string> Choices => candidate.Fit?.Choices ?? [];
+
     /// <summary>The time of its fit alone, in seconds.</summary>
     public double? Seconds => candidate.Fit?.Seconds;
 

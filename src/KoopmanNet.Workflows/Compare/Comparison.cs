@@ -1,18 +1,23 @@
 using KoopmanNet.Analysis;
 using KoopmanNet.Training;
 using KoopmanNet.Workflows.Config;
+using KoopmanNet.Workflows.Report;
 using KoopmanNet.Workflows.Runs;
 
 namespace KoopmanNet.Workflows.Compare;
 
-/// <summary>Candidates that are fitted on one split and scored on the same windows of it, as far as they have come.</summary>
+/// <summary>Candidates that are fitted on one split and scored on the same windows, as far as they have come.</summary>
 internal sealed class Comparison(ComparisonPlan plan)
 {
     private readonly List<Candidate> candidates = [.. plan.Candidates];
 
-    public RunConfig Config => plan.Config;
+    /// <summary>The settings, with the windows that all the candidates so far can forecast.</summary>
+    public RunConfig Config { get; private set; } = plan.Config;
 
     public DataSplit Data => plan.Data;
+
+    /// <summary>By which errors in different units are weighed together.</summary>
+    public ChannelScales Scales { get; } = ChannelScales.Of(plan.Data.Train);
 
     /// <summary>In the order of fitting.</summary>
     public IReadOnlyList<Candidate> Candidates => candidates;
@@ -22,20 +27,35 @@ internal sealed class Comparison(ComparisonPlan plan)
         [
             .. candidates
                 .OrderBy(candidate => candidate.IsUsable ? CandidateStatus.Ok : candidate.Status)
-                .ThenBy(candidate => candidate.Error)
+                // Where all that is left is rounding, the units do not matter.
+                .ThenBy(candidate => Math.Max(candidate.Error, ChannelScales.RoundingNmse))
+                .ThenBy(candidate => candidate.Ranking is { Mse: >= 0 and var mse } ? mse : double.PositiveInfinity)
                 .ThenBy(candidate => candidate.Size),
         ];
 
     /// <summary>What the ranking is on.</summary>
     public string RankedOn => Data.Validation is null ? "training" : "validation";
 
-    /// <summary>Known once a candidate has been fitted.</summary>
+    public Trajectories RankingData => Data.Validation ?? Data.Train;
+
+    public EvaluationOptions RankingOptions =>
+        Data.Validation is null ? Config.Evaluation.ForTraining(Data.Train) : Config.Evaluation.ToOptions();
+
+    /// <summary>On the data that the ranking is on. It is known once a candidate has been fitted.</summary>
     public Floor? Floor { get; private set; }
 
-    private Trajectories RankingData => Data.Validation ?? Data.Train;
+    /// <summary>The same forecast on the test data.</summary>
+    public Floor? TestFloor { get; private set; }
 
-    private EvaluationOptions RankingOptions =>
-        Data.Validation is null ? Config.Evaluation.ForTraining(Data.Train) : Config.Evaluation.ToOptions();
+    /// <summary>The floor's NMSE.</summary>
+    public double FloorError => Scales.Nmse(Floor!.Scores);
+
+    /// <summary>Whether the channels are weighed, so that the order need not be that of the mse.</summary>
+    public bool WeighsChannels => Scales.Quantities.Count > 1;
+
+    /// <summary>The data that the report shows and the best model is examined on, once a model is fitted.</summary>
+    public ReportData ReportDataFor(KoopmanModel model) =>
+        new(Data, Config.Evaluation, model) { Scales = Scales, Floor = TestFloor ?? Floor! };
 
     /// <summary>Fits, scores and saves one candidate. A failure is the candidate's own, and the others go on.</summary>
     /// <returns>False if the fit was cancelled before it had a model.</returns>
@@ -47,6 +67,8 @@ internal sealed class Comparison(ComparisonPlan plan)
         try
         {
             var fit = Fitter.Fit(candidate.Config with { Evaluation = Config.Evaluation }, Data, context);
+            if (fit.Config.Model.History > Config.Evaluation.History)
+                LengthenHistory(fit, save);
             var scored = Score(candidate, fit);
             save(scored);
             candidates[index] = scored;
@@ -81,14 +103,39 @@ internal sealed class Comparison(ComparisonPlan plan)
         return fit.Training?.StopReason == StopReason.Cancelled ? CandidateStatus.Interrupted : CandidateStatus.Ok;
     }
 
+    /// <summary>
+    /// Delays that were chosen automatically may reach further back than any before them. The windows then start later,
+    /// and the earlier candidates are scored again on those.
+    /// </summary>
+    private void LengthenHistory(Fit longest, Action<Candidate> save)
+    {
+        Config = Config with { Evaluation = Config.Evaluation with { History = longest.Config.Model.History } };
+        Floor = null;
+        for (int i = 0; i < candidates.Count; i++)
+        {
+            if (candidates[i].Fit is not { } fit)
+                continue;
+            fit = fit with { Config = fit.Config with { Evaluation = Config.Evaluation } };
+            candidates[i] = Score(candidates[i], fit with { Validation = fit.Score(Data.Validation) });
+            save(candidates[i]);
+        }
+    }
+
     private Candidate Score(Candidate candidate, Fit fit)
     {
         fit = fit with { Test = fit.Score(Data.Test) };
         var ranking = fit.Validation ?? Evaluator.Score(fit.Model, RankingData, RankingOptions);
-        Floor ??= new Floor(
-            Floor.Score(fit.Model, RankingData, RankingOptions),
-            Data.Test is null ? null : Floor.Score(fit.Model, Data.Test, Config.Evaluation.ToOptions())
-        );
-        return candidate with { Status = StatusOf(fit, ranking), Fit = fit, Ranking = ranking };
+        if (Floor is null)
+        {
+            Floor = Floor.Of(fit.Model, RankingData, RankingOptions, Scales);
+            TestFloor = Data.Test is null ? null : Floor.On(fit.Model, Data.Test, Config.Evaluation.ToOptions());
+        }
+        return candidate with
+        {
+            Status = StatusOf(fit, ranking),
+            Fit = fit,
+            Ranking = ranking,
+            Error = Scales.Nmse(ranking),
+        };
     }
 }

@@ -16,7 +16,7 @@ internal static class ComparisonJson
         return new JsonObject
         {
             ["models"] = new JsonArray([.. comparison.Ranked.Select(candidate => Of(candidate, isRankedOnTraining))]),
-            ["floor"] = comparison.Floor is { } floor ? Of(floor, isRankedOnTraining) : null,
+            ["floor"] = FloorOf(comparison, isRankedOnTraining),
             ["ranked_on"] = comparison.RankedOn,
             ["horizon"] = evaluation.Mode == EvaluationMode.Trajectories ? evaluation.Horizon : null,
             ["best"] = verdict.Best?.Name,
@@ -38,20 +38,28 @@ internal static class ComparisonJson
             ["validation"] = Json.Of(fit?.Validation),
             ["test"] = Json.Of(fit?.Test),
             ["training"] = isRankedOnTraining ? Json.Of(candidate.Ranking) : null,
+            ["nmse"] = Json.Number(candidate.Error),
             ["train_seconds"] = fit?.Seconds,
             ["predict_seconds"] = candidate.PredictSeconds,
             ["max_modulus"] = fit is null ? null : Json.Number(fit.Model.Spectrum.Eigenvalues[0].Modulus),
             ["model"] = fit is null ? null : $"{candidate.Folder}/{RunFolder.Model}",
             ["error"] = candidate.FailureMessage,
+            ["choices"] = Json.Strings(fit?.Choices ?? []),
             ["warnings"] = Json.Strings(candidate.Warnings),
         };
     }
 
-    private static JsonObject Of(Floor floor, bool isRankedOnTraining) =>
-        new()
+    private static JsonObject? FloorOf(Comparison comparison, bool isRankedOnTraining)
+    {
+        if (comparison.Floor is not { } floor)
+            return null;
+        return new JsonObject
         {
-            ["validation"] = isRankedOnTraining ? null : Json.Of(floor.Ranking),
-            ["test"] = Json.Of(floor.Test),
-            ["training"] = isRankedOnTraining ? Json.Of(floor.Ranking) : null,
+            ["name"] = floor.Name,
+            ["validation"] = isRankedOnTraining ? null : Json.Of(floor.Scores),
+            ["test"] = Json.Of(comparison.TestFloor?.Scores),
+            ["training"] = isRankedOnTraining ? Json.Of(floor.Scores) : null,
+            ["nmse"] = Json.Number(comparison.FloorError),
         };
+    }
 }

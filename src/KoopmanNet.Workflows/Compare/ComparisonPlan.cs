@@ -27,10 +27,7 @@ internal sealed record ComparisonPlan(RunConfig Config, DataSplit Data, IReadOnl
         reporter.Warn(data.Warnings);
         WarnOfRankingData(data, hasOnlyTestData, reporter);
         if (listed is null)
-        {
-            config.Model.LayoutFor(data.Train.Columns).Validated();
             config = config with { Compare = DefaultCandidates.For(config, data) };
-        }
 
         // Networks take longest, so they come last.
         var inOrder = (listed ?? CandidateList.Of(config)).OrderBy(candidate => candidate.Config.Model.IsTrained);

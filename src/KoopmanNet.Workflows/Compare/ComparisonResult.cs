@@ -17,7 +17,7 @@ public sealed class ComparisonResult
         this.comparison = comparison;
         this.warningsOfData = warningsOfData;
         var verdict = new Verdict(comparison);
-        string[] sentences = [.. verdict.Sentences()];
+        string[] sentences = [.. verdict.SentencesWithLeadTime()];
         Candidates = [.. comparison.Ranked.Select(candidate => new CandidateResult(candidate))];
         Best = Candidates.FirstOrDefault(candidate => candidate.Name == verdict.Best?.Name);
         SmallestClose = Candidates.FirstOrDefault(candidate => candidate.Name == verdict.SmallestClose?.Name);
@@ -36,8 +36,11 @@ public sealed class ComparisonResult
     /// <summary>The candidate with the fewest observables whose error is within a factor of 2 of the best.</summary>
     public CandidateResult? SmallestClose { get; }
 
-    /// <summary>The scores of repeating the first state, on the data that the candidates are ranked on.</summary>
-    public Scores Floor => comparison.Floor!.Ranking;
+    /// <summary>
+    /// The scores of a forecast that needs no model, on the data that the candidates are ranked on. It repeats the first
+    /// state, or in a simulation holds the training mean if that is better.
+    /// </summary>
+    public Scores Floor => comparison.Floor!.Scores;
 
     /// <summary>Which model to choose and why, in a few sentences.</summary>
     public string Verdict { get; }

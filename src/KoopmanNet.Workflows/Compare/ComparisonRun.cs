@@ -2,6 +2,7 @@ using System.Runtime.ExceptionServices;
 using KoopmanNet.Storage;
 using KoopmanNet.Workflows.Config;
 using KoopmanNet.Workflows.Output;
+using KoopmanNet.Workflows.Reliability;
 using KoopmanNet.Workflows.Runs;
 
 namespace KoopmanNet.Workflows.Compare;
@@ -25,6 +26,8 @@ internal sealed class ComparisonRun
     {
         foreach (var candidate in comparison.Candidates)
             run.Folder?.RequireRoomForRun(candidate.Folder);
+        if (comparison.Config.Evaluation.Mode != EvaluationMode.States)
+            run.Reporter.Warn(HeldOutMotion.Warnings(comparison.Data, comparison.Scales));
         run.Reporter.Notice(ModelText.Describe(comparison.Data));
         FitAll();
         RequireAModel();

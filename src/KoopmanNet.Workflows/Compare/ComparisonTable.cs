@@ -9,46 +9,78 @@ internal static class ComparisonTable
     /// <summary>The header, then a row for each candidate and one for the floor, which stands at its rank.</summary>
     public static List<string[]> Rows(Comparison comparison)
     {
-        List<string[]> rows = [.. comparison.Ranked.Select(candidate => Row(comparison, candidate))];
+        List<Entry> entries = [.. comparison.Ranked.Select(Entry.Of)];
         if (comparison.Floor is { } floor)
-        {
-            string[] errors = Errors(comparison, floor.Ranking, floor.Test);
-            rows.Insert(FloorRow(comparison), [Floor.Name, "", .. errors, "", "", "", "floor"]);
-        }
+            entries.Insert(
+                FloorRow(comparison),
+                new Entry(floor.Name, "floor", floor.Scores, comparison.TestFloor?.Scores)
+            );
+
+        Column[] columns = [.. Columns(comparison)];
+        var rows = entries.Select(entry => columns.Select(column => column.Cell(entry) ?? "").ToArray());
         return
         [
-            ["model", "observables", .. ErrorHeaders(comparison), "max |λ|", "fit", "predict", "status"],
+            [.. columns.Select(column => column.Header)],
             .. rows,
         ];
     }
 
     /// <summary>The number of candidates that stand above the floor.</summary>
     public static int FloorRow(Comparison comparison) =>
-        comparison.Candidates.Count(candidate => candidate.IsUsable && candidate.Error <= comparison.Floor?.Error);
+        comparison.Candidates.Count(candidate => candidate.IsUsable && candidate.Error <= comparison.FloorError);
 
-    private static string[] Row(Comparison comparison, Candidate candidate) =>
-        [
-            candidate.Name,
-            $"{candidate.Fit?.Model.Latent}",
-            .. Errors(comparison, candidate.Ranking, candidate.Fit?.Test),
-            $"{candidate.Fit?.Model.Spectrum.Eigenvalues[0].Modulus:F6}",
-            Timing.Text(candidate.Fit?.Seconds),
-            Timing.Text(candidate.PredictSeconds),
-            ValueFormat.Word(candidate.Status),
-        ];
-
-    private static string[] ErrorHeaders(Comparison comparison)
+    private static IEnumerable<Column> Columns(Comparison comparison)
     {
-        string part = comparison.RankedOn;
-        return comparison.Data.Test is null
-            ? [$"{part} mse", $"{part} rel. L2", $"{part} ANAE"]
-            : [$"{part} mse", "test mse", "test rel. L2", "test ANAE"];
+        yield return new("model", entry => entry.Name);
+        yield return new("observables", entry => $"{entry.Model?.Latent}");
+        if (comparison.Candidates.Any(candidate => candidate.Config.HasAuto))
+            yield return new("delays x, u", entry =>
+                entry.Model is { } model ? $"{model.Delays}, {model.InputDelays}" : null
+            );
+        foreach (var column in ErrorColumns(comparison))
+            yield return column;
+        yield return new("max |λ|", entry => $"{entry.Model?.Spectrum.Eigenvalues[0].Modulus:F6}");
+        yield return new("fit time", entry => Timing.Text(entry.Candidate?.Fit?.Seconds));
+        yield return new("predict", entry => Timing.Text(entry.Candidate?.PredictSeconds));
+        yield return new("status", entry => entry.Status);
     }
 
-    private static string[] Errors(Comparison comparison, Scores? ranking, Scores? test)
+    /// <summary>First the error that the order follows, and then the scores on the test data, if there is any.</summary>
+    private static IEnumerable<Column> ErrorColumns(Comparison comparison)
     {
-        if (ranking is null)
-            return [.. ErrorHeaders(comparison).Select(_ => "")];
-        return test is null ? ModelText.Errors(ranking) : [ModelText.Error(ranking.Mse), .. ModelText.Errors(test)];
+        string ranked = comparison.RankedOn;
+        bool hasTest = comparison.Data.Test is not null;
+        string last = hasTest ? "test" : ranked;
+        if (comparison.WeighsChannels)
+            yield return Ranking($"{ranked} NMSE", scores => ModelText.Error(comparison.Scales.Nmse(scores)));
+        yield return Ranking($"{ranked} mse", scores => ModelText.Error(scores.Mse));
+        if (comparison.Config.Evaluation.Mode == EvaluationMode.Simulation)
+        {
+            yield return Last($"{last} rmse", scores => ModelText.Error(Math.Sqrt(scores.Mse)));
+            yield return Last($"{last} fit", ChannelTable.MeanFit);
+            yield break;
+        }
+        if (hasTest)
+            yield return Last("test mse", scores => ModelText.Error(scores.Mse));
+        yield return Last($"{last} rel. L2", scores => ModelText.Errors(scores)[1]);
+        yield return Last($"{last} ANAE", scores => ModelText.Errors(scores)[2]);
+
+        static Column Ranking(string header, Func<Scores, string> text) =>
+            new(header, entry => entry.Ranking is { } scores ? text(scores) : null);
+
+        static Column Last(string header, Func<Scores, string> text) =>
+            new(header, entry => (entry.Test ?? entry.Ranking) is { } scores ? text(scores) : null);
+    }
+
+    /// <summary>A header, and the text of each row, or null where the row has none.</summary>
+    private sealed record Column(string Header, Func<Entry, string?> Cell);
+
+    /// <summary>What a row is about: a candidate, or the floor.</summary>
+    private sealed record Entry(string Name, string Status, Scores? Ranking, Scores? Test, Candidate? Candidate = null)
+    {
+        public KoopmanModel? Model => Candidate?.Fit?.Model;
+
+        public static Entry Of(Candidate candidate) =>
+            new(candidate.Name, ValueFormat.Word(candidate.Status), candidate.Ranking, candidate.Fit?.Test, candidate);
     }
 }

@@ -1,19 +1,23 @@
+using KoopmanNet.Analysis;
 using KoopmanNet.Data;
 using KoopmanNet.Workflows.Output;
+using KoopmanNet.Workflows.Reliability;
 
 namespace KoopmanNet.Workflows.Compare;
 
 /// <summary>A comparison's answer in plain words.</summary>
 internal sealed class Verdict
 {
-    // An error within this factor of another is about as good.
-    private const double CloseWithin = 2;
+    /// <summary>A squared error within this factor of another is about as good.</summary>
+    public const double CloseWithin = 2;
 
-    // An error below this share of the floor's is finer than data is recorded, and a relative L2 error below it is
-    // rounding. Models that are so exact are equally good.
+    // An error below this share of the floor's is finer than data is recorded. Such models are equally good.
     private const double Negligible = 1e-14;
 
-    private const double PoorRelativeL2 = 0.5;
+    // Errors as shares of the data's deviation: one that makes a model poor, and one that nobody would see in a plot.
+    private const double PoorShare = 0.5;
+    private const double UnnoticedShare = 0.01;
+
     private const int FewWindows = 5;
 
     private readonly Comparison comparison;
@@ -40,9 +44,13 @@ internal sealed class Verdict
     {
         get
         {
-            string? instability = Best?.Fit!.Model.Spectrum.Instability;
-            var warnings = Best?.Warnings.Where(warning => warning != instability) ?? [];
-            return warnings.Select(warning => $"{Best!.Name}: {warning}");
+            if (Best is not { Fit: { } fit } best)
+                return [];
+            string? ofSpectrum = FitWarnings.OfSpectrum(fit, comparison.ReportDataFor(fit.Model));
+            return best
+                .Warnings.Append(ofSpectrum)
+                .Where(warning => warning is not null && warning != fit.Model.Spectrum.Instability)
+                .Select(warning => $"{best.Name}: {warning}");
         }
     }
 
@@ -53,10 +61,25 @@ internal sealed class Verdict
     public static string Ratio(Candidate worse, Candidate better) => ModelText.Times(worse.Error / better.Error);
 
     public bool IsExact(Candidate candidate) =>
-        candidate.Error <= Negligible * comparison.Floor!.Error || candidate.Ranking!.RelativeL2 < Negligible;
+        candidate.Error <= Math.Max(Negligible * comparison.FloorError, ChannelScales.RoundingNmse);
 
-    public bool IsCloseToBest(Candidate candidate) =>
-        candidate.Error <= CloseWithin * Best!.Error || IsExact(candidate);
+    /// <summary>Whether its error is under half of the data's deviation.</summary>
+    public static bool IsGood(Candidate candidate) => candidate.Error <= PoorShare * PoorShare;
+
+    /// <summary>
+    /// In all the channels together, and in each by itself: where one channel is mostly noise, the total hides what the
+    /// others lose.
+    /// </summary>
+    public bool IsCloseToBest(Candidate candidate)
+    {
+        if (IsExact(candidate))
+            return true;
+        double[] errors = comparison.Scales.Nrmse(candidate.Ranking!.Rmse);
+        double[] bestErrors = comparison.Scales.Nrmse(Best!.Ranking!.Rmse);
+        return candidate.Error <= CloseWithin * Best.Error && errors.Zip(bestErrors, IsClose).All(isClose => isClose);
+
+        static bool IsClose(double error, double best) => error <= (Math.Sqrt(CloseWithin) * best) + UnnoticedShare;
+    }
 
     public IEnumerable<string> Sentences()
     {
@@ -70,6 +93,17 @@ internal sealed class Verdict
             Winner(best),
             .. Cautions(best),
         ];
+    }
+
+    /// <summary>The same, and how far ahead the best model can be trusted, which takes some forecasts to find.</summary>
+    public IEnumerable<string> SentencesWithLeadTime()
+    {
+        if (Best?.Fit?.Model is not { } model)
+            return Sentences();
+        var data = comparison.ReportDataFor(model);
+        if (data.LeadTimesOf(model) is not { } leadTimes)
+            return Sentences();
+        return [.. Sentences(), $"{Best.Name}: {LeadTimeText.Sentence(leadTimes, model, data.Part)}"];
     }
 
     private static string OnTest(Scores? test)
@@ -89,17 +123,19 @@ internal sealed class Verdict
 
     private string Winner(Candidate best)
     {
-        if (Floor.IsBeaten(comparison.Floor!.Ranking, best.Ranking!) || IsExact(best))
+        if (!IsExact(best) && FeedbackCheck.Sentence(comparison, best) is { } underFeedback)
+            return underFeedback;
+        if (comparison.Floor!.IsBeatenBy(best.Ranking!, comparison.Scales) || IsExact(best))
             return new NetworkVerdict(this, comparison.RankedOn).Sentence();
-        return "No candidate beats repeating the first state, so do not trust any of them. "
+        return $"No candidate beats {comparison.Floor.Phrase}, so do not trust any of them. "
             + "Try delays, a shorter horizon or more data.";
     }
 
     private IEnumerable<string> Cautions(Candidate best)
     {
         var scores = best.Ranking!;
-        if (scores.RelativeL2 is > PoorRelativeL2 and < double.PositiveInfinity)
-            yield return $"Even the best is poor: its error is {100 * scores.RelativeL2:F0}% of the size of the data.";
+        if (!IsGood(best))
+            yield return $"Even the best is poor: its error is {100 * Math.Sqrt(best.Error):F0}% of the data's deviation.";
 
         bool isOnWindows = comparison.Config.Evaluation.Mode == EvaluationMode.Trajectories;
         if (isOnWindows && scores.Windows < FewWindows && !IsExact(best))

@@ -11,15 +11,12 @@ internal static partial class ConfigWriter
     /// <summary>The first line of a written config, by which it is told from a user's own.</summary>
     public const string Header = "# The settings of this run in full. Training from this file repeats it.";
 
-    // A config that uses none of these keys is written without them, so that every release can read and resume it.
-    private static readonly string[] PlantKeys = ["input_delays", "input_effect", "feedthrough"];
-
     public static JsonObject ToJson(RunConfig config)
     {
         var json = ValueFormat.Of(typeof(RunConfig)).Write(config)!.AsObject();
-        if (!UsesPlantKeys(config))
+        if (!config.UsesPlantKeys)
         {
-            foreach (string key in PlantKeys)
+            foreach (string key in PlantKeys.OfModel)
                 json["model"]!.AsObject().Remove(key);
         }
         return json;
@@ -40,7 +37,7 @@ internal static partial class ConfigWriter
             foreach (var setting in config.Model.UnusedSettings())
                 json["model"]![setting.Key] = setting.Format.Write(setting.Property.GetValue(config.Model)!);
         }
-        if (config.HasAuto || (!isOneModel && UsesPlantKeys(config)))
+        if (config.HasAuto || (!isOneModel && config.UsesPlantKeys))
             LeaveChoicesOpen(json, config);
         return BlockYaml(json);
     }
@@ -91,34 +88,6 @@ internal static partial class ConfigWriter
         foreach (string[] path in config.Auto.Select(key => key.Split('.')))
             json[path[0]]![path[1]] = AutoKeys.Word;
     }
-
-    /// <summary>Whether the model, a candidate or a trial has one of the forms or the scoring made for plants.</summary>
-    private static bool UsesPlantKeys(RunConfig config)
-    {
-        var model = config.Model;
-        bool modelUses =
-            model.InputDelays != 0
-            || model.InputEffect != InputEffect.Linear
-            || model.Feedthrough
-            || model.Observables == ObservableKind.Subspace;
-        IEnumerable<ConfigNode?> variants = [config.Sweep?.Parameters, .. config.Compare?.Select(c => c.Keys) ?? []];
-        return modelUses
-            || !config.Auto.IsEmpty
-            || config.Evaluation.Mode == EvaluationMode.Simulation
-            || variants.Any(MentionsPlantKey);
-    }
-
-    private static bool MentionsPlantKey(ConfigNode? node) =>
-        node switch
-        {
-            MapNode map => map.Entries.Any(entry => IsPlantKey(entry.Key) || MentionsPlantKey(entry.Value)),
-            ListNode list => list.Items.Any(MentionsPlantKey),
-            ScalarNode value => value.Is("subspace") || value.Is("simulation"),
-            _ => false,
-        };
-
-    private static bool IsPlantKey(string path) =>
-        PlantKeys.Any(key => ConfigNode.Fold(key) == ConfigNode.Fold(path.Split('.')[^1]));
 
     // A plain word or path that YAML would not take for null, true or false.
     [GeneratedRegex(@"^(?!(null|true|false|yes|no|on|off|y|n)$)[a-z/][a-z0-9_./-]*\z", RegexOptions.IgnoreCase)]

@@ -41,6 +41,9 @@ internal sealed record RunConfig
     /// <summary>Whether the model has a key that is still to be chosen.</summary>
     public bool HasAuto => Auto.Any(IsAuto);
 
+    /// <summary>Whether it has any of the <see cref="PlantKeys"/>.</summary>
+    public bool UsesPlantKeys => PlantKeys.AreIn(this);
+
     /// <summary>The settings that a config's text gives. Its paths are left as they were written.</summary>
     public static RunConfig Read(ConfigNode root)
     {

@@ -1,6 +1,7 @@
 using System.Text;
 using KoopmanNet.Data;
 using KoopmanNet.Workflows.Config;
+using KoopmanNet.Workflows.Reliability;
 using KoopmanNet.Workflows.Report;
 using KoopmanNet.Workflows.Runs;
 
@@ -27,6 +28,11 @@ internal static class FitSummary
                 ("training (nothing held out)", holdsOut ? null : reportData.ScoresOf(fit))
             )
         );
+        if (reportData.LeadTimesOf(fit.Model) is { } leadTimes)
+        {
+            text.Append('\n').Append(TextTable.Format(LeadTimeText.Rows(leadTimes)));
+            text.Append(LeadTimeText.Sentence(leadTimes, fit.Model, reportData.Part)).Append('\n');
+        }
         text.Append('\n').Append(SpectrumText.Tables(fit.Model, fit.Residuals, MostEigenvalues));
         return text.ToString();
     }

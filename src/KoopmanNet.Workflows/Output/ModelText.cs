@@ -8,8 +8,6 @@ namespace KoopmanNet.Workflows.Output;
 internal static class ModelText
 {
     private const int MostNames = 8;
-    private const int MostChannels = 12;
-    private const int WorstChannels = 5;
 
     /// <summary>An error, such as 1.23e-05.</summary>
     public static string Error(double value) => double.IsFinite(value) ? $"{value:0.00e+00}" : "diverged";
@@ -57,11 +55,9 @@ internal static class ModelText
         [
             .. parts.Where(part => part.Scores is not null).Select(part => (part.Name, part.Scores!)),
         ];
-        int[] shown = ChannelsToShow(scored[^1].Scores);
-        string text = TextTable.Format(ScoreRows(parts)) + "\n" + TextTable.Format(ChannelRows(columns, shown, scored));
-        if (shown.Length < columns.States.Count)
-            text += $"These are the {shown.Length} of {columns.States.Count} channels with the lowest fit.\n";
-        return text;
+        var channels = ChannelTable.Of(columns, scored);
+        string text = TextTable.Format(ScoreRows(parts)) + "\n" + TextTable.Format(channels.Rows);
+        return channels.Note == "" ? text : $"{text}{channels.Note}\n";
     }
 
     /// <summary>Such as "Model: 4 linear observables, dt 0.02, 1 delay, stable".</summary>
@@ -91,54 +87,20 @@ internal static class ModelText
     {
         var columns = model.Columns;
         string inputs = columns.Inputs.Count > 0 ? $"; inputs: {Wording.List(columns.Inputs, MostNames)}" : "";
-        return $"{Shape(model)}\nStates: {Wording.List(columns.States, MostNames)}{inputs}\n{OperatingPoint(model)}";
+        string operatingPoint = OperatingPoint(model) is { } sentence ? sentence + "\n" : "";
+        return $"{Shape(model)}\nStates: {Wording.List(columns.States, MostNames)}{inputs}\n{operatingPoint}";
     }
 
     /// <summary>A header, and a row for each eigenvalue.</summary>
     public static IEnumerable<string[]> SpectrumRows(KoopmanModel model, double[]? residuals) =>
         SpectrumText.Rows(model, residuals);
 
-    /// <summary>Nothing where the inputs act linearly, since K then holds at any input.</summary>
-    private static string OperatingPoint(KoopmanModel model)
+    /// <summary>The input at which K holds. Null where the inputs act linearly, since it then holds at any.</summary>
+    public static string? OperatingPoint(KoopmanModel model)
     {
         if (model.Parts.Dynamics.Gain is null)
-            return "";
+            return null;
         var values = model.Columns.Inputs.Zip(model.GetOperatingInput(), (name, value) => $"{name} = {value:G6}");
-        return $"K and its eigenvalues hold at {Wording.List(values, MostNames)}.\n";
-    }
-
-    private static int[] ChannelsToShow(Scores scores)
-    {
-        var all = Enumerable.Range(0, scores.Fit.Count);
-        if (scores.Fit.Count <= MostChannels)
-            return [.. all];
-        // A constant channel has no fit, and is of no interest.
-        return
-        [
-            .. all.OrderBy(channel => (double.IsNaN(scores.Fit[channel]), scores.Fit[channel])).Take(WorstChannels),
-        ];
-    }
-
-    private static IEnumerable<string[]> ChannelRows(
-        ColumnNames columns,
-        int[] channels,
-        (string Name, Scores Scores)[] parts
-    )
-    {
-        var prefixes = parts.Select(part => parts.Length > 1 ? part.Name + " " : "");
-        yield return ["", .. prefixes.SelectMany(prefix => new[] { prefix + "rmse", prefix + "fit" })];
-        foreach (int channel in channels)
-            yield return [columns.States[channel], .. parts.SelectMany(part => Cells(part.Scores, channel))];
-
-        static string[] Cells(Scores scores, int channel) =>
-            [Error(scores.Rmse[channel]), Percent(scores.Fit[channel])];
-
-        static string Percent(double fit) =>
-            fit switch
-            {
-                > -1e4 => $"{fit:F2}%",
-                > double.NegativeInfinity => $"{fit:0.0e+00}%",
-                _ => "-",
-            };
+        return $"K and its eigenvalues hold at {Wording.List(values, MostNames)}.";
     }
 }

@@ -19,20 +19,18 @@ internal static class ComparisonReport
         Candidate[] usable = [.. verdict.Usable];
         string title = $"Koopman models of {RunReport.Source(comparison.Config.Data)}, compared";
         var page = new Page(title, ModelText.Describe(comparison.Data));
-        page.Verdict(verdict.Sentences());
+        page.Verdict(verdict.SentencesWithLeadTime());
 
         int floorRow = ComparisonTable.FloorRow(comparison);
         page.Table(ComparisonTable.Rows(comparison), best: floorRow > 0 ? 0 : null, faint: IsFloorOrUnusable);
-        page.Paragraph($"Ranked on the {comparison.RankedOn} data. {Method(comparison)}");
+        page.Paragraph($"Ranked on the {comparison.RankedOn} data. {Method(comparison)}{Weighing(comparison)}");
         page.Notes([.. warnings, .. Failures(comparison), .. verdict.Warnings]);
         if (usable.Length > 0)
         {
             var curves = Curves(usable);
-            var data = new ReportData(comparison.Data, comparison.Config.Evaluation, curves[0].Model)
-            {
-                WholeFloor = comparison.Floor!.Test ?? comparison.Floor.Ranking,
-            };
+            var data = comparison.ReportDataFor(curves[0].Model);
             page.Heading("Errors");
+            page.AddErrorTables(data, curves[0]);
             page.Figure(() => HorizonFigure.Of(data, curves));
             page.Figure(() => SizeFigure.Of(comparison));
             page.AddModels(data, BestAndRivals(curves));
@@ -51,9 +49,19 @@ internal static class ComparisonReport
             return "Each held-out state is predicted from the first training sample, "
                 + "and predict is the time for all those ranked on.";
         }
+        if (evaluation.Mode == EvaluationMode.Simulation)
+        {
+            return "Every model simulates the same runs whole, from their first rows and their inputs alone, "
+                + "and predict is the time for one run.";
+        }
         return $"Every model forecasts the same windows of {Wording.Count(evaluation.Horizon!.Value, "step")}, "
             + "and predict is the time for one window.";
     }
+
+    private static string Weighing(Comparison comparison) =>
+        comparison.WeighsChannels
+            ? " The order is that of the NMSE, in which each channel's error counts against its own deviation."
+            : "";
 
     /// <summary>A note for each reason for which candidates failed.</summary>
     private static IEnumerable<string> Failures(Comparison comparison) =>
@@ -77,13 +85,15 @@ internal static class ComparisonReport
         return [.. curves];
     }
 
-    /// <summary>The best model, the best that is fixed if it is trained or the reverse, and plain DMD.</summary>
+    /// <summary>The best model, the best that is fixed if it is trained or the reverse, and the best linear one.</summary>
     private static ShownModel[] BestAndRivals(ShownModel[] curves)
     {
         var best = curves[0];
         var rival = curves.FirstOrDefault(shown => IsTrained(shown) != IsTrained(best)) ?? curves.ElementAtOrDefault(1);
-        var plain = curves.FirstOrDefault(shown => shown.Fit.Config.Model.Observables == ObservableKind.Linear);
+        var plain = curves.FirstOrDefault(shown => Kind(shown) is ObservableKind.Linear or ObservableKind.Subspace);
         return [.. new[] { best, rival, plain }.OfType<ShownModel>().Distinct()];
+
+        static ObservableKind Kind(ShownModel shown) => shown.Fit.Config.Model.Observables;
 
         static bool IsTrained(ShownModel shown) => shown.Fit.Training is not null;
     }

@@ -1,5 +1,7 @@
+using System.Collections.Concurrent;
 using KoopmanNet.Analysis;
 using KoopmanNet.Workflows.Config;
+using KoopmanNet.Workflows.Reliability;
 using KoopmanNet.Workflows.Runs;
 
 namespace KoopmanNet.Workflows.Report;
@@ -15,10 +17,13 @@ internal sealed class ReportData
     /// <summary>The most numbers in all those windows together.</summary>
     public const int MaxValues = 2_000_000;
 
+    private readonly DataSplit split;
     private readonly KoopmanModel model;
+    private readonly ConcurrentDictionary<KoopmanModel, LeadTimeErrors?> leadTimes = [];
 
     public ReportData(DataSplit split, EvaluationConfig evaluation, KoopmanModel model)
     {
+        this.split = split;
         this.model = model;
         var heldOut = split.Test ?? split.Validation;
         Runs = heldOut ?? split.Train;
@@ -50,10 +55,15 @@ internal sealed class ReportData
 
     public bool IsSingleStates => Options.Mode == EvaluationMode.States;
 
+    public bool IsSimulation => Options.Mode == EvaluationMode.Simulation;
+
     public IReadOnlyList<string> Channels => Runs.Columns.States;
 
     /// <summary>Whether there are too many channels to draw one by one.</summary>
     public bool IsWide => Channels.Count > DictionaryOptions.Narrow;
+
+    /// <summary>How the data is drawn as pictures, if it is a field of two or more dimensions.</summary>
+    public FieldView? Field => field ??= FieldView.Of(Runs.Columns.Grid);
 
     public string TimeLabel
     {
@@ -67,12 +77,35 @@ internal sealed class ReportData
     /// <summary>A sample of the scored windows, evenly spread.</summary>
     public ScoredWindow[] Windows => field ??= SampleWindows();
 
-    /// <summary>The scores of repeating the first state.</summary>
-    public Scores Floor => field ??= WholeFloor ?? Compare.Floor.Score(model, Runs, Options);
+    /// <summary>Those of the training data.</summary>
+    public ChannelScales Scales
+    {
+        get => field ??= ChannelScales.Of(split.Train);
+        init;
+    }
+
+    /// <summary>The floor, on this data.</summary>
+    public Floor Floor
+    {
+        get => field ??= WholeFloor is null ? Floor.Of(model, Runs, Options, Scales) : new Floor(WholeFloor);
+        init;
+    }
 
     /// <summary>A fit's scores on this data.</summary>
     public Scores ScoresOf(Fit fit) =>
         fit.Test ?? fit.Validation ?? WholeScores ?? Evaluator.Score(fit.Model, Runs, Options);
+
+    /// <summary>Null unless the data is whole held-out runs of evenly spaced rows.</summary>
+    public LeadTimeErrors? LeadTimesOf(KoopmanModel scored)
+    {
+        if (!IsHeldOut || WholeFloor is not null)
+            return null;
+        return leadTimes.GetOrAdd(scored, _ => LeadTimeErrors.Of(scored, Runs, Options, Scales));
+    }
+
+    /// <summary>A warning for each held-out part that does not move.</summary>
+    public IEnumerable<string> MotionWarnings() =>
+        IsSingleStates || WholeFloor is not null ? [] : HeldOutMotion.Warnings(split, Scales);
 
     /// <summary>An axis on which the values 0, 1 and so on stand for these channels.</summary>
     public Axis ChannelAxis(int[] channels) =>
@@ -80,8 +113,8 @@ internal sealed class ReportData
 
     private ScoredWindow[] SampleWindows()
     {
-        long valuesInWindow = (long)Channels.Count * (Options.Horizon ?? 1);
-        int count = (int)Math.Clamp(MaxValues / valuesInWindow, 1, MaxWindows);
+        int steps = IsSimulation ? Runs.Max(run => run.Length) : Options.Horizon ?? 1;
+        int count = (int)Math.Clamp(MaxValues / ((long)Channels.Count * steps), 1, MaxWindows);
         return [.. ScoredWindow.Of(model, Runs, Options, count)];
     }
 }

@@ -2,6 +2,7 @@ using KoopmanNet.Data;
 using KoopmanNet.Workflows.Compare;
 using KoopmanNet.Workflows.Config;
 using KoopmanNet.Workflows.Output;
+using KoopmanNet.Workflows.Reliability;
 using KoopmanNet.Workflows.Runs;
 
 namespace KoopmanNet.Workflows.Report;
@@ -37,11 +38,12 @@ internal static class RunReport
                 ("validation", fit.Validation),
                 ("test", fit.Test),
                 ("training", data.IsHeldOut ? null : scores),
-                ($"{Floor.Name} ({data.Part})", data.Floor)
+                ($"{data.Floor.Name} ({data.Part})", data.Floor.Scores)
             )
         );
         page.Notes(warnings);
         page.Heading("Errors");
+        page.AddErrorTables(data, shown);
         page.Figure(() => HorizonFigure.Of(data, [shown]));
         page.AddModels(data, [shown]);
         page.AddConfig(fit.Config);
@@ -56,17 +58,33 @@ internal static class RunReport
         return isGeneric ? $"{Path.GetFileName(Path.GetDirectoryName(path))}/{name}" : name;
     }
 
+    private static string Headline(ReportData data, Scores scores)
+    {
+        string where = data.Options.Mode switch
+        {
+            EvaluationMode.States => $"At the {data.Part} states",
+            EvaluationMode.Simulation => $"In a simulation of the {data.Part} data",
+            _ => $"Over {Wording.Count(scores.MseByStep.Count, "step")} of the {data.Part} data",
+        };
+        if (!double.IsFinite(scores.Mse))
+            return $"{where} the forecasts diverge.";
+        if (!data.IsSimulation)
+            return $"{where} the mse is {ModelText.Error(scores.Mse)}.";
+        string fit = ChannelTable.MeanFit(scores);
+        return scores.Rmse is [var rmse]
+            ? $"{where} the fit is {fit}, and the rmse {ModelText.Error(rmse)}."
+            : $"{where} the mean fit of the channels is {fit}.";
+    }
+
     private static IEnumerable<string> Verdict(Fit fit, ReportData data, Scores scores)
     {
-        string where = data.IsSingleStates
-            ? $"At the {data.Part} states"
-            : $"Over {Wording.Count(scores.MseByStep.Count, "step")} of the {data.Part} data";
-        yield return double.IsFinite(scores.Mse)
-            ? $"{where} the mse is {ModelText.Error(scores.Mse)}."
-            : $"{where} the forecasts diverge.";
-        yield return Floor.IsBeaten(data.Floor, scores)
-            ? $"Repeating the first state has {ModelText.Times(data.Floor.Mse / scores.Mse)} that error."
-            : "That is no better than repeating the first state.";
+        yield return Headline(data, scores);
+        double gain = data.Scales.Nmse(data.Floor.Scores) / data.Scales.Nmse(scores);
+        yield return data.Floor.IsBeatenBy(scores, data.Scales)
+            ? $"The squared error of {data.Floor.Phrase} is {ModelText.Times(gain)} as large."
+            : $"That is no better than {data.Floor.Phrase}.";
+        if (data.LeadTimesOf(fit.Model) is { } leadTimes)
+            yield return LeadTimeText.Sentence(leadTimes, fit.Model, data.Part);
 
         double modulus = fit.Model.Spectrum.Eigenvalues[0].Modulus;
         yield return $"{ModelText.Shape(fit.Model)}. The largest eigenvalue has modulus {modulus:F6}. "

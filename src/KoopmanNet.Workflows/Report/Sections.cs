@@ -1,5 +1,6 @@
 using KoopmanNet.Workflows.Config;
 using KoopmanNet.Workflows.Output;
+using KoopmanNet.Workflows.Reliability;
 
 namespace KoopmanNet.Workflows.Report;
 
@@ -19,6 +20,21 @@ internal static class Sections
             page.Heading("Training");
             page.Figure(() => LossFigure.Of(trained.Name, trained.Fit.Training!));
         }
+    }
+
+    /// <summary>A model's error in each channel, and against lead time.</summary>
+    public static void AddErrorTables(this Page page, ReportData data, ShownModel shown)
+    {
+        var (rows, note) = ChannelTable.Of(shown.Model.Columns, (data.Part, data.ScoresOf(shown.Fit)));
+        page.Paragraph(
+            $"The error of {shown.Name} in each channel of the {data.Part} data. A fit of 100% is exact, and 0% is no "
+                + $"better than the channel's mean. {note}"
+        );
+        page.Table(rows);
+        if (data.LeadTimesOf(shown.Model) is not { } leadTimes)
+            return;
+        page.Paragraph("Its error against lead time, with all channels counted alike:");
+        page.Table(LeadTimeText.Rows(leadTimes));
     }
 
     /// <summary>What was chosen for the keys that were auto, if any were.</summary>
@@ -41,10 +57,21 @@ internal static class Sections
     {
         page.Heading("Forecasts");
         var examples = new ForecastExamples(data, models);
-        if (data.IsWide)
+        if (data.Field is { } field)
+        {
+            page.Figure(() => FieldForecastFigure.Of(examples, field));
+        }
+        else if (data.IsWide)
         {
             page.Figure(() => HeatMapFigure.Of(examples));
             page.Figure(() => ProfileFigure.Of(examples));
+        }
+        else if (data.IsSimulation)
+        {
+            var simulation = new SimulationFigures(examples);
+            page.Figure(simulation.Worst);
+            page.Figure(simulation.CloseUp);
+            page.Figure(simulation.Median);
         }
         else
         {
@@ -56,6 +83,10 @@ internal static class Sections
     private static void AddSpectrum(this Page page, ReportData data, ShownModel shown)
     {
         page.Heading("Spectrum");
+        if (ModelText.OperatingPoint(shown.Model) is { } operatingPoint)
+            page.Paragraph(
+                $"{operatingPoint} At other inputs the dynamics differ, since the inputs' effect depends on the state."
+            );
         page.Figure(() => EigenvalueFigure.Of(shown));
         page.Table(ModelText.SpectrumRows(shown.Model, shown.Fit.Residuals).Take(MaxEigenvaluesListed + 1));
         int count = shown.Model.Spectrum.Eigenvalues.Count;
@@ -68,6 +99,6 @@ internal static class Sections
 
         var leading = new LeadingEigenpairs(data, shown);
         page.Figure(() => EigenfunctionMapFigure.Of(leading) ?? EigenfunctionSeriesFigure.Of(leading));
-        page.Figure(() => ModeFigure.Of(leading));
+        page.Figure(() => data.Field is { } field ? FieldModeFigure.Of(leading, field) : ModeFigure.Of(leading));
     }
 }

@@ -33,8 +33,11 @@ internal static class RunFiles
         if (withModel)
             StoredResiduals.Attach(fit.Model, fit.Residuals).Save(Path.Combine(folder, RunFolder.Model));
         AtomicFile.WriteText(Path.Combine(folder, RunFolder.History), History(fit));
-        AtomicFile.WriteText(Path.Combine(folder, RunFolder.Metrics), Json.Text(Metrics(fit, warnings)));
+        WriteMetrics(folder, fit, warnings);
     }
+
+    public static void WriteMetrics(string folder, Fit fit, IEnumerable<string> warnings) =>
+        AtomicFile.WriteText(Path.Combine(folder, RunFolder.Metrics), Json.Text(Metrics(fit, warnings)));
 
     private static JsonObject Metrics(Fit fit, IEnumerable<string> warnings)
     {

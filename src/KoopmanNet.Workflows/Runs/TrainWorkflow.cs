@@ -1,6 +1,7 @@
 using KoopmanNet.Workflows.Automatic;
 using KoopmanNet.Workflows.Cluster;
 using KoopmanNet.Workflows.Config;
+using KoopmanNet.Workflows.Reliability;
 using KoopmanNet.Workflows.Streaming;
 
 namespace KoopmanNet.Workflows.Runs;
@@ -40,7 +41,13 @@ internal static class TrainWorkflow
         if (fit.BlowsUpOnTraining)
             folder?.DeleteEarlier(RunFolder.Model);
 
-        var result = new TrainResult(fit, ReportSample.Of(data, fit), data.Describe(), reporter.Warnings);
+        // The model is safe on disk before it is examined further.
+        var reportData = ReportSample.Of(data, fit);
+        reporter.Warn(FitWarnings.Of(fit, reportData));
+        if (folder is not null)
+            RunFiles.WriteMetrics(folder.Path, fit, reporter.Warnings);
+
+        var result = new TrainResult(fit, reportData, data.Describe(), reporter.Warnings);
         if (folder is not null && run.WritesReport)
             reporter.Warn(result.SaveReport(folder.Path));
         else

@@ -6,6 +6,9 @@ namespace KoopmanNet.Analysis;
 /// </summary>
 internal sealed class ChannelScales
 {
+    /// <summary>An NMSE below this is rounding, in any units.</summary>
+    public const double RoundingNmse = 1e-22;
+
     private const int FewestFieldChannels = 17;
 
     // A deviation below this share of the mean is rounding.
@@ -85,6 +88,29 @@ internal sealed class ChannelScales
     /// <summary>Each quantity's root mean squared error over its deviation.</summary>
     public double[] Nrmse(IReadOnlyList<double> rmse) =>
         [.. Quantities.Select(quantity => RootMeanSquare(rmse, quantity.First, quantity.Count) / quantity.Deviation)];
+
+    /// <summary>Adds the squared errors of one row to a sum for each quantity.</summary>
+    public void AddSquaredErrors(ReadOnlySpan<double> forecast, ReadOnlySpan<double> truth, Span<double> sums)
+    {
+        for (int i = 0; i < sums.Length; i++)
+        {
+            var (first, count, _) = Quantities[i];
+            for (int channel = first; channel < first + count; channel++)
+            {
+                double error = forecast[channel] - truth[channel];
+                sums[i] += error * error;
+            }
+        }
+    }
+
+    /// <summary>The NMSE from the sums of <see cref="AddSquaredErrors"/> over so many rows.</summary>
+    public double NmseOfSums(double[] sums, long rows)
+    {
+        double mean = Quantities
+            .Zip(sums, (each, sum) => Math.Sqrt(sum / rows / each.Count) / each.Deviation)
+            .Average();
+        return double.IsNaN(mean) ? double.PositiveInfinity : mean * mean;
+    }
 
     /// <summary>Welford's update, with which a large mean costs no digits.</summary>
     private static void AddRow(ReadOnlySpan<double> row, double weight, double[] means, double[] scatter)

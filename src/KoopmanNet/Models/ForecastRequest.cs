@@ -197,7 +197,9 @@ internal sealed class ForecastRequest
             return;
         string cause = model.Parts.Dynamics.CanJump ? "re-encoding" : "control inputs";
         string advice =
-            distances[odd] > Limits.Values ? $", and the limit is {Limits.Values:N0} of them" : ": ask for one of those";
+            distances[odd] > Limits.Values
+                ? $", and the limit is {Limits.Values:N0} of them"
+                : ": ask for one of those";
         throw new KoopmanException(
             $"The index {indexes[odd]} is {distances[odd]:G6} steps from the start at {options.StartTime}. "
                 + $"With {cause} a forecast goes forward by whole steps of {model.Dt}{advice}."

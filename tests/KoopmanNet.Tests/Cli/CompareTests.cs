@@ -54,7 +54,7 @@ public sealed class CompareTests : ToolFolder
         );
         Assert.Equal("polynomial-2", (string)Result["smallest_close"]!);
         Assert.Contains("A polynomial wins", output, Ordinal);
-        Assert.Contains(Floor.Name, output, Ordinal);
+        Assert.Contains("repeat the first state", output, Ordinal);
 
         Succeeds("compare", "@out/config.yaml", "--out", "@again");
         Assert.Equal(

@@ -11,6 +11,9 @@ internal sealed record Figure(string Name, string Caption, params IReadOnlyList<
 
     /// <summary>The height of a row in pixels. The default suits the number of columns.</summary>
     public int? RowHeight { get; init; }
+
+    /// <summary>Whether its charts share one x axis, and so stand in one wide column with their frames in line.</summary>
+    public bool IsStack { get; init; }
 }
 
 /// <summary>
@@ -29,7 +32,8 @@ internal sealed record Chart(Axis X, Axis Y, params IReadOnlyList<Series> Series
     /// <summary>Whether the colours run from blue through white to red, and not from dark to light.</summary>
     public bool IsSigned { get; init; }
 
-    public bool IsSquare { get; init; }
+    /// <summary>The plot's width over its height, where that must be kept.</summary>
+    public double? Aspect { get; init; }
 }
 
 /// <summary>An axis. Its label is plain text, whatever it holds.</summary>

@@ -6,9 +6,13 @@ namespace KoopmanNet.Workflows.Report;
 /// <summary>Draws one chart of a figure: its series, its axes and any colour bar.</summary>
 internal sealed class ChartSvg
 {
+    /// <summary>The pixels that the label under the ticks takes. A stack has one, under its last cell.</summary>
+    public const int LabelHeight = 24;
+
     // In pixels.
-    private const int MarginBelow = 48;
+    private const int TickHeight = 24;
     private const int MinMarginLeft = 68;
+    private const int MarginLeftInStack = 96;
     private const int MinPlotWidth = 60;
     private const int NumberSpacing = 30;
     private const int NameSpacing = 14;
@@ -40,24 +44,28 @@ internal sealed class ChartSvg
     }
 
     /// <summary>Draws a chart, with all its labels, inside <paramref name="cell"/>.</summary>
-    public static void Draw(SvgCanvas canvas, Chart chart, Box cell) => new ChartSvg(canvas, chart).Draw(cell);
+    public static void Draw(SvgCanvas canvas, Chart chart, Box cell, bool isInStack) =>
+        new ChartSvg(canvas, chart).Draw(cell, isInStack);
 
     private static int LabelWidth(Tick[] ticks) =>
         (int)(SvgCanvas.LetterWidth * ticks.Select(tick => tick.Letters).DefaultIfEmpty(0).Max());
 
-    private void Draw(Box cell)
+    private void Draw(Box cell, bool isInStack)
     {
         // The height settles the upright ticks, whose labels settle the width, which settles the ticks below.
         int marginAbove = chart.Title is null ? 10 : 28;
-        int height = cell.Height - marginAbove - MarginBelow;
+        int height = cell.Height - marginAbove - TickHeight - (isInStack ? 0 : LabelHeight);
         var yTicks = Ticks.For(yScale, height, _ => chart.Y.Categories is null ? NumberSpacing : NameSpacing);
         var colourTicks = colourScale is null ? [] : Ticks.For(colourScale, height, _ => NumberSpacing);
-        int marginLeft = Math.Max(MinMarginLeft, LabelWidth(yTicks) + 32);
+        int marginLeft = Math.Max(isInStack ? MarginLeftInStack : MinMarginLeft, LabelWidth(yTicks) + 32);
         int marginRight = MarginRight(colourTicks);
         int width = Math.Max(MinPlotWidth, cell.Width - marginLeft - marginRight);
         var plot = new Box(cell.Left + marginLeft, cell.Top + marginAbove, width, height);
-        if (chart.IsSquare)
-            plot = plot with { Width = Math.Min(width, height), Height = Math.Min(width, height) };
+        if (chart.Aspect is { } aspect)
+        {
+            int keptHeight = Math.Min(height, (int)(width / aspect));
+            plot = plot with { Width = (int)(keptHeight * aspect), Height = keptHeight };
+        }
         var xTicks = Ticks.For(xScale, plot.Width, letters => (letters * SvgCanvas.LetterWidth) + 18);
 
         DrawPlot(plot, xTicks, yTicks);
@@ -68,7 +76,7 @@ internal sealed class ChartSvg
         canvas.LabelBelow(plot, chart.X.Label);
         canvas.LabelUpright(plot, cell.Left + 16, chart.Y.Label);
         if (chart.Title is not null)
-            canvas.Title(plot with { Width = plot.Width + marginRight }, chart.Title);
+            canvas.Title(plot with { Width = width + marginRight }, chart.Title);
         if (chart.Colour is not null)
         {
             DrawColourBar(plot with { Left = plot.Right + 8, Width = ColourBarWidth }, colourTicks);

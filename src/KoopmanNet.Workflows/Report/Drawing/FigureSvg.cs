@@ -18,7 +18,7 @@ internal static class FigureSvg
     public static string Draw(Figure figure)
     {
         var canvas = new SvgCanvas(figure.Name);
-        int width = figure.Columns == 1 ? 800 : 960;
+        int width = figure is { Columns: 1, IsStack: false } ? 800 : 960;
         int columnWidth = width / figure.Columns;
         int rowHeight = figure.RowHeight ?? DefaultRowHeight(figure.Columns);
         int legendHeight = LegendSvg.Draw(canvas, figure.Charts.SelectMany(chart => chart.Series), width);
@@ -26,11 +26,11 @@ internal static class FigureSvg
         {
             var (row, column) = Math.DivRem(i, figure.Columns);
             var cell = new Box(column * columnWidth, legendHeight + (row * rowHeight), columnWidth, rowHeight);
-            ChartSvg.Draw(canvas, chart, cell);
+            ChartSvg.Draw(canvas, chart, cell, figure.IsStack);
         }
 
         int rows = (figure.Charts.Count + figure.Columns - 1) / figure.Columns;
-        int height = legendHeight + (rows * rowHeight);
+        int height = legendHeight + (rows * rowHeight) + (figure.IsStack ? ChartSvg.LabelHeight : 0);
         return $"""
             {Start}{Namespaces} width="{width}" height="{height}" viewBox="0 0 {width} {height}"
              {Style} role="img" aria-label="{Markup.Escape(figure.Caption)}">

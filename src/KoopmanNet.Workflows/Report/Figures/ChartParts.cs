@@ -1,5 +1,3 @@
-using KoopmanNet.Workflows.Compare;
-
 namespace KoopmanNet.Workflows.Report;
 
 /// <summary>What many charts have in common.</summary>
@@ -14,11 +12,11 @@ internal static class ChartParts
             Width = 5,
         };
 
-    /// <summary>The error of repeating the first state.</summary>
-    public static Series FloorLine(IReadOnlyList<double> x, IReadOnlyList<double> y) =>
+    /// <summary>The error of a forecast that needs no model.</summary>
+    public static Series FloorLine(string name, IReadOnlyList<double> x, IReadOnlyList<double> y) =>
         new(x, y)
         {
-            Name = Floor.Name,
+            Name = name,
             Colour = Palette.Grey,
             Stroke = Stroke.Dashed,
         };

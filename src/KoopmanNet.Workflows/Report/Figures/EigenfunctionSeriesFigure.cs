@@ -12,7 +12,10 @@ internal static class EigenfunctionSeriesFigure
 
         var data = leading.Data;
         var window = data.Windows[data.Windows.Length / 2];
-        int[] rows = Thinning.Rows(window, Thinning.LinePoints);
+        // Thinning a whole run would alias its oscillations.
+        int[] rows = data.IsSimulation
+            ? [.. Enumerable.Range(0, Math.Min(window.Steps, Thinning.LinePoints))]
+            : Thinning.Rows(window, Thinning.LinePoints);
         double[] times = [.. rows.Select(row => window.Times[row])];
         double[] steps = [.. times.Select(time => Math.Round((time - window.StartTime) / leading.Shown.Model.Dt, 6))];
         var alongWindow = leading.EigenfunctionsAt(window, rows);

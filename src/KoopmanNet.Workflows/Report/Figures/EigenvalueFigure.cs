@@ -64,7 +64,7 @@ internal static class EigenvalueFigure
             Y = [.. values.Select(value => value.Value.Imaginary)],
         };
         var realAxis = new Axis("Re λ") { Range = (-reach, reach) };
-        return new Chart(realAxis, realAxis with { Label = "Im λ" }, unitCircle, placed) { IsSquare = true };
+        return new Chart(realAxis, realAxis with { Label = "Im λ" }, unitCircle, placed) { Aspect = 1 };
     }
 
     private static Chart GrowthAndFrequency(KoopmanModel model, Eigenvalue[] values, Series points)

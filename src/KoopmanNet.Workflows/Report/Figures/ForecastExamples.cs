@@ -74,7 +74,8 @@ internal sealed class ForecastExamples(ReportData data, ShownModel[] models)
             MayLeaveChart = ChartParts.StraysFar(y, truth),
         };
 
-    private Series Band(double[] x, double[] lower, double[] upper, double[] truth) =>
+    /// <summary>The first model's interval.</summary>
+    public Series Band(double[] x, double[] lower, double[] upper, double[] truth) =>
         new(x, lower)
         {
             Upper = upper,
@@ -93,8 +94,12 @@ internal sealed class ForecastExamples(ReportData data, ShownModel[] models)
 
     private double Error(ScoredWindow window)
     {
-        double distance = Mat.From(window.Forecast(models[0].Model).States).Minus(window.Truth).Norm();
-        return double.IsNaN(distance) ? double.PositiveInfinity : distance;
+        var forecast = Blas.Flatten<double>(window.Forecast(models[0].Model).States);
+        int channels = window.Truth.Cols;
+        double[] sums = new double[data.Scales.Quantities.Count];
+        for (int row = 0; row < window.Steps; row++)
+            data.Scales.AddSquaredErrors(forecast.Slice(row * channels, channels), window.Truth.Row(row), sums);
+        return data.Scales.NmseOfSums(sums, window.Steps);
     }
 
     private ForecastExample Example(string? title, ScoredWindow window)

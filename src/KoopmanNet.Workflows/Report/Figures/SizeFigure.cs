@@ -11,7 +11,7 @@ internal static class SizeFigure
 
     public static Figure Of(Comparison comparison)
     {
-        double floor = comparison.Floor!.Error;
+        double floor = comparison.FloorError;
         var best = comparison.Ranked[0];
         Candidate[] bySize =
         [
@@ -23,16 +23,16 @@ internal static class SizeFigure
         var kinds = bySize.GroupBy(candidate => candidate.Kind, (kind, candidates) => Points(kind, [.. candidates]));
         var chart = new Chart(
             new Axis("observables") { IsLog = true, IsWhole = true },
-            new Axis($"{comparison.RankedOn} mse") { IsLog = true },
+            new Axis($"{comparison.RankedOn} NMSE") { IsLog = true },
             [
                 .. kinds,
                 ChartParts.Ring(Size(best), Error(best), size: 20),
-                ChartParts.FloorLine([Size(bySize[0]), Size(bySize[^1])], [floor, floor]),
+                ChartParts.FloorLine(comparison.Floor!.Name, [Size(bySize[0]), Size(bySize[^1])], [floor, floor]),
             ]
         );
         const string Caption =
-            "Error against the number of observables. The ring marks the most accurate model; "
-            + "those further left are smaller.";
+            "The error that ranks the models, as a share of the data's variance, against the number of observables. "
+            + "The ring marks the most accurate model; those further left are smaller.";
         return new Figure("error-by-size", Caption, chart);
     }
 

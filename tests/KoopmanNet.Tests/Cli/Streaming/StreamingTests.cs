@@ -58,7 +58,7 @@ public sealed class StreamingTests : Recordings
         var streamed = Succeeds("train", config, "--out", "@streamed", "--set", "data.stream=true");
 
         AssertSameRun("whole", "streamed");
-        // The table of scores, with those of repeating the first state, and that of the spectrum, with its residuals.
+        // The tables of scores, of channels and of the spectrum. That of lead times needs whole runs in memory.
         Assert.Equal(Tables("whole"), Tables("streamed"));
         Assert.NotEmpty(WarningsOf("whole"));
         Assert.Equal(WarningsOf("whole").Order(), WarningsOf("streamed").Order());
@@ -217,6 +217,8 @@ public sealed class StreamingTests : Recordings
         [
             .. File.ReadLines(PathOf($"{run}/report.html"))
                 .Where(line => line.Contains("<td>", StringComparison.Ordinal))
-                .Take(6),
+                .Where(line => !line.Contains("steps ahead", StringComparison.Ordinal))
+                .Where(line => !line.Contains("the floor&#39;s", StringComparison.Ordinal))
+                .Take(8),
         ];
 }
