@@ -35,8 +35,6 @@ internal sealed class ForecastTable
         csv.Row([timeColumn, .. states, .. ends]);
     }
 
-    public void WriteRow(string run, double time, ReadOnlySpan<double> values) => StartRow(run, time, values).EndRow();
-
     public void WriteRows(string run, Forecast forecast)
     {
         var values = Blas.Flatten<double>(forecast.States);

@@ -1,7 +1,6 @@
 using System.Globalization;
 using KoopmanNet.Data;
 using KoopmanNet.Models;
-using KoopmanNet.Numerics;
 using KoopmanNet.Workflows.Runs;
 
 namespace KoopmanNet.Workflows.Use;
@@ -53,11 +52,21 @@ internal sealed class Prediction
     /// <summary>Writes the table, and returns every warning.</summary>
     public IReadOnlyList<string> Write(TextWriter output)
     {
+        ForecastRequest[] requests = [.. starts.Select(RequestOf)];
         var table = new ForecastTable(output, model.Columns, fileColumns, starts.Length, options.Intervals);
-        if (options is { Steps: { } steps, Intervals: false })
-            WriteInBlocks(table, steps);
-        else
-            WriteWhole(table);
+        table.WriteHeader();
+        double written = 0;
+        foreach (var (start, request) in starts.Zip(requests))
+        {
+            // One block of rows is held at a time, so the forecast may be far larger than memory.
+            foreach (var block in request.Blocks())
+            {
+                table.WriteRows(start.Run, block);
+                forecastWarnings.AddRange(block.Warnings);
+                written += block.States.Length;
+                reporter.Work("Forecasting", written / Numbers);
+            }
+        }
         reporter.Warn(forecastWarnings.Distinct().Take(MostWarnings));
         if (BeyondTraining() is { } warning)
             reporter.Warn(warning);
@@ -85,63 +94,10 @@ internal sealed class Prediction
             Intervals = options.Intervals,
         };
 
-    /// <summary>Holds one block of rows at a time, so the forecast may be far larger than memory.</summary>
-    private void WriteInBlocks(ForecastTable table, int steps)
-    {
-        ForecastChecks.RequireSteps(steps);
-        foreach (var start in starts.Where(start => start.Inputs is not null))
-        {
-            int rows = Math.Min(model.Parts.Layout.InputRows(steps), start.Inputs!.GetLength(0));
-            var inputs = Blas.Flatten<double>(start.Inputs)[..(rows * model.Columns.Inputs.Count)];
-            ForecastChecks.RequireInputs(model.Parts, inputs, batch: 1, steps);
-        }
-        forecastWarnings.AddRange(model.Power.Warnings([steps]));
-        if (model.Spectrum.Instability is { } instability)
-            forecastWarnings.Add(instability);
-
-        table.WriteHeader();
-        double written = 0;
-        foreach (var start in starts)
-        {
-            bool hasOverflowed = false;
-            Forecaster.InBlocks(model.Parts, start.State, steps, OptionsOf(start), (done, rows) =>
-            {
-                for (int row = 0; row < rows.Length / Channels; row++)
-                {
-                    double time = Forecaster.TimeOf(start.Time, done + row + 1, model.Dt);
-                    var states = rows.Slice(row * Channels, Channels);
-                    table.WriteRow(start.Run, time, states);
-                    if (hasOverflowed || Blas.IndexOfNonFinite(states) < 0)
-                        continue;
-                    hasOverflowed = true;
-                    forecastWarnings.Add($"The forecast overflows at index {time}.");
-                }
-                written += rows.Length;
-                reporter.Work("Forecasting", written / Numbers);
-            });
-        }
-    }
-
-    /// <summary>Intervals need every bag's forecast, and chosen indexes come in any order, so these are held whole.</summary>
-    private void WriteWhole(ForecastTable table)
-    {
-        double held = options.Intervals ? (3 * Numbers) + (Numbers / starts.Length * model.Members.Length) : Numbers;
-        MemoryLimit.Require(
-            sizeof(double) * held,
-            options.Intervals ? "A forecast with intervals" : "A forecast at chosen indexes",
-            "Ask for fewer, or for plain --steps, which are written as they are made."
-        );
-        Forecast[] forecasts = [.. starts.Select(Forecast)];
-        forecastWarnings.AddRange(forecasts.SelectMany(forecast => forecast.Warnings));
-        table.WriteHeader();
-        foreach (var (start, forecast) in starts.Zip(forecasts))
-            table.WriteRows(start.Run, forecast);
-
-        Forecast Forecast(ForecastStart start) =>
-            times is null
-                ? model.Predict(start.State, RowsEach, OptionsOf(start))
-                : model.Predict(start.State, times, OptionsOf(start));
-    }
+    private ForecastRequest RequestOf(ForecastStart start) =>
+        times is null
+            ? new(model, start.State, RowsEach, OptionsOf(start))
+            : new(model, start.State, times, OptionsOf(start));
 
     /// <summary>The warning, if it is due, that the model goes further in one stretch than it was trained to.</summary>
     private string? BeyondTraining()

@@ -1,5 +1,6 @@
 using KoopmanNet.Data;
 using KoopmanNet.Models;
+using KoopmanNet.Numerics;
 
 namespace KoopmanNet.Analysis;
 
@@ -106,9 +107,14 @@ internal sealed class LeadTimeScorer
             ReencodeEvery = options.ReencodeEvery,
         };
         int current = 0;
-        Forecaster.InBlocks(model.Parts, Layout.StateAt(run, start), steps, forecastOptions, AddBlock);
+        int done = 0;
+        foreach (var block in new ForecastRequest(model, Layout.StateAt(run, start), steps, forecastOptions).Blocks())
+        {
+            AddBlock(Blas.Flatten<double>(block.States));
+            done += block.Times.Count;
+        }
 
-        void AddBlock(int done, ReadOnlySpan<double> rows)
+        void AddBlock(ReadOnlySpan<double> rows)
         {
             int channels = Layout.Channels;
             int skipped = Math.Max(0, ranges[0].First - done - 1);

@@ -51,11 +51,11 @@ internal static class PlantedPlants
     /// <summary>Monomials of two channels, each first halved, beside two past inputs that stay as they are.</summary>
     public static KoopmanModel LiftedBesidePastInputs()
     {
-        var halved = new Scaling([0, 0], [0.5, 0.5], [0, 0]);
-        var lift = new Bypass(new(2, halved, new PolynomialLayer(2, 2, PolynomialBasis.Monomial)), passed: 2);
+        var halved = new Bypass(new Scaling([0, 0], [0.5, 0.5], [0, 0]), passed: 2);
+        var lift = new Bypass(new PolynomialLayer(2, 2, PolynomialBasis.Monomial), passed: 2);
         var k = Mat.Identity(8).Times(0.6).Plus(Planted.Normal(8, 8, 1), 0.05);
         var decoder = new Pipeline(8, new Dense(Planted.Normal(2, 8, 2).Times(0.3)));
-        var parts = Model(new(2, 1, 0, 2), new(4, lift), new(k, Planted.Normal(8, 1, 3)), decoder).Parts;
+        var parts = Model(new(2, 1, 0, 2), new(4, halved, lift), new(k, Planted.Normal(8, 1, 3)), decoder).Parts;
         return new(parts with { Observables = ObservableKind.Polynomial, FirstState = [1, 0.5, -0.25, 0.75] });
     }
 
