@@ -15,6 +15,11 @@ public sealed record ColumnNames
     /// <summary>The unit of the index and of dt, where it is known.</summary>
     public string? TimeUnit { get; init; }
 
+    /// <summary>
+    /// Where the index is dates: the date at index 0, in ISO 8601. The index counts <see cref="TimeUnit"/> from it.
+    /// </summary>
+    public string? TimeOrigin { get; init; }
+
     /// <summary>The column that tells runs apart, if the data has one.</summary>
     public string? Trajectory { get; init; }
 

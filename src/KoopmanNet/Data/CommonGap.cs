@@ -106,7 +106,9 @@ internal static class CommonGap
             for (int i = 0; i < stretch.Count; i++)
                 drift = Math.Max(drift, Math.Abs(stretch[i] - stretch[0] - (i * mean)));
         }
-        double uncertainty = (drift * stretches.Length / steps) + (1e-13 * mean);
+        // Stamps as large as Unix time are themselves rounded, to a quarter of a microsecond.
+        double rounding = 4 * stretches.Sum(stretch => Math.BitIncrement(stretch[^1]) - stretch[^1]);
+        double uncertainty = (((drift * stretches.Length) + rounding) / steps) + (1e-13 * mean);
         return (Shortest(mean, uncertainty / 2), drift);
     }
 

@@ -63,6 +63,7 @@ internal static class ModelReader
             Inputs = names["inputs"].Texts(Limits.Channels),
             Time = names["time"].OptionalText(),
             TimeUnit = names["time_unit"].OptionalText(),
+            TimeOrigin = names["time_origin"].OptionalText(),
             Trajectory = names["trajectory"].OptionalText(),
             Grid = GridFormat.Read(manifest["grid"], states.Length),
         };

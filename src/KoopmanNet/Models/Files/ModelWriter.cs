@@ -56,6 +56,8 @@ internal static class ModelWriter
         file.WriteTexts("inputs", columns.Inputs);
         json.WriteString("time", columns.Time);
         json.WriteString("time_unit", columns.TimeUnit);
+        if (columns.TimeOrigin is not null)
+            json.WriteString("time_origin", columns.TimeOrigin);
         json.WriteString("trajectory", columns.Trajectory);
         json.WriteEndObject();
         GridFormat.Write(json, columns.Grid);
