@@ -23,6 +23,15 @@ internal sealed class Notes
             return count == 1 ? message : $"{message} The like holds for {others}.";
         });
 
+    /// <summary>Counts one more of a kind that has been worded already, or returns false.</summary>
+    public bool TryCountAgain(string kind)
+    {
+        if (!kinds.TryGetValue(kind, out var note))
+            return false;
+        kinds[kind] = (note.Word, note.Count + 1);
+        return true;
+    }
+
     /// <summary>Counts a finding. The first one's wording is kept, and is given the total.</summary>
     public void Count(string kind, Func<long, string> word, long count = 1) =>
         kinds[kind] = kinds.TryGetValue(kind, out var note) ? (note.Word, note.Count + count) : (word, count);

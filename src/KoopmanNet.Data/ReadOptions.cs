@@ -46,6 +46,30 @@ public sealed record ReadOptions
     /// <summary>How to read a date such as 01/02/2024, where no date in the file settles it.</summary>
     public DateOrder? DateOrder { get; init; }
 
+    /// <summary>Numbers that stand for no reading, such as -9999. They count as empty cells.</summary>
+    public IReadOnlyList<double>? Missing { get; init; }
+
+    /// <summary>Words that stand for no reading, such as "Bad", whatever their case.</summary>
+    public IReadOnlyList<string>? MissingWords { get; init; }
+
+    /// <summary>For a file with a row for each reading: the column that says what was read. Each tag becomes a column.</summary>
+    public string? Tag { get; init; }
+
+    /// <summary>The column of the readings that <see cref="Tag"/> names.</summary>
+    public string? Value { get; init; }
+
+    /// <summary>The unit in which a numeric index is written: ns, us, ms, s, min, h or d. It is converted to seconds.</summary>
+    public string? TimeUnit { get; init; }
+
+    /// <summary>Says that the index is dates, and which days count.</summary>
+    public CalendarKind? Calendar { get; init; }
+
+    /// <summary>Puts each run on an even grid with this step. States are interpolated, and inputs are held.</summary>
+    public double? Resample { get; init; }
+
+    /// <summary>Set in a trial reading, which records here what a key could settle.</summary>
+    internal Suspects? Suspects { get; init; }
+
     /// <summary>The columns of the model that the file is read for, if it is.</summary>
     internal ColumnNames? Model { get; init; }
 
@@ -55,6 +79,44 @@ public sealed record ReadOptions
 
     internal void Validate()
     {
+        ValidateValues();
+        KoopmanException.Require(
+            Tag is null == Value is null,
+            Tag is null ? "data.value" : "data.tag",
+            "tag names the column that says what each row measures, and value the column of the readings. Set both."
+        );
+        KoopmanException.Require(
+            Tag is null || RunLength is null,
+            "data.run_length",
+            "With tag, the rows of a run are not counted. Tell the runs apart with trajectory instead."
+        );
+        RequireTime(Resample, "resample");
+        RequireTime(TimeUnit, "time_unit");
+        RequireTime(Calendar, "calendar");
+
+        void RequireTime(object? value, string key) =>
+            KoopmanException.Require(
+                value is null || Time is not null || Model is not null,
+                "data." + key,
+                $"{key} works on the index, and none is named. Set data.time to the column that holds it."
+            );
+    }
+
+    /// <summary>Checks what is set, but not yet that what it needs is set too.</summary>
+    internal void ValidateValues()
+    {
+        KoopmanException.Require(
+            Resample is null || (Resample > 0 && double.IsFinite(Resample.Value)),
+            "data.resample",
+            $"resample is {Resample}, but must be the step of the grid, a positive number."
+        );
+        KoopmanException.Require(
+            TimeUnit is null || Durations.Find(TimeUnit) is not null,
+            "data.time_unit",
+            $"time_unit is {Wording.Quote(TimeUnit)}, but must be one of {Durations.Names}."
+        );
+        if (Calendar is { } calendar)
+            KoopmanException.RequireDefined(calendar, "data.calendar");
         KoopmanException.Require(
             Dt is null || (Dt > 0 && double.IsFinite(Dt.Value)),
             "data.dt",

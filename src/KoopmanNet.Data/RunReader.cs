@@ -55,7 +55,7 @@ internal sealed class RunReader(IReadOnlyList<string> paths, ReadOptions options
     /// interleaved runs alternate. A piece may have a single row. After a missing value the next piece does not
     /// continue. Gaps in the index are not looked at. Nothing is sorted, so an index that goes back within a run is
     /// refused. Otherwise the rows, times and warnings are those of <see cref="ReadAll"/>. For a second pass, make a
-    /// new reader.
+    /// new reader. A table that is resampled or in long format is held whole.
     /// </para>
     /// </summary>
     public IEnumerable<RunPiece> Stream(int file)
@@ -82,12 +82,13 @@ internal sealed class RunReader(IReadOnlyList<string> paths, ReadOptions options
     {
         bool hasRows = false;
         string? firstMissing = null;
-        foreach (var table in Formats.Open(path, options, notes))
+        foreach (var stored in Formats.Open(path, options, notes))
         {
+            var table = LongFormat.Widen(stored, options, notes);
             var reading = new TableReading(table, columns.Choose(table), options, notes);
             Columns ??= columns.Names;
             var reader = new TableReader(reading, RunPrefix(path, table), runCount, refusesMissing: ReadsInputs);
-            foreach (var piece in whole ? reader.ReadWhole() : reader.ReadBlocks())
+            foreach (var piece in whole || reader.Resamples ? reader.ReadWhole() : reader.ReadBlocks())
             {
                 hasRows = true;
                 if (reader.IsInterleaved)
@@ -101,13 +102,21 @@ internal sealed class RunReader(IReadOnlyList<string> paths, ReadOptions options
             throw NoRows(path, firstMissing);
     }
 
-    private static KoopmanException NoRows(string path, string? firstMissing)
+    private KoopmanException NoRows(string path, string? firstMissing)
     {
+        if (firstMissing is null && options.Resample is not null)
+        {
+            return new(
+                $"In {path} there is no time at which every column has begun and none has ended, so resampling "
+                    + "leaves no rows. Leave the odd columns out with data.states."
+            );
+        }
         if (firstMissing is null)
             return new($"{path} has no rows of numbers. Check that it is the file that you mean.");
         return new(
             $"Every row of {path} has an empty or NaN cell, the first {firstMissing}. "
-                + "Fill the cells in, or leave that column out with data.states."
+                + "Fill the cells in, leave that column out with data.states, "
+                + "or if the columns are read at different times, set data.resample."
         );
     }
 

@@ -35,6 +35,9 @@ internal sealed class TableReader
     /// <inheritdoc cref="MissingCells.FirstPlace"/>
     public string? FirstMissing => missing.FirstPlace;
 
+    /// <summary>Whether the rows are put on an even grid, for which the whole table must be held.</summary>
+    public bool Resamples => reading.Options.Resample is not null && reading.Roles.Time is not null;
+
     /// <summary>Holds the whole table, which can then be sorted.</summary>
     public IEnumerable<RunPiece> ReadWhole()
     {
@@ -47,7 +50,7 @@ internal sealed class TableReader
     /// <summary>Holds one block at a time.</summary>
     public IEnumerable<RunPiece> ReadBlocks()
     {
-        foreach (var block in reading.Table.Read(reading.Roles, labels))
+        foreach (var block in CleanBlocks.Read(reading, labels))
         {
             foreach (var piece in ToPieces([block], isWhole: false))
                 yield return piece;
@@ -71,7 +74,8 @@ internal sealed class TableReader
         ReadLimits.RequireMemory(table.ExpectedRows * bytesPerRow, table.Name);
 
         List<RowBlock> blocks = [];
-        foreach (var block in table.Read(inPlace ? roles with { BlockRows = (int)table.ExpectedRows } : roles, labels))
+        var blockRoles = inPlace ? roles with { BlockRows = (int)table.ExpectedRows } : roles;
+        foreach (var block in CleanBlocks.Read(reading with { Roles = blockRoles }, labels))
         {
             long rows = block.First + block.Count;
             if (Math.Max(rows, table.ExpectedRows) > ReadLimits.Numbers)
@@ -89,11 +93,17 @@ internal sealed class TableReader
         var store = new RowStore(blocks, reading.Table.Locator());
         rowsSeen += store.Count;
         var groups = Clean(store, isWhole);
+        if (Resamples)
+            groups = groups.ConvertAll(group => Resampler.Resample(reading, group, missing));
         if (IsAtModelsStep(groups))
             cutter.Every = 1;
         List<RunPiece> pieces = [];
         foreach (var group in groups)
+        {
+            if (cutter.Every > 1 && reading.Roles.Inputs.Length > 0)
+                SkippedInputs.Count(reading, group, cutter.Every);
             cutter.Cut(group, keepGaps: isWhole && reading.IsForModel, pieces);
+        }
         return pieces;
     }
 

@@ -17,10 +17,14 @@ internal static class Wording
         return text.Length > Longest ? $"'{printable}...'" : $"'{printable}'";
     }
 
+    /// <summary>A name without the control characters that a terminal would obey. Tabs become spaces.</summary>
+    public static string Printable(string name) =>
+        name.Any(char.IsControl) ? string.Concat(name.Replace('\t', ' ').Where(c => !char.IsControl(c))) : name;
+
     public static string List(IEnumerable<string> items, int most = 12)
     {
         var all = items.ToList();
-        return string.Join(", ", all.Take(most)) + (all.Count > most ? $" and {all.Count - most} more" : "");
+        return Printable(string.Join(", ", all.Take(most))) + (all.Count > most ? $" and {all.Count - most} more" : "");
     }
 
     public static string Names(IEnumerable<string> names) => List(names.Select(name => Quote(name)));

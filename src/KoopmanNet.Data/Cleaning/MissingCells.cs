@@ -46,9 +46,14 @@ internal sealed class MissingCells(TableReading reading)
         string place = FirstPlace;
         if (AreRefused)
             throw new KoopmanException($"The cell {place}, is empty or NaN. Give every input a value at every step.");
+        string remedy =
+            roles.Time is not null && reading.Options.Resample is null
+                ? " If that column is read less often than the others, data.resample interpolates it."
+                : "";
         reading.Notes.Count("missing", count =>
             $"{Wording.Count(count, "row has", "rows have")} an empty or NaN cell, the first {place}. "
             + "Runs are split there, and no rows are paired across a split."
+            + remedy
         );
     }
 

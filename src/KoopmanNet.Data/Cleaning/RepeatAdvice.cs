@@ -15,7 +15,10 @@ internal static class RepeatAdvice
             return advice;
         if (reading.Roles.Run is not null)
             return "Remove one of the rows, or give each run an id of its own.";
-        return "If the file holds several runs, set data.trajectory or data.run_length; if not, remove one of the rows.";
+        return "If the file holds several runs, set data.trajectory or data.run_length. "
+            + "If each row is one sensor's reading, set data.tag and data.value. "
+            + "If the stamps are too coarse to tell the rows apart, remove that column and set data.dt. "
+            + "Otherwise remove one of the rows.";
     }
 
     /// <summary>The advice where a column seems to tell such rows apart, or null where none does.</summary>
@@ -28,6 +31,9 @@ internal static class RepeatAdvice
             return $"If the file holds several runs, set data.trajectory to {table.Header.List([run])}; "
                 + "if not, remove the repeated rows.";
         }
+        var free = others.Where(column => column != roles.Run);
+        if (reading.Options.Tag is null && LongFormat.Candidates(table.Header, free).ToArray() is [var columns, ..])
+            return LongFormat.Advice(table.Header, columns);
         return null;
     }
 }

@@ -59,7 +59,7 @@ internal sealed class PieceBuilder(TableReading reading, RunLabels labels, strin
         string name = string.Join(':', parts.Where(part => !string.IsNullOrEmpty(part)));
         if (run.Parts > 1)
             name = $"{name} (part {run.Parts})".TrimStart();
-        return name.Length == 0 ? null : name;
+        return name.Length == 0 ? null : Wording.Printable(name);
     }
 
     private Trajectory ToTrajectory(RunRows group, long firstStep, List<long>? steps)

@@ -26,6 +26,7 @@ internal sealed class ColumnChooser(ReadOptions options, Notes notes)
         if (NeedsTime)
             warnings.CheckTime();
         warnings.CheckRun();
+        warnings.CheckStates();
         Names ??= NamesOf(table, roles);
         WarnOfOtherUnit(table, roles);
         last = (table, roles);
@@ -66,13 +67,22 @@ internal sealed class ColumnChooser(ReadOptions options, Notes notes)
 
     private Roles AsAsked(Table table)
     {
-        int? time = table.Column(options.Time, "data.time");
+        int? time = table.Column(options.Time, "data.time") ?? OwnIndex(table.Header);
         int? run = table.Column(options.Trajectory, "data.trajectory");
         int[] inputs = table.Columns(options.Inputs ?? [], "data.inputs");
         if (options.States is { Count: > 0 })
             return new(time, run, table.Columns(options.States, "data.states"), inputs);
-        var rest = Enumerable.Range(0, table.Header.Width).Where(column => column != time && column != run);
+        var rest = Enumerable
+            .Range(0, table.Header.Width)
+            .Where(column => column != time && column != run && column != table.Header.OwnIndex);
         return new(time, run, DefaultStates(table, [.. rest.Except(inputs)]), inputs);
+    }
+
+    /// <summary>The time that the format declares, unless the user gives a step or another role instead.</summary>
+    private int? OwnIndex(Header header)
+    {
+        bool isFree = header.OwnIndex is { } own && !options.Named.SelectMany(header.Find).Contains(own);
+        return isFree && options.Dt is null ? header.OwnIndex : null;
     }
 
     /// <summary>The columns of numbers among those with no other role.</summary>
@@ -101,15 +111,24 @@ internal sealed class ColumnChooser(ReadOptions options, Notes notes)
                 $"In {table.Name}, {table.Header.List(leftOut)} {(leftOut.Length == 1 ? "starts" : "start")} "
                     + $"with text or empty cells, not numbers, and {Wording.Is(leftOut.Length)} left out. "
                     + "Set data.states to choose the columns."
+                    + HintAtWords(table.Header, leftOut)
             );
         }
         return states;
     }
 
+    private static string HintAtWords(Header header, int[] leftOut)
+    {
+        int[] readable = [.. leftOut.Where(header.HoldsValues)];
+        return readable.Length == 0
+            ? ""
+            : $" Named there or in data.inputs, {header.List(readable)} would be read as numbers.";
+    }
+
     private Roles ByNamesOf(Table earlier, Table table)
     {
         var roles = new Roles(
-            table.Column(options.Time, "data.time"),
+            table.Column(options.Time ?? Names!.Time, "data.time"),
             table.Column(options.Trajectory, "data.trajectory"),
             table.Columns(Names!.States, "data.states"),
             table.Columns(Names.Inputs, "data.inputs")
@@ -148,20 +167,25 @@ internal sealed class ColumnChooser(ReadOptions options, Notes notes)
     private ColumnNames NamesOf(Table table, Roles roles)
     {
         var model = options.Model;
-        string NameOf(int column) => table.Header.Names[column];
+        var index = IndexOf(table, roles);
+        string NameOf(int column) => Wording.Printable(table.Header.Names[column]);
         return new()
         {
             States = model?.States ?? [.. roles.States.Select(NameOf)],
             Inputs = model is not null && roles.Inputs.Length > 0 ? model.Inputs : [.. roles.Inputs.Select(NameOf)],
             Time = roles.Time is { } time ? model?.Time ?? NameOf(time) : null,
-            TimeUnit = roles.Time is { } index ? table.TimeUnit(index) : null,
+            TimeUnit = index?.Unit is { } unit ? Wording.Printable(unit) : null,
+            TimeOrigin = index?.Origin,
             Trajectory = roles.Run is { } run ? model?.Trajectory ?? NameOf(run) : null,
         };
     }
 
+    private TableIndex? IndexOf(Table table, Roles roles) =>
+        roles.Time is { } time ? TableIndex.Of(table, time, options) : null;
+
     private void WarnOfOtherUnit(Table table, Roles roles)
     {
-        string? unit = roles.Time is { } time ? table.TimeUnit(time) : null;
+        string? unit = IndexOf(table, roles)?.Unit;
         string? expected = options.Model?.TimeUnit ?? Names!.TimeUnit;
         if (unit is null || expected is null || unit == expected)
             return;

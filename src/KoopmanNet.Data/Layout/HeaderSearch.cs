@@ -58,13 +58,17 @@ internal sealed class HeaderSearch(FirstRows first, ReadOptions options, Notes n
         var index = new NameIndex(candidate.Names);
         return (
             AskedFor: wanted.Count(name => index.Find(name).Count > 0),
-            Words: !candidate.Row.HasValue,
+            Words: !candidate.Row.HasValue || NumbersItsChannels(candidate),
             NotUnits: isFirst || !CellText.AreUnits(candidate.Names),
             NotComment: !candidate.Row.IsComment,
             Distinct: candidate.Names.Distinct().Count() == candidate.Names.Length,
             Nearness: candidate.Place
         );
     }
+
+    /// <summary>An oscilloscope may call its channels 1 and 2, beside a time and above a row of units.</summary>
+    private bool NumbersItsChannels(Candidate candidate) =>
+        LookAlikes.IsTimeName(candidate.Names[0]) && CellText.AreUnits(rows[candidate.Place + 1].Cells);
 
     private bool IsMeantAsData(TextRow row) =>
         !row.IsComment && (first.CountValues(row) > 0 || row.Cells.All(cell => NumberText.IsMissing(cell)));

@@ -11,7 +11,7 @@ internal static partial class LookAlikes
     // Values alone are a reason only in the columns where people put such things.
     private const int LeadingColumns = 3;
 
-    private const int MostColumns = 1000;
+    public const int MostColumns = 1000;
 
     // An index has about this share of steps forward at least, since it may start again for each run.
     private const double RisingShare = 0.8;
@@ -21,8 +21,10 @@ internal static partial class LookAlikes
     {
         None,
         CountsRows,
+        RisingStamps,
         EvenSteps,
         Dates,
+        NamedDates,
         Name,
     }
 
@@ -45,7 +47,12 @@ internal static partial class LookAlikes
 
     public static bool IsTimeName(string name) => TimeName().IsMatch(NameIndex.Bare(name));
 
-    public static bool IsInputName(string name) => InputName().IsMatch(NameIndex.Bare(name));
+    /// <summary>Whether a name has a word for time in it, as "header.stamp" and "uptime_ms" do.</summary>
+    public static bool MentionsTime(string name) => IsTimeName(name) || TimeWord().IsMatch(NameIndex.Bare(name));
+
+    /// <summary>Whether a column is like an index only in that it goes up by 1.</summary>
+    public static bool OnlyCountsRows(Table table, int column) =>
+        EvidenceOfTime(table, column) == TimeEvidence.CountsRows;
 
     private static bool IsRunName(string name) => RunName().IsMatch(NameIndex.Bare(name));
 
@@ -53,10 +60,13 @@ internal static partial class LookAlikes
     {
         var kind = table.Header.Kinds[column];
         string name = table.Header.Names[column];
-        if (kind == ColumnKind.Date)
-            return TimeEvidence.Dates;
         bool named = IsTimeName(name);
-        if (kind is not (ColumnKind.Number or ColumnKind.RowLabel) || (!named && column >= LeadingColumns))
+        if (kind == ColumnKind.Date)
+            return named ? TimeEvidence.NamedDates : TimeEvidence.Dates;
+        bool isDuration = table.Header.CellUnits.GetValueOrDefault(column) == "s";
+        bool isStamp = isDuration || (table.Header.HasNames && MentionsTime(name));
+        bool isNumeric = isDuration || kind is ColumnKind.Number or ColumnKind.RowLabel;
+        if (!isNumeric || (!named && !isStamp && column >= LeadingColumns))
             return TimeEvidence.None;
 
         double[] values = table.Sample(column);
@@ -71,8 +81,8 @@ internal static partial class LookAlikes
             return TimeEvidence.None;
         double median = rises[rises.Length / 2];
         if (rises.Count(rise => Math.Abs(rise - median) <= 1e-6 * median) < enough)
-            return TimeEvidence.None;
-        return median == 1 ? TimeEvidence.CountsRows : TimeEvidence.EvenSteps;
+            return isStamp && rises.Length >= enough ? TimeEvidence.RisingStamps : TimeEvidence.None;
+        return median == 1 && !isStamp ? TimeEvidence.CountsRows : TimeEvidence.EvenSteps;
     }
 
     private static bool IsRun(Table table, int column)
@@ -81,7 +91,8 @@ internal static partial class LookAlikes
         bool named = IsRunName(table.Header.Names[column]);
         if (kind == ColumnKind.Text)
             return named;
-        if (kind != ColumnKind.Number || (!named && column > 0))
+        bool couldBeUnnamedId = column == 0 && !MentionsTime(table.Header.Names[column]);
+        if (kind != ColumnKind.Number || !(named || couldBeUnnamedId))
             return false;
         double[] values = table.Sample(column);
         if (!values.All(double.IsInteger))
@@ -95,12 +106,12 @@ internal static partial class LookAlikes
 
     [GeneratedRegex(
         "^(t|(elapsed|sim)?time(stamp|step)?(s|ms|us|sec|seconds|min|h)?|date(time)?|step|seconds|secs?|elapsed"
-            + "|zeit|temps|tiempo|tempo)$"
+            + "|xaxis|xvalue|zeit|temps|tiempo|tempo)$"
     )]
     private static partial Regex TimeName();
 
-    [GeneratedRegex("^(u|(input|control|action|torque|force|command|cmd|setpoint|throttle)[0-9]*)$")]
-    private static partial Regex InputName();
+    [GeneratedRegex(@"time|stamp|epoch|clock|^(utc|unix|millis|micros|ticks?|t[mun]?s|tsec)$|(^|\.)(n|nano|u)?secs?$")]
+    private static partial Regex TimeWord();
 
     [GeneratedRegex(
         "^((run|traj|trajectory|episode|trial|experiment|case|series|sequence|track|sim|simulation|batch|subject)"

@@ -85,10 +85,15 @@ internal sealed partial class NameRow(FirstRows first, TextRow row)
     /// <summary>Names after the first may be numbers, such as positions.</summary>
     private bool IsWordThenNumbers(string[] names) =>
         !row.IsComment
-        && first.Width > 2
+        && (first.Width > 2 || IsTimeAboveUnits(names[0]))
         && char.IsLetter(names[0][0])
         && !NumberText.IsMissing(names[0])
         && !CellText.IsValue(names[0]);
+
+    private bool IsTimeAboveUnits(string name) =>
+        LookAlikes.IsTimeName(name)
+        && first.Rows.Find(other => other.Line > row.Line) is { } below
+        && CellText.AreUnits(below.Cells);
 
     [GeneratedRegex(@"\s{2,}|\t")]
     private static partial Regex WideGap();

@@ -3,6 +3,8 @@ namespace KoopmanNet.Data;
 /// <summary>Warns of columns that seem to have another role than the one that they were given.</summary>
 internal sealed class RoleWarnings(TableReading reading)
 {
+    private const int MostCheckedColumns = 100;
+
     private readonly Table table = reading.Table;
     private readonly Roles roles = reading.Roles;
     private readonly ReadOptions options = reading.Options;
@@ -11,7 +13,17 @@ internal sealed class RoleWarnings(TableReading reading)
     /// <summary>Warns of an index that was not named as that.</summary>
     public void CheckTime()
     {
-        if (roles.Time is not null || LookAlikes.Time(table, UnnamedColumns()) is not { } column)
+        if (roles.Time is not null)
+            return;
+        if (options.Dt is null && table.Header.StatedStep is { } stated)
+        {
+            reading.Notes.Add(
+                "stated step",
+                $"Line {stated.Line} of {table.Name} gives a step of {stated.Seconds:G6} s, which is not used, "
+                    + "so rows are taken as 1 apart. Set data.dt to use it."
+            );
+        }
+        if (LookAlikes.Time(table, UnnamedColumns()) is not { } column)
             return;
         string effect = isUsed[column] ? "it is read as a state" : "rows are taken as dt apart";
         reading.Notes.Add("time", $"{Finding(column, "time", effect)} {Advice(column, "data.time", options.Time)}");
@@ -30,6 +42,38 @@ internal sealed class RoleWarnings(TableReading reading)
         string effect = (isUsed[column] ? "it is read as a state, and " : "") + "all rows are taken as one run";
         string advice = Advice(column, "data.trajectory", options.Trajectory);
         reading.Notes.Add("run", $"{Finding(column, "a run id", effect)} {advice}");
+    }
+
+    /// <summary>Warns of states by default that seem to be a logger's counters, or the values of many tags.</summary>
+    public void CheckStates()
+    {
+        var header = table.Header;
+        if (options.States is { Count: > 0 } || !header.HasNames || header.Width > MostCheckedColumns)
+            return;
+        if (options.Tag is null && LongFormat.Candidates(header, UnnamedColumns()).ToArray() is [var columns, ..])
+        {
+            reading.Notes.Add(
+                "tags",
+                $"All values in {header.List([columns.Value])} of {table.Name} are read as one state. "
+                    + LongFormat.Advice(header, columns)
+            );
+        }
+        // An index and a run id that were not named have warnings of their own.
+        int? time = roles.Time ?? LookAlikes.Time(table, UnnamedColumns());
+        int[] suspects =
+        [
+            .. roles.States.Where(column =>
+                column != time && Bookkeeping.Describe(header.Names[column], table.Sample(column)) is not null
+            ),
+        ];
+        if (suspects.Length > 0 && suspects.Length < roles.States.Length)
+        {
+            reading.Notes.Add(
+                "bookkeeping",
+                $"In {table.Name}, {header.List(suspects)} {Wording.Is(suspects.Length)} among the states, but "
+                    + "may only count rows or tell the time. List the measured columns in data.states."
+            );
+        }
     }
 
     /// <summary>The columns that are left out, or are states only by default.</summary>

@@ -17,7 +17,12 @@ internal sealed class TableHead
         FirstLine = first.Rows[found.DataStart].Line;
         Data = [.. data.Select(row => row.Cells)];
         NameCells = found.Names ?? [];
-        Header = Columns(found.Names, first.Width, data) with { Units = found.Units?.Cells ?? [] };
+        Header = WithWordsAndUnits(Columns(found.Names, first.Width, data), data) with
+        {
+            Units = found.Units?.Cells ?? [],
+            OwnIndex = source.OwnIndex,
+            StatedStep = StatedStep.Find(first.Rows.Take(found.DataStart)),
+        };
         NoteTitles(first, found, notes);
     }
 
@@ -57,6 +62,30 @@ internal sealed class TableHead
             names[column] = name.Length > 0 ? name : Reserve(fallback, taken);
         }
         return new(names, kinds, HasNames: written is not null);
+    }
+
+    /// <summary>Finds the columns of text that can be read as numbers all the same.</summary>
+    private static Header WithWordsAndUnits(Header header, TextRow[] data)
+    {
+        for (int column = 0; column < header.Width; column++)
+        {
+            if (header.Kinds[column] is not (ColumnKind.Text or ColumnKind.Date))
+                continue;
+            // "2 days" is a stamp too, but "0.5 days" is not.
+            bool areStamps = data.All(row => Stamp.Parse(row[column]) is not null || NumberText.IsMissing(row[column]));
+            if (areStamps)
+                continue;
+            if (ColumnKinds.CellUnit(data, column) is { } unit)
+            {
+                header.Kinds[column] = ColumnKind.Text;
+                header.CellUnits[column] = unit;
+            }
+            else if (ColumnKinds.IsSwitch(data, column))
+            {
+                header.Switches.Add(column);
+            }
+        }
+        return header;
     }
 
     private static string Reserve(string name, HashSet<string> taken)

@@ -1,3 +1,5 @@
+using System.Globalization;
+
 namespace KoopmanNet.Data;
 
 /// <summary>
@@ -6,17 +8,18 @@ namespace KoopmanNet.Data;
 /// </summary>
 internal sealed class FileSurvey
 {
-    private const double SecondsPerMonth = 30 * 86400;
+    private const double SecondsPerMonth = 30 * Durations.Day;
 
     private readonly string[] paths;
-    private readonly List<string> findings = [];
+    private readonly Guesses guesses;
+    private Trajectories? data;
 
     /// <summary>Reads the files, with guesses from the first of them.</summary>
     public FileSurvey(IReadOnlyList<string> paths, ReadOptions given)
     {
-        given.Validate();
+        given.ValidateValues();
         this.paths = [.. paths.Select(path => FilePatterns.Split(path).File)];
-        Options = given;
+        guesses = new(given) { IsOnlyTable = paths.Count == 1 };
         var (name, part) = FilePatterns.Split(paths[0]);
         Data = DataFile.Guard(name, () =>
         {
@@ -24,76 +27,136 @@ internal sealed class FileSurvey
             ChooseArrays(file, part ?? given.Variable);
             ChooseSheet(file, part ?? given.Sheet);
             ChooseColumns();
-            return Read();
+            return ChooseCleaning();
         });
     }
 
     /// <summary>The given options, with the guesses filled in.</summary>
-    public ReadOptions Options { get; private set; }
+    public ReadOptions Options => guesses.Options;
 
     /// <summary>The files, as <see cref="Options"/> reads them.</summary>
     public Trajectories Data { get; }
 
     /// <summary>The reasons for the guesses, and what else could have been chosen.</summary>
-    public IReadOnlyList<string> Findings => findings;
+    public IReadOnlyList<string> Findings => guesses.Findings;
 
     private void ChooseArrays(DataFile file, string? asked)
     {
         using var catalogue = Formats.Catalogue(file);
         if (catalogue is not null)
-            Options = ArraySurvey.Choose(catalogue, Options with { Variable = asked }, findings);
+            guesses.Options = ArraySurvey.Choose(catalogue, Options with { Variable = asked }, guesses.Findings);
     }
 
     private void ChooseSheet(DataFile file, string? asked)
     {
         var sheets = Formats.Sheets(file);
         if (sheets.Count > 0)
-            Options = Options with { Sheet = asked ?? sheets[0] };
+            guesses.Options = Options with { Sheet = asked ?? sheets[0] };
         if (sheets.Count > 1 && asked is null)
         {
-            findings.Add(
+            guesses.Findings.Add(
                 $"The first sheet with numbers is read, of {Wording.Names(sheets)}. "
                     + "If each is a run, set data.sheet to '*'."
             );
         }
     }
 
+    /// <summary>The table is opened anew after each step, since the options decide how its cells are read.</summary>
     private void ChooseColumns()
     {
-        using var tables = Formats.Open(paths[0], Options, new Notes()).GetEnumerator();
-        if (tables.MoveNext())
-            Options = new ColumnSurvey(tables.Current, Options, findings).Choose();
-    }
-
-    private Trajectories Read()
-    {
+        WithFirstTable(Options, table =>
+        {
+            var runs = new RunSurvey(table, guesses);
+            runs.ChooseRunColumn();
+            new TimeSurvey(table, guesses).ChooseColumn(runs.CanSpare);
+            runs.ChooseTags();
+        });
         try
         {
-            return TrajectoryFile.Read(paths, Options);
+            WithFirstTable(Options, table => new TimeSurvey(table, guesses).ChooseCalendar());
         }
         catch (KoopmanException e) when (e.Setting == "data.date_order")
         {
-            return ReadWithClosestDates();
+            ChooseDateOrder();
+            WithFirstTable(Options, table => new TimeSurvey(table, guesses).ChooseCalendar());
         }
+        Options.Validate();
+        WithFirstTable(Options, table =>
+        {
+            new RunSurvey(table, guesses).ChooseRunEnds();
+            ChannelSurvey.Choose(LongFormat.Widen(table, Options, new Notes()), guesses);
+        });
     }
 
-    private Trajectories ReadWithClosestDates()
+    private void WithFirstTable(ReadOptions options, Action<Table> look)
     {
-        var best = Enum.GetValues<DateOrder>()
-            .Select(order => (Order: order, Data: TrajectoryFile.Read(paths, Options with { DateOrder = order })))
-            .MinBy(reading => Seconds(reading.Data));
-        Options = Options with { DateOrder = best.Order };
-        findings.Add(
+        using var tables = Formats.Open(paths[0], options with { Suspects = new() }, new Notes()).GetEnumerator();
+        if (!tables.MoveNext())
+            return;
+        guesses.IsOnlyTable &= tables.Current.RunName is null;
+        look(tables.Current);
+    }
+
+    private void ChooseDateOrder() =>
+        guesses.Make(
+            Options with
+            {
+                DateOrder = Enum.GetValues<DateOrder>().MinBy(SecondsSpanned),
+            },
             "The dates could have the day or the month first. "
                 + "The order that puts them closer together is a guess: check data.date_order."
         );
-        return best.Data;
+
+    private double SecondsSpanned(DateOrder order)
+    {
+        double seconds = 0;
+        WithFirstTable(Options with { DateOrder = order }, table =>
+        {
+            int time = table.Column(Options.Time, "data.time")!.Value;
+            var blocks = table.Read(new Roles(time, Run: null, [], []), new RunLabels());
+            double[] times = [.. blocks.SelectMany(block => block.Times!.Take(block.Count)).Where(double.IsFinite)];
+            seconds = Statistics.Steps(times).Sum(Math.Abs);
+            seconds *= table.TimeUnit(time) == CalendarUnits.Month ? SecondsPerMonth : 1;
+        });
+        return seconds;
     }
 
-    /// <summary>About how long the runs last, in all.</summary>
-    private static double Seconds(Trajectories data)
+    /// <summary>Reads all the files on trial, settles what that turns up, and reads them again if need be.</summary>
+    private Trajectories ChooseCleaning()
     {
-        double length = data.Sum(run => run.T![^1] - run.T[0]);
-        return data.Columns.TimeUnit == "month" ? length * SecondsPerMonth : length;
+        var suspects = new Suspects();
+        var tried = Options;
+        Read(Options with { Suspects = suspects });
+        if (BusinessDaySurvey.Choose(data!, guesses))
+            Read(Options with { Suspects = suspects });
+        RateSurvey.Choose(data!, suspects.HasRepeatedTimes, guesses);
+        ChooseMissing(suspects);
+        if (!ReferenceEquals(Options, tried) || suspects.HasRepeatedTimes)
+            Read(Options);
+        return data!;
+    }
+
+    private void Read(ReadOptions options)
+    {
+        // There may not be room for two copies.
+        data = null;
+        data = TrajectoryFile.Read(paths, options);
+    }
+
+    private void ChooseMissing(Suspects suspects)
+    {
+        // A list that the user gave is complete, even if it is empty.
+        if (Options.Missing is not null || suspects.Codes.Count + suspects.Words.Count == 0)
+            return;
+        var codes = suspects.Codes.Select(code => code.ToString(CultureInfo.InvariantCulture));
+        string[] all = [.. codes, .. suspects.Words.Select(word => Wording.Quote(word))];
+        guesses.Make(
+            Options with
+            {
+                Missing = [.. suspects.Codes],
+                MissingWords = [.. suspects.Words],
+            },
+            $"{Wording.List(all)} {Wording.Is(all.Length)} taken to mean that there was no reading: check data.missing."
+        );
     }
 }

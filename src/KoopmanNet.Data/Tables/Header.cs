@@ -30,6 +30,18 @@ internal sealed partial record Header(string[] Names, ColumnKind[] Kinds, bool H
     /// <summary>Names that stand for several columns: an array, or both parts of a complex channel.</summary>
     public Dictionary<string, int[]> Groups { get; init; } = [];
 
+    /// <summary>The columns of text that hold only words such as ON and OFF.</summary>
+    public HashSet<int> Switches { get; init; } = [];
+
+    /// <summary>The columns of text that hold numbers with a unit in each cell, and their base units.</summary>
+    public Dictionary<int, string> CellUnits { get; init; } = [];
+
+    /// <summary>The column that the file's own format declares to be the time, in seconds.</summary>
+    public int? OwnIndex { get; init; }
+
+    /// <summary>The time between rows, where a setting above the data gives it.</summary>
+    public StatedStep? StatedStep { get; init; }
+
     public int Width => Names.Length;
 
     /// <summary>The columns that a name could mean, of the closest kind of match that there is.</summary>
@@ -37,9 +49,17 @@ internal sealed partial record Header(string[] Names, ColumnKind[] Kinds, bool H
 
     public bool Has(string? name) => name is not null && Find(name).Count > 0;
 
-    /// <summary>The unit from the row of units, or else from the end of the name.</summary>
+    /// <summary>Whether a column can be read as numbers.</summary>
+    public bool HoldsValues(int column) =>
+        Kinds[column] == ColumnKind.Number || Switches.Contains(column) || CellUnits.ContainsKey(column);
+
+    /// <summary>The unit from the cells, the format, the row of units or the end of the name.</summary>
     public string? Unit(int column)
     {
+        if (CellUnits.TryGetValue(column, out string? inCells))
+            return inCells;
+        if (column == OwnIndex)
+            return "s";
         string unit = Units.ElementAtOrDefault(column)?.Trim('[', ']', '(', ')', ' ')
             ?? UnitEnding().Match(Names[column]).Groups[1].Value;
         return unit is "" or "-" ? null : unit;

@@ -56,6 +56,7 @@ internal sealed class NameIndex(IReadOnlyList<string> names)
 
     private static bool IsIgnored(char c) =>
         char.IsWhiteSpace(c)
+        || char.IsControl(c)
         || c is '_' or '-'
         || char.GetUnicodeCategory(c) is UnicodeCategory.NonSpacingMark or UnicodeCategory.Format;
 }

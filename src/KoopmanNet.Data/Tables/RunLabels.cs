@@ -12,6 +12,8 @@ internal sealed class RunLabels
     private readonly List<string> labels = [];
     private int last = Missing;
 
+    public int Count => labels.Count;
+
     public string? Find(int number) => labels.ElementAtOrDefault(number);
 
     public int Number(ReadOnlySpan<char> label)

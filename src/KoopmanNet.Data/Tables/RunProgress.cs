@@ -26,6 +26,9 @@ internal sealed class RunProgress(int number)
     /// <summary>The values of that row, once its block is gone.</summary>
     public double[]? LastValues { get; set; }
 
+    /// <summary>The inputs of the last row that thinning kept.</summary>
+    public double[]? KeptInputs { get; set; }
+
     /// <summary>An empty input, which counts as missing only if another row follows.</summary>
     public (long Row, int Column)? EmptyInput { get; set; }
 }

@@ -21,7 +21,13 @@ internal abstract class Table
     public abstract IEnumerable<RowBlock> Read(Roles roles, RunLabels labels);
 
     /// <summary>The unit of a column, when it is read as the index.</summary>
-    public virtual string? TimeUnit(int column) => Header.Unit(column);
+    public virtual string? TimeUnit(int column) => Dates(column)?.Unit ?? Header.Unit(column);
+
+    /// <summary>The <see cref="ColumnNames.TimeOrigin"/> of a column, when it is read as the index.</summary>
+    public virtual string? TimeOrigin(int column) => Dates(column)?.Origin;
+
+    /// <summary>How a column of dates or clock times becomes an index. Any other column has none.</summary>
+    public virtual DateAxis? Dates(int column) => null;
 
     /// <summary>
     /// Says where a row is: "line 12 of runs.csv". Trajectories keep this, so it must not hold on to the data.

@@ -17,6 +17,9 @@ internal sealed record CellSource(string Name, Func<CellReader> Open)
     /// <inheritdoc cref="Table.RunName"/>
     public string? RunName { get; init; }
 
+    /// <inheritdoc cref="Header.OwnIndex"/>
+    public int? OwnIndex { get; init; }
+
     public bool IsSheet => Separator == NoSeparator;
 
     public string RowWord => IsSheet ? "row" : "line";

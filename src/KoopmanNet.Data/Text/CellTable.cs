@@ -4,7 +4,7 @@ namespace KoopmanNet.Data;
 internal sealed class CellTable(CellSource source, TableHead head, ReadOptions options, Notes notes) : Table
 {
     private readonly LineNumbers lines = new(source.RowWord, source.Name);
-    private readonly NumberCells numbers = new(source, head, notes);
+    private readonly NumberCells numbers = new(source, head, options, notes);
     private readonly Dictionary<int, DateCells> dates = [];
 
     public override Header Header => head.Header;
@@ -26,7 +26,7 @@ internal sealed class CellTable(CellSource source, TableHead head, ReadOptions o
     public override double[] Sample(int column) =>
         [.. head.Data.Select(row => numbers.Peek(row.ElementAtOrDefault(column))).Where(double.IsFinite)];
 
-    public override string? TimeUnit(int column) => Dates(column)?.Axis.Unit ?? base.TimeUnit(column);
+    public override DateAxis? Dates(int column) => DateCellsOf(column)?.Axis;
 
     public override Func<long, string> Locator() => lines.Locate;
 
@@ -34,7 +34,8 @@ internal sealed class CellTable(CellSource source, TableHead head, ReadOptions o
     {
         int capacity = head.IsWholeFile ? Math.Min(head.Data.Length + 1, roles.BlockRows) : roles.BlockRows;
         int neededCells = NeededCells(roles);
-        var index = roles.Time is { } time ? Dates(time) : null;
+        var index = roles.Time is { } time ? DateCellsOf(time) : null;
+        index?.Axis.Rewind();
         bool emptyRowsMatter = roles is { Time: null, Run: null } && options.RunLength is null;
         var block = new RowBlock(roles, 0, capacity) { Count = 0 };
         foreach (var cells in new DataRows(source, head).Read(notes, emptyRowsMatter))
@@ -91,9 +92,11 @@ internal sealed class CellTable(CellSource source, TableHead head, ReadOptions o
         );
     }
 
-    private DateCells? Dates(int column)
+    private DateCells? DateCellsOf(int column)
     {
-        if (Header.Kinds[column] != ColumnKind.Date)
+        bool expectsDates = options.Calendar is not null || options.Model?.TimeOrigin is not null;
+        bool isCompact = expectsDates && options.TimeUnit is null && CompactDates.Match(Sample(column));
+        if (Header.Kinds[column] != ColumnKind.Date && !isCompact)
             return null;
         if (!dates.ContainsKey(column))
             dates[column] = new(source, head, column, options, notes);

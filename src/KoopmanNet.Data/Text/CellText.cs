@@ -28,7 +28,8 @@ internal static partial class CellText
 
     [GeneratedRegex(
         @"^([\[(].*[\])]|[-%°]|°[CF]|.{1,8}/.{1,8}|[mkµμuncMG]?(s|m|g|V|A|N|Pa|Hz|W|J|K|Nm|rad|bar|L|l)"
-            + @"|sec|seconds?|min|h|deg|degC|degrees?|radians?|rpm|psi|units?|a\.u\.|none|id)$"
+            + @"|sec|seconds?|min|h|deg|degC|degrees?|radians?|rpm|psi|units?|a\.u\.|none|id"
+            + @"|[Vv]olts?|[Aa]mp(ere)?s?|Seconds?|[Dd]eg ?[CF]|[hk]Pa|mbar|%RH|ppm|ppb|dBm?|k?Wh|[Oo]hms?|Ω)$"
     )]
     private static partial Regex Unit();
 }

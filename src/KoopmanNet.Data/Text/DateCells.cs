@@ -37,6 +37,9 @@ internal sealed class DateCells
         {
             { ClockParts: 0 } date when StampAt(cells, column + 1) is { Year: 0 } clock => date.At(clock),
             { Year: 0 } clock when StampAt(cells, column - 1) is { ClockParts: 0 } date => date.At(clock),
+            null when header.Kinds[column] == ColumnKind.Number && column < cells.Count => CompactDates.Parse(
+                cells[column]
+            ),
             var stamp => stamp,
         };
 

@@ -20,12 +20,20 @@ internal static class DelimitedText
             );
         }
         var lines = FirstLines(file, encoding);
-        char separator = Separators.Find(lines, file.Name, notes);
+        var dialect = Dialect.Of(lines);
+        char separator = dialect?.Separator ?? Separators.Find(lines, file.Name, notes);
+        CellReader OpenCells()
+        {
+            var cells = new DelimitedCells(file, encoding, separator);
+            return dialect is null ? cells : new DialectCells(cells, dialect, file.Name);
+        }
+
         double longestLine = lines.Count == 0 ? 1 : lines.Max(line => encoding.GetByteCount(line + "\r\n"));
-        var source = new CellSource(file.Name, () => new DelimitedCells(file, encoding, separator))
+        var source = new CellSource(file.Name, OpenCells)
         {
             Separator = separator,
             ExpectedRows = (long)(0.8 * file.Length / longestLine),
+            OwnIndex = dialect is { StartsWithSeconds: true } ? 0 : null,
         };
         return CellTable.Open(source, options, notes);
     }

@@ -8,16 +8,18 @@ internal sealed class NumberCells
     private readonly CellSource source;
     private readonly Header header;
     private readonly Notes notes;
+    private readonly WordCells words;
 
     // Null while the file has shown only whole numbers, or only the like of 1,234.
     private char? mark;
     private bool groupingNoted;
 
-    public NumberCells(CellSource source, TableHead head, Notes notes)
+    public NumberCells(CellSource source, TableHead head, ReadOptions options, Notes notes)
     {
         this.source = source;
         this.notes = notes;
         header = head.Header;
+        words = new(source, header, options, notes);
         var cells = head.Data.SelectMany(row =>
             row.Where((_, column) => header.Kinds.ElementAtOrDefault(column) != ColumnKind.Text)
         );
@@ -33,7 +35,8 @@ internal sealed class NumberCells
             : ReadUnusual(cells, column);
 
     /// <summary>The number in a text, or NaN where it has none.</summary>
-    public double Peek(string? text) => NumberText.TryParse(text, mark ?? ',', out double value) ? value : double.NaN;
+    public double Peek(string? text) =>
+        NumberText.TryParse(text, mark ?? ',', out double value) ? value : WordCells.Quantity(text, mark) ?? double.NaN;
 
     private double ReadUnusual(CellReader cells, int column)
     {
@@ -55,9 +58,7 @@ internal sealed class NumberCells
                 NoteGrouping(cells, column, value);
             return value;
         }
-        if (bool.TryParse(cell, out bool truth))
-            return truth ? 1 : 0;
-        throw NotANumber(cells, column);
+        return words.Read(cells, column, mark) ?? throw NotANumber(cells, column);
     }
 
     private void NoteGrouping(CellReader cells, int column, double value)
@@ -77,7 +78,8 @@ internal sealed class NumberCells
         string withMark = hasOtherMark ? $" with the decimal mark '{mark}' of the rest of the file" : "";
         return new(
             $"{source.Describe(cells, column, header)} is not a number{withMark}. "
-                + "Correct it, or leave the cell empty to split the run there; data.states can leave the column out."
+                + "Correct it, or if it stands for no reading, list it in data.missing. "
+                + "data.states can leave the column out."
         );
     }
 }

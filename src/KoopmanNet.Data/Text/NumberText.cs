@@ -73,7 +73,9 @@ internal static partial class NumberText
         foreach (char c in text.TrimStart('\''))
         {
             bool partsThousands = isGrouped && c != mark && GroupMarks.Contains(c);
-            if (partsThousands)
+            // Some loggers keep the sign in a column of its own.
+            bool followsSign = c == ' ' && length == 1 && plain[0] is '+' or '-';
+            if (partsThousands || followsSign)
                 continue;
             if (lacksExponentLetter && length > 0 && c is '+' or '-')
                 plain[length++] = 'e';
@@ -91,7 +93,7 @@ internal static partial class NumberText
     }
 
     [GeneratedRegex(
-        @"^([+-]?nan|n/?a|#n/a|<na>|nat|null|none|missing|--?|\?)$",
+        @"^([+-]?nan|n/?a|#n/a|<na>|nat|null|none|missing|--?|\?|[+-]?1\.#(ind|qnan)0*|-?nan\(ind\))$",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
     )]
     private static partial Regex Missing();

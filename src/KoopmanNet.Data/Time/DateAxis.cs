@@ -1,3 +1,5 @@
+using System.Globalization;
+
 namespace KoopmanNet.Data;
 
 /// <summary>
@@ -6,26 +8,24 @@ namespace KoopmanNet.Data;
 /// </summary>
 internal sealed class DateAxis
 {
-    private const double Day = 86400;
-    private const double LateEvening = 21 * 3600;
-    private const double EarlyMorning = 3 * 3600;
+    private const string Seconds = "s";
     private static readonly int Epoch = new DateOnly(1970, 1, 1).DayNumber;
+
     private readonly DateOrder? order;
-    private readonly bool monthly;
     private readonly Notes notes;
     private readonly string place;
-    private double lastClock = double.NaN;
-    private int days;
+    private ClockAxis clock;
 
     /// <summary>Settles the order of day and month, and the unit.</summary>
     /// <param name="column">All the stamps, which are read only as far as needed.</param>
     /// <param name="place">What messages call the column.</param>
-    /// <param name="options">The order and the model's unit, if they are given.</param>
+    /// <param name="options">The order, the calendar and the model's unit, if they are given.</param>
     /// <param name="notes">Takes what is assumed.</param>
     public DateAxis(IEnumerable<Stamp> column, string place, ReadOptions options, Notes notes)
     {
         this.notes = notes;
         this.place = place;
+        clock = new(place, notes);
         Stamp[] head = [.. column.Take(200)];
         bool orderIsOpen = head.Any(stamp => stamp.OrderIsOpen);
         order = options.DateOrder;
@@ -35,65 +35,94 @@ internal sealed class DateAxis
             order = proven ?? OrderOfOneDay(column, head[0]);
         }
         DateOnly[] dates = [.. head.Select(stamp => stamp.Date(order)).OfType<DateOnly>().Distinct()];
-        monthly = options.Model is { } model ? model.TimeUnit == "month" : IsMonthly(head, dates);
-        NoteAxis(head, hasDates: dates.Length > 0, orderIsOpen);
+        Unit = dates.Length == 0 ? Seconds : UnitOf(head, dates, options);
+        Origin = dates.Length == 0 ? null : OriginOf(head, dates);
+        IsLocalTime = Origin is not null && Unit == Seconds && head[0].Zone is null;
+        NoteAxis(head, orderIsOpen);
     }
 
-    public string Unit => monthly ? "month" : "s";
+    /// <inheritdoc cref="ColumnNames.TimeUnit"/>
+    public string Unit { get; }
+
+    /// <summary>The date at index 0, written as the column's own dates are. Clock times have none.</summary>
+    public string? Origin { get; }
+
+    /// <inheritdoc cref="TableIndex.IsLocalTime"/>
+    public bool IsLocalTime { get; }
+
+    /// <summary>Forgets the midnights passed, for a new reading from the first row.</summary>
+    public void Rewind() => clock = new(place, notes);
 
     /// <summary>The next row's place on the axis, or null where there is no such day.</summary>
     public double? Next(Stamp stamp)
     {
         if (stamp.Year == 0)
-            return NextClock(stamp.Seconds);
+            return clock.Next(stamp.Seconds);
         if (stamp.Date(order) is not { } date)
             return null;
-        if (monthly)
-            return (12 * (date.Year - 1970)) + date.Month - 1;
-        return ((date.DayNumber - Epoch) * Day) + stamp.Seconds;
+        return Unit switch
+        {
+            CalendarUnits.Month => CalendarUnits.Months(date),
+            CalendarUnits.BusinessDay => CalendarUnits.BusinessDays(date) ?? throw Weekend(date),
+            _ => ((date.DayNumber - Epoch) * Durations.Day) + stamp.Seconds,
+        };
     }
 
-    private static bool IsMonthly(Stamp[] head, DateOnly[] dates) =>
-        dates.Length > 2
-        && head.All(stamp => stamp.Seconds == head[0].Seconds)
-        && (dates.All(date => date.Day == dates[0].Day) || dates.All(IsMonthEnd));
-
-    private double NextClock(double clock)
+    private static string UnitOf(Stamp[] head, DateOnly[] dates, ReadOptions options)
     {
-        if (lastClock is >= LateEvening and < Day && clock <= EarlyMorning)
-        {
-            days++;
-            string message =
-                $"The clock in {place} goes from late evening to early morning, which is taken as passing midnight.";
-            notes.Count("midnight", _ => message);
-        }
-        else if (days > 0 && lastClock <= EarlyMorning && clock >= LateEvening)
-        {
-            // A late row from before midnight.
-            days--;
-        }
-        lastClock = clock;
-        return (days * Day) + clock;
+        if (options.Calendar == CalendarKind.BusinessDays)
+            return CalendarUnits.BusinessDay;
+        if (options.Model is { } model)
+            return model.TimeUnit is CalendarUnits.Month or CalendarUnits.BusinessDay ? model.TimeUnit : Seconds;
+        bool isMonthly =
+            dates.Length > 2
+            && head.All(stamp => stamp.LocalSeconds == head[0].LocalSeconds)
+            && (dates.All(date => date.Day == dates[0].Day) || dates.All(IsMonthEnd));
+        return isMonthly ? CalendarUnits.Month : Seconds;
     }
 
-    private void NoteAxis(Stamp[] head, bool hasDates, bool orderIsOpen)
+    private static bool IsMonthEnd(DateOnly date) => date.Day == DateTime.DaysInMonth(date.Year, date.Month);
+
+    private static string Text(DateOnly date) => date.ToString("yyyy-MM-dd", CultureInfo.InvariantCulture);
+
+    private string OriginOf(Stamp[] head, DateOnly[] dates)
     {
+        if (Unit == CalendarUnits.Month)
+            return Text(new(1970, 1, dates.All(IsMonthEnd) ? 31 : dates[0].Day));
+        if (Unit == CalendarUnits.BusinessDay || head.All(stamp => stamp.ClockParts == 0))
+            return "1970-01-01";
+        if (head[0].Zone is not { } zone)
+            return "1970-01-01T00:00:00";
+        var origin = DateTimeOffset.UnixEpoch.ToOffset(TimeSpan.FromSeconds(Math.Clamp(zone, -50400, 50400)));
+        return origin.ToString("yyyy-MM-dd'T'HH:mm:sszzz", CultureInfo.InvariantCulture);
+    }
+
+    private KoopmanException Weekend(DateOnly date) =>
+        new(
+            $"{Text(date)} in {place} is a {date.DayOfWeek}, which is not a business day. "
+                + "Remove the row, or set data.calendar to dates."
+        )
+        {
+            Setting = "data.calendar",
+        };
+
+    private void NoteAxis(Stamp[] head, bool orderIsOpen)
+    {
+        string units = Unit == Seconds ? "seconds" : Unit + "s";
         string axis = head switch
         {
-            _ when monthly => "months since January 1970",
-            _ when hasDates => "seconds since 1970-01-01 UTC",
+            _ when Unit != Seconds => $"{units} since January 1970",
+            _ when Origin is not null => "seconds since 1970-01-01 UTC",
             [{ ClockParts: 2 }, ..] => "hours:minutes, in seconds since 0:00",
             _ => "seconds since 0:00:00",
         };
         string first = order == DateOrder.DayFirst ? "day" : "month";
         string withOrder = orderIsOpen ? $", with the {first} first" : "";
         string message =
-            $"The {(hasDates ? "dates" : "clock times")} in {place} are read as {axis}{withOrder}. "
-            + $"So dt is in {(monthly ? "months" : "seconds")}, and so are rates and forecast times.";
+            $"The {(Origin is null ? "clock times" : "dates")} in {place} are read as {axis}{withOrder}. "
+            + $"So dt is in {units}, and so are rates.";
         notes.Count("dates", _ => message);
     }
-
-    private static bool IsMonthEnd(DateOnly date) => date.Day == DateTime.DaysInMonth(date.Year, date.Month);
 
     /// <summary>Within one day, the order moves the origin but no gap.</summary>
     private DateOrder OrderOfOneDay(IEnumerable<Stamp> column, Stamp first)

@@ -9,6 +9,12 @@ namespace KoopmanNet.Data;
 /// <param name="ClockParts">0 with no clock time, 2 for 12:30, and else 3.</param>
 internal readonly record struct Stamp(int Year, int First, int Second, bool OrderIsOpen, double Seconds, int ClockParts)
 {
+    /// <summary>The seconds by which the stamp's zone is ahead of UTC, where it names one.</summary>
+    public int? Zone { get; init; }
+
+    /// <summary>The time of day as it is written.</summary>
+    public double LocalSeconds => Seconds + (Zone ?? 0);
+
     /// <summary>The order that the numbers prove.</summary>
     public DateOrder? ProvenOrder =>
         this switch
@@ -22,7 +28,13 @@ internal readonly record struct Stamp(int Year, int First, int Second, bool Orde
     public static Stamp? Parse(ReadOnlySpan<char> text) => StampParser.Parse(text);
 
     /// <summary>This date, at the time of a clock.</summary>
-    public Stamp At(Stamp clock) => this with { Seconds = clock.Seconds, ClockParts = clock.ClockParts };
+    public Stamp At(Stamp clock) =>
+        this with
+        {
+            Seconds = clock.Seconds,
+            ClockParts = clock.ClockParts,
+            Zone = clock.Zone,
+        };
 
     /// <summary>Null where there is no such day.</summary>
     public DateOnly? Date(DateOrder? order)

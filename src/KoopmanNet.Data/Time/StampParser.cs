@@ -30,7 +30,10 @@ internal readonly partial struct StampParser(GroupCollection parts)
         bool isBadDate = Has("y") && (year == 0 || first == 0);
         if (isBadDate || !ClockExists())
             return null;
-        return new(year, first, second, OrderIsOpen: Text("open") is "/" or "-", Seconds(), ClockParts());
+        return new(year, first, second, OrderIsOpen: Text("open") is "/" or "-", Seconds(), ClockParts())
+        {
+            Zone = Has("sign") || Has("utc") ? ZoneSeconds() : null,
+        };
     }
 
     private int Year()
@@ -42,8 +45,12 @@ internal readonly partial struct StampParser(GroupCollection parts)
     }
 
     /// <summary>0 for a word that is no month.</summary>
-    private int Month() =>
-        Has("name") ? Array.IndexOf(Months, Text("name")[..3].ToString().ToLowerInvariant()) + 1 : Whole("m");
+    private int Month()
+    {
+        if (Has("quarter"))
+            return (3 * Whole("quarter")) - 2;
+        return Has("name") ? Array.IndexOf(Months, Text("name")[..3].ToString().ToLowerInvariant()) + 1 : Whole("m");
+    }
 
     /// <summary>With no date, the hours are a duration, and may be any number.</summary>
     private bool ClockExists()
@@ -89,7 +96,11 @@ internal readonly partial struct StampParser(GroupCollection parts)
     [GeneratedRegex(
         """
             ^( (?<y>[0-9]{4}) [-/.] (?<m>[0-9]{1,2}) [-/.] (?<d>[0-9]{1,2})
-             | (?<y>[0-9]{4}) - (?<m>[01][0-9]) $
+             | (?<y>[0-9]{4}) (-|/|-?M) (?<m>0[1-9]|1[0-2]) $
+             | (?<m>0[1-9]|1[0-2]) / (?<y>(19|20)[0-9]{2}) $
+             | (?<name>[a-z]{3,9}) [-\s] (?<y>(19|20)[0-9]{2}) $
+             | (?<y>[0-9]{4}) [-\s]? Q (?<quarter>[1-4]) $
+             | Q (?<quarter>[1-4]) [-\s] (?<y>[0-9]{4}) $
              | (?<m>[0-9]{1,2}) (?<open>[-/.]) (?<d>[0-9]{1,2}) \k<open> (?<y>[0-9]{4}|[0-9]{2})
              | ([a-z]{3,9},\s)? (?<d>[0-9]{1,2}) \.?[-\s] (?<name>[a-z]{3,9}) \.?[-\s] (?<y>[0-9]{4}|[0-9]{2})
              | ([a-z]{3,9},\s)? (?<name>[a-z]{3,9}) \.?\s (?<d>[0-9]{1,2}) ,?\s (?<y>[0-9]{4})
@@ -97,7 +108,7 @@ internal readonly partial struct StampParser(GroupCollection parts)
             )?
             ( (^|T|_|,?\s+) (?<h>[0-9]{1,4}) : (?<min>[0-9]{2}) (:(?<s>[0-9]{2}))? ([.,](?<f>[0-9]+))?
               (\s? (?<half>[ap]) \.?m\.?)?
-              \s? (Z|UTC|GMT)? ((?<sign>[-+]) (?<zh>[0-9]{2}) :? (?<zm>[0-9]{2})?)?
+              \s? (?<utc>Z|UTC|GMT)? ((?<sign>[-+]) (?<zh>[0-9]{2}) :? (?<zm>[0-9]{2})?)?
             )?$
             """,
         RegexOptions.IgnorePatternWhitespace

@@ -60,6 +60,24 @@ internal sealed record DataConfig
     [Description("How to read a date such as 01/02/2024.")]
     public DateOrder? DateOrder { get; init; }
 
+    [Description("dates: the index is dates, and forecasts are dated. business-days: the same, without weekends.")]
+    public CalendarKind? Calendar { get; init; }
+
+    [Description("The unit in which a numeric index is written: ns, us, ms, s, min, h or d. dt is then in seconds.")]
+    public string? TimeUnit { get; init; }
+
+    [Description("The numbers and words that stand for no reading.")]
+    public IReadOnlyList<MissingCode>? Missing { get; init; }
+
+    [Description("For a file with a row for each reading: the column that says what was read.")]
+    public string? Tag { get; init; }
+
+    [Description("For a file with a row for each reading: the column of the readings.")]
+    public string? Value { get; init; }
+
+    [Description("Puts each run on an even grid with this step. States are interpolated, and inputs are held.")]
+    public double? Resample { get; init; }
+
     [Description(
         "Whether a classical fit reads its files block by block. "
             + "By default it does when they would not fit in memory."
@@ -92,6 +110,13 @@ internal sealed record DataConfig
             Every = Every ?? 1,
             RunLength = RunLength,
             DateOrder = DateOrder,
+            Calendar = Calendar,
+            TimeUnit = TimeUnit,
+            Missing = Missing?.Select(code => code.Number).OfType<double>().ToArray(),
+            MissingWords = Missing?.Select(code => code.Word).OfType<string>().ToArray(),
+            Tag = Tag,
+            Value = Value,
+            Resample = Resample,
         };
 
     /// <summary>A copy with each list of paths mapped. The map is told the list's key.</summary>

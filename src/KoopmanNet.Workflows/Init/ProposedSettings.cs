@@ -109,7 +109,21 @@ internal sealed class ProposedSettings
             SnapshotsAreColumns = found.SnapshotsAreColumns,
             RunLength = found.RunLength,
             DateOrder = found.DateOrder,
+            Calendar = found.Calendar,
+            TimeUnit = found.TimeUnit,
+            Missing = MissingCodes(found),
+            Tag = found.Tag,
+            Value = found.Value,
+            Resample = found.Resample,
         };
+    }
+
+    private static MissingCode[]? MissingCodes(ReadOptions found)
+    {
+        if (found.Missing is null)
+            return null;
+        var words = (found.MissingWords ?? []).Select(word => new MissingCode(Word: word));
+        return [.. found.Missing.Select(number => new MissingCode(Number: number)), .. words];
     }
 
     private static ModelConfig ModelSection(Trajectories data)

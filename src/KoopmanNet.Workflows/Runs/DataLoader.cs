@@ -15,6 +15,12 @@ internal static class DataLoader
         "every",
         "run_length",
         "date_order",
+        "calendar",
+        "time_unit",
+        "missing",
+        "tag",
+        "value",
+        "resample",
     ];
 
     /// <summary>Loads and splits the data. Its warnings are all in the split's.</summary>

@@ -36,7 +36,7 @@ public class InitTests : ToolFolder
     {
         Succeeds("simulate", "forced-pendulum", "--trajectories", "20", "--out", "@data/runs.csv");
         Assert.Contains(
-            "If 'torque' drove the system",
+            "'torque' is taken to drive the system",
             Succeeds("init", "@data/runs.csv", "--out", "@config.yaml").Error
         );
         Assert.Contains("--force", Refuses("init", "@data/runs.csv", "--out", "@config.yaml"));

@@ -54,6 +54,15 @@ internal sealed class ParquetColumn(DataField schema, ParquetValueType type, int
         return IsNumeric ? ColumnKind.Number : ColumnKind.Text;
     }
 
+    /// <summary>Whether it holds booleans, or starts with words such as ON and OFF.</summary>
+    public bool IsSwitch(ParquetRowGroupReader? firstGroup)
+    {
+        if (ValueKind != ParquetValueKind.Text || firstGroup is null)
+            return ValueKind == ParquetValueKind.Boolean;
+        string?[] words = [.. Texts(firstGroup).Where(text => !NumberText.IsMissing(text)).Take(200)];
+        return words.Length > 0 && words.All(word => SwitchWords.Value(word) is not null);
+    }
+
     /// <summary>A null is NaN, and a duration is in seconds.</summary>
     public IEnumerable<double> Numbers(ParquetRowGroupReader group) =>
         ValueKind switch
@@ -66,9 +75,8 @@ internal sealed class ParquetColumn(DataField schema, ParquetValueType type, int
             ParquetValueKind.Half => AsDoubles(Halves(group)),
             ParquetValueKind.Duration or ParquetValueKind.ClockTime => Seconds(group),
             ParquetValueKind.Boolean => Booleans(group),
-            _ => throw new KoopmanException(
-                $"In {Place} does not hold one number in each row. Choose other columns, or save this one as numbers."
-            ),
+            ParquetValueKind.Text => Texts(group).Select(SwitchPosition),
+            _ => throw NotNumbers(),
         };
 
     /// <summary>The values as text, which is how runs are told apart.</summary>
@@ -100,6 +108,12 @@ internal sealed class ParquetColumn(DataField schema, ParquetValueType type, int
         ValueKind == ParquetValueKind.Text
         && group is not null
         && Stamp.Parse(Texts(group).FirstOrDefault(text => text is not null)) is not null;
+
+    private double SwitchPosition(string? word) =>
+        NumberText.IsMissing(word) ? double.NaN : SwitchWords.Value(word) ?? throw NotNumbers();
+
+    private KoopmanException NotNumbers() =>
+        new($"In {Place} does not hold one number in each row. Choose other columns, or save this one as numbers.");
 
     private static Stamp? ClockStamp(double seconds) =>
         double.IsNaN(seconds) ? null : new Stamp(0, 0, 0, OrderIsOpen: false, seconds, ClockParts: 3);

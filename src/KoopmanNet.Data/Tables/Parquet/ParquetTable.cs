@@ -59,12 +59,13 @@ internal sealed class ParquetTable : Table
     {
         if (!IsRangeIndex(column) && columns[column].IsDuration)
             return "s";
-        return Dates(column)?.Unit ?? base.TimeUnit(column);
+        return base.TimeUnit(column);
     }
 
     public override IEnumerable<RowBlock> Read(Roles roles, RunLabels labels)
     {
         long firstRow = 0;
+        dates?.Rewind();
         foreach (var group in groups)
         {
             RequireRoom(group.RowCount, roles.Values.Length);
@@ -117,9 +118,11 @@ internal sealed class ParquetTable : Table
     {
         var names = columns.Select(column => column.Name);
         var kinds = columns.Select(column => column.Kind(groups.FirstOrDefault()));
-        return rangeIndex is null
+        Header header = rangeIndex is null
             ? new([.. names], [.. kinds], HasNames: true)
             : new([.. names, rangeIndex.Name], [.. kinds, ColumnKind.RowLabel], HasNames: true);
+        var switches = Enumerable.Range(0, columns.Length).Where(at => columns[at].IsSwitch(groups.FirstOrDefault()));
+        return header with { Switches = [.. switches] };
     }
 
     private bool IsRangeIndex(int column) => column == columns.Length;
@@ -139,7 +142,7 @@ internal sealed class ParquetTable : Table
             ? Numbers(group, column, firstRow).Select(number => number.ToString(CultureInfo.InvariantCulture))
             : columns[column].Texts(group);
 
-    private DateAxis? Dates(int column)
+    public override DateAxis? Dates(int column)
     {
         if (Header.Kinds[column] != ColumnKind.Date)
             return null;
