@@ -7,10 +7,9 @@ namespace KoopmanNet.Training;
 /// data, whichever is larger. Validation runs are often short, and a model that drifts or blows up may show it only on
 /// the long training runs.
 /// </summary>
-internal sealed class SimulationError(DataSplit data, EvaluationOptions options)
+internal sealed class SimulationError(DataSplit data, EvaluationOptions options, ChannelScales scales)
 {
     private readonly Trajectories[] parts = data.Validation is null ? [data.Train] : [data.Validation, data.Train];
-    private readonly ChannelScales scales = ChannelScales.Of(data.Train);
 
     /// <summary>The rows that one measurement simulates.</summary>
     public long Rows => parts.Sum(part => part.Sum(run => (long)run.Length));

@@ -1,3 +1,4 @@
+using KoopmanNet.Analysis;
 using KoopmanNet.Data;
 
 namespace KoopmanNet.Training;
@@ -51,7 +52,7 @@ internal sealed record StepScore(Func<KoopmanModel, double> Measure, double Cost
 
     private static StepScore OfSimulation(Problem problem)
     {
-        var error = new SimulationError(problem.Data, problem.Evaluation);
+        var error = new SimulationError(problem.Data, problem.Evaluation, ChannelScales.Of(problem.Data.Train));
         var score = new StepScore(error.InDataUnits, SimulatedRowCost * error.Rows);
         if (problem.Data.Validation?.AtStep(problem.Source.Dt) is not { } validation)
             return score;

@@ -17,15 +17,15 @@ internal sealed record ComparisonPlan(RunConfig Config, DataSplit Data, IReadOnl
             "A comparison holds its data in memory. Remove stream, and compare on a part of the data; "
                 + "or fit each model to all of it with koopman train."
         );
-        bool hasOnlyTestData = config.Data is { HasValidation: false, HasTest: true, Split: null, System: null };
-        if (hasOnlyTestData)
-            config = config with { Data = config.Data with { Split = SplitSetting.Usual with { Test = 0 } } };
+        var ranking = SplitForRanking(config);
+        if (ranking is not null)
+            config = config with { Data = config.Data with { Split = ranking } };
 
         var listed = config.Compare is { Count: > 0 } ? CandidateList.Of(config) : null;
         int shortestLeadIn = listed?.Min(candidate => DataLoader.LeadIn(candidate.Config)) ?? DataLoader.LeadIn(config);
         var data = DataLoader.Load(config.Data, shortestLeadIn, config.Evaluation.WarmUp);
         reporter.Warn(data.Warnings);
-        WarnOfRankingData(data, hasOnlyTestData, reporter);
+        WarnOfRankingData(data, isHeldOutForRanking: ranking is not null, reporter);
         if (listed is null)
             config = config with { Compare = DefaultCandidates.For(config, data) };
 
@@ -35,7 +35,22 @@ internal sealed record ComparisonPlan(RunConfig Config, DataSplit Data, IReadOnl
         return new ComparisonPlan(WithCommonWindows(config, candidates), data, candidates);
     }
 
-    private static void WarnOfRankingData(DataSplit data, bool hasOnlyTestData, Reporter reporter)
+    /// <summary>
+    /// A split that holds out validation data, where the config has none: it has only a test file, or it leaves a small
+    /// plant's choices to cross-validation. Null if the config's own split is to stand.
+    /// </summary>
+    private static SplitSetting? SplitForRanking(RunConfig config)
+    {
+        if (config.Data is not { HasValidation: false, System: null } data)
+            return null;
+        bool hasOnlyTestData = data is { HasTest: true, Split: null };
+        bool crossValidates = config.HasAuto && data.Split is { Validation: 0 };
+        if (!hasOnlyTestData && !crossValidates)
+            return null;
+        return SplitSetting.Usual with { Test = data.Split?.Test ?? 0 };
+    }
+
+    private static void WarnOfRankingData(DataSplit data, bool isHeldOutForRanking, Reporter reporter)
     {
         if (data.Validation is null)
         {
@@ -44,7 +59,7 @@ internal sealed record ComparisonPlan(RunConfig Config, DataSplit Data, IReadOnl
                     + "large ones. Give data.validation, or a data.split that holds some out."
             );
         }
-        else if (hasOnlyTestData)
+        else if (isHeldOutForRanking)
         {
             reporter.Warn(
                 "There is no validation file, so a tenth of the training data is held out to rank the candidates."

@@ -8,14 +8,29 @@ internal static class AutoKeys
 {
     public const string Word = "auto";
 
+    public const string Observables = "model.observables";
     public const string Delays = "model.delays";
     public const string InputDelays = "model.input_delays";
     public const string InputEffect = "model.input_effect";
     public const string Feedthrough = "model.feedthrough";
+    public const string Integrators = "model.integrators";
     public const string Latent = "model.latent";
     public const string TrainingHorizon = "training.horizon";
 
-    private static readonly string[] All = [Delays, InputDelays, InputEffect, Feedthrough, Latent, TrainingHorizon];
+    /// <summary>Those that are chosen for a plant.</summary>
+    public static readonly ImmutableSortedSet<string> OfPlant =
+    [
+        Observables,
+        Delays,
+        InputDelays,
+        InputEffect,
+        Feedthrough,
+        Integrators,
+        Latent,
+        TrainingHorizon,
+    ];
+
+    private static readonly string[] All = [.. OfPlant];
 
     private static readonly Dictionary<Type, string> SectionNames = new()
     {
@@ -36,7 +51,7 @@ internal static class AutoKeys
     public static bool AppliesTo(string key, ObservableKind kind) =>
         key switch
         {
-            Latent => kind is ObservableKind.Neural or ObservableKind.Subspace,
+            Latent or Integrators => kind is ObservableKind.Neural or ObservableKind.Subspace,
             TrainingHorizon => kind is ObservableKind.Neural,
             InputEffect => kind is not ObservableKind.Subspace,
             _ => true,

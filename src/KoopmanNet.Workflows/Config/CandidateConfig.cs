@@ -24,12 +24,13 @@ internal sealed record CandidateKeys(MapNode Keys)
     public RunConfig ApplyTo(RunConfig config)
     {
         var noKeys = new MapNode([], Keys.Place);
-        var inherited = config.Auto.Except(Written.Select(setting => $"model.{setting.Key}"));
+        string[] written = [.. Written.Select(setting => $"model.{setting.Key}")];
         return config with
         {
             // Binding no keys makes a plain ModelConfig, without the name.
             Model = SectionFormat.Bind<ModelConfig>(noKeys, "model", Over(config.Model)),
-            Auto = inherited.Union(AutoKeys.In(noKeys.With("model", Keys))),
+            Auto = config.Auto.Except(written).Union(AutoKeys.In(noKeys.With("model", Keys))),
+            LeftOut = config.LeftOut.Except(written),
             Compare = null,
             Sweep = null,
         };

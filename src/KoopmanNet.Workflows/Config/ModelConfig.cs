@@ -86,6 +86,10 @@ internal record ModelConfig
     [Description("Whether a row's own input reaches that row's outputs.")]
     public bool Feedthrough { get; init; }
 
+    [OnlyFor(Neural, ObservableKind.Subspace)]
+    [Description("The outputs that integrate: nothing depends on their level, as on a free axis's position.")]
+    public IReadOnlyList<string>? Integrators { get; init; }
+
     [Description("Keeps every eigenvalue on or inside the unit circle.")]
     public bool Stable { get; init; }
 
@@ -134,6 +138,7 @@ internal record ModelConfig
             InputDelays = InputDelays,
             InputEffect = InputEffect,
             Feedthrough = Feedthrough,
+            Integrators = Integrators,
             Stable = Stable,
         };
 
@@ -152,6 +157,7 @@ internal record ModelConfig
             Delays = Delays,
             InputDelays = InputDelays,
             Feedthrough = Feedthrough,
+            Integrators = Integrators,
             Stable = Stable,
         };
     }

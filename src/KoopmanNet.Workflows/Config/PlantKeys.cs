@@ -7,7 +7,13 @@ namespace KoopmanNet.Workflows.Config;
 internal static class PlantKeys
 {
     /// <summary>Those of the `model` section.</summary>
-    public static readonly IReadOnlyList<string> OfModel = ["input_delays", "input_effect", "feedthrough"];
+    public static readonly IReadOnlyList<string> OfModel =
+    [
+        "input_delays",
+        "input_effect",
+        "feedthrough",
+        "integrators",
+    ];
 
     /// <summary>Whether the model, a candidate or a trial uses one.</summary>
     public static bool AreIn(RunConfig config)
@@ -17,6 +23,7 @@ internal static class PlantKeys
             model.InputDelays != 0
             || model.InputEffect != InputEffect.Linear
             || model.Feedthrough
+            || model.Integrators is not null
             || model.Observables == ObservableKind.Subspace;
         var candidates = config.Compare?.Select(entry => entry.Keys) ?? [];
         return areInModel

@@ -33,8 +33,8 @@ internal sealed record RunConfig
     internal ImmutableSortedSet<string> Auto { get; init; } = [];
 
     /// <summary>
-    /// The `training` keys that were not written, such as "training.steps". They hold the library's defaults, which a
-    /// plant may replace with its own.
+    /// The keys of a network's training that were not written, such as "training.steps". They hold the library's
+    /// defaults, which a plant may replace with its own.
     /// </summary>
     internal ImmutableSortedSet<string> LeftOut { get; init; } = [];
 
@@ -47,11 +47,11 @@ internal sealed record RunConfig
     /// <summary>The settings that a config's text gives. Its paths are left as they were written.</summary>
     public static RunConfig Read(ConfigNode root)
     {
-        var trainingKeys = Setting.Paths(typeof(TrainingOptions), "training.");
+        var plantDefaults = Setting.Paths(typeof(TrainingOptions), "training.").Append("model.activation");
         return SectionFormat.Bind(root, "", new RunConfig()) with
         {
             Auto = AutoKeys.In(root),
-            LeftOut = [.. trainingKeys.Where(key => root.Find(key) is null or ScalarNode { IsNull: true })],
+            LeftOut = [.. plantDefaults.Where(key => root.Find(key) is null or ScalarNode { IsNull: true })],
         };
     }
 

@@ -33,8 +33,10 @@ internal static class CommentedConfig
     /// <summary>Shorter than the keys' own help, since the user need not choose a value.</summary>
     private static readonly Dictionary<string, string> AutoHelp = new()
     {
+        [AutoKeys.Observables] = "Linear, bilinear or neural. Training chooses each key that is auto.",
+        [AutoKeys.Integrators] = "The outputs that integrate, as a free axis's position does.",
         [AutoKeys.Latent] = "The number of learned coordinates.",
-        [AutoKeys.Delays] = "How many earlier rows the model reads. Training chooses each key that is auto.",
+        [AutoKeys.Delays] = "How many earlier rows the model reads.",
         [AutoKeys.InputDelays] = "How many earlier inputs it reads. This covers dead time.",
         [AutoKeys.InputEffect] = "How the inputs act: linear, bilinear or neural.",
         [AutoKeys.Feedthrough] = "Whether a row's own input reaches that row's outputs.",

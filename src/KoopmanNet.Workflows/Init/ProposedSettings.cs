@@ -1,4 +1,5 @@
 using KoopmanNet.Data;
+using KoopmanNet.Workflows.Automatic;
 using KoopmanNet.Workflows.Config;
 using KoopmanNet.Workflows.Runs;
 
@@ -12,6 +13,9 @@ internal sealed class ProposedSettings
 
     // Shorter runs leave too little to choose delays on, once their first rows have gone to the warm-up.
     private const int FewestSimulatedRows = 20;
+
+    // More outputs than this are a field, for which a subspace fit is too large.
+    private const int MostPlantOutputs = 100;
 
     // A longer list of states helps nobody.
     private const int MostListedStates = 24;
@@ -37,7 +41,7 @@ internal sealed class ProposedSettings
         if (given is { Test: not null, Validation: null, Split: null })
             config = config with { Data = config.Data with { Split = ValidationOnly } };
         if (IsPlant)
-            config = ForPlant(config);
+            config = ForPlant(config, splitIsGiven: given.Split is not null);
         Config = Accepted(config, splitIsGiven: given.Split is not null);
     }
 
@@ -51,21 +55,24 @@ internal sealed class ProposedSettings
         && DataSummary.IsEven(data)
         && data.Grid.Runs.Any(run => run.X.Rows >= FewestSimulatedRows);
 
-    /// <summary>A plant is judged by simulation, and training chooses the form of its model.</summary>
-    private static RunConfig ForPlant(RunConfig config) =>
-        config with
+    /// <summary>A plant is judged by simulation, and training chooses the kind and the form of its model.</summary>
+    private RunConfig ForPlant(RunConfig config, bool splitIsGiven)
+    {
+        bool isScarce = DataSummary.Rows(data) < Folds.FewestRowsForOneSplit;
+        if (isScarce && !splitIsGiven && config.Data.Validation is null)
         {
+            var split = SplitSetting.Usual with { Validation = 0 };
+            config = config with { Data = config.Data with { Split = config.Data.HasTest ? default : split } };
+            findings.Add("There are few rows, so none are set aside for validation: training cross-validates instead.");
+        }
+        bool isWide = data.Columns.States.Count > MostPlantOutputs;
+        return config with
+        {
+            Model = isWide ? config.Model : new(),
             Evaluation = new() { Mode = EvaluationMode.Simulation },
-            Auto =
-            [
-                AutoKeys.Delays,
-                AutoKeys.InputDelays,
-                AutoKeys.InputEffect,
-                AutoKeys.Feedthrough,
-                AutoKeys.Latent,
-                AutoKeys.TrainingHorizon,
-            ],
+            Auto = isWide ? AutoKeys.OfPlant.Remove(AutoKeys.Observables) : AutoKeys.OfPlant,
         };
+    }
 
     /// <summary>Data that is too short to score is not held out. Any other refusal is the user's to settle.</summary>
     private RunConfig Accepted(RunConfig config, bool splitIsGiven)

@@ -28,7 +28,8 @@ internal static class Fitter
         if (config.Evaluation.Mode == EvaluationMode.Simulation)
         {
             RequireRowsAfterWarmUp(data, history + 1);
-            return config;
+            bool takesPlantDefaults = !config.HasAuto && PlantTraining.AppliesTo(config, data.Columns);
+            return takesPlantDefaults ? PlantTraining.WithDefaults(config, data.Columns, data.Training.Rows) : config;
         }
         return config with { Evaluation = config.Evaluation with { Horizon = Horizon(config, data, history) } };
     }
@@ -46,8 +47,7 @@ internal static class Fitter
         var clock = Stopwatch.StartNew();
         var choice = Choose(config, data, context);
         config = choice.Config;
-        var training = config.Model.Observables == ObservableKind.Neural ? Train(config, data.Split!, context) : null;
-        var model = training?.Model ?? FitClassical(config, data, context.Cancellation);
+        var (model, training) = FitModel(config, data, context);
         if (config.Model.ToBagging(config.Training.Seed) is { } bagging)
             model = WithIntervals(model, data.Split!.Train, bagging, isTrained: training is not null, context);
         model = ModelSettings.Attach(model, config);
@@ -59,6 +59,19 @@ internal static class Fitter
             // Streamed residuals take a pass over the files, which waits until the fit is known to be kept.
             Residuals = data.Split is null ? null : Residuals(model, config, data),
         };
+    }
+
+    /// <summary>The model of a config with no key left to choose, and its training if it has one.</summary>
+    public static (KoopmanModel Model, TrainingResult? Training) FitModel(
+        RunConfig config,
+        Dataset data,
+        FitContext context
+    )
+    {
+        if (!config.Model.IsTrained)
+            return (FitClassical(config, data, context.Cancellation), null);
+        var training = Train(config, data.Split!, context);
+        return (training.Model, training);
     }
 
     /// <summary>Turns the keys that are auto into values. A config without any stays as it is.</summary>

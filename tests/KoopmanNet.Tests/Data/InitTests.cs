@@ -44,7 +44,7 @@ public class InitTests : ToolFolder
         Succeeds("init", "@data/runs.csv", "--out", "@config.yaml", "--force", "--set", "data.inputs=torque");
         string config = File.ReadAllText(PathOf("config.yaml"));
         Assert.All(
-            ["train: [data/runs.csv]", "states: [theta, omega]", "inputs: [torque]", "observables: neural"],
+            ["train: [data/runs.csv]", "states: [theta, omega]", "inputs: [torque]", "observables: auto"],
             line => Assert.Contains("\n  " + line, config)
         );
         Succeeds("train", "@config.yaml", "--out", "@run", "--set", "training.steps=5");
