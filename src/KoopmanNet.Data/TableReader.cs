@@ -10,6 +10,7 @@ internal sealed class TableReader
     private readonly MissingCells missing;
     private readonly PieceBuilder builder;
     private readonly RunCutter cutter;
+    private readonly CleanBlocks clean;
     private long rowsSeen;
 
     /// <summary>Prepares to read a table once.</summary>
@@ -20,6 +21,7 @@ internal sealed class TableReader
     public TableReader(TableReading reading, string prefix, long firstRun, bool refusesMissing)
     {
         this.reading = reading;
+        clean = new(reading, labels);
         grouper = new(reading);
         repeats = new(reading);
         missing = new(reading) { AreRefused = refusesMissing };
@@ -27,7 +29,7 @@ internal sealed class TableReader
         cutter = new(reading, missing, builder);
     }
 
-    public int RunCount => grouper.RunCount;
+    public int RunCount => Math.Max(grouper.RunCount, Math.Max(labels.Count, 1));
 
     /// <inheritdoc cref="RunGrouper.IsInterleaved"/>
     public bool IsInterleaved => grouper.IsInterleaved;
@@ -41,7 +43,10 @@ internal sealed class TableReader
     /// <summary>Holds the whole table, which can then be sorted.</summary>
     public IEnumerable<RunPiece> ReadWhole()
     {
+        if (Resamples && reading.Table is PivotTable)
+            return Cut(Resample(SparseRuns.Of(clean.Read(), reading, missing)), isWhole: true);
         var blocks = LoadBlocks();
+        clean.EndOnLastClock(blocks);
         var pieces = blocks.Count == 0 ? [] : ToPieces(blocks, isWhole: true);
         Finish();
         return pieces;
@@ -50,7 +55,7 @@ internal sealed class TableReader
     /// <summary>Holds one block at a time.</summary>
     public IEnumerable<RunPiece> ReadBlocks()
     {
-        foreach (var block in CleanBlocks.Read(reading, labels))
+        foreach (var block in clean.Read())
         {
             foreach (var piece in ToPieces([block], isWhole: false))
                 yield return piece;
@@ -74,8 +79,7 @@ internal sealed class TableReader
         ReadLimits.RequireMemory(table.ExpectedRows * bytesPerRow, table.Name);
 
         List<RowBlock> blocks = [];
-        var blockRoles = inPlace ? roles with { BlockRows = (int)table.ExpectedRows } : roles;
-        foreach (var block in CleanBlocks.Read(reading with { Roles = blockRoles }, labels))
+        foreach (var block in clean.Read(inPlace ? (int)table.ExpectedRows : null))
         {
             long rows = block.First + block.Count;
             if (Math.Max(rows, table.ExpectedRows) > ReadLimits.Numbers)
@@ -94,7 +98,17 @@ internal sealed class TableReader
         rowsSeen += store.Count;
         var groups = Clean(store, isWhole);
         if (Resamples)
-            groups = groups.ConvertAll(group => Resampler.Resample(reading, group, missing));
+            groups = Resample(
+                groups.Select(group => RunReadings.Of(group, missing, reading.Roles)).OfType<RunReadings>()
+            );
+        return Cut(groups, isWhole);
+    }
+
+    private List<RunRows> Resample(IEnumerable<RunReadings> runs) =>
+        [.. runs.Select(run => new Resampler(reading, run, holdsAll: missing.AreRefused).OnGrid()).OfType<RunRows>()];
+
+    private List<RunPiece> Cut(List<RunRows> groups, bool isWhole)
+    {
         if (IsAtModelsStep(groups))
             cutter.Every = 1;
         List<RunPiece> pieces = [];

@@ -42,8 +42,8 @@ public static class TrajectoryFile
     /// Reads the inputs of a forecast as the states of one trajectory, or of one for each run where the file has the
     /// run column. None may be missing.
     /// </summary>
-    internal static Trajectories ReadInputRuns(string path, ColumnNames modelColumns) =>
-        new RunReader([path], For(modelColumns with { States = modelColumns.Inputs, Inputs = [] }, null))
+    internal static Trajectories ReadInputRuns(string path, ColumnNames modelColumns, ReadOptions? layout = null) =>
+        new RunReader([path], For(modelColumns with { States = modelColumns.Inputs, Inputs = [] }, layout))
         {
             ReadsInputs = true,
         }.ReadAll();

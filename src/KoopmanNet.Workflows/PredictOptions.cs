@@ -6,7 +6,7 @@ public sealed record PredictOptions
     /// <summary>Forecasts steps 1 to this one.</summary>
     public int? Steps { get; init; }
 
-    /// <summary>Forecasts at these places on the data's own time axis, written as a user would.</summary>
+    /// <summary>Forecasts at these places on the data's own time axis, as numbers or dates.</summary>
     public IReadOnlyList<string>? At { get; init; }
 
     /// <summary>

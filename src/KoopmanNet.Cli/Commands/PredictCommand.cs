@@ -15,7 +15,7 @@ internal static class PredictCommand
             "Each run in this file goes on from its last row. The default is the first training sample."
         );
         var steps = Arguments.Count("--steps", "N", "Forecasts steps 1 to N.");
-        var at = Arguments.Text("--at", "T,T,...", "Forecasts at these indexes of the data's own axis.");
+        var at = Arguments.Text("--at", "T,T,...", "Forecasts at these indexes of the data's own axis, or dates.");
         var inputs = Arguments.Text(
             "--inputs",
             "FILE",

@@ -9,6 +9,12 @@ internal sealed class Channel(double[] times, double[] values, double tolerance)
     // A cubic through two readings that nearly coincide would magnify their noise.
     private const double LeastGapRatio = 0.25;
 
+    // Fewer readings may all be 0 or 1 by chance.
+    private const int FewestSwitchReadings = 8;
+
+    // A switch has no position between its two.
+    private readonly bool isSwitch = values.Length >= FewestSwitchReadings && !values.AsSpan().ContainsAnyExcept(0, 1);
+
     // The last reading at or before the time that was asked for last.
     private int cursor;
 
@@ -19,7 +25,7 @@ internal sealed class Channel(double[] times, double[] values, double tolerance)
     {
         int i = Seek(time);
         isMeasured = time - times[i] <= tolerance || i + 1 == times.Length;
-        if (isMeasured)
+        if (isMeasured || isSwitch)
             return values[i];
 
         // Two readings on each side where there are, and else three on one.

@@ -4,9 +4,9 @@ namespace KoopmanNet.Data;
 internal readonly record struct Stretch(double Start, double End);
 
 /// <summary>The times at which every column so far has a value, measured or filled in.</summary>
-internal sealed class Coverage(double tolerance)
+internal sealed class Coverage(double tolerance, Stretch whole)
 {
-    private List<Stretch> stretches = [new(double.NegativeInfinity, double.PositiveInfinity)];
+    private List<Stretch> stretches = [whole];
 
     /// <summary>Keeps only the times between a column's readings.</summary>
     /// <param name="times">The times of the readings.</param>

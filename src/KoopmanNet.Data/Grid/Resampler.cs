@@ -13,19 +13,25 @@ internal sealed class Resampler
     public const double SlowSteps = 1.5;
 
     private readonly TableReading reading;
-    private readonly RunRows group;
+    private readonly RunReadings run;
     private readonly ResamplingNotes notes;
+    private readonly int states;
     private readonly double step;
     private readonly double tolerance;
     private readonly double[] times;
 
-    private Resampler(TableReading reading, RunRows group)
+    /// <summary>Settles when each row was sampled.</summary>
+    /// <param name="reading">The table.</param>
+    /// <param name="run">One of its runs.</param>
+    /// <param name="holdsAll">Whether the columns are the inputs of a forecast, though they are read as states.</param>
+    public Resampler(TableReading reading, RunReadings run, bool holdsAll)
     {
         this.reading = reading;
-        this.group = group;
+        this.run = run;
+        states = holdsAll ? 0 : reading.Roles.States.Length;
         step = reading.Options.Resample!.Value;
         notes = new(reading, step);
-        double[] stamps = [.. group.Rows.ToArray().Select(group.Store.Time)];
+        double[] stamps = run.Stamps;
         // Seconds since 1970 are too large to be exact to a millionth of a short step.
         double largest = Math.Max(Math.Abs(stamps[0]), Math.Abs(stamps[^1]));
         tolerance = Math.Max(1e-6 * step, 2 * (Math.BitIncrement(largest) - largest));
@@ -34,75 +40,62 @@ internal sealed class Resampler
             "data.resample",
             $"resample is {step:G6}, which is too fine for an index as large as {largest:G6}. Choose a longer step."
         );
-        times = StampJitter.EvenTimes(group, stamps, reading.Roles.States.Length, step) ?? stamps;
+        times = StampJitter.EvenTimes(run, states, step) ?? stamps;
         notes.Moved(stamps.Zip(times).Count(pair => Math.Abs(pair.First - pair.Second) > tolerance));
     }
 
-    /// <summary>The rows of the grid, in a store of their own. There may be none.</summary>
-    public static RunRows Resample(TableReading reading, RunRows group, MissingCells missing)
+    /// <summary>The rows of the grid, in a store of their own, or null where there are none.</summary>
+    public RunRows? OnGrid()
     {
-        var placed = WithTimes(group, missing, reading.Roles);
-        return placed.Rows.IsEmpty ? placed : new Resampler(reading, placed).OnGrid();
-    }
-
-    /// <summary>Also refuses infinite values, and counts the empty cells that no neighbour can fill.</summary>
-    private static RunRows WithTimes(RunRows group, MissingCells missing, Roles roles)
-    {
-        var rows = group.Rows.Span;
-        int kept = 0;
-        foreach (int row in rows)
-        {
-            if (missing.Find(group.Store, row) is { } cell && (cell.Column == roles.Time || cell.Column == roles.Run))
-            {
-                missing.Count(group.Store, group.Store.First + row, cell.Column);
-                continue;
-            }
-            rows[kept] = row;
-            kept++;
-        }
-        return group with { Rows = group.Rows[..kept] };
-    }
-
-    private static Func<long, string> Locator(double[] grid, string name) =>
-        row => FormattableString.Invariant($"index {grid[row]:G15} of {name}");
-
-    private RunRows OnGrid()
-    {
-        var roles = reading.Roles;
-        var coverage = new Coverage(tolerance);
-        double[] usualGaps = new double[roles.Values.Length];
+        var coverage = new Coverage(tolerance, new(times[0], times[^1]));
+        double[] usualGaps = new double[reading.Roles.Values.Length];
         // The grid goes through the readings of the state that has most, so that they stay exact.
         double[] fullest = [];
         for (int slot = 0; slot < usualGaps.Length; slot++)
         {
             double[] own = ChannelAt(slot).Times;
             if (own.Length == 0)
-                return notes.EmptyColumn(group, slot);
+            {
+                notes.EmptyColumn(run.FirstPlace, slot);
+                return null;
+            }
             usualGaps[slot] = own.Length > 1 ? Statistics.TypicalGap(own) : double.PositiveInfinity;
             Restrict(coverage, own, slot, usualGaps[slot]);
-            if (slot < roles.States.Length && own.Length > fullest.Length)
+            if (slot < states && own.Length > fullest.Length)
                 fullest = own;
         }
-        double[] grid = coverage.Grid(fullest[0], step, reading.Table.Name);
+        double[] grid = coverage.Grid(anchor: fullest.FirstOrDefault(times[0]), step, reading.Table.Name);
         notes.Grid(grid.Length, coverage.CountOutside(times));
+        if (grid.Length == 0)
+            return null;
 
-        double numbers = (double)grid.Length * (roles.Values.Length + 2);
-        ReadLimits.RequireMemory(2 * sizeof(double) * numbers, reading.Table.Name);
-        if (numbers > ReadLimits.Numbers)
-            throw ReadLimits.TooLarge(reading.Table.Name, $"has more than {ReadLimits.Numbers} numbers when resampled");
-        var block = new RowBlock(roles, 0, grid.Length);
-        grid.CopyTo(block.Times!, 0);
+        var block = Allocate(grid);
         for (int slot = 0; slot < usualGaps.Length; slot++)
             Fill(block, slot, usualGaps[slot]);
         var store = new RowStore([block], Locator(block.Times!, reading.Table.Name));
-        return new(group.Run, store, Enumerable.Range(0, grid.Length).ToArray());
+        return new(run.Run, store, Enumerable.Range(0, grid.Length).ToArray());
+    }
+
+    private static Func<long, string> Locator(double[] grid, string name) =>
+        row => FormattableString.Invariant($"index {grid[row]:G15} of {name}");
+
+    private RowBlock Allocate(double[] grid)
+    {
+        string name = reading.Table.Name;
+        double numbers = (double)grid.Length * (reading.Roles.Values.Length + 2);
+        ReadLimits.RequireMemory(2 * sizeof(double) * numbers, name);
+        if (numbers > ReadLimits.Numbers)
+            throw ReadLimits.TooLarge(name, $"has more than {ReadLimits.Numbers} numbers when resampled");
+        var block = new RowBlock(reading.Roles, 0, grid.Length);
+        grid.CopyTo(block.Times!, 0);
+        return block;
     }
 
     private double LongestGap(double usualGap) => (MostFilledSteps + 0.5) * Math.Max(usualGap, step);
 
     private void Restrict(Coverage coverage, double[] own, int slot, double usualGap)
     {
-        if (slot < reading.Roles.States.Length)
+        if (slot < states)
             coverage.Restrict(own, LongestGap(usualGap), holdsFor: 0);
         // An input that is logged only when it changes holds for any time.
         else if (usualGap > SlowSteps * step)
@@ -114,7 +107,7 @@ internal sealed class Resampler
     private void Fill(RowBlock block, int slot, double usualGap)
     {
         var channel = ChannelAt(slot);
-        bool isState = slot < reading.Roles.States.Length;
+        bool isState = slot < states;
         int filled = 0;
         for (int row = 0; row < block.Count; row++)
         {
@@ -125,23 +118,12 @@ internal sealed class Resampler
                 : channel.Hold(time, step, out isMeasured);
             filled += isMeasured ? 0 : 1;
         }
-        notes.Filled(slot, filled, usualGap);
+        notes.Filled(slot, isState, filled, usualGap);
     }
 
-    /// <summary>One column at a time, so that memory does not hold a second copy of the run.</summary>
     private Channel ChannelAt(int slot)
     {
-        List<double> own = [];
-        List<double> values = [];
-        var rows = group.Rows.Span;
-        for (int i = 0; i < rows.Length; i++)
-        {
-            double value = group.Store.Values(rows[i])[slot];
-            if (double.IsNaN(value))
-                continue;
-            own.Add(times[i]);
-            values.Add(value);
-        }
-        return new([.. own], [.. values], tolerance);
+        var (rows, values) = run.Column(slot);
+        return new(Array.ConvertAll(rows, row => times[row]), values, tolerance);
     }
 }

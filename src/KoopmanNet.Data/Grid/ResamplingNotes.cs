@@ -19,10 +19,9 @@ internal sealed class ResamplingNotes(TableReading reading, double step)
         LeftOut(leftOut);
     }
 
-    public void Filled(int slot, int values, double usualGap)
+    public void Filled(int slot, bool isState, int values, double usualGap)
     {
         var roles = reading.Roles;
-        bool isState = slot < roles.States.Length;
         bool isNamed = usualGap > Resampler.SlowSteps * step && roles.Values.Length <= MostNamedColumns;
         string name = reading.Table.Header.List([roles.Values[slot]]);
         string plural = isState ? "states" : "inputs";
@@ -36,15 +35,13 @@ internal sealed class ResamplingNotes(TableReading reading, double step)
     }
 
     /// <summary>A run in which a column has no reading at all gives no rows.</summary>
-    public RunRows EmptyColumn(RunRows group, int slot)
+    public void EmptyColumn(string place, int slot)
     {
         string column = reading.Table.Header.Describe(reading.Roles.Values[slot]);
-        string place = group.Store.Locate(group.Rows.Span[0]);
         Count("no readings", 1, count =>
             $"{Wording.Count(count, "run is", "runs are")} left out for having no value in some column: "
             + $"the first starts at {place}, and lacks {column}."
         );
-        return group with { Rows = Memory<int>.Empty };
     }
 
     private void LeftOut(int rows) =>

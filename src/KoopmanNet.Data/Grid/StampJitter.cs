@@ -19,14 +19,15 @@ internal static class StampJitter
     private const int MostStates = 8;
 
     /// <summary>The time of each row on the grid, or null where the stamps tell when the samples were taken.</summary>
-    public static double[]? EvenTimes(RunRows group, double[] stamps, int states, double step)
+    public static double[]? EvenTimes(RunReadings run, int states, double step)
     {
-        double[]? even = Count(stamps, step);
+        double[]? even = Count(run.Stamps, step);
         if (even is null)
             return null;
         var ratios = Enumerable
             .Range(0, Math.Min(states, MostStates))
-            .Select(slot => Roughness(group, stamps, slot) / Roughness(group, even, slot))
+            .Select(run.Column)
+            .Select(column => Roughness(column, run.Stamps) / Roughness(column, even))
             .Where(double.IsFinite);
         return ratios.Any(ratio => ratio < ClearGain) ? null : even;
     }
@@ -52,21 +53,19 @@ internal static class StampJitter
         return Math.Abs(drift) <= MostStray + (MostDrift * stamps.Length) ? even : null;
     }
 
-    /// <summary>The mean distance of a row from the cubic through two rows on each side, at the given times.</summary>
-    private static double Roughness(RunRows group, double[] times, int slot)
+    /// <summary>How far the readings are in all from the cubic through two on each side, at the given times.</summary>
+    private static double Roughness(ColumnReadings column, double[] times)
     {
-        var rows = group.Rows.Span;
+        var (rows, values) = column;
         double sum = 0;
         for (int i = 2; i < Math.Min(rows.Length - 2, MostRows); i++)
         {
-            double At(int row) => group.Store.Values(row)[slot];
             double predicted = Channel.Lagrange(
-                [times[i - 2], times[i - 1], times[i + 1], times[i + 2]],
-                [At(rows[i - 2]), At(rows[i - 1]), At(rows[i + 1]), At(rows[i + 2])],
-                times[i]
+                [times[rows[i - 2]], times[rows[i - 1]], times[rows[i + 1]], times[rows[i + 2]]],
+                [values[i - 2], values[i - 1], values[i + 1], values[i + 2]],
+                times[rows[i]]
             );
-            double error = Math.Abs(predicted - At(rows[i]));
-            sum += double.IsNaN(error) ? 0 : error;
+            sum += Math.Abs(predicted - values[i]);
         }
         return sum;
     }

@@ -11,7 +11,7 @@ internal sealed class PivotTable : Table
     // The columns are the index, the run if there is one, and then the tags.
     private const int TimeColumn = 0;
 
-    private const int BytesPerReading = 40;
+    private const int BytesPerReading = 80;
 
     // If more of the readings than this repeat a time, the file holds several runs.
     private const double MostRepeatedShare = 0.1;
@@ -39,7 +39,7 @@ internal sealed class PivotTable : Table
             options.Trajectory is not null && (options.Model is null || source.Header.Has(options.Trajectory));
         int? run = hasRuns ? source.Column(options.Trajectory, "data.trajectory") : null;
 
-        Load(new(sourceTime, tag, [value], []), run is null ? null : RunOfEachRow(run.Value));
+        Load(new(sourceTime, tag, [value], []), run is null ? null : [.. source.Labels(run.Value, runs)], options);
         Arrange();
         int[] leading = run is null ? [sourceTime] : [sourceTime, run.Value];
         firstTag = leading.Length;
@@ -100,32 +100,47 @@ internal sealed class PivotTable : Table
         block.Runs?[row] = labels.Number(runs.Find(own[0].Run));
     }
 
-    private int[] RunOfEachRow(int column) =>
-        [.. source.Read(new(null, column, [], []), runs).SelectMany(block => block.Runs!.Take(block.Count))];
-
     /// <summary>The tags take the place of runs in <paramref name="roles"/>, so each has a clock of its own.</summary>
-    private void Load(Roles roles, int[]? runOfRow)
+    private void Load(Roles roles, int[]? runOfRow, ReadOptions options)
     {
+        var quality = ReadingQuality.Of(source, options, notes);
         var clockChanges = source.Dates(sourceTime) is { IsLocalTime: true } ? new ClockChanges(source, notes) : null;
+        List<double> stamps = [];
         foreach (var block in source.Read(roles, tags))
         {
             ReadLimits.RequireMemory((double)BytesPerReading * (block.First + block.Count), source.Name);
-            clockChanges?.Undo(block);
+            if (clockChanges is not null)
+            {
+                stamps.AddRange(block.Times.AsSpan(0, block.Count));
+                clockChanges.Undo(block);
+            }
             for (int i = 0; i < block.Count; i++)
             {
                 int row = checked((int)(block.First + i));
-                var reading = new Reading(
-                    runOfRow?[row] ?? 0,
-                    block.Times![i],
-                    block.Runs![i],
-                    row,
-                    block.Values[i, 0]
-                );
-                if (reading.Run == RunLabels.Missing || reading.Tag == RunLabels.Missing || double.IsNaN(reading.Time))
-                    NoteUnplaced(row);
-                else
-                    readings.Add(reading);
+                double value = quality?.Accepts(row) == false ? double.NaN : block.Values[i, 0];
+                Add(new(runOfRow?[row] ?? 0, block.Times![i], block.Runs![i], row, value));
             }
+        }
+        if (clockChanges is not null)
+            PutOnOneClock(clockChanges, stamps, endsOnLastClock: options.Model is not null);
+    }
+
+    private void Add(Reading reading)
+    {
+        if (reading.Run == RunLabels.Missing || reading.Tag == RunLabels.Missing || double.IsNaN(reading.Time))
+            NoteUnplaced(reading.Row);
+        else
+            readings.Add(reading);
+    }
+
+    /// <summary>A forecast goes on from the last row, so a file for a model keeps that row's clock.</summary>
+    private void PutOnOneClock(ClockChanges changes, List<double> stamps, bool endsOnLastClock)
+    {
+        double back = endsOnLastClock ? changes.Total : 0;
+        foreach (ref var reading in CollectionsMarshal.AsSpan(readings))
+        {
+            double missed = changes.Missed(reading.Tag, stamps[reading.Row], reading.Row);
+            reading = reading with { Time = reading.Time + missed - back };
         }
     }
 

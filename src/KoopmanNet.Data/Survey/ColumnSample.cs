@@ -18,7 +18,7 @@ internal sealed class ColumnSample
         int most = Math.Min(WantedRows, MostNumbers / Math.Max(1, roles.Values.Length));
         try
         {
-            foreach (var block in CleanBlocks.Read(reading, new RunLabels()))
+            foreach (var block in new CleanBlocks(reading, new RunLabels()).Read())
             {
                 Add(block, roles, Math.Min(block.Count, most - runs.Count));
                 if (runs.Count >= most)

@@ -93,9 +93,7 @@ internal sealed class RunSurvey(Table table, Guesses guesses)
     /// <summary>Whether a column has another label in some row than in all the rows before it.</summary>
     private bool DiffersAt(int column, long row)
     {
-        var labels = new RunLabels();
-        var numbers = table.Read(new Roles(Time: null, column, [], []), labels).SelectMany(b => b.Runs!.Take(b.Count));
-        int[] upToRow = [.. numbers.Take((int)row + 1)];
+        int[] upToRow = [.. table.Labels(column, new RunLabels()).Take((int)row + 1)];
         return upToRow[^1] != upToRow[0] && upToRow.SkipLast(1).All(label => label == upToRow[0]);
     }
 }

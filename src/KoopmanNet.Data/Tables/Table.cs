@@ -20,6 +20,10 @@ internal abstract class Table
     /// <summary>Reads some of the columns, from the first row. A missing value is NaN.</summary>
     public abstract IEnumerable<RowBlock> Read(Roles roles, RunLabels labels);
 
+    /// <summary>For each row, the number that <paramref name="labels"/> gives to its text in a column.</summary>
+    public IEnumerable<int> Labels(int column, RunLabels labels) =>
+        Read(new(Time: null, Run: column, [], []), labels).SelectMany(block => block.Runs!.Take(block.Count));
+
     /// <summary>The unit of a column, when it is read as the index.</summary>
     public virtual string? TimeUnit(int column) => Dates(column)?.Unit ?? Header.Unit(column);
 

@@ -1,3 +1,5 @@
+using System.Globalization;
+
 namespace KoopmanNet.Data;
 
 /// <summary>A unit, as a multiple of its base unit. Dividing by 1000 rounds better than multiplying by 0.001.</summary>
@@ -44,6 +46,13 @@ internal readonly record struct Unit(string Base, double Times, double Over)
     }
 
     public double ToBase(double value) => value * Times / Over;
+
+    /// <summary>To 15 digits, which leaves out the rounding of the way there and back.</summary>
+    public double FromBase(double value)
+    {
+        string digits = (value * Over / Times).ToString("G15", CultureInfo.InvariantCulture);
+        return double.Parse(digits, CultureInfo.InvariantCulture);
+    }
 
     private static string? Among(string[] units, ReadOnlySpan<char> name)
     {

@@ -52,12 +52,10 @@ internal sealed class DateScale
         return text + (date.Offset == TimeSpan.Zero ? "Z" : date.ToString("zzz", CultureInfo.InvariantCulture));
     }
 
-    /// <summary>The index of a date, or null for a text that is none. With no zone, it is in the data's zone.</summary>
+    /// <summary>The index of a date, which messages quote as its text. With no zone, it is in the data's zone.</summary>
     /// <exception cref="KoopmanException">The date is ambiguous, does not exist, or is not a business day.</exception>
-    public double? Parse(string text, DateOrder? order)
+    public double IndexOf(Stamp stamp, string text, DateOrder? order)
     {
-        if (Stamp.Parse(text.AsSpan().Trim()) is not { Year: > 0 } stamp)
-            return null;
         order ??= stamp.ProvenOrder;
         if (stamp.Date(order) is not { } day || (stamp.OrderIsOpen && order is null))
             throw new KoopmanException($"{Wording.Quote(text)} is not one certain day. Write it as in 2024-01-31.");

@@ -39,7 +39,7 @@ internal sealed record ForecastStart(string Run, double[] State, double Time, do
             );
         }
 
-        var sequences = TrajectoryFile.ReadInputRuns(path, model.Columns);
+        var sequences = ModelData.ForDriving(model, path);
         reporter.Warn(sequences.Warnings);
         if (sequences.Count == 1)
         {

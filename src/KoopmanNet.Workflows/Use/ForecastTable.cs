@@ -27,6 +27,9 @@ internal sealed class ForecastTable
         this.hasIntervals = hasIntervals;
     }
 
+    /// <summary>Writes the times.</summary>
+    public required IndexText Index { get; init; }
+
     public void WriteHeader()
     {
         if (runColumn is not null)
@@ -54,7 +57,7 @@ internal sealed class ForecastTable
     {
         if (runColumn is not null)
             csv.Text(run);
-        return csv.Number(time).Numbers(values);
+        return Index.Write(csv, time).Numbers(values);
     }
 
     private string Unused(string name) =>

@@ -10,6 +10,9 @@ namespace KoopmanNet.Workflows.Use;
 /// </summary>
 internal static class ModelData
 {
+    // Stamps of inputs that are off by less than this share of a step only jitter.
+    private const double InputSlack = 0.35;
+
     /// <summary>Runs to be scored, which need their inputs, at the model's own step.</summary>
     public static Trajectories ForScoring(KoopmanModel model, string path, IReadOnlyList<string> dataKeys) =>
         Read(model, path, dataKeys, needsInputs: true, thinsToStep: true);
@@ -17,6 +20,20 @@ internal static class ModelData
     /// <summary>Runs to go on from. Every row is kept, since the last one is the start.</summary>
     public static Trajectories ForStarting(KoopmanModel model, string path, IReadOnlyList<string> dataKeys) =>
         Read(model, path, dataKeys, needsInputs: model.InputDelays > 0, thinsToStep: false);
+
+    /// <summary>The inputs of a forecast, as the states of one run or of several. Each row acts on one step.</summary>
+    public static Trajectories ForDriving(KoopmanModel model, string path)
+    {
+        var data = TrajectoryFile.ReadInputRuns(path, model.Columns, Cleaning(ModelSettings.Data(model)).ToOptions());
+        var gaps = data.SelectMany(run => Statistics.Steps(run.T ?? []));
+        double[] otherGaps = [.. gaps.Where(gap => Math.Abs(gap - model.Dt) > InputSlack * model.Dt)];
+        if (otherGaps.Length == 0)
+            return data;
+        string warning =
+            $"Each row of {path} acts on one step of {model.Dt:G6}, but its index has other gaps: "
+            + $"{otherGaps.Length} of them, the first of {otherGaps[0]:G6}. Give a row for each step.";
+        return new(data, data.GivenDt, data.Columns) { Warnings = [.. data.Warnings, warning] };
+    }
 
     private static Trajectories Read(
         KoopmanModel model,
@@ -57,6 +74,19 @@ internal static class ModelData
         string extension = Path.GetExtension(FilePatterns.Split(path).File);
         var trainedExtensions = (trained.Train ?? []).Select(file => Path.GetExtension(file));
         bool isAlike = trainedExtensions.Contains(extension, StringComparer.OrdinalIgnoreCase);
-        return isAlike ? trained : new() { DateOrder = trained.DateOrder };
+        return isAlike ? trained : Cleaning(trained);
     }
+
+    /// <summary>The keys that say what the values mean, whatever the type of the file.</summary>
+    private static DataConfig Cleaning(DataConfig trained) =>
+        new()
+        {
+            DateOrder = trained.DateOrder,
+            Calendar = trained.Calendar,
+            TimeUnit = trained.TimeUnit,
+            Missing = trained.Missing,
+            Tag = trained.Tag,
+            Value = trained.Value,
+            Resample = trained.Resample,
+        };
 }

@@ -1,4 +1,3 @@
-using System.Globalization;
 using KoopmanNet.Data;
 using KoopmanNet.Models;
 using KoopmanNet.Workflows.Runs;
@@ -13,6 +12,7 @@ internal sealed class Prediction
     private readonly KoopmanModel model;
     private readonly PredictOptions options;
     private readonly Reporter reporter;
+    private readonly IndexText index;
     private readonly double[]? times;
     private readonly ColumnNames? fileColumns;
     private readonly ForecastStart[] starts;
@@ -27,12 +27,13 @@ internal sealed class Prediction
         reporter = new(options.Progress);
         if ((options.Steps is null) == (options.At is null or []))
             throw new KoopmanException("Say what to forecast with one of Steps and At.");
-        times = options.Steps is null ? [.. options.At!.Select(ParseTime)] : null;
         reencodeEvery = model.Parts.ReencodingPeriod(options.ReencodeEvery);
 
         var data = options.From is { } file ? ModelData.ForStarting(model, file, options.DataKeys) : null;
         reporter.Warn(data?.Warnings ?? []);
         fileColumns = data?.Columns;
+        index = new(model, fileColumns, options.DataKeys);
+        times = options.Steps is null ? [.. options.At!.Select(index.Parse)] : null;
         starts = ForecastStart.WithInputs(ForecastStart.Of(model, data), model, options.Inputs, reporter);
         if (Numbers > Limits.Values)
         {
@@ -53,7 +54,12 @@ internal sealed class Prediction
     public IReadOnlyList<string> Write(TextWriter output)
     {
         ForecastRequest[] requests = [.. starts.Select(RequestOf)];
-        var table = new ForecastTable(output, model.Columns, fileColumns, starts.Length, options.Intervals);
+        foreach (double time in times ?? starts.Select(start => start.Time + (RowsEach * model.Dt)))
+            index.RequireWritable(time);
+        var table = new ForecastTable(output, model.Columns, fileColumns, starts.Length, options.Intervals)
+        {
+            Index = index,
+        };
         table.WriteHeader();
         double written = 0;
         foreach (var (start, request) in starts.Zip(requests))
@@ -71,18 +77,6 @@ internal sealed class Prediction
         if (BeyondTraining() is { } warning)
             reporter.Warn(warning);
         return reporter.Warnings;
-    }
-
-    private static double ParseTime(string text)
-    {
-        if (
-            double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
-            && double.IsFinite(value)
-        )
-            return value;
-        throw new KoopmanException(
-            $"--at has {Wording.Quote(text)}, which is not a finite number. Write the indexes as in --at 0.5,2.25,-1."
-        );
     }
 
     private ForecastOptions OptionsOf(ForecastStart start) =>

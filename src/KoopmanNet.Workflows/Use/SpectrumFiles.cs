@@ -88,6 +88,7 @@ internal sealed class SpectrumFiles(KoopmanModel model, double[]? residuals, Tra
     private void WriteEigenfunctions(CsvOutput csv, Trajectories runs)
     {
         csv.Row([model.Columns.Trajectory ?? "run", model.Columns.Time ?? "t", .. ComplexColumns("phi")]);
+        var index = new IndexText(model, runs.Columns, dataKeys: []);
         var layout = model.Parts.Layout;
         int history = layout.History;
         int block = Math.Max(1, ValuesAtOnce / Math.Max(layout.EncoderSize, spectrum.Eigenvalues.Count));
@@ -103,7 +104,7 @@ internal sealed class SpectrumFiles(KoopmanModel model, double[]? residuals, Tra
                 {
                     int row = first + i;
                     double time = history == 0 ? source.TimeOf(row, model.Dt) : run.Start + (row * model.Dt);
-                    csv.Text(source.Name ?? $"{run.Source}").Number(time);
+                    index.Write(csv.Text(source.Name ?? $"{run.Source}"), time);
                     for (int eigenpair = 0; eigenpair < values.GetLength(1); eigenpair++)
                         csv.Parts(values[i, eigenpair]);
                     csv.EndRow();

@@ -3,7 +3,7 @@ using KoopmanNet.Numerics;
 
 namespace KoopmanNet.Tests.Data.Logs;
 
-/// <summary>Codes for no reading, switches, restarted clocks, events and long format.</summary>
+/// <summary>Codes for no reading, switches, restarted clocks and events.</summary>
 public class CleaningTests : LogFolder
 {
     private static readonly ReadOptions Timed = new() { Time = "t" };
@@ -116,58 +116,6 @@ public class CleaningTests : LogFolder
         Assert.Contains("at line 42", Refuses("init", Save(one)));
         string coarse = Lines("t,a,b,mode", k => $"{k / 10},{A(k)},{B(k)},1");
         Assert.Contains("too coarse", Refuses("init", Save(coarse)));
-    }
-
-    [Theory]
-    [InlineData("timestamp,tag,value", false)]
-    [InlineData("timestamp,tag,value", true)]
-    [InlineData("_time,_field,_value", true)]
-    [InlineData("time,sensor,temperature", false)]
-    [InlineData("last_changed,what,state", false)]
-    public void Long_format_gives_each_tag_a_column(string header, bool isSortedByTag)
-    {
-        string text = Lines(
-            header,
-            line =>
-            {
-                var (step, tag) = isSortedByTag ? (line % Rows, line / Rows) : Math.DivRem(line, 2);
-                return $"{FirstDay.AddMinutes(step):s},{(tag == 0 ? "TI101.PV" : "FI202.PV")},{(tag == 0 ? A(step) : B(step))}";
-            },
-            2 * Rows
-        );
-        GivesRotation(text, 60);
-        Assert.Contains("states: [TI101.PV, FI202.PV]", Config);
-        string refusal = Refusal(() => Read(text, new() { Time = header.Split(',')[0] }));
-        Assert.Contains($"data.tag to '{header.Split(',')[1]}'", refusal);
-        Assert.DoesNotContain("data.trajectory", refusal);
-    }
-
-    [Fact]
-    public void Long_format_takes_runs_switches_and_a_forecast_from_a_plain_table()
-    {
-        const string Text =
-            "run,t,tag,value,quality\na,0,x,8,192\na,0,pump,ON,192\na,1,x,4,192\na,1,pump,OFF,192\n"
-            + "b,0,pump,OFF,192\nb,0,x,2,192\nb,1,x,1,192\nb,1,pump,ON,192\n";
-        var options = Timed with { Trajectory = "run", Tag = "tag", Value = "value", Inputs = ["pump"] };
-        var data = Read(Text, options);
-        Assert.Equal("a@0:8/1 1:4/0 | b@0:2/0 1:1/1", Show(data));
-        Assert.EndsWith("line 8 of " + PathOf("data.csv"), data[1].Locate(1));
-        Assert.Equal("5:3/1", Show(TrajectoryFile.ReadFor([Save("t,x,pump\n5,3,1\n")], data.Columns, 1, options)));
-    }
-
-    [Fact]
-    public void Tags_with_times_of_their_own_are_resampled()
-    {
-        string text = Lines(
-            "time,tag,value",
-            line =>
-                line % 2 == 0
-                    ? (FormattableString)$"{line / 2},a,{A(line / 2)}"
-                    : $"{line / 2}.3,b,{B((line / 2) + 0.3)}",
-            2 * Rows
-        );
-        GivesRotation(text, 1, tolerance: 1e-5);
-        Warns(Read(text, new() { Time = "time" }), "data.tag to 'tag'");
     }
 
     [Fact]

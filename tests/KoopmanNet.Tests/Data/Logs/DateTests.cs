@@ -105,7 +105,7 @@ public class DateTests : LogFolder
         var scale = DateScale.Of(data.Columns)!;
         double index = data[0].T![^1] + data.Dt;
         Assert.Equal(next, scale.Format(index));
-        Assert.Equal(index, scale.Parse(next, order: null));
+        Assert.Equal(index, scale.IndexOf(Stamp.Parse(next)!.Value, next, order: null));
     }
 
     /// <summary>A workbook whose first column is shown in one of Excel's built-in formats.</summary>

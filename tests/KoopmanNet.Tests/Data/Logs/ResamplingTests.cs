@@ -27,6 +27,13 @@ public class ResamplingTests : LogFolder
     }
 
     [Fact]
+    public void A_state_that_is_a_switch_is_held()
+    {
+        string text = Lines("t,x", k => $"{2 * k},{k / 2 % 2}", rows: 8);
+        Assert.Equal([0, 0, 0, 0, 1, 1, 1, 1, 0], Read(text, Resampled)[0].X.Data[..9]);
+    }
+
+    [Fact]
     public void Nothing_is_extrapolated_and_a_long_pause_stays_a_gap()
     {
         var data = Read("t,x,y\n0,0,\n1,1,1\n2,2,2\n4,4,4\n5,5,5\n20,20,20\n21,21,21\n22,22,\n", Resampled);
