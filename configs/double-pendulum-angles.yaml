@@ -12,3 +12,4 @@ model:
   delays: 4                 # a forecast then starts from five rows
 evaluation:
   horizon: 50
+  reencode_every: auto

@@ -13,3 +13,4 @@ training:
   weight_decay: 0.1
 evaluation:
   horizon: 50
+  reencode_every: auto

@@ -10,3 +10,4 @@ model:
   latent: 16
 evaluation:
   horizon: 50
+  reencode_every: auto

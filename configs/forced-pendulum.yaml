@@ -6,3 +6,4 @@ model:
   latent: 8
 evaluation:
   horizon: 50
+  reencode_every: auto

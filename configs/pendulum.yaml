@@ -6,3 +6,4 @@ model:
   latent: 8          # learned coordinates
 evaluation:
   horizon: 50        # steps that are trained on and scored
+  reencode_every: auto   # how often a long forecast decodes and encodes again; the model keeps the choice

@@ -8,3 +8,4 @@ training:
   steps: 30000
 evaluation:
   horizon: 50
+  reencode_every: auto

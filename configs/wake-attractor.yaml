@@ -8,3 +8,4 @@ training:
   steps: 20000
 evaluation:
   horizon: 120
+  reencode_every: auto

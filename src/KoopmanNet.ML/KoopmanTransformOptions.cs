@@ -6,8 +6,18 @@ public sealed record KoopmanTransformOptions
     /// <summary>How many steps to forecast.</summary>
     public int Steps { get; init; } = 1;
 
-    /// <summary>Decodes and encodes again after this many steps; 0 never does.</summary>
-    public int ReencodeEvery { get; init; }
+    /// <summary>
+    /// Decodes and encodes again after this many steps; 0 never does. Left unset, the model's own
+    /// <see cref="KoopmanModel.ReencodeEvery"/> holds.
+    /// </summary>
+    public int ReencodeEvery
+    {
+        get => AskedReencoding ?? 0;
+        init => AskedReencoding = value;
+    }
+
+    /// <summary>Null where <see cref="ReencodeEvery"/> is unset.</summary>
+    internal int? AskedReencoding { get; init; }
 
     /// <summary>
     /// A vector column with the state's delays + 1 rows of outputs, oldest first. By default each channel comes from

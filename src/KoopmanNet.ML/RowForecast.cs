@@ -21,7 +21,7 @@ internal sealed class RowForecast
         this.model = model;
         layout = model.Parts.Layout;
         Options = options;
-        reencodeEvery = model.Parts.ReencodingPeriod(options.ReencodeEvery);
+        reencodeEvery = model.Parts.ReencodingPeriod(options.AskedReencoding);
         Validate();
         Sources = [.. StateColumns(), .. InputColumns()];
     }

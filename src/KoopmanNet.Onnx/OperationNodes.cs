@@ -94,6 +94,7 @@ internal sealed class OperationNodes
             // ONNX Runtime has long had Sin in float64, but not Cos.
             ElementFunction.Cos when type == DataType.Double => graph.Op("Sin", Plus(x, Math.PI / 2)),
             ElementFunction.Cos => graph.Op("Cos", x),
+            ElementFunction.Floor => graph.Op("Floor", x),
             _ => graph.Op("Mul", x, x),
         };
 

@@ -65,7 +65,7 @@ public sealed class EvaluateResult
         {
             Mode = mode,
             WarmUp = asked.WarmUp ?? trained.WarmUp,
-            ReencodeEvery = asked.ReencodeEvery ?? trained.ReencodeEvery,
+            ReencodeEvery = asked.ReencodeEvery ?? trained.ReencodeEvery.Steps ?? model.ReencodeEvery,
         };
         if (mode != EvaluationMode.Trajectories)
             return options;

@@ -22,7 +22,12 @@ internal static class Arguments
     public static Option<bool> Json() => Flag("--json", "Prints JSON.");
 
     public static Option<int?> Reencode() =>
-        Count("--reencode-every", "K", "Decodes and encodes again every K steps; 0 never does.", least: 0);
+        Count(
+            "--reencode-every",
+            "K",
+            "Decodes and encodes again every K steps; 0 never does. The default is the model's own.",
+            least: 0
+        );
 
     public static Option<bool> Flag(string name, string help) => new(name) { Description = help };
 

@@ -87,7 +87,7 @@ public sealed class KoopmanAutoencoder : nn.Module<Tensor, int, Tensor?, Tensor>
     /// <exception cref="KoopmanException">A weight is not finite.</exception>
     public KoopmanModel ToModel() => ModulesToModel.Copy(this);
 
-    /// <summary>Forecasts from many states, as <see cref="KoopmanModel.PredictBatch"/> does with no re-encoding.</summary>
+    /// <summary>Forecasts from many states, as <see cref="KoopmanModel.PredictBatch(double[,], int, double[,,], int)"/> does with no re-encoding.</summary>
     /// <param name="input1">The states, [batch, the numbers in a state].</param>
     /// <param name="input2">How many steps to take.</param>
     /// <param name="input3">

@@ -115,7 +115,8 @@ internal sealed class Comparison(ComparisonPlan plan)
         {
             if (candidates[i].Fit is not { } fit)
                 continue;
-            fit = fit with { Config = fit.Config with { Evaluation = Config.Evaluation } };
+            var evaluation = Config.Evaluation.WithChosenReencoding(fit.Model.ReencodeEvery);
+            fit = fit with { Config = fit.Config with { Evaluation = evaluation } };
             candidates[i] = Score(candidates[i], fit with { Validation = fit.Score(Data.Validation) });
             save(candidates[i]);
         }

@@ -34,6 +34,7 @@ internal static class ComparisonJson
             ["name"] = candidate.Name,
             ["observables"] = ValueFormat.Word(candidate.Kind),
             ["latent"] = fit?.Model.Latent,
+            ["reencode_every"] = fit?.Model.ReencodeEvery,
             ["status"] = ValueFormat.Word(candidate.Status),
             ["validation"] = Json.Of(fit?.Validation),
             ["test"] = Json.Of(fit?.Test),

@@ -37,6 +37,8 @@ internal static class ComparisonTable
             yield return new("delays x, u", entry =>
                 entry.Model is { } model ? $"{model.Delays}, {model.InputDelays}" : null
             );
+        if (comparison.Config.Evaluation.ReencodeEvery.Steps is null)
+            yield return new("re-encodes", entry => ReencodingText(entry.Model));
         foreach (var column in ErrorColumns(comparison))
             yield return column;
         yield return new("max |λ|", entry => $"{entry.Model?.Spectrum.Eigenvalues[0].Modulus:F6}");
@@ -44,6 +46,14 @@ internal static class ComparisonTable
         yield return new("predict", entry => Timing.Text(entry.Candidate?.PredictSeconds));
         yield return new("status", entry => entry.Status);
     }
+
+    private static string? ReencodingText(KoopmanModel? model) =>
+        model?.ReencodeEvery switch
+        {
+            null => null,
+            0 => "never",
+            var steps => $"every {steps}",
+        };
 
     /// <summary>First the error that the order follows, and then the scores on the test data, if there is any.</summary>
     private static IEnumerable<Column> ErrorColumns(Comparison comparison)

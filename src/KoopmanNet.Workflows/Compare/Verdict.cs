@@ -145,7 +145,7 @@ internal sealed class Verdict
         }
 
         var spectrum = best.Fit!.Model.Spectrum;
-        if (!spectrum.IsStable)
+        if (spectrum.Instability is not null)
         {
             yield return $"{best.Name} has an eigenvalue of modulus {spectrum.Eigenvalues[0].Modulus:G8}, "
                 + "so its forecasts may grow beyond the horizon. model.stable: true prevents that.";

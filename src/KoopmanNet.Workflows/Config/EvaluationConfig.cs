@@ -21,21 +21,48 @@ internal sealed record EvaluationConfig
     [Description("The first rows of each run, which a simulation may see and does not score. They bound the delays.")]
     public int? WarmUp { get; init; }
 
-    [Description("Decodes and encodes again after this many steps; 0 never does.")]
-    public int ReencodeEvery { get; init; }
+    [Description(
+        "Forecasts decode and encode again after this many steps; 0 never does. "
+            + "auto chooses on the longest held-out stretches. The model keeps the number, for predict and export."
+    )]
+    public ReencodingSetting ReencodeEvery { get; init; }
+
+    [Description(
+        "The re-encoding under which a network's best step, or a ridge, is picked. "
+            + "The default is reencode_every, or 0 where that is auto."
+    )]
+    public int? ReencodeWhileFitting { get; init; }
 
     /// <summary>Not a key: a comparison sets it to the longest history of its candidates.</summary>
     internal int History { get; init; }
 
+    /// <summary>Where the re-encoding is auto, each model is scored under its own.</summary>
     public EvaluationOptions ToOptions() =>
         new()
         {
             Horizon = Horizon,
             Mode = Mode,
             WarmUp = WarmUp,
-            ReencodeEvery = ReencodeEvery,
+            AskedReencoding = ReencodeEvery.Steps,
             History = History,
         };
+
+    /// <summary>For the choices that are made during a fit.</summary>
+    public EvaluationOptions WhileFitting() =>
+        ToOptions() with
+        {
+            ReencodeEvery = ReencodeWhileFitting ?? ReencodeEvery.Steps ?? 0,
+        };
+
+    /// <summary>With the steps that were chosen for auto. A fit under the result repeats the one that chose them.</summary>
+    public EvaluationConfig WithChosenReencoding(int steps) =>
+        ReencodeEvery.Steps is null
+            ? this with
+            {
+                ReencodeEvery = new(steps),
+                ReencodeWhileFitting = ReencodeWhileFitting ?? (steps > 0 ? 0 : null),
+            }
+            : this;
 
     /// <summary>For scoring the training data, which is always runs, and may be shorter than held-out data.</summary>
     public EvaluationOptions ForTraining(Trajectories train) =>

@@ -91,6 +91,7 @@ internal static class CommentedConfig
         {
             ObservableKind => $"{setting.Help} One of neural, linear, subspace, polynomial, rbf and fourier; "
                 + "koopman compare ranks them.",
+            ReencodingSetting => "How often a forecast decodes and encodes again. The model keeps the choice.",
             EvaluationMode.Simulation => "Each held-out run is forecast whole, from its first rows and its inputs.",
             _ => setting.Help,
         };

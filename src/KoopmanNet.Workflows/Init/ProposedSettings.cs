@@ -42,6 +42,8 @@ internal sealed class ProposedSettings
             config = config with { Data = config.Data with { Split = ValidationOnly } };
         if (IsPlant)
             config = ForPlant(config, splitIsGiven: given.Split is not null);
+        if (DataSummary.IsEven(data))
+            config = config with { Evaluation = config.Evaluation with { ReencodeEvery = ReencodingSetting.Auto } };
         Config = Accepted(config, splitIsGiven: given.Split is not null);
     }
 

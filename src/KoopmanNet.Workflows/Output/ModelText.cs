@@ -78,7 +78,11 @@ internal static class ModelText
             traits.Add($"{ValueFormat.Word(model.InputEffect)} input effect");
         if (model.Feedthrough)
             traits.Add("feedthrough");
-        traits.Add(model.Spectrum.IsStable ? "stable" : "unstable");
+        if (model.ReencodeEvery > 0)
+            traits.Add($"re-encoded every {(model.ReencodeEvery == 1 ? "step" : $"{model.ReencodeEvery} steps")}");
+        // Under re-encoding, K alone does not say whether forecasts grow.
+        string stability = model.Spectrum.IsStable ? "stable" : "unstable";
+        traits.Add(model.ReencodeEvery > 0 ? $"K {stability}" : stability);
         return "Model: " + string.Join(", ", traits);
     }
 

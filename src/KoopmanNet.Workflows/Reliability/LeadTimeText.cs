@@ -38,7 +38,8 @@ internal static class LeadTimeText
         ];
     }
 
-    private static string Percent(double nmse) =>
+    /// <summary>The root of an NMSE in percent, without the sign.</summary>
+    public static string Percent(double nmse) =>
         (100 * Math.Sqrt(nmse)) switch
         {
             double.PositiveInfinity => "diverged",

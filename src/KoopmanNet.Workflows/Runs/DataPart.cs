@@ -1,3 +1,5 @@
+using KoopmanNet.Analysis;
+
 namespace KoopmanNet.Workflows.Runs;
 
 /// <summary>The training, validation or test rows, whether they are in memory or stay in their files.</summary>
@@ -12,8 +14,20 @@ internal abstract class DataPart
     /// <summary>The rows of the longest evenly spaced stretch, or null where the rows are on no grid.</summary>
     public abstract long? LongestStretch { get; }
 
+    /// <summary>How much each channel varies.</summary>
+    public abstract ChannelScales Scales { get; }
+
     /// <summary>The longest horizon that the part holds after so many rows of history.</summary>
     public abstract long MostSteps(int history);
+
+    /// <summary>
+    /// Rows in memory that stand for the part: all of them, or else some windows of at most so many steps. Only the
+    /// first rank's are spread over the whole part, so what follows from them must be <see cref="Agreed"/>.
+    /// </summary>
+    public abstract Trajectories Sample(int history, int mostSteps);
+
+    /// <summary>The first rank's value.</summary>
+    public virtual int Agreed(int value) => value;
 
     /// <summary>Fits DMD, or EDMD if there is a dictionary.</summary>
     public abstract KoopmanModel Fit(DictionaryOptions? dictionary, DmdOptions options, CancellationToken cancellation);
@@ -41,7 +55,11 @@ internal sealed class LoadedPart(Trajectories data) : DataPart
     public override long? LongestStretch =>
         data.IsIrregularAt(data.GivenDt) ? null : data.Grid.Runs.Max(run => (int?)run.X.Rows) ?? 0;
 
+    public override ChannelScales Scales => field ??= ChannelScales.Of(data);
+
     public override long MostSteps(int history) => Evaluator.MostSteps(data, history);
+
+    public override Trajectories Sample(int history, int mostSteps) => data;
 
     public override KoopmanModel Fit(
         DictionaryOptions? dictionary,

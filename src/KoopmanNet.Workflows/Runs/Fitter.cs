@@ -18,6 +18,11 @@ internal static class Fitter
         var model = config.Model;
         var layout = StateLayout.Of(data.Columns, model.Delays, model.InputDelays, model.Feedthrough).Validated();
         config.Evaluation.ToOptions().Validate();
+        KoopmanException.Require(
+            config.Evaluation.ReencodeWhileFitting is null or >= 0,
+            "evaluation.reencode_while_fitting",
+            $"reencode_while_fitting is {config.Evaluation.ReencodeWhileFitting}, but must be 0 or more."
+        );
         model.ToBagging(seed: 0)?.Check(data.Split!.Train);
         if (config.Evaluation.Mode == EvaluationMode.States)
         {
@@ -50,10 +55,14 @@ internal static class Fitter
         var (model, training) = FitModel(config, data, context);
         if (config.Model.ToBagging(config.Training.Seed) is { } bagging)
             model = WithIntervals(model, data.Split!.Train, bagging, isTrained: training is not null, context);
-        model = ModelSettings.Attach(model, config);
-        return new(model, config, clock.Elapsed.TotalSeconds, training)
+        double seconds = clock.Elapsed.TotalSeconds;
+
+        var reencoding = ReencodingChoice.Of(model, config, data);
+        config = config with { Evaluation = config.Evaluation.WithChosenReencoding(reencoding.Steps) };
+        model = ModelSettings.Attach(model.WithReencoding(reencoding.Steps), config);
+        return new(model, config, seconds, training)
         {
-            Choices = choice.Explanation,
+            Choices = [.. choice.Explanation, .. reencoding.Explanation],
             Validation = data.Validation?.Score(model, config.Evaluation.ToOptions()),
             BlowsUpOnTraining = BlowsUpOnTraining(model, config, data),
             // Streamed residuals take a pass over the files, which waits until the fit is known to be kept.
@@ -140,7 +149,7 @@ internal static class Fitter
             data,
             config.Model.ToAutoencoder(),
             config.Training,
-            config.Evaluation.ToOptions(),
+            config.Evaluation.WhileFitting(),
             context.Reporter,
             context.Checkpoint,
             context.Resume,
@@ -164,7 +173,8 @@ internal static class Fitter
             "model.ridge",
             "ridge: auto chooses on validation data, and there is none. Hold some out, or give the ridge as a number."
         );
-        return Ridge.ChosenBy(model => data.Validation!.Score(model, config.Evaluation.ToOptions()).Mse);
+        var scales = data.Training.Scales;
+        return Ridge.ChosenBy(model => scales.Nmse(data.Validation!.Score(model, config.Evaluation.WhileFitting())));
     }
 
     private static KoopmanModel WithIntervals(

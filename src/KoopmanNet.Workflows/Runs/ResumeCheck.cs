@@ -28,7 +28,10 @@ internal static class ResumeCheck
         if (!folder.Holds(RunFolder.Metrics) && (folder.Holds(RunFolder.Comparison) || folder.Holds(RunFolder.Trials)))
             throw OtherKindOfRun(folder, "a training");
 
-        RequireSameSettings(folder, ConfigIn(folder), config);
+        // The finished run's config holds the re-encoding that it chose.
+        var earlier = ConfigIn(folder);
+        var evaluation = config.Evaluation.WithChosenReencoding(earlier.Evaluation.ReencodeEvery.Steps ?? 0);
+        RequireSameSettings(folder, earlier, config with { Evaluation = evaluation });
         RequireFilesOlder(folder, config.Data);
         if (config.Data.InMemory is not null && folder.Holds(RunFolder.Metrics))
         {

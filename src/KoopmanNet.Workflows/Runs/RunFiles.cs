@@ -53,6 +53,7 @@ internal static class RunFiles
             ["mode"] = ValueFormat.Word(evaluation.Mode),
             ["warm_up"] = evaluation.WarmUp,
             ["horizon"] = evaluation.Mode == EvaluationMode.Trajectories ? evaluation.Horizon : null,
+            ["reencode_every"] = fit.Model.ReencodeEvery,
             ["best_step"] = fit.Training?.BestStep ?? 0,
             ["engine"] = fit.Training is { } training ? ValueFormat.Word(training.Engine) : null,
             ["choices"] = Json.Strings(fit.Choices),

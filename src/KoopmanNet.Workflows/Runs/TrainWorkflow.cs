@@ -72,8 +72,8 @@ internal static class TrainWorkflow
             ClearEarlierProgress(run.Folder, run.Config);
 
         var context = run.FitContext with { Checkpoint = run.Folder?[RunFolder.Checkpoint], Resume = run.Resume };
-        var fit = Fitter.Fit(choice.Config, data, context) with { Choices = choice.Explanation };
-        return Finish(fit, data, run.Folder, run);
+        var fit = Fitter.Fit(choice.Config, data, context);
+        return Finish(fit with { Choices = [.. choice.Explanation, .. fit.Choices] }, data, run.Folder, run);
     }
 
     /// <summary>The choice is saved at once, so that a resumed run takes it up and never chooses anew.</summary>

@@ -54,7 +54,15 @@ internal sealed class StreamedPart : DataPart
     /// <summary>The numbers in a row.</summary>
     public int Width => Columns.States.Count + Columns.Inputs.Count;
 
+    /// <summary>Finding them takes a pass, in which every rank must join.</summary>
+    public override ChannelScales Scales => field ??= MeasureScales();
+
     public override long MostSteps(int history) => longest.Value - history - 1;
+
+    public override Trajectories Sample(int history, int mostSteps) =>
+        new WindowSample(this, history, (int)Math.Clamp(MostSteps(history), 1, mostSteps)).Draw().Windows;
+
+    public override int Agreed(int value) => (int)Ranks.Broadcast((long)value);
 
     public override KoopmanModel Fit(DictionaryOptions? dictionary, DmdOptions options, CancellationToken cancellation)
     {
@@ -83,7 +91,7 @@ internal sealed class StreamedPart : DataPart
         ];
         return Ranks.Combine(sums, (earlier, later) => earlier.Add(later)).ToScores(warnings);
 
-        void Add(Windows windows) => sums.Add(Evaluator.Sum(model, windows, options.ReencodeEvery));
+        void Add(Windows windows) => sums.Add(Evaluator.Sum(model, windows, options.AskedReencoding));
     }
 
     public override Scores SimulateInPieces(KoopmanModel model, EvaluationOptions options) =>
@@ -133,6 +141,12 @@ internal sealed class StreamedPart : DataPart
             visit(runs);
         }
         return Combine(batcher.Census);
+    }
+
+    private ChannelScales MeasureScales()
+    {
+        var moments = Moments.Of(new StreamedPairs(this, StateLayout.Of(Columns, delays: 0), CancellationToken.None));
+        return new(moments.Mean, moments.Deviation, Columns.Grid);
     }
 
     /// <summary>Each batch's summary is merged once, which costs about as much as a few thousand more rows.</summary>

@@ -1,5 +1,6 @@
 using KoopmanNet.Analysis;
 using KoopmanNet.Data;
+using KoopmanNet.Models;
 using KoopmanNet.Workflows.Runs;
 
 namespace KoopmanNet.Workflows.Streaming;
@@ -49,7 +50,7 @@ internal sealed class StreamedSimulation
     public Scores Floor() => Simulate(AffordableRows(), (runs, sums) =>
         {
             foreach (var run in runs)
-                sums.AddRepeated(run.X.Row(history), run.X.Flat(history + 1, run.X.Rows - history - 1));
+                sums.AddRepeated(run.X.Row(history), run.X.Flat(history + 1, run.X.Rows - history - 1), Angles.None);
         });
 
     private int AffordableRows()

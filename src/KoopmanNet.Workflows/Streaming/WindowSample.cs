@@ -1,6 +1,7 @@
 using KoopmanNet.Analysis;
 using KoopmanNet.Data;
 using KoopmanNet.Fitting;
+using KoopmanNet.Models;
 using KoopmanNet.Numerics;
 using KoopmanNet.Workflows.Report;
 
@@ -55,7 +56,7 @@ internal sealed class WindowSample
             {
                 var (run, first) = windows[i];
                 var window = windows.Runs[run].Slice(first, history + horizon + 1, part.Spacing.Dt);
-                floor.AddRepeated(window.X.Row(history), window.X.Flat(history + 1, horizon));
+                floor.AddRepeated(window.X.Row(history), window.X.Flat(history + 1, horizon), Angles.None);
                 if (seen % stride == 0)
                 {
                     Pack(window, kept, keptCount);

@@ -28,6 +28,7 @@ internal sealed record PackedFit(byte[] Model, double Seconds, PackedTraining? T
         if (Chosen is not null)
             config = ResumeCheck.Parse(Chosen, "the trial's config").Settled() with { Data = config.Data };
         var model = KoopmanModel.Load(new MemoryStream(Model));
+        config = config with { Evaluation = config.Evaluation.WithChosenReencoding(model.ReencodeEvery) };
         return new(model, config, Seconds, Training?.Unpack(model)) { Choices = Choices };
     }
 }

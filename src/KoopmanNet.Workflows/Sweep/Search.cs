@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using KoopmanNet.Analysis;
 using KoopmanNet.Data;
 using KoopmanNet.Workflows.Config;
 using KoopmanNet.Workflows.Output;
@@ -13,13 +14,16 @@ internal sealed record RankedTrial(Trial Trial, TrialResult Result)
     /// Lower is better: full trainings by their score, then stopped ones by how far they came and their score. Ties go
     /// to the lower number, so the order in which trials end does not matter.
     /// </summary>
-    public (TrialStatus Status, int StepsBehind, double Mse, int Number) Place =>
+    public (TrialStatus Status, int StepsBehind, double Nmse, double Mse, int Number) Place =>
         Result.Status switch
         {
-            TrialStatus.Ok => (Result.Status, 0, Result.Mse, Trial.Number),
-            TrialStatus.Stopped => (Result.Status, -Result.Steps, Result.Mse, Trial.Number),
-            _ => (Result.Status, 0, 0, Trial.Number),
+            TrialStatus.Ok => (Result.Status, 0, Nmse, Result.Mse, Trial.Number),
+            TrialStatus.Stopped => (Result.Status, -Result.Steps, Nmse, Result.Mse, Trial.Number),
+            _ => (Result.Status, 0, 0, 0, Trial.Number),
         };
+
+    /// <summary>Where all that is left is rounding, the units do not matter.</summary>
+    private double Nmse => Math.Max(Result.Nmse, ChannelScales.RoundingNmse);
 }
 
 /// <summary>
@@ -92,7 +96,7 @@ internal sealed class Search(SweepPlan plan, TrialStore? store, TrialPool pool, 
         [
             .. networks
                 .Where(trial => latest[trial.Number].Result.Status == TrialStatus.Stopped)
-                .OrderBy(trial => (latest[trial.Number].Result.Mse, trial.Number))
+                .OrderBy(trial => (latest[trial.Number].Place.Nmse, latest[trial.Number].Result.Mse, trial.Number))
                 .Take(kept),
         ];
     }

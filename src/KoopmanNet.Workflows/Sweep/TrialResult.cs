@@ -11,6 +11,9 @@ internal sealed record TrialResult(string Label, int Steps, TrialStatus Status)
 {
     public double Mse { get; init; } = double.NaN;
 
+    /// <summary>What trials are ranked by: the NMSE, in which all channels count alike.</summary>
+    public double Nmse { get; init; } = double.NaN;
+
     public double RelativeL2 { get; init; } = double.NaN;
 
     public double Anae { get; init; } = double.NaN;

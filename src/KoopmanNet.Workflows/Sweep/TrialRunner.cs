@@ -73,6 +73,7 @@ internal sealed class TrialRunner(SweepPlan plan, long memory)
         var result = new TrialResult(trial.Label, steps, fit.Diverged ? TrialStatus.Diverged : TrialStatus.Ok)
         {
             Mse = fit.Validation!.Mse,
+            Nmse = data.Training.Scales.Nmse(fit.Validation),
             RelativeL2 = fit.Validation.RelativeL2,
             Anae = fit.Validation.Anae,
             Seconds = fit.Seconds,

@@ -37,7 +37,8 @@ internal sealed partial class TrialStore
         var result = Read<TrialResult>(PathOf(trial, steps, ResultEnding));
         if (result is not null)
             ResumeCheck.RequireSameData(sweep.Path, result.Data, Digest(trial.Config.Data));
-        return result;
+        // A result from before trials had an NMSE cannot be ranked beside the others.
+        return result is { Mse: >= 0, Nmse: double.NaN } ? null : result;
     }
 
     public PackedFit? FindFit(Trial trial) => Read<PackedFit>(PathOf(trial, trial.Steps, FitEnding));

@@ -42,6 +42,7 @@ internal static class ModelDescription
             ["input_delays"] = model.InputDelays,
             ["input_effect"] = ValueFormat.Word(model.InputEffect),
             ["feedthrough"] = model.Feedthrough,
+            ["reencode_every"] = model.ReencodeEvery,
             ["operating_input"] = dynamics.Gain is null ? null : Json.Numbers(model.GetOperatingInput()),
             ["interval_level"] = model.IntervalLevel,
             ["states"] = Json.Strings(model.Columns.States),

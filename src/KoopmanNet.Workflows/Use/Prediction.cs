@@ -76,6 +76,8 @@ internal sealed class Prediction
         reporter.Warn(forecastWarnings.Distinct().Take(MostWarnings));
         if (BeyondTraining() is { } warning)
             reporter.Warn(warning);
+        if (ScoredOtherwise() is { } reminder)
+            reporter.Warn(reminder);
         return reporter.Warnings;
     }
 
@@ -92,6 +94,15 @@ internal sealed class Prediction
         times is null
             ? new(model, start.State, RowsEach, OptionsOf(start))
             : new(model, start.State, times, OptionsOf(start));
+
+    /// <summary>A file of format 1 does not carry the re-encoding that its config names and its scores were made under.</summary>
+    private string? ScoredOtherwise()
+    {
+        int scored = ModelSettings.Evaluation(model).ReencodeEvery.Steps ?? 0;
+        if (options.ReencodeEvery is not null || reencodeEvery > 0 || scored == 0)
+            return null;
+        return $"The model was scored with re-encoding, which this forecast lacks. Add --reencode-every {scored}.";
+    }
 
     /// <summary>The warning, if it is due, that the model goes further in one stretch than it was trained to.</summary>
     private string? BeyondTraining()

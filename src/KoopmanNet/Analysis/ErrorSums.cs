@@ -1,3 +1,4 @@
+using KoopmanNet.Models;
 using KoopmanNet.Numerics;
 
 namespace KoopmanNet.Analysis;
@@ -35,11 +36,12 @@ internal sealed record ErrorSums(
         new(new double[steps], new long[steps], new double[channels], new double[channels], new double[channels]);
 
     /// <summary>Adds the rows of a forecast that follow its first <paramref name="done"/> steps.</summary>
-    public void Add(ReadOnlySpan<double> forecast, ReadOnlySpan<double> truth, long done = 0) =>
-        AddRows(forecast, Channels, truth, done);
+    public void Add(ReadOnlySpan<double> forecast, ReadOnlySpan<double> truth, Angles angles, long done = 0) =>
+        AddRows(forecast, Channels, truth, angles, done);
 
     /// <summary>Adds a forecast that is the same row at every step.</summary>
-    public void AddRepeated(ReadOnlySpan<double> row, ReadOnlySpan<double> truth) => AddRows(row, 0, truth, 0);
+    public void AddRepeated(ReadOnlySpan<double> row, ReadOnlySpan<double> truth, Angles angles) =>
+        AddRows(row, 0, truth, angles, 0);
 
     /// <summary>Adds other sums, of no more steps, to these, and returns these.</summary>
     public ErrorSums Add(ErrorSums other)
@@ -84,13 +86,20 @@ internal sealed record ErrorSums(
     private static double Fit(double squares, double scatter) =>
         scatter > 0 ? 100 * (1 - Math.Sqrt(squares / scatter)) : double.NaN;
 
-    private void AddRows(ReadOnlySpan<double> forecast, int stride, ReadOnlySpan<double> truth, long done)
+    private void AddRows(
+        ReadOnlySpan<double> forecast,
+        int stride,
+        ReadOnlySpan<double> truth,
+        Angles angles,
+        long done
+    )
     {
         int rows = truth.Length / Channels;
         for (int row = 0; row < rows; row++)
         {
             int step = (int)Math.Min(done + row, Squares.Length - 1);
-            AddRow(forecast.Slice(row * stride, Channels), truth.Slice(row * Channels, Channels), step);
+            var measured = truth.Slice(row * Channels, Channels);
+            AddRow(angles.Near(forecast.Slice(row * stride, Channels), measured), measured, step);
         }
         TruthSquares += Blas.Dot(truth, truth);
     }

@@ -32,8 +32,18 @@ public sealed record EvaluationOptions
     /// </summary>
     public int? WarmUp { get; init; }
 
-    /// <summary>Decodes and encodes again after this many steps; 0 never does.</summary>
-    public int ReencodeEvery { get; init; }
+    /// <summary>
+    /// Decodes and encodes again after this many steps; 0 never does. Left unset, the model's own
+    /// <see cref="KoopmanModel.ReencodeEvery"/> holds.
+    /// </summary>
+    public int ReencodeEvery
+    {
+        get => AskedReencoding ?? 0;
+        init => AskedReencoding = value;
+    }
+
+    /// <summary>Null where <see cref="ReencodeEvery"/> is unset.</summary>
+    internal int? AskedReencoding { get; init; }
 
     /// <summary>
     /// The rows before a run's first start, if more than the model needs: models are compared on the same windows.

@@ -18,7 +18,7 @@ public static class Evaluator
         if (options.Mode == EvaluationMode.States)
             return SingleStates(model, windows[0]);
         var sums = windows is { IsEven: true, Consecutive: { } consecutive }
-            ? Sum(model, consecutive, options.ReencodeEvery)
+            ? Sum(model, consecutive, options.AskedReencoding)
             : ForecastErrors.OfEach(model, windows);
         return sums.ToScores([.. windows.Warnings]);
     }
@@ -34,14 +34,14 @@ public static class Evaluator
         for (long i = 0; i < windows.Count; i++)
         {
             var window = windows[i];
-            sums.AddRepeated(window.Run.X.Row(window.Start), window.Truth.Flat(0, window.Steps));
+            sums.AddRepeated(window.Run.X.Row(window.Start), window.Truth.Flat(0, window.Steps), model.Parts.Angles);
         }
         return sums.ToScores([]);
     }
 
     /// <summary>Forecasts each window from its first state, as the model lays it out, and sums the errors.</summary>
-    internal static ErrorSums Sum(KoopmanModel model, Windows windows, int reencodeEvery) =>
-        ForecastErrors.OfConsecutive(model.Parts, windows, reencodeEvery);
+    internal static ErrorSums Sum(KoopmanModel model, Windows windows, int? reencodeEvery) =>
+        ForecastErrors.OfConsecutive(model.Parts, windows, model.Parts.ReencodingPeriod(reencodeEvery));
 
     /// <summary>The default horizon: 50 steps, or as many as the longest run of every data set holds.</summary>
     internal static int FittingHorizon(int delays, params IEnumerable<Trajectories?> sets)
@@ -75,9 +75,6 @@ public static class Evaluator
 
     internal static bool IsIrregular(Trajectories data, double? dt) => data.IsIrregularAt(dt);
 
-    internal static bool GoesByIndex(ModelParts model, Trajectories data, int reencodeEvery = 0) =>
-        model.GoesByIndex(data, reencodeEvery);
-
     internal static void RequireColumns(ColumnNames model, Trajectories data) => data.RequireColumns(model);
 
     /// <summary>The warning, if it is due, about runs that hold no window.</summary>
@@ -90,7 +87,7 @@ public static class Evaluator
     {
         var forecast = window.Forecast(model);
         var sums = ErrorSums.Empty(window.Steps, model.Columns.States.Count);
-        sums.Add(Blas.Flatten<double>(forecast.States), window.Truth.Flat(0, window.Steps));
+        sums.Add(Blas.Flatten<double>(forecast.States), window.Truth.Flat(0, window.Steps), model.Parts.Angles);
         return sums.ToScores([.. forecast.Warnings.Except(model.Warnings)]);
     }
 }

@@ -38,7 +38,7 @@ internal sealed record Floor(Scores Scores, double[]? Mean = null)
         for (long i = 0; i < windows.Count; i++)
         {
             var window = windows[i];
-            sums.AddRepeated(row, window.Truth.Flat(0, window.Steps));
+            sums.AddRepeated(row, window.Truth.Flat(0, window.Steps), model.Parts.Angles);
         }
         return new Floor(sums.ToScores([]), row);
     }

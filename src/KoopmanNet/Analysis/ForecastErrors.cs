@@ -83,7 +83,7 @@ internal static class ForecastErrors
         var rows = window.InputsFor(layout);
         var inputs = layout.Inputs > 0 ? rows.Flat(0, rows.Rows) : default;
         double[] start = layout.StateAt(window.Run, window.Start);
-        AddRollout(model, start, inputs, [window.Truth], window.Options.ReencodeEvery, sums);
+        AddRollout(model, start, inputs, [window.Truth], model.ReencodingPeriod(window.Options.AskedReencoding), sums);
     }
 
     private static void AddRollout(
@@ -105,7 +105,7 @@ internal static class ForecastErrors
             for (int member = 0; member < batch; member++)
             {
                 rollout.CopyRows(member, rows);
-                sums.Add(rows, truths[member].Flat(rollout.Done, rollout.Count), rollout.Done);
+                sums.Add(rows, truths[member].Flat(rollout.Done, rollout.Count), model.Angles, rollout.Done);
             }
         }
     }
@@ -113,14 +113,16 @@ internal static class ForecastErrors
     private static void AddByIndex(KoopmanModel model, ScoredWindow window, ErrorSums sums)
     {
         double[] steps = [.. window.Times.Select(time => Forecaster.StepsBetween(window.StartTime, time, model.Dt))];
+        int reencodeEvery = model.Parts.ReencodingPeriod(window.Options.AskedReencoding);
+        Stretches.RequireReach(steps.Max(), reencodeEvery);
         int block = Rollout.LongestBlock(model.Parts, 1, steps.Length);
         using var scratch = Scratch.Open();
         var rows = scratch.Take(1, block * model.Parts.Layout.Channels).Row(0);
         for (int done = 0; done < steps.Length; done += block)
         {
             int count = Math.Min(block, steps.Length - done);
-            Forecaster.Jump(model, window.Run.X.Row(window.Start), steps.AsSpan(done, count), rows);
-            sums.Add(rows, window.Truth.Flat(done, count), done);
+            Stretches.Forecast(model, window.Run.X.Row(window.Start), steps.AsSpan(done, count), reencodeEvery, rows);
+            sums.Add(rows, window.Truth.Flat(done, count), model.Parts.Angles, done);
         }
     }
 }

@@ -28,7 +28,7 @@ internal sealed record LeadTimeErrors(IReadOnlyList<LeadTimeError> Ranges)
         ChannelScales scales
     )
     {
-        if (options.Mode == EvaluationMode.States || model.Parts.GoesByIndex(data, options.ReencodeEvery))
+        if (options.Mode == EvaluationMode.States || model.Parts.GoesByIndex(data))
             return null;
         var ranges = new LeadTimeScorer(model, data, options, scales).Score();
         return ranges.Count == 0 ? null : new LeadTimeErrors(ranges);

@@ -54,7 +54,7 @@ internal sealed record ScoredWindow(Run Run, int History, int Start, int Steps, 
         {
             StartTime = StartTime,
             Inputs = layout.Inputs == 0 ? null : InputsFor(layout).ToArray(),
-            ReencodeEvery = Options.ReencodeEvery,
+            AskedReencoding = Options.AskedReencoding,
             Intervals = intervals,
         };
         if (Options.Mode == EvaluationMode.States)

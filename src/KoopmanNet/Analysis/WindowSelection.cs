@@ -21,7 +21,7 @@ internal sealed class WindowSelection
         options.Validate();
         this.model = model;
         this.options = options;
-        IsEven = options.Mode != EvaluationMode.States && !model.GoesByIndex(data, options.ReencodeEvery);
+        IsEven = options.Mode != EvaluationMode.States && !model.GoesByIndex(data);
         this.data = IsEven ? data.AtStep(model.Dt) : data;
         if (options.Mode == EvaluationMode.States)
         {

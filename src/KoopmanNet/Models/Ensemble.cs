@@ -46,10 +46,12 @@ internal sealed record Ensemble(Mat<double> Operators, double Level)
     }
 
     /// <summary>The interval of each number of the model's forecast, from the members' forecasts.</summary>
-    public (double[,] Lower, double[,] Upper) Bounds(double[,] centre, double[][,] forecasts)
+    public (double[,] Lower, double[,] Upper) Bounds(double[,] centre, double[][,] forecasts, Angles angles)
     {
         int rows = centre.GetLength(0);
         int channels = centre.GetLength(1);
+        foreach (var forecast in forecasts)
+            angles.MoveNear(Blas.Flatten<double>(forecast), Blas.Flatten<double>(centre), channels);
         var lower = new double[rows, channels];
         var upper = new double[rows, channels];
         double[] values = new double[forecasts.Length];

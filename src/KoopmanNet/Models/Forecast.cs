@@ -31,8 +31,18 @@ public sealed record ForecastOptions
     /// <summary>For a model with inputs: the rows that act on steps 1, 2 and so on. Rows beyond the last step are ignored.</summary>
     public double[,]? Inputs { get; init; }
 
-    /// <summary>Decodes and encodes again after this many steps; 0 never does.</summary>
-    public int ReencodeEvery { get; init; }
+    /// <summary>
+    /// Decodes and encodes again after this many steps; 0 never does. Left unset, the model's own
+    /// <see cref="KoopmanModel.ReencodeEvery"/> holds.
+    /// </summary>
+    public int ReencodeEvery
+    {
+        get => AskedReencoding ?? 0;
+        init => AskedReencoding = value;
+    }
+
+    /// <summary>Null where <see cref="ReencodeEvery"/> is unset.</summary>
+    internal int? AskedReencoding { get; init; }
 
     /// <summary>Also gives the range of the forecasts of the model's bags. See <see cref="Bagging.Add"/>.</summary>
     public bool Intervals { get; init; }

@@ -40,7 +40,10 @@ internal sealed class ForecastRequest
         this.times = [.. times];
         steps = [.. times.Select(time => Forecaster.StepsBetween(options.StartTime, time, model.Dt))];
         if (Jumps)
+        {
+            Stretches.RequireReach(steps.DefaultIfEmpty().Max(), reencodeEvery);
             return;
+        }
         RequireWholeSteps(this.times, steps);
         int last = (int)steps.DefaultIfEmpty().Max();
         if (last > 0 || model.Feedthrough)
@@ -53,7 +56,7 @@ internal sealed class ForecastRequest
         this.model = model;
         this.start = start.ToArray();
         this.options = options;
-        reencodeEvery = model.Parts.ReencodingPeriod(options.ReencodeEvery);
+        reencodeEvery = model.Parts.ReencodingPeriod(options.AskedReencoding);
         if (options.Intervals && model.Parts.Ensemble is null)
         {
             throw new KoopmanException(
@@ -71,7 +74,7 @@ internal sealed class ForecastRequest
 
     private int Channels => model.Parts.Layout.Channels;
 
-    private bool Jumps => model.Parts.Dynamics.CanJump && options.Inputs is not { Length: > 0 } && reencodeEvery == 0;
+    private bool Jumps => model.Parts.Dynamics.CanJump && options.Inputs is not { Length: > 0 };
 
     private KoopmanModel[] Members => options.Intervals ? model.Members : [];
 
@@ -118,7 +121,7 @@ internal sealed class ForecastRequest
             {
                 var forecasts = new double[ofMembers.Length][,];
                 Cores.For(forecasts.Length, i => forecasts[i] = ofMembers[i](first, rows));
-                var (lower, upper) = model.Parts.Ensemble!.Bounds(states, forecasts);
+                var (lower, upper) = model.Parts.Ensemble!.Bounds(states, forecasts, model.Parts.Angles);
                 if (first == 0)
                     warnings.Add(Ensemble.Scope);
                 yield return new(indexes, states, warnings) { Lower = lower, Upper = upper };
@@ -143,7 +146,13 @@ internal sealed class ForecastRequest
             if (running is not null)
                 running.Advance(Inputs(first, rows), Blas.Flatten<double>(states));
             else if (Jumps)
-                Forecaster.Jump(member, start, steps.AsSpan(first, rows), Blas.Flatten<double>(states));
+                Stretches.Forecast(
+                    member,
+                    start,
+                    steps.AsSpan(first, rows),
+                    reencodeEvery,
+                    Blas.Flatten<double>(states)
+                );
             else
                 PickSteps(member.Parts, steps![first..(first + rows)], Blas.Flatten<double>(states));
             return states;
@@ -195,14 +204,13 @@ internal sealed class ForecastRequest
         int odd = Array.FindIndex(distances, step => step < 0 || step > Limits.Values || !double.IsInteger(step));
         if (odd < 0)
             return;
-        string cause = model.Parts.Dynamics.CanJump ? "re-encoding" : "control inputs";
         string advice =
             distances[odd] > Limits.Values
                 ? $", and the limit is {Limits.Values:N0} of them"
                 : ": ask for one of those";
         throw new KoopmanException(
             $"The index {indexes[odd]} is {distances[odd]:G6} steps from the start at {options.StartTime}. "
-                + $"With {cause} a forecast goes forward by whole steps of {model.Dt}{advice}."
+                + $"With control inputs a forecast goes forward by whole steps of {model.Dt}{advice}."
         );
     }
 
@@ -211,7 +219,7 @@ internal sealed class ForecastRequest
         double[] distances = steps ?? [count];
         foreach (string warning in model.Power.Warnings(distances))
             yield return warning;
-        if (distances.Any(step => step > 0) && model.Spectrum.Instability is { } instability)
+        if (distances.Any(step => step > 0) && model.Spectrum.InstabilityUnder(reencodeEvery) is { } instability)
             yield return instability;
     }
 }

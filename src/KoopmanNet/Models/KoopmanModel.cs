@@ -49,6 +49,12 @@ public sealed class KoopmanModel
     /// </summary>
     public bool Feedthrough => Parts.Layout.Feedthrough;
 
+    /// <summary>
+    /// Forecasts decode their observables and encode them again after this many steps, unless told otherwise. With 0
+    /// they never do, and follow K alone.
+    /// </summary>
+    public int ReencodeEvery => Parts.ReencodeEvery;
+
     /// <summary>One step of K on the index axis.</summary>
     public double Dt => Parts.Dt;
 
@@ -90,6 +96,11 @@ public sealed class KoopmanModel
     /// <summary>Writes a model file to a stream, and leaves the stream open.</summary>
     /// <exception cref="KoopmanException">The model has a dictionary of your own.</exception>
     public void Save(Stream stream) => ModelWriter.Archive(Parts).WriteTo(stream);
+
+    /// <summary>The same model with another <see cref="ReencodeEvery"/>.</summary>
+    /// <exception cref="KoopmanException">The number of steps is negative.</exception>
+    public KoopmanModel WithReencoding(int steps) =>
+        steps == ReencodeEvery ? this : new(Parts with { ReencodeEvery = Parts.ReencodingPeriod(steps) });
 
     /// <summary>A copy of K in y' = K · y + B · u.</summary>
     public double[,] GetK() => Parts.Dynamics.K.ToArray();
@@ -173,7 +184,14 @@ public sealed class KoopmanModel
     public Forecast Predict(ReadOnlySpan<double> start, IReadOnlyList<double> times, ForecastOptions? options = null) =>
         new ForecastRequest(this, start, times, options ?? new()).Whole();
 
-    /// <summary>Forecasts from many states, on all cores.</summary>
+    /// <summary>Forecasts from a row for each state, on all cores, and gives [state, step, channel].</summary>
+    public double[,,] PredictBatch(double[,] starts, int steps) => PredictBatch(starts, steps, null, ReencodeEvery);
+
+    /// <summary>The same under inputs, as [state, step, input]. Feedthrough takes one step more.</summary>
+    public double[,,] PredictBatch(double[,] starts, int steps, double[,,]? inputs) =>
+        PredictBatch(starts, steps, inputs, ReencodeEvery);
+
+    /// <summary>Forecasts from many states, on all cores, with a re-encoding in place of the model's own.</summary>
     /// <param name="starts">A row for each state.</param>
     /// <param name="steps">How many steps to take.</param>
     /// <param name="inputs">[state, step, input], for a model with inputs. Feedthrough takes one step more.</param>
@@ -182,7 +200,18 @@ public sealed class KoopmanModel
     public double[,,] PredictBatch(double[,] starts, int steps, double[,,]? inputs = null, int reencodeEvery = 0) =>
         Forecaster.Batch(Parts, starts, steps, inputs, reencodeEvery);
 
-    /// <summary>Forecasts from a state without allocating, once warm. It gives no warnings.</summary>
+    /// <summary>
+    /// Forecasts the rows of steps 1, 2 and so on until the destination is full, without allocating, once warm. It
+    /// gives no warnings.
+    /// </summary>
+    public void PredictInto(ReadOnlySpan<double> start, Span<double> destination) =>
+        PredictInto(start, destination, default, ReencodeEvery);
+
+    /// <summary>The same under inputs, a row for each step. Feedthrough takes one row more.</summary>
+    public void PredictInto(ReadOnlySpan<double> start, Span<double> destination, ReadOnlySpan<double> inputs) =>
+        PredictInto(start, destination, inputs, ReencodeEvery);
+
+    /// <summary>Forecasts without allocating, with a re-encoding in place of the model's own.</summary>
     /// <param name="start">The state.</param>
     /// <param name="destination">Takes the rows of steps 1, 2 and so on. Its length sets the number of steps.</param>
     /// <param name="inputs">A row for each step, for a model with inputs. Feedthrough takes one row more.</param>
@@ -207,7 +236,8 @@ public sealed class KoopmanModel
     }
 
     /// <summary>
-    /// Forecasts one row without allocating, once warm. A far index costs what a near one does. It gives no warnings.
+    /// Forecasts one row without allocating, once warm. A far index costs what a near one does, unless the model
+    /// re-encodes. It gives no warnings.
     /// </summary>
     /// <param name="start">The state.</param>
     /// <param name="elapsed">How far from the state, in the units of <see cref="Dt"/>. It may be negative.</param>
@@ -228,7 +258,9 @@ public sealed class KoopmanModel
             );
         }
         ForecastChecks.RequireStates(Parts, start, 1);
-        Forecaster.Jump(this, start, [Forecaster.StepsBetween(0, elapsed, Dt)], destination);
+        ReadOnlySpan<double> steps = [Forecaster.StepsBetween(0, elapsed, Dt)];
+        Stretches.RequireReach(steps[0], ReencodeEvery);
+        Stretches.Forecast(this, start, steps, ReencodeEvery, destination);
     }
 
     private void RequireNoFeedthrough(string instead)

@@ -52,6 +52,12 @@ internal sealed record ModelParts
     /// <summary>The index of the newest row of <see cref="FirstState"/>.</summary>
     public required double FirstTime { get; init; }
 
+    /// <summary>Forecasts decode and encode again after this many steps, unless told otherwise. 0 is never.</summary>
+    public int ReencodeEvery { get; init; }
+
+    /// <summary>The channels that wrap. The encoder and the decoder see to that, and errors must allow for it.</summary>
+    public Angles Angles { get; init; } = Angles.None;
+
     /// <summary>It is not saved.</summary>
     public FitMethod Method { get; init; }
 
@@ -79,19 +85,18 @@ internal sealed record ModelParts
         && Decoder.Inputs == Dynamics.Side + Layout.DirectInputs
         && Decoder.Outputs == Layout.Channels;
 
-    /// <summary>The steps between re-encodings of a forecast: those asked for, or else 0, which is never.</summary>
+    /// <summary>The steps between re-encodings of a forecast: those asked for, or else the model's own.</summary>
     public int ReencodingPeriod(int? asked)
     {
-        int period = asked ?? 0;
+        int period = asked ?? ReencodeEvery;
         ForecastChecks.RequireReencoding(period);
         return period;
     }
 
     /// <summary>
-    /// Whether each row of the data is forecast at its own index. Delays, inputs and re-encoding need whole steps.
+    /// Whether each row of the data is forecast at its own index. Delays and inputs need whole steps.
     /// </summary>
-    public bool GoesByIndex(Trajectories data, int reencodeEvery = 0) =>
-        Dynamics.CanJump && Layout.History == 0 && reencodeEvery == 0 && data.IsIrregularAt(Dt);
+    public bool GoesByIndex(Trajectories data) => Dynamics.CanJump && Layout.History == 0 && data.IsIrregularAt(Dt);
 
     /// <summary>The observables of a state, as a column. Only feedthrough reads the row's inputs.</summary>
     public Mat<double> Encode(ReadOnlySpan<double> state, ReadOnlySpan<double> input) =>

@@ -59,19 +59,7 @@ public sealed class Spectrum
     public bool ModesAreLocal => !model.Decoder.IsAffine;
 
     /// <summary>The warning for a model that is not stable.</summary>
-    internal string? Instability
-    {
-        get
-        {
-            if (IsStable)
-                return null;
-            double largest = Eigenvalues[0].Modulus;
-            double doubling = Math.Log(2) / Math.Log(largest);
-            return $"The model is unstable: {growing} of {Eigenvalues.Count} eigenvalues lie outside the unit circle. "
-                + $"The largest, of modulus {largest:G8}, doubles its mode every {doubling:#,0.#} steps. "
-                + "If the system does not grow, fit with 'stable'.";
-        }
-    }
+    internal string? Instability => InstabilityUnder(model.ReencodeEvery);
 
     /// <summary>The eigenvalues as a MathNet vector.</summary>
     public ComplexVector GetEigenvalueVector() =>
@@ -190,6 +178,21 @@ public sealed class Spectrum
         while (value.Magnitude is > 1 and <= 1 + Rounding)
             value /= Math.Max(value.Magnitude, Math.BitIncrement(1.0));
         return value;
+    }
+
+    /// <summary>
+    /// Null for a stable K. It is also null where a nonlinear encoder is applied again and again, since the eigenvalues
+    /// of K then say nothing of whether forecasts grow.
+    /// </summary>
+    internal string? InstabilityUnder(int reencodeEvery)
+    {
+        if (IsStable || (reencodeEvery > 0 && !model.Encoder.IsAffine))
+            return null;
+        double largest = Eigenvalues[0].Modulus;
+        double doubling = Math.Log(2) / Math.Log(largest);
+        return $"The model is unstable: {growing} of {Eigenvalues.Count} eigenvalues lie outside the unit circle. "
+            + $"The largest, of modulus {largest:G8}, doubles its mode every {doubling:#,0.#} steps. "
+            + "If the system does not grow, fit with 'stable'.";
     }
 
     private void RequireEncoderRows(Mat<double> rows)

@@ -10,7 +10,7 @@ internal static class ModelFormat
     public const string Name = "koopman-model";
     public const string Manifest = "model.json";
 
-    /// <summary>The version that added past inputs, feedthrough and input gains.</summary>
+    /// <summary>The version that added past inputs, feedthrough, input gains, re-encoding and angles.</summary>
     public const int PlantVersion = 2;
 
     /// <summary>

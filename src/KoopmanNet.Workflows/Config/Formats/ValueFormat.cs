@@ -17,6 +17,7 @@ internal abstract partial class ValueFormat
         [typeof(string)] = new TextFormat(),
         [typeof(Rank)] = new RankFormat(),
         [typeof(RidgeSetting)] = new RidgeFormat(),
+        [typeof(ReencodingSetting)] = new ReencodingFormat(),
         [typeof(SplitSetting)] = new SplitFormat(),
         [typeof(MissingCode)] = new MissingCodeFormat(),
         [typeof(CandidateKeys)] = new CandidateFormat(),

@@ -31,6 +31,7 @@ internal static class ModelReader
         }
         var dynamics = ReadDynamics(archive, side, layout.Inputs);
         var residuals = manifest["residuals"];
+        var reencoding = manifest["reencode_every"];
         return new()
         {
             Observables = manifest["observables"].Word<ObservableKind>(),
@@ -44,6 +45,8 @@ internal static class ModelReader
             FirstState = firstState,
             FirstInput = layout.Feedthrough ? archive.Vector("first_input", layout.Inputs) : [],
             FirstTime = manifest["first_time"].Number(),
+            ReencodeEvery = reencoding.IsAbsent ? 0 : reencoding.Integer(0, int.MaxValue),
+            Angles = ReadAngles(manifest["angles"], layout.Channels),
             Ensemble = manifest["bags"].IsAbsent ? null : ReadEnsemble(archive, dynamics),
             Warnings = manifest["warnings"].Texts(int.MaxValue),
             Residuals = residuals.IsAbsent ? null : [.. residuals.Items(side).Select(ReadResidual)],
@@ -97,6 +100,14 @@ internal static class ModelReader
             );
         }
         return linear with { Gain = new(map, archive.Vector("input_centre", inputs)) };
+    }
+
+    private static Angles ReadAngles(ModelField list, int channels)
+    {
+        return list.IsAbsent ? Angles.None : new([.. list.Items(channels).Select(ReadAngle)]);
+
+        Angle ReadAngle(ModelField angle) =>
+            new(angle["channel"].Integer(0, channels - 1), angle["turn"].Positive(), angle["lowest"].Number());
     }
 
     private static Ensemble ReadEnsemble(ModelArchive archive, Dynamics dynamics)

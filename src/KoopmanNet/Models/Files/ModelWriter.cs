@@ -11,10 +11,11 @@ internal static class ModelWriter
     public static ArchiveWriter Archive(ModelParts model) => new(Version(model), file => Describe(file, model));
 
     /// <summary>The oldest version of the format whose readers forecast the model rightly.</summary>
-    public static int Version(ModelParts model) => HasPlantForm(model) ? ModelFormat.PlantVersion : 1;
+    public static int Version(ModelParts model) => NeedsSecondVersion(model) ? ModelFormat.PlantVersion : 1;
 
-    private static bool HasPlantForm(ModelParts model) =>
-        model.Layout.InputDelays > 0
+    private static bool NeedsSecondVersion(ModelParts model) =>
+        model.ReencodeEvery > 0
+        || model.Layout.InputDelays > 0
         || model.Layout.Feedthrough
         || model.Dynamics.Gain is not null
         || Math.Max(model.Encoder.FormatVersion, model.Decoder.FormatVersion) >= ModelFormat.PlantVersion;
@@ -33,8 +34,12 @@ internal static class ModelWriter
         file.Add("K", model.Dynamics.K);
         file.Add("B", model.Dynamics.B);
         file.Add("first_state", model.FirstState);
-        if (HasPlantForm(model))
+        if (NeedsSecondVersion(model))
             WritePlantForm(file, model);
+        if (model.ReencodeEvery > 0)
+            json.WriteNumber("reencode_every", model.ReencodeEvery);
+        if (!model.Angles.IsEmpty)
+            WriteAngles(json, model.Angles);
         if (model.Ensemble is { } ensemble)
         {
             json.WriteNumber("bags", ensemble.Operators.Rows / model.Dynamics.Side);
@@ -74,6 +79,20 @@ internal static class ModelWriter
             gain.Map.Write(file, "input_gain");
             file.Add("input_centre", gain.Centre);
         }
+    }
+
+    private static void WriteAngles(Utf8JsonWriter json, Angles angles)
+    {
+        json.WriteStartArray("angles");
+        foreach (var angle in angles.Items)
+        {
+            json.WriteStartObject();
+            json.WriteNumber("channel", angle.Channel);
+            json.WriteNumber("turn", angle.Turn);
+            json.WriteNumber("lowest", angle.Lowest);
+            json.WriteEndObject();
+        }
+        json.WriteEndArray();
     }
 
     /// <summary>Each names its eigenvalue, since another machine may order those of equal modulus otherwise.</summary>

@@ -18,6 +18,7 @@ internal sealed class Pipeline : Layer
         [RbfLayer.Type] = RbfLayer.Read,
         [FourierLayer.Type] = FourierLayer.Read,
         [Bypass.Type] = Bypass.Read,
+        [Wrap.Type] = Wrap.Read,
     };
 
     private readonly int widest;

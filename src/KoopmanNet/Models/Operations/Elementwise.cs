@@ -11,6 +11,7 @@ internal enum ElementFunction
     Exp,
     Cos,
     Square,
+    Floor,
 }
 
 /// <summary>A function of each entry of X.</summary>
@@ -31,6 +32,7 @@ internal sealed class Elementwise(ElementFunction function, Operation x) : Opera
             ElementFunction.Relu => T.Max(value, T.Zero),
             ElementFunction.Exp => T.Exp(value),
             ElementFunction.Cos => T.Cos(value),
+            ElementFunction.Floor => T.Floor(value),
             _ => value * value,
         };
 }

@@ -1,0 +1,39 @@
+using KoopmanNet.Analysis;
+using KoopmanNet.Data;
+using KoopmanNet.Workflows.Config;
+using KoopmanNet.Workflows.Runs;
+
+namespace KoopmanNet.Workflows.Automatic;
+
+/// <summary>How often a fitted model is to re-encode.</summary>
+/// <param name="Steps">The steps between encodings, or 0 for never.</param>
+/// <param name="Explanation">A sentence on the choice, if there was one to make.</param>
+internal sealed record ReencodingChoice(int Steps, params IReadOnlyList<string> Explanation)
+{
+    /// <summary>The config's number, or else the best on the validation data, or failing that on the training data.</summary>
+    public static ReencodingChoice Of(KoopmanModel model, RunConfig config, Dataset data)
+    {
+        if (config.Evaluation.ReencodeEvery.Steps is { } given)
+            return new(given);
+        // Such a model's encoder gives back the observables that its decoder was given.
+        var parts = model.Parts;
+        if (parts.Encoder.IsAffine && parts.Decoder.IsAffine && parts.Layout.History == 0)
+            return new(0);
+
+        bool isHeldOut = data.Validation is not null && config.Evaluation.Mode != EvaluationMode.States;
+        var part = isHeldOut ? data.Validation! : data.Training;
+        int history = config.Evaluation.ToOptions().HistoryOf(parts.Layout);
+        var scales = data.Training.Scales;
+        var sample = part.Sample(history, ReencodingSearch.LongestStretch);
+        Run[] runs = parts.GoesByIndex(sample) ? [] : sample.AtStep(model.Dt).Grid.Runs;
+        int horizon = config.Training.Horizon ?? config.Evaluation.Horizon ?? Evaluator.UsualHorizon;
+
+        var choice =
+            ForecastSample.Reach(runs, history) < 1
+                ? new(0, "Forecasts never re-encode: there are no evenly spaced rows to choose on.")
+                : new ReencodingSearch(model, runs, history, scales, horizon) { IsHeldOut = isHeldOut }
+                    .Run()
+                    .Explained();
+        return choice with { Steps = part.Agreed(choice.Steps) };
+    }
+}
