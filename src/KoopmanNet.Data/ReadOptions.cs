@@ -52,6 +52,9 @@ public sealed record ReadOptions
     /// <summary>Words that stand for no reading, such as "Bad", whatever their case.</summary>
     public IReadOnlyList<string>? MissingWords { get; init; }
 
+    /// <summary>Whether rows with text and no reading, such as "door opened", are skipped rather than refused.</summary>
+    public bool? SkipEvents { get; init; }
+
     /// <summary>For a file with a row for each reading: the column that says what was read. Each tag becomes a column.</summary>
     public string? Tag { get; init; }
 

@@ -18,6 +18,12 @@ internal sealed class Suspects
     /// <summary>Whether a few different rows share an index, which only resampling accepts.</summary>
     public bool HasRepeatedTimes { get; set; }
 
+    /// <summary>Whether rows of text within the data were skipped.</summary>
+    public bool HasEvents { get; set; }
+
+    /// <summary>How often a run was split at a missing value.</summary>
+    public long Splits { get; set; }
+
     /// <summary>Takes a cell that is no number, unless it could be a mistyped one.</summary>
     public bool TryAddWord(ReadOnlySpan<char> cell)
     {

@@ -19,13 +19,14 @@ internal sealed class MissingCodes(TableReading reading)
 
     /// <summary>
     /// Runs of nines; well logs; a dead 1-Wire sensor; the ends of 16 and 32 bits; SCPI's overflow and not-a-number;
-    /// and the fill values of climate models and NetCDF.
+    /// the fill values of climate models and NetCDF; and OpenFOAM's, between the largest float32 and float64.
     /// </summary>
     private static readonly FrozenDictionary<double, double> Usual = AsStored([
         .. new[] { 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999, 9999999 }.SelectMany(BothSigns),
         .. new[] { -99, -99.9, -99.99, -999.25, -127 },
         .. new double[] { -32768, -32767, 32767, 65535, int.MinValue, int.MaxValue, uint.MaxValue },
         .. new[] { 9.9e37, 9.91e37, 9.99e37, 1e20, 1e30, 1e35, 1e37, 1e38, 9.96921e36 }.SelectMany(BothSigns),
+        .. new[] { 3.4028235e38, 1e300, double.MaxValue }.SelectMany(BothSigns),
     ]);
 
     private readonly double[] listed = [.. AsStored(reading.Options.Missing ?? []).Keys];
@@ -57,6 +58,7 @@ internal sealed class MissingCodes(TableReading reading)
     private static FrozenDictionary<double, double> AsStored(IEnumerable<double> codes) =>
         codes
             .SelectMany(code => new[] { (Stored: code, Code: code), (Stored: (float)code, Code: code) })
+            .Where(pair => double.IsFinite(pair.Stored))
             .DistinctBy(pair => pair.Stored)
             .ToFrozenDictionary(pair => pair.Stored, pair => pair.Code);
 

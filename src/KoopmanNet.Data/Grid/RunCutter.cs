@@ -42,6 +42,7 @@ internal sealed class RunCutter(TableReading reading, MissingCells missing, Piec
             }
             if (gap is not null && !keepGaps)
             {
+                reading.Options.Suspects?.Splits += start < end ? 1 : 0;
                 AddPiece();
                 start = end;
                 run.IsOpen = false;

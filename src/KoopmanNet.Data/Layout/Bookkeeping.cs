@@ -19,6 +19,8 @@ internal static partial class Bookkeeping
         bool isWhole = values.All(double.IsInteger);
         if (isWhole && IsPartOfDate(bare, values))
             return "a part of the date";
+        if (FlagName().IsMatch(bare) && !values.AsSpan().ContainsAnyExcept(0, 1))
+            return "a flag";
 
         double[] steps = [.. Statistics.Steps(values)];
         double enough = SteadyShare * steps.Length;
@@ -38,13 +40,16 @@ internal static partial class Bookkeeping
             "month" or "mon" or "mo" => (1, 12),
             "day" or "dy" or "dd" or "weekday" or "dayofweek" => (0, 31),
             "doy" or "dayofyear" => (1, 366),
-            "hour" or "hh" => (0, 24),
+            "hour" or "hr" or "hh" => (0, 24),
             "minute" or "second" or "ss" or "mm" or "mn" => (0, 60),
             "ms" or "msec" or "millisecond" => (0, 999),
             _ => null,
         };
         return range is var (least, most) && values.All(value => value >= least && value <= most);
     }
+
+    [GeneratedRegex("^(done|terminated|terminal|truncated|(is)?valid|ok|quality|(alarm|fault|flag)[0-9]*)$")]
+    private static partial Regex FlagName();
 
     /// <summary>The part of a stamp below a second, which wraps all the time.</summary>
     [GeneratedRegex("(nsecs?|nanosecs?|usecs?)$")]

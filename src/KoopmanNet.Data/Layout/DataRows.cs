@@ -15,6 +15,9 @@ internal sealed class DataRows(CellSource source, TableHead head)
         Empty,
         Header,
         Words,
+
+        /// <summary>A row with a time, words and no reading, which is skipped.</summary>
+        Event,
     }
 
     /// <summary>The reader, at each row of data in turn.</summary>
@@ -25,7 +28,9 @@ internal sealed class DataRows(CellSource source, TableHead head)
         using var cells = source.Open();
         long firstEmpty = 0;
         long emptyRows = 0;
+        // The rows of text since the last row of data: the first, and how many if all are events.
         (long Line, string Text)? remark = null;
+        long? events = 0;
         while (cells.Next())
         {
             if (cells.Line < head.FirstLine)
@@ -33,8 +38,10 @@ internal sealed class DataRows(CellSource source, TableHead head)
             switch (KindOf(cells))
             {
                 case RowKind.Data:
-                    if (remark is { } inner)
-                        throw RemarkWithinData(inner.Line, inner.Text);
+                    if (remark is var (line, text))
+                        head.Events.Note(notes, text, source.Place(line), events ?? throw RemarkWithinData(line, text));
+                    remark = null;
+                    events = 0;
                     if (emptyRows > 0 && emptyRowsMatter)
                         NoteEmptyRows(notes, firstEmpty, emptyRows);
                     emptyRows = 0;
@@ -49,6 +56,10 @@ internal sealed class DataRows(CellSource source, TableHead head)
                     break;
                 case RowKind.Words:
                     remark ??= (cells.Line, cells[0].ToString());
+                    events = head.Events.Skips(cells) ? events + 1 : null;
+                    break;
+                case RowKind.Event:
+                    head.Events.Note(notes, string.Join(',', cells.ToArray()), source.Place(cells.Line), rows: 1);
                     break;
             }
         }
@@ -73,7 +84,10 @@ internal sealed class DataRows(CellSource source, TableHead head)
         }
         if (cells.Count > 1 && CellText.IsSummary(cells[0]) && !cells[0].SequenceEqual(head.NameCells.FirstOrDefault()))
             return RowKind.Words;
-        return hasNumber ? RowKind.Data : KindByEveryCell(cells);
+        if (hasNumber)
+            return RowKind.Data;
+        var kind = KindByEveryCell(cells);
+        return kind == RowKind.Data && head.Events.Skips(cells) ? RowKind.Event : kind;
     }
 
     private RowKind KindByEveryCell(CellReader cells)
@@ -107,7 +121,8 @@ internal sealed class DataRows(CellSource source, TableHead head)
     private KoopmanException RemarkWithinData(long line, string text) =>
         new(
             $"{Wording.Quote(text)} at {source.Place(line)}, {header.Describe(0)}, "
-                + "starts a row of text or sums in the middle of the data. Correct the row, or start it with #."
+                + "starts a row of text or sums in the middle of the data. Correct the row, or start it with #. "
+                + "If such rows report events, set data.skip_events to true."
         );
 
     private void NoteRepeatedHeader(Notes notes, long line) =>

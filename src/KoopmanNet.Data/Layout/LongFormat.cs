@@ -43,6 +43,15 @@ internal static partial class LongFormat
         return numbers is [var only] ? tags.Where(tag => tag != only).Select(tag => (tag, only)) : [];
     }
 
+    /// <summary>The column of values, if it is called so and is the only one beside a time.</summary>
+    public static int? OnlyValues(Header header, IEnumerable<int> free)
+    {
+        int[] columns = [.. free.Take(3)];
+        bool IsValues(int column) => ValueName().IsMatch(NameIndex.Bare(header.Names[column]));
+
+        return columns.Length == 2 && columns.Where(IsValues).ToArray() is [var value] ? value : null;
+    }
+
     public static string Advice(Header header, (int Tag, int Value) columns) =>
         $"If each row is one reading, set data.tag to {header.List([columns.Tag])} "
         + $"and data.value to {header.List([columns.Value])}, which gives each tag a column.";

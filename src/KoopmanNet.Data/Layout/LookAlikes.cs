@@ -89,7 +89,7 @@ internal static partial class LookAlikes
     {
         var kind = table.Header.Kinds[column];
         bool named = IsRunName(table.Header.Names[column]);
-        if (kind == ColumnKind.Text)
+        if (kind is ColumnKind.Text or ColumnKind.Date)
             return named;
         bool couldBeUnnamedId = column == 0 && !MentionsTime(table.Header.Names[column]);
         if (kind != ColumnKind.Number || !(named || couldBeUnnamedId))

@@ -25,6 +25,9 @@ internal sealed class RoleWarnings(TableReading reading)
         }
         if (LookAlikes.Time(table, UnnamedColumns()) is not { } column)
             return;
+        // Stamps that are coarser than the rows cannot be the index, and dt takes their place.
+        if (options.Dt is not null && !isUsed[column] && OftenRepeats(column))
+            return;
         string effect = isUsed[column] ? "it is read as a state" : "rows are taken as dt apart";
         reading.Notes.Add("time", $"{Finding(column, "time", effect)} {Advice(column, "data.time", options.Time)}");
     }
@@ -71,9 +74,15 @@ internal sealed class RoleWarnings(TableReading reading)
             reading.Notes.Add(
                 "bookkeeping",
                 $"In {table.Name}, {header.List(suspects)} {Wording.Is(suspects.Length)} among the states, but "
-                    + "may only count rows or tell the time. List the measured columns in data.states."
+                    + "may only count rows, flag them or tell the time. List the measured columns in data.states."
             );
         }
+    }
+
+    private bool OftenRepeats(int column)
+    {
+        int[] first = [.. table.Labels(column, new RunLabels()).Take(200)];
+        return first.Zip(first.Skip(1)).Count(pair => pair.First == pair.Second) > first.Length / 10;
     }
 
     /// <summary>The columns that are left out, or are states only by default.</summary>

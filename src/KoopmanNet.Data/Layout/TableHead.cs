@@ -23,10 +23,13 @@ internal sealed class TableHead
             OwnIndex = source.OwnIndex,
             StatedStep = StatedStep.Find(first.Rows.Take(found.DataStart)),
         };
+        Events = new(Header, options);
         NoteTitles(first, found, notes);
     }
 
     public Header Header { get; }
+
+    public EventRows Events { get; }
 
     /// <summary>The header as it is written, to know it when it comes again.</summary>
     public string[] NameCells { get; }

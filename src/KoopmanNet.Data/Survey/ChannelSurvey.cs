@@ -6,6 +6,7 @@ internal sealed class ChannelSurvey
     // Past this, a table is a field, whose columns are all states.
     private const int MostColumns = 500;
 
+    private readonly Table table;
     private readonly Header header;
     private readonly Guesses guesses;
     private readonly ColumnSample sample;
@@ -16,6 +17,7 @@ internal sealed class ChannelSurvey
 
     private ChannelSurvey(Table table, Guesses guesses, int[] candidates)
     {
+        this.table = table;
         header = table.Header;
         this.guesses = guesses;
         open = [.. candidates];
@@ -63,11 +65,15 @@ internal sealed class ChannelSurvey
     private void Choose()
     {
         int[] byDefault = [.. open.Where(column => header.Kinds[column] == ColumnKind.Number)];
+        int candidates = open.Count;
         bool statesAreOpen = Options.States is null;
         LeaveOutUseless(isReported: statesAreOpen);
+        if (statesAreOpen && Guesses.Column(header, Options.Time) is { } time)
+            ChannelClocks.RequireOneClock(table, time, open);
         int[] inputs = Options.Inputs is null ? ChooseInputs() : [];
-        if (statesAreOpen && open.Count > 0 && !open.SequenceEqual(byDefault.Except(inputs)))
-            guesses.Options = Options with { States = [.. open.Select(column => header.Names[column])] };
+        bool leavesOut = open.Count + inputs.Length < candidates;
+        if (statesAreOpen && open.Count > 0 && (leavesOut || !open.SequenceEqual(byDefault.Except(inputs))))
+            NameStates();
         if (hasTime && Options.Resample is null)
             RateSurvey.Choose(
                 sample,
@@ -76,6 +82,20 @@ internal sealed class ChannelSurvey
                 Columns(Options.Inputs),
                 guesses
             );
+    }
+
+    /// <summary>With the states named, the reader no longer says which columns it could not read.</summary>
+    private void NameStates()
+    {
+        guesses.Options = Options with { States = [.. open.Select(column => header.Names[column])] };
+        int[] unread =
+        [
+            .. guesses
+                .FreeColumns(header)
+                .Where(column => header.Kinds[column] is ColumnKind.Text or ColumnKind.Empty && !header.HoldsValues(column)),
+        ];
+        if (unread.Length > 0)
+            guesses.Findings.Add($"Left out of data.states as starting with text or empty cells: {header.List(unread)}.");
     }
 
     private void LeaveOutUseless(bool isReported)
@@ -105,8 +125,9 @@ internal sealed class ChannelSurvey
             return null;
         if (values.Length < 2 && sample.Rows > 2)
             return "having fewer than two values";
-        bool isWords = header.Kinds[column] != ColumnKind.Number;
-        bool isIdle = values.Length >= 8 && values.All(value => value == (isWords ? values[0] : 0));
+        // A constant number can stand for an offset in a linear model, unless it is 0 or a code for no reading.
+        bool isOffset = header.Kinds[column] == ColumnKind.Number && Math.Abs(values.FirstOrDefault()) is > 0 and < 1e19;
+        bool isIdle = values.Length >= 8 && !isOffset && values.All(value => value == values[0]);
         return isIdle && guesses.IsOnlyTable ? "never changing" : null;
     }
 

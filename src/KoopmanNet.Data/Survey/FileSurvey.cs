@@ -1,5 +1,3 @@
-using System.Globalization;
-
 namespace KoopmanNet.Data;
 
 /// <summary>
@@ -12,7 +10,6 @@ internal sealed class FileSurvey
 
     private readonly string[] paths;
     private readonly Guesses guesses;
-    private Trajectories? data;
 
     /// <summary>Reads the files, with guesses from the first of them.</summary>
     public FileSurvey(IReadOnlyList<string> paths, ReadOptions given)
@@ -27,7 +24,7 @@ internal sealed class FileSurvey
             ChooseArrays(file, part ?? given.Variable);
             ChooseSheet(file, part ?? given.Sheet);
             ChooseColumns();
-            return ChooseCleaning();
+            return ChooseCleaning(timeIsGiven: given.Time is not null);
         });
     }
 
@@ -121,42 +118,19 @@ internal sealed class FileSurvey
         return seconds;
     }
 
-    /// <summary>Reads all the files on trial, settles what that turns up, and reads them again if need be.</summary>
-    private Trajectories ChooseCleaning()
+    /// <summary>Stamps that are too coarse for the rows show only in a reading, which they make fail.</summary>
+    private Trajectories ChooseCleaning(bool timeIsGiven)
     {
-        var suspects = new Suspects();
-        var tried = Options;
-        Read(Options with { Suspects = suspects });
-        if (BusinessDaySurvey.Choose(data!, guesses))
-            Read(Options with { Suspects = suspects });
-        RateSurvey.Choose(data!, suspects.HasRepeatedTimes, guesses);
-        ChooseMissing(suspects);
-        if (!ReferenceEquals(Options, tried) || suspects.HasRepeatedTimes)
-            Read(Options);
-        return data!;
-    }
-
-    private void Read(ReadOptions options)
-    {
-        // There may not be room for two copies.
-        data = null;
-        data = TrajectoryFile.Read(paths, options);
-    }
-
-    private void ChooseMissing(Suspects suspects)
-    {
-        // A list that the user gave is complete, even if it is empty.
-        if (Options.Missing is not null || suspects.Codes.Count + suspects.Words.Count == 0)
-            return;
-        var codes = suspects.Codes.Select(code => code.ToString(CultureInfo.InvariantCulture));
-        string[] all = [.. codes, .. suspects.Words.Select(word => Wording.Quote(word))];
-        guesses.Make(
-            Options with
-            {
-                Missing = [.. suspects.Codes],
-                MissingWords = [.. suspects.Words],
-            },
-            $"{Wording.List(all)} {Wording.Is(all.Length)} taken to mean that there was no reading: check data.missing."
-        );
+        try
+        {
+            return new CleaningSurvey(paths, guesses).Choose();
+        }
+        catch (KoopmanException e) when (e.Setting == "data.time" && !timeIsGiven)
+        {
+            WithFirstTable(Options, table => CoarseStampSurvey.Choose(table, guesses));
+            if (Options.Time is not null)
+                throw;
+            return new CleaningSurvey(paths, guesses).Choose();
+        }
     }
 }

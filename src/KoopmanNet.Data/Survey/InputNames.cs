@@ -15,8 +15,10 @@ internal static partial class InputNames
             return Words(name).Any(word => Command().IsMatch(word)) || ControllerTag().IsMatch(name);
         // Beside v or w, or beside coordinates, u is a velocity.
         bool isFlow = all.Any(other => Velocity().IsMatch(NameIndex.Bare(other)));
+        // Beside a current, U is a voltage.
+        bool isCircuit = all.Any(other => Current().IsMatch(other));
         bool isPlant = all.Any(other => Output().IsMatch(NameIndex.Bare(other)));
-        return all.Count(IsU) <= MostNumbered && (isPlant || !isFlow);
+        return all.Count(IsU) <= MostNumbered && (isPlant || !(isFlow || isCircuit));
     }
 
     /// <summary>Whether a name is of something that may either drive a system or be measured from it.</summary>
@@ -32,6 +34,9 @@ internal static partial class InputNames
 
     [GeneratedRegex(@"^([vw]\[?[0-9]*\]?|points:[0-2])$")]
     private static partial Regex Velocity();
+
+    [GeneratedRegex(@"^(I[0-9]*|i[0-9]+)($|[\s_\[(])")]
+    private static partial Regex Current();
 
     [GeneratedRegex(@"^y\[?[0-9]+\]?$")]
     private static partial Regex Output();

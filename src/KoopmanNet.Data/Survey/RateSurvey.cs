@@ -1,4 +1,4 @@
-using System.Globalization;
+using KoopmanNet.Numerics;
 
 namespace KoopmanNet.Data;
 
@@ -11,6 +11,12 @@ internal static class RateSurvey
 
     // Cuts at more of the gaps than this leave stretches of under a hundred rows.
     private const double MostCutShare = 0.01;
+
+    // A few cuts cost a few pairs of rows, however short the log.
+    private const int FewestCuts = 5;
+
+    // Holes are filled only in signals whose neighbours give a row to within this share of their spread.
+    private const double MostFillingError = 0.05;
 
     // A gap within this share of the usual one is a step with jitter.
     private const double MostJitter = 0.35;
@@ -41,42 +47,80 @@ internal static class RateSurvey
         );
     }
 
-    /// <summary>Stamps that jitter, and rows that were dropped, cut the runs into short stretches.</summary>
-    public static void Choose(Trajectories data, bool hasRepeatedTimes, Guesses guesses)
+    /// <summary>Stamps that jitter, dropped rows and missing values cut the runs into short stretches.</summary>
+    public static void Choose(Trajectories data, Suspects suspects, Guesses guesses)
     {
-        if (guesses.Options is not { Resample: null, Dt: null, Every: 1 } || data.Columns.Time is null)
+        bool isOpen = guesses.Options is { Resample: null, Dt: null, Every: 1 };
+        if (!isOpen || data.Columns is not { Time: not null, Grid: null })
             return;
         double[] gaps = [.. data.SelectMany(run => Statistics.Steps(run.T!)).Take(MostGaps)];
-        bool hasInputs = data.Columns.Inputs.Count > 0;
         // No solver takes both inputs and irregular times.
-        bool mustBeEven = hasInputs && !data.HasCommonGap;
+        bool mustBeEven = data.Columns.Inputs.Count > 0 && !data.HasCommonGap;
         if (gaps.Length == 0 || (gaps.Length < FewestGaps && !mustBeEven))
             return;
         double step = MeanStep(gaps);
         double[] shortGaps = [.. gaps.Where(gap => gap <= (Resampler.MostFilledSteps + 0.5) * step)];
-        bool isSteady =
-            shortGaps.Count(gap => Math.Abs(gap - step) <= MostJitter * step) >= SteadyShare * shortGaps.Length;
-        bool helps = data.HasCommonGap ? IsCutOften(data, gaps, shortGaps, hasRepeatedTimes) : isSteady || mustBeEven;
-        if (helps)
-        {
-            guesses.Make(
-                guesses.Options with
-                {
-                    Resample = step,
-                },
-                $"The gaps between rows vary from {shortGaps.Min():G3} to {shortGaps.Max():G3}, which would cut the runs "
-                    + $"into short stretches. So data.resample puts the rows on an even grid, {step:G6} apart."
-            );
-        }
+        int steady = shortGaps.Count(gap => Math.Abs(gap - step) <= MostJitter * step);
+        bool isJittery = data.HasCommonGap
+            ? IsCutByJitter(data, shortGaps, suspects.HasRepeatedTimes)
+            : mustBeEven || steady >= SteadyShare * shortGaps.Length;
+
+        string cause;
+        if (isJittery)
+            cause = $"The gaps between rows vary from {shortGaps.Min():G3} to {shortGaps.Max():G3}";
+        else if (data.HasCommonGap && HolesToFill(data, shortGaps, suspects.Splits) is { } holes)
+            cause = $"Rows or values are missing in {holes} places";
+        else
+            return;
+        guesses.Make(
+            guesses.Options with { Resample = step },
+            $"{cause}, which would cut the runs into short stretches. "
+                + $"So data.resample puts the rows on an even grid, {step:G6} apart."
+        );
     }
 
-    private static bool IsCutOften(Trajectories data, double[] gaps, double[] shortGaps, bool hasRepeatedTimes)
+    private static bool AreMany(long cuts, int gaps) => cuts >= FewestCuts && cuts > MostCutShare * gaps;
+
+    /// <summary>Whether many gaps are no whole number of steps.</summary>
+    private static bool IsCutByJitter(Trajectories data, double[] shortGaps, bool hasRepeatedTimes)
     {
         var grid = data.Grid;
-        int uneven = shortGaps.Count(gap => Math.Abs(gap - grid.Dt) > grid.Tolerance);
+        int odd = shortGaps.Count(gap => gap < grid.Dt / 2 || Math.Abs(Math.IEEERemainder(gap, grid.Dt)) > grid.Tolerance);
         // An extra row between two steps cuts nothing, unless its inputs count.
-        bool isCut = grid.Runs.Length - data.Count > MostCutShare * gaps.Length;
-        return uneven > MostCutShare * gaps.Length && (isCut || hasRepeatedTimes);
+        bool isCut = AreMany(grid.Runs.Length - data.Count, shortGaps.Length);
+        return AreMany(odd, shortGaps.Length) && (isCut || hasRepeatedTimes);
+    }
+
+    /// <summary>The short holes, if they are many. In rough data they stay, since cutting there is exact.</summary>
+    private static long? HolesToFill(Trajectories data, double[] shortGaps, long splits)
+    {
+        long holes = splits + shortGaps.Count(gap => gap > 1.5 * data.Dt);
+        // Whether the system went on over a holiday is not known, and a cut is right either way.
+        if (!AreMany(holes, shortGaps.Length) || data.Columns.TimeUnit == CalendarUnits.BusinessDay)
+            return null;
+        Run[] runs = [.. data.Grid.Runs.Where(run => run.X.Rows >= 5).Take(200)];
+        bool IsSmooth(Func<Run, Mat<double>> part) =>
+            Enumerable
+                .Range(0, Math.Min(part(runs[0]).Cols, 50))
+                .All(column => IsPredictable([.. runs.Select(run => FirstValues(part(run), column))]));
+
+        return runs.Length > 0 && IsSmooth(run => run.X) && IsSmooth(run => run.U) ? holes : null;
+    }
+
+    private static double[] FirstValues(Mat<double> values, int column) =>
+        [.. Enumerable.Range(0, Math.Min(values.Rows, 200)).Select(row => values[row, column])];
+
+    /// <summary>The cubic through two rows on each side gives (4 (x₋₁ + x₁) − (x₋₂ + x₂)) / 6 for the row between.</summary>
+    private static bool IsPredictable(double[][] stretches)
+    {
+        static double Error(double[] x, int i) =>
+            Math.Abs(x[i] - (((4 * (x[i - 1] + x[i + 1])) - (x[i - 2] + x[i + 2])) / 6));
+
+        double[] all = [.. stretches.SelectMany(x => x)];
+        double mean = all.Average();
+        double spread = all.Average(value => Math.Abs(value - mean));
+        var errors = stretches.SelectMany(x => Enumerable.Range(2, x.Length - 4).Select(i => Error(x, i)));
+        return Statistics.Median(errors) <= (MostFillingError * spread) + (1e-12 * Math.Abs(mean));
     }
 
     /// <summary>The mean of the gaps near their median, in as few digits as their scatter supports.</summary>
@@ -86,11 +130,6 @@ internal static class RateSurvey
         double[] near = [.. gaps.Where(gap => Math.Abs(gap - median) < 0.5 * median)];
         double mean = near.Average();
         double standardError = Math.Sqrt(near.Average(gap => (gap - mean) * (gap - mean)) / near.Length);
-        double doubt = (2 * standardError) + (1e-9 * mean);
-        return Enumerable
-            .Range(1, 10)
-            .Select(digits => mean.ToString("G" + digits, CultureInfo.InvariantCulture))
-            .Select(text => double.Parse(text, CultureInfo.InvariantCulture))
-            .FirstOrDefault(rounded => Math.Abs(rounded - mean) <= doubt, mean);
+        return CommonGap.Shortest(mean, within: (2 * standardError) + (1e-6 * mean / near.Length));
     }
 }

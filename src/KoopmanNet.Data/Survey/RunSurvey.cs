@@ -12,13 +12,22 @@ internal sealed class RunSurvey(Table table, Guesses guesses)
     /// <summary>A column that is a run id by its name or its values.</summary>
     public void ChooseRunColumn()
     {
-        if (RunsAreOpen && LookAlikes.Run(table, guesses.FreeColumns(header)) is { } run && CanSpare(run))
-            guesses.Options = Options with { Trajectory = header.Names[run] };
+        if (!RunsAreOpen || LookAlikes.Run(table, guesses.FreeColumns(header)) is not { } run || !CanSpare(run))
+            return;
+        guesses.Options = Options with { Trajectory = header.Names[run] };
+        if (Options.Tag is null && LongFormat.OnlyValues(header, guesses.FreeColumns(header)) is { } value)
+        {
+            guesses.Findings.Add(
+                $"If {header.List([run])} names sensors rather than runs, add "
+                    + $"--set data.tag={header.List([run])} --set data.value={header.List([value])}."
+            );
+        }
     }
 
     /// <summary>The only column of numbers is the state, whatever it looks like.</summary>
     public bool CanSpare(int column) =>
         Options.States is not null
+        || Options.Value is not null
         || guesses.FreeColumns(header).Any(other => other != column && header.HoldsValues(other));
 
     /// <summary>Long format, where a column that could hold tags has more than one.</summary>

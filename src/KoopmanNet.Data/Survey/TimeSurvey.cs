@@ -21,6 +21,8 @@ internal sealed partial class TimeSurvey(Table table, Guesses guesses)
             return;
         int[] free = [.. guesses.FreeColumns(header).Take(LookAlikes.MostColumns)];
         int? found = header.OwnIndex is { } own && free.Contains(own) ? own : LookAlikes.Time(table, free);
+        if (table is CellTable && ChooseParts(free, found))
+            return;
         if (header.StatedStep is { } stated && (found is null || LookAlikes.OnlyCountsRows(table, found.Value)))
         {
             if (Options.Dt is null)
@@ -36,7 +38,7 @@ internal sealed partial class TimeSurvey(Table table, Guesses guesses)
         }
         else if (found is { } time && canSpare(time))
         {
-            guesses.Options = Options with { Time = header.Names[Steadiest(time, free)] };
+            guesses.Options = Options with { Time = header.Names[Steadiest(TimeOfStep(time, free), free)] };
         }
     }
 
@@ -84,6 +86,40 @@ internal sealed partial class TimeSurvey(Table table, Guesses guesses)
     {
         double gap = Statistics.TypicalGap(times);
         return Statistics.Steps(times).Select(step => Math.Abs(step - gap) / gap).DefaultIfEmpty(double.NaN).Average();
+    }
+
+    /// <summary>A stamp in several columns is the index, unless a whole one is there too.</summary>
+    private bool ChooseParts(int[] free, int? likeliest)
+    {
+        foreach (int column in free.Where(column => header.Kinds[column] == ColumnKind.Number))
+        {
+            int dateParts = TimeParts.OfDate(header, column);
+            int parts = dateParts == 0 && TimeParts.Fraction(header, column) is not null ? 2 : dateParts;
+            int[] columns = [.. Enumerable.Range(column, parts)];
+            bool hasRival = likeliest is { } other && !columns.Contains(other) && !LookAlikes.OnlyCountsRows(table, other);
+            if (parts == 0 || hasRival || !columns.All(part => table.Sample(part).All(double.IsInteger)))
+                continue;
+            var timed = Options with { Time = header.Names[column] };
+            guesses.Make(
+                dateParts > 0 ? timed with { Calendar = Options.Calendar ?? CalendarKind.Dates } : timed with { TimeUnit = "s" },
+                $"{header.List(columns)} are taken as the parts of one time stamp."
+            );
+            return true;
+        }
+        return false;
+    }
+
+    /// <summary>A solver writes the number of its step, and often the time too.</summary>
+    private int TimeOfStep(int column, int[] free)
+    {
+        bool IsEvenTime(int other) =>
+            other != column
+            && header.Kinds[other] == ColumnKind.Number
+            && LookAlikes.MentionsTime(header.Names[other])
+            && Unevenness(table.Sample(other)) < 1e-3;
+
+        bool isStep = NameIndex.Bare(header.Names[column]) is "step" or "timestep";
+        return isStep && table.Sample(column).All(double.IsInteger) ? free.FirstOrDefault(IsEvenTime, column) : column;
     }
 
     /// <summary>Beside the time at which a row arrived there may be the time of its sample, which jitters less.</summary>

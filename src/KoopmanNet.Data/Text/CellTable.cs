@@ -36,9 +36,12 @@ internal sealed class CellTable(CellSource source, TableHead head, ReadOptions o
         int neededCells = NeededCells(roles);
         var index = roles.Time is { } time ? DateCellsOf(time) : null;
         index?.Axis.Rewind();
+        var fraction = FractionOfIndex(roles);
+        // What is skipped is counted once, by the reading that takes the values.
+        var rowNotes = roles.Values.Length > 0 ? notes : new Notes();
         bool emptyRowsMatter = roles is { Time: null, Run: null } && options.RunLength is null;
         var block = new RowBlock(roles, 0, capacity) { Count = 0 };
-        foreach (var cells in new DataRows(source, head).Read(notes, emptyRowsMatter))
+        foreach (var cells in new DataRows(source, head).Read(rowNotes, emptyRowsMatter))
         {
             if (block.Count == capacity)
             {
@@ -49,6 +52,8 @@ internal sealed class CellTable(CellSource source, TableHead head, ReadOptions o
             if (cells.Count != Header.Width)
                 CheckWidth(cells, neededCells);
             AddRow(block, cells, roles, index, labels);
+            if (fraction is var (column, unit))
+                block.Times![block.Count - 1] += unit.ToBase(numbers.Read(cells, column));
         }
         if (block.Count > 0)
             yield return block;
@@ -65,6 +70,14 @@ internal sealed class CellTable(CellSource source, TableHead head, ReadOptions o
         if (roles.Run is { } run)
             block.Runs![row] = labels.Number(CsvOutput.Unguard(cells[run]));
         block.Count++;
+    }
+
+    /// <summary>It counts where the index is said to be in seconds or dates, and the column has no role.</summary>
+    private (int Column, Unit Unit)? FractionOfIndex(Roles roles)
+    {
+        bool isSeconds = options is { TimeUnit: "s" } or { TimeUnit: null, Calendar: CalendarKind.Dates };
+        var fraction = isSeconds && roles.Time is { } time ? TimeParts.Fraction(Header, time) : null;
+        return fraction is { } found && !roles.Used.Contains(found.Column) ? found : null;
     }
 
     /// <summary>A row may leave out unused text at its end, unless white space hides which cell is absent.</summary>
@@ -85,7 +98,8 @@ internal sealed class CellTable(CellSource source, TableHead head, ReadOptions o
             return;
         string advice =
             filled < needed
-                ? "Complete the row, with NaN for a missing value, or remove it if the file was cut short."
+                ? "Complete the row, with NaN for a missing value, or remove it if the file was cut short. "
+                    + "If it reports an event, set data.skip_events to true."
                 : "Remove the extra cells; a cell with the separator in it, such as a decimal comma, needs quotes.";
         throw new KoopmanException(
             $"There are {filled} cells at {source.Place(cells.Line)}, but {Header.Width} columns. {advice}"
@@ -95,8 +109,11 @@ internal sealed class CellTable(CellSource source, TableHead head, ReadOptions o
     private DateCells? DateCellsOf(int column)
     {
         bool expectsDates = options.Calendar is not null || options.Model?.TimeOrigin is not null;
-        bool isCompact = expectsDates && options.TimeUnit is null && CompactDates.Match(Sample(column));
-        if (Header.Kinds[column] != ColumnKind.Date && !isCompact)
+        bool numbersAreDates =
+            expectsDates
+            && options.TimeUnit is null
+            && (TimeParts.OfDate(Header, column) > 0 || CompactDates.Match(Sample(column)));
+        if (Header.Kinds[column] != ColumnKind.Date && !numbersAreDates)
             return null;
         if (!dates.ContainsKey(column))
             dates[column] = new(source, head, column, options, notes);

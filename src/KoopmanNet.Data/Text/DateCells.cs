@@ -6,12 +6,14 @@ internal sealed class DateCells
     private readonly CellSource source;
     private readonly Header header;
     private readonly int column;
+    private readonly int parts;
 
     public DateCells(CellSource source, TableHead head, int column, ReadOptions options, Notes notes)
     {
         this.source = source;
         this.column = column;
         header = head.Header;
+        parts = TimeParts.OfDate(header, column);
         var rows = new DataRows(source, head).Read(new Notes(), emptyRowsMatter: false);
         Axis = new(rows.Select(StampOf).OfType<Stamp>(), $"{header.Describe(column)} of {source.Name}", options, notes);
     }
@@ -37,6 +39,7 @@ internal sealed class DateCells
         {
             { ClockParts: 0 } date when StampAt(cells, column + 1) is { Year: 0 } clock => date.At(clock),
             { Year: 0 } clock when StampAt(cells, column - 1) is { ClockParts: 0 } date => date.At(clock),
+            null when parts > 0 => TimeParts.Date(cells, column, parts),
             null when header.Kinds[column] == ColumnKind.Number && column < cells.Count => CompactDates.Parse(
                 cells[column]
             ),

@@ -21,6 +21,16 @@ internal static class DelimitedText
         }
         var lines = FirstLines(file, encoding);
         var dialect = Dialect.Of(lines);
+        var table = Open(file, encoding, lines, dialect, options, notes);
+        // Columns that are asked for by their places are those of the file as it stands.
+        bool asksByPlace = dialect is not null && options.Named.Any(name => IsPlace(name) && !table.Header.Has(name));
+        return asksByPlace ? Open(file, encoding, lines, dialect: null, options, notes) : table;
+    }
+
+    private static bool IsPlace(string name) => name is ['x', _, ..] && !name.AsSpan(1).ContainsAnyExceptInRange('0', '9');
+
+    private static Table Open(DataFile file, Encoding encoding, List<string> lines, Dialect? dialect, ReadOptions options, Notes notes)
+    {
         char separator = dialect?.Separator ?? Separators.Find(lines, file.Name, notes);
         CellReader OpenCells()
         {

@@ -19,6 +19,9 @@ internal readonly partial struct StampParser(GroupCollection parts)
         return match.Success ? new StampParser(match.Groups).ToStamp() : null;
     }
 
+    /// <summary>A year of two digits, in full.</summary>
+    public static int WithCentury(int year) => year < FirstShortYearOf1900s ? 2000 + year : 1900 + year;
+
     private Stamp? ToStamp()
     {
         int year = Year();
@@ -28,21 +31,15 @@ internal readonly partial struct StampParser(GroupCollection parts)
         if (Text("open") is ".")
             (first, second) = (second, first);
         bool isBadDate = Has("y") && (year == 0 || first == 0);
-        if (isBadDate || !ClockExists())
+        if (isBadDate || !ClockExists() || NamedZoneHours() is null)
             return null;
         return new(year, first, second, OrderIsOpen: Text("open") is "/" or "-", Seconds(), ClockParts())
         {
-            Zone = Has("sign") || Has("utc") ? ZoneSeconds() : null,
+            Zone = Has("sign") || Has("zone") ? ZoneSeconds() : null,
         };
     }
 
-    private int Year()
-    {
-        int year = Whole("y");
-        if (Text("y").Length != 2)
-            return year;
-        return year < FirstShortYearOf1900s ? 2000 + year : 1900 + year;
-    }
+    private int Year() => Text("y").Length == 2 ? WithCentury(Whole("y")) : Whole("y");
 
     /// <summary>0 for a word that is no month.</summary>
     private int Month()
@@ -76,8 +73,29 @@ internal readonly partial struct StampParser(GroupCollection parts)
     private int ZoneSeconds()
     {
         int seconds = (3600 * Whole("zh")) + (60 * Whole("zm"));
-        return Text("sign") is "-" ? -seconds : seconds;
+        return (3600 * NamedZoneHours()!.Value) + (Text("sign") is "-" ? -seconds : seconds);
     }
+
+    /// <summary>The zones of Europe and North America, and a few more. Null for a word that is none of them.</summary>
+    private int? NamedZoneHours() =>
+        Text("zone").ToString().ToUpperInvariant() switch
+        {
+            "" or "Z" or "UTC" or "GMT" or "WET" => 0,
+            "CET" or "BST" or "WEST" => 1,
+            "CEST" or "EET" => 2,
+            "EEST" => 3,
+            "JST" or "KST" => 9,
+            "AEST" => 10,
+            "AEDT" => 11,
+            "NZST" => 12,
+            "NZDT" => 13,
+            "EDT" => -4,
+            "EST" or "CDT" => -5,
+            "CST" or "MDT" => -6,
+            "MST" or "PDT" => -7,
+            "PST" => -8,
+            _ => null,
+        };
 
     private int ClockParts()
     {
@@ -106,10 +124,15 @@ internal readonly partial struct StampParser(GroupCollection parts)
              | ([a-z]{3,9},\s)? (?<name>[a-z]{3,9}) \.?\s (?<d>[0-9]{1,2}) ,?\s (?<y>[0-9]{4})
              | (?<days>[0-9]{1,6}) \s days? ,?
             )?
-            ( (^|T|_|,?\s+) (?<h>[0-9]{1,4}) : (?<min>[0-9]{2}) (:(?<s>[0-9]{2}))? ([.,](?<f>[0-9]+))?
+            ( (^|T|_|(?<=[0-9])-|,?\s+) (?<h>[0-9]{1,4}) : (?<min>[0-9]{2}) (:(?<s>[0-9]{2}))?
+              ([.,](?<f>[0-9]+) | :(?<f>[0-9]{3}))?
               (\s? (?<half>[ap]) \.?m\.?)?
-              \s? (?<utc>Z|UTC|GMT)? ((?<sign>[-+]) (?<zh>[0-9]{2}) :? (?<zm>[0-9]{2})?)?
+              (\s? (?<zone>Z|[a-z]{2,3}T|UTC))? \s? ((?<sign>[-+]) (?<zh>[0-9]{2}) :? (?<zm>[0-9]{2})?)?
             )?$
+            | ^(?<y>[0-9]{4}) (?<m>[0-9]{2}) (?<d>[0-9]{2}) T (?<h>[0-9]{2}) (?<min>[0-9]{2}) (?<s>[0-9]{2})
+              (\.(?<f>[0-9]+))? (?<zone>Z)? $
+            | ^[a-z]{3}\s (?<name>[a-z]{3}) \s+ (?<d>[0-9]{1,2}) \s (?<h>[0-9]{2}) : (?<min>[0-9]{2}) : (?<s>[0-9]{2})
+              (\s (?<zone>[a-z]{3,4}))? \s (?<y>[0-9]{4}) $
             """,
         RegexOptions.IgnorePatternWhitespace
             | RegexOptions.ExplicitCapture

@@ -69,6 +69,9 @@ internal sealed record DataConfig
     [Description("The numbers and words that stand for no reading.")]
     public IReadOnlyList<MissingCode>? Missing { get; init; }
 
+    [Description("Skips the rows that have text and no reading, such as a logger's events.")]
+    public bool? SkipEvents { get; init; }
+
     [Description("For a file with a row for each reading: the column that says what was read.")]
     public string? Tag { get; init; }
 
@@ -114,6 +117,7 @@ internal sealed record DataConfig
             TimeUnit = TimeUnit,
             Missing = Missing?.Select(code => code.Number).OfType<double>().ToArray(),
             MissingWords = Missing?.Select(code => code.Word).OfType<string>().ToArray(),
+            SkipEvents = SkipEvents,
             Tag = Tag,
             Value = Value,
             Resample = Resample,

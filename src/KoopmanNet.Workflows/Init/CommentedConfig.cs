@@ -83,7 +83,9 @@ internal static class CommentedConfig
     {
         bool simulates = config.Evaluation.Mode == EvaluationMode.Simulation;
         string unused = simulates ? "evaluation.horizon" : "evaluation.warm_up";
-        return key == unused ? null : Examples.GetValueOrDefault(key);
+        // Thinning would lose the inputs between the rows that it keeps.
+        bool misleads = key == "data.every" && config.Data.Inputs is { Count: > 0 };
+        return key == unused || misleads ? null : Examples.GetValueOrDefault(key);
     }
 
     private static string? Help(Setting setting, object value) =>

@@ -29,13 +29,7 @@ internal sealed class ProposedSettings
     public ProposedSettings(FileSurvey survey, DataConfig given)
     {
         data = survey.Data;
-        if (data.All(run => run.Length < 2))
-        {
-            throw new KoopmanException(
-                "No run has two rows, so there are no dynamics to learn. Check the file; "
-                    + "if it is laid out otherwise, say how, as in --set data.snapshots_are_columns=true."
-            );
-        }
+        DataChecks.RequireDynamics(data);
         var config = new RunConfig { Data = DataSection(survey, given), Model = ModelSection(data) };
         // A test file alone would leave nothing on which to choose the model.
         if (given is { Test: not null, Validation: null, Split: null })
@@ -99,6 +93,7 @@ internal sealed class ProposedSettings
         var split = config.Data is { Validation: null, Test: null }
             ? data.Split(shares.Validation, shares.Test)
             : DataLoader.Load(config.Data, 0);
+        DataChecks.RequireParts(split);
         Fitter.Resolve(config.Settled(), split);
     }
 
@@ -121,6 +116,7 @@ internal sealed class ProposedSettings
             Calendar = found.Calendar,
             TimeUnit = found.TimeUnit,
             Missing = MissingCodes(found),
+            SkipEvents = found.SkipEvents,
             Tag = found.Tag,
             Value = found.Value,
             Resample = found.Resample,

@@ -18,6 +18,7 @@ internal static class DataLoader
         "calendar",
         "time_unit",
         "missing",
+        "skip_events",
         "tag",
         "value",
         "resample",

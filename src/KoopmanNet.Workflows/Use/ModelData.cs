@@ -85,6 +85,7 @@ internal static class ModelData
             Calendar = trained.Calendar,
             TimeUnit = trained.TimeUnit,
             Missing = trained.Missing,
+            SkipEvents = trained.SkipEvents,
             Tag = trained.Tag,
             Value = trained.Value,
             Resample = trained.Resample,

@@ -127,7 +127,7 @@ internal static class CommonGap
     }
 
     /// <summary>The number with the fewest digits that is this close to a value.</summary>
-    private static double Shortest(double value, double within)
+    public static double Shortest(double value, double within)
     {
         for (int digits = 1; digits < 13; digits++)
         {

@@ -44,7 +44,8 @@ internal record struct GapTally(long Total, long Even, long Skipped, double Wors
         if (Skipped > 0)
             warnings.Add(
                 $"{Skipped} of {Total} gaps between rows are not dt = {dt:G6} (the first is {FirstSkipped}). "
-                    + $"Only the {pairs} pairs of rows that are dt apart are used."
+                    + $"Only the {pairs} pairs of rows that are dt apart are used. "
+                    + "If the stamps jitter or rows were dropped, data.resample puts the rows on an even grid."
             );
         if (Worst > 0.01 * dt || Math.Abs(Sum) > 0.001 * dt * Even)
             warnings.Add(

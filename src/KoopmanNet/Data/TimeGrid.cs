@@ -57,7 +57,8 @@ internal sealed class TimeGrid
             $"The rows are unevenly spaced: the gap before {odd.Run.Locate(odd.Row)} (index {odd.Run.T![odd.Row]}) "
                 + $"is {odd.Size:G6}, the first is {first:G6}, and no gap is common. "
                 + "Use the optimized solver, which takes irregular times, "
-                + "or set dt to use only the pairs of rows that far apart."
+                + "or set dt to use only the pairs of rows that far apart. "
+                + "If the stamps only jitter, data.resample puts the rows on an even grid."
         );
     }
 

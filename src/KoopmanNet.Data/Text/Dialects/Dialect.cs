@@ -14,6 +14,9 @@ internal abstract class Dialect
         Yokogawa.Recognise,
         Campbell.Recognise,
         OpenFoam.Recognise,
+        Fluent.Recognise,
+        Grace.Recognise,
+        LabelledValues.Recognise,
     ];
 
     /// <summary>The separator, if the dialect knows better than the general search.</summary>

@@ -105,6 +105,28 @@ public class CleaningTests : LogFolder
         GivesRotation(text, 0.002);
     }
 
+    [Theory]
+    [InlineData("WARNING: buffer nearly full")]
+    [InlineData("{0},Door {0} opened")]
+    [InlineData("{0}.5,Door opened,,")]
+    [InlineData("{0}.5,,,Logged")]
+    public void Rows_that_report_an_event_are_skipped_and_counted(string report)
+    {
+        string Event(int step) => step % 100 == 30 ? "\n" + report.Replace("{0}", $"{step}") : "";
+
+        string said = GivesRotation(Lines("t,a,b,note", k => $"{k},{A(k)},{B(k)},{Event(k)}"), 1);
+        Assert.Contains("skip_events: true", Config);
+        Assert.Contains("300 rows in 1 run", said);
+        Assert.Contains("Skipped 3 rows with text and no reading", said);
+    }
+
+    [Theory]
+    [InlineData("t,a,b\n0,1,2\nt,c,d\n1,3,4\n")]
+    [InlineData("t,a,b\n0,1,2\nTotal,1,2\n1,3,4\n")]
+    [InlineData("t,a,b\n0,1,2\n0.5,1x,\n1,3,4\n")]
+    public void Another_header_a_sum_and_a_mistyped_number_are_no_events(string text) =>
+        Assert.Contains("line 3", Refusal(() => Read(text, Timed with { SkipEvents = true })));
+
     [Fact]
     public void Rows_of_one_time_that_fill_different_columns_are_merged() =>
         Assert.Equal("0:1,2 1:3,4", Show(Read("t,a,b\n0,1,\n0,,2\n1,,4\n1,3,\n", Timed)));
@@ -114,7 +136,7 @@ public class CleaningTests : LogFolder
     {
         string one = Lines("t,a,b", k => $"{(k == 41 ? 40 : k)},{A(k)},{B(k)}");
         Assert.Contains("at line 42", Refuses("init", Save(one)));
-        string coarse = Lines("t,a,b,mode", k => $"{k / 10},{A(k)},{B(k)},1");
+        string coarse = Lines("t,a,b,mode", k => $"{(k / 10) + (k < 100 ? 0 : 5)},{A(k)},{B(k)},1");
         Assert.Contains("too coarse", Refuses("init", Save(coarse)));
     }
 

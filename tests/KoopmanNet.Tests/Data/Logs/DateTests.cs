@@ -74,6 +74,26 @@ public class DateTests : LogFolder
         Assert.DoesNotContain("resample", GivesRotation(Lines("date,a,b", k => $"{Stamp(k)},{A(k)},{B(k)}"), seconds));
     }
 
+    [Theory]
+    [InlineData("2024-03-05 11:00:00 CET")]
+    [InlineData("3/5/2024 5:00 AM EST")]
+    [InlineData("20240305T100000Z")]
+    [InlineData("Tue Mar  5 10:00:00 2024")]
+    [InlineData("Tue Mar  5 02:00:00 PST 2024")]
+    [InlineData("2024-03-05-10:00:00")]
+    [InlineData("2024/03/05 10:00:00:000")]
+    public void A_moment_may_be_written_in_many_ways(string stamp)
+    {
+        var data = Read($"t,x\n{stamp},1\n", new() { Time = "t", DateOrder = DateOrder.MonthFirst });
+        Assert.Equal([1709632800], data[0].T!);
+    }
+
+    [Theory]
+    [InlineData("2024-03-05 11:00:00 XYT")]
+    [InlineData("-10:15")]
+    [InlineData("10:15:22:12")]
+    public void What_only_looks_like_a_moment_is_none(string text) => Assert.Null(Stamp.Parse(text));
+
     [Fact]
     public void A_clock_with_long_steps_passes_midnight() =>
         GivesRotation(Lines("time,a,b", k => $"{6 * k % 24}:00,{A(k)},{B(k)}"), 6 * 3600);

@@ -75,8 +75,7 @@ public class InstrumentTests : LogFolder
             0.01
         ),
         ["a meter that changes range"] = (
-            Lines("t,U1,I1", k => $"{k},{(k % 2 == 0 ? A(k) : 1000 * A(k))} {(k % 2 == 0 ? "V" : "mV")},{B(k)}")
-                .Replace("U1", "volts", StringComparison.Ordinal),
+            Lines("t,U1,I1", k => $"{k},{(k % 2 == 0 ? A(k) : 1000 * A(k))} {(k % 2 == 0 ? "V" : "mV")},{B(k)}"),
             1
         ),
         ["ROS"] = (
@@ -98,7 +97,67 @@ public class InstrumentTests : LogFolder
         ),
         ["a date in parts"] = (
             Lines("year,month,day,hour,a,b", k => $"{FirstDay.AddHours(k):yyyy,M,d,H},{A(k)},{B(k)}"),
-            1
+            3600
+        ),
+        ["a buoy that pauses"] = (
+            Lines(
+                "#YY  MM DD hh mm WSPD GST\n#yr  mo dy hr mn m/s  m/s",
+                Enumerable.Range(0, Rows).Where(k => k is < 100 or > 150),
+                k => $"{FirstDay.AddMinutes(10 * k):yyyy MM dd HH mm} {A(k)} {B(k)}"
+            ),
+            600
+        ),
+        ["ROS 2"] = (
+            Lines(
+                "header.stamp.sec,header.stamp.nanosec,header.frame_id,x,y",
+                k => $"{1709633722 + (k / 50)},{k % 50 * 20_000_000},odom,{A(k)},{B(k)}"
+            ),
+            0.02
+        ),
+        ["a simulated ROS clock"] = (
+            Lines("sec,nanosec,x,y", k => $"{k / 50},{k % 50 * 20_000_000},{A(k)},{B(k)}"),
+            0.02
+        ),
+        ["milliseconds beside the date"] = (
+            Lines(
+                "Model,GL240\nData\nNumber,Date&Time,ms,CH1,CH2,Alarm\nNO.,Time,ms,degC,degC,A1234",
+                k => $"{k + 1},{FirstDay.AddSeconds(k / 10):yyyy/MM/dd HH:mm:ss},{k % 10 * 100},{A(k)},{B(k)},LLLL"
+            ),
+            0.1
+        ),
+        ["stamps to the second at 10 Hz"] = (
+            Lines("time,a,b", k => $"{FirstDay.AddSeconds((k + 3) / 10):s},{A(k)},{B(k)}"),
+            0.1
+        ),
+        ["a scanning multimeter"] = (
+            Lines(
+                "Name:,Data 1\nTotal Channels:,2\nScan,Time,101 (C),Alarm 101,102 (C),Alarm 102",
+                k => $"{k + 1},{FirstDay.AddDays(10).AddSeconds(k / 2.0):M/d/yyyy HH:mm:ss:fff},{A(k)},0,{B(k)},{k / 290}"
+            ),
+            0.5
+        ),
+        ["Fluent"] = (
+            Lines(
+                "\"report-file-0\"\n\"Time Step\" \"drag etc..\"\n(\"Time Step\" \"drag\" \"lift\" \"flow-time\")",
+                k => $"{k} {A(k)} {B(k)} {k / 200.0}"
+            ),
+            0.005
+        ),
+        ["GROMACS"] = (
+            Lines(
+                "# gmx energy\n@ title \"Energies\"\n@ xaxis  label \"Time (ps)\"\n@TYPE xy\n@ s0 legend \"Potential\"",
+                k => $"  {k / 5.0:F6}  {A(k)}  {B(k)}"
+            ),
+            0.2
+        ),
+        ["a serial monitor"] = (
+            Lines("00:00:00.000 -> ready", k => $"{FirstDay.AddSeconds(1 + (k / 4.0)):HH:mm:ss.fff} -> {A(k)},{B(k)}"),
+            0.25
+        ),
+        ["a serial plotter"] = (Lines("booting", k => $"millis={20 * k} a:{A(k)}, b: {B(k)}"), 20),
+        ["JSON lines"] = (
+            Lines("", k => $"{{\"time\": \"{FirstDay.AddMinutes(k):s}\", \"a\": {A(k)}, \"b\": {B(k)}}}"),
+            60
         ),
         ["OpenFOAM forces"] = (
             Lines("# Forces\n# CofR : (0 0 0)\n# Time forces(pressure viscous) moment(pressure viscous)", k =>
@@ -160,6 +219,18 @@ public class InstrumentTests : LogFolder
             "different steps",
             Refusal(() => Read(Files["LabVIEW with no times"].Text.Replace("0.001\t0.001", "0.001\t0.002")))
         );
+
+    [Fact]
+    public void Columns_asked_for_by_place_are_those_of_the_plain_file()
+    {
+        var data = Read(Files["Fluent"].Text, new() { Time = "x3", States = ["x1", "x2"] });
+        Assert.Equal(0.005, data.Dt);
+        Assert.Equal(B(1), data[0].X[1, 1]);
+    }
+
+    [Fact]
+    public void A_label_that_turns_up_late_is_refused() =>
+        Assert.Contains("Line 302", Refusal(() => Read(Files["a serial plotter"].Text + "a:1, c:2\n")));
 
     [Fact]
     public void Without_init_counters_and_a_stated_step_are_warned_of()

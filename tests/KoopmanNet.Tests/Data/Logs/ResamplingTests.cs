@@ -93,6 +93,27 @@ public class ResamplingTests : LogFolder
     }
 
     [Fact]
+    public void Many_missing_values_are_filled_in_smooth_data_only()
+    {
+        string smooth = Lines("t,a,b", k => $"{k},{(k % 15 == 7 ? -9999 : A(k))},{B(k)}");
+        Assert.Contains("missing in 20 places", GivesRotation(smooth, 1, tolerance: 1e-4));
+
+        // White noise cannot be interpolated, and cutting at the holes keeps the fit exact.
+        var rng = new Rng(5);
+        double[] inputs = [.. Enumerable.Range(0, Rows).Select(_ => rng.Normal())];
+        var steps = Enumerable.Range(0, Rows).Where(k => k % 15 != 7);
+        Init(Lines("t,x,u", steps, k => $"{k},{inputs.Take(k).Sum()},{inputs[k]}"));
+        Assert.DoesNotContain("\n  resample", Config);
+    }
+
+    [Fact]
+    public void Without_init_the_warning_of_jitter_names_the_key()
+    {
+        var data = Read(Lines("t,a", k => $"{k + (k % 9 == 0 ? 0.123 : 0)},{A(k)}"), new() { Time = "t" });
+        Assert.Contains(Dmd.Fit(data).Warnings, warning => warning.Contains("data.resample"));
+    }
+
+    [Fact]
     public void Irregular_times_are_resampled_only_where_there_are_inputs()
     {
         var rng = new Rng(3);
