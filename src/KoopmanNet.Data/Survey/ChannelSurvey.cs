@@ -92,10 +92,14 @@ internal sealed class ChannelSurvey
         [
             .. guesses
                 .FreeColumns(header)
-                .Where(column => header.Kinds[column] is ColumnKind.Text or ColumnKind.Empty && !header.HoldsValues(column)),
+                .Where(column =>
+                    header.Kinds[column] is ColumnKind.Text or ColumnKind.Empty && !header.HoldsValues(column)
+                ),
         ];
         if (unread.Length > 0)
-            guesses.Findings.Add($"Left out of data.states as starting with text or empty cells: {header.List(unread)}.");
+            guesses.Findings.Add(
+                $"Left out of data.states as starting with text or empty cells: {header.List(unread)}."
+            );
     }
 
     private void LeaveOutUseless(bool isReported)
@@ -126,7 +130,8 @@ internal sealed class ChannelSurvey
         if (values.Length < 2 && sample.Rows > 2)
             return "having fewer than two values";
         // A constant number can stand for an offset in a linear model, unless it is 0 or a code for no reading.
-        bool isOffset = header.Kinds[column] == ColumnKind.Number && Math.Abs(values.FirstOrDefault()) is > 0 and < 1e19;
+        bool isOffset =
+            header.Kinds[column] == ColumnKind.Number && Math.Abs(values.FirstOrDefault()) is > 0 and < 1e19;
         bool isIdle = values.Length >= 8 && !isOffset && values.All(value => value == values[0]);
         return isIdle && guesses.IsOnlyTable ? "never changing" : null;
     }

@@ -47,7 +47,11 @@ internal sealed class CleaningSurvey(string[] paths, Guesses guesses)
         var codes = suspects.Codes.Select(code => code.ToString(CultureInfo.InvariantCulture));
         string[] all = [.. codes, .. suspects.Words.Select(word => Wording.Quote(word))];
         guesses.Make(
-            Options with { Missing = [.. suspects.Codes], MissingWords = [.. suspects.Words] },
+            Options with
+            {
+                Missing = [.. suspects.Codes],
+                MissingWords = [.. suspects.Words],
+            },
             $"{Wording.List(all)} {Wording.Is(all.Length)} taken to mean that there was no reading: check data.missing."
         );
     }

@@ -73,7 +73,10 @@ internal static class RateSurvey
         else
             return;
         guesses.Make(
-            guesses.Options with { Resample = step },
+            guesses.Options with
+            {
+                Resample = step,
+            },
             $"{cause}, which would cut the runs into short stretches. "
                 + $"So data.resample puts the rows on an even grid, {step:G6} apart."
         );
@@ -85,7 +88,9 @@ internal static class RateSurvey
     private static bool IsCutByJitter(Trajectories data, double[] shortGaps, bool hasRepeatedTimes)
     {
         var grid = data.Grid;
-        int odd = shortGaps.Count(gap => gap < grid.Dt / 2 || Math.Abs(Math.IEEERemainder(gap, grid.Dt)) > grid.Tolerance);
+        int odd = shortGaps.Count(gap =>
+            gap < grid.Dt / 2 || Math.Abs(Math.IEEERemainder(gap, grid.Dt)) > grid.Tolerance
+        );
         // An extra row between two steps cuts nothing, unless its inputs count.
         bool isCut = AreMany(grid.Runs.Length - data.Count, shortGaps.Length);
         return AreMany(odd, shortGaps.Length) && (isCut || hasRepeatedTimes);

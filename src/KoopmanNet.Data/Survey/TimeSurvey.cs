@@ -96,12 +96,21 @@ internal sealed partial class TimeSurvey(Table table, Guesses guesses)
             int dateParts = TimeParts.OfDate(header, column);
             int parts = dateParts == 0 && TimeParts.Fraction(header, column) is not null ? 2 : dateParts;
             int[] columns = [.. Enumerable.Range(column, parts)];
-            bool hasRival = likeliest is { } other && !columns.Contains(other) && !LookAlikes.OnlyCountsRows(table, other);
+            bool hasRival =
+                likeliest is { } other && !columns.Contains(other) && !LookAlikes.OnlyCountsRows(table, other);
             if (parts == 0 || hasRival || !columns.All(part => table.Sample(part).All(double.IsInteger)))
                 continue;
             var timed = Options with { Time = header.Names[column] };
             guesses.Make(
-                dateParts > 0 ? timed with { Calendar = Options.Calendar ?? CalendarKind.Dates } : timed with { TimeUnit = "s" },
+                dateParts > 0
+                    ? timed with
+                    {
+                        Calendar = Options.Calendar ?? CalendarKind.Dates,
+                    }
+                    : timed with
+                    {
+                        TimeUnit = "s",
+                    },
                 $"{header.List(columns)} are taken as the parts of one time stamp."
             );
             return true;

@@ -27,9 +27,17 @@ internal static class DelimitedText
         return asksByPlace ? Open(file, encoding, lines, dialect: null, options, notes) : table;
     }
 
-    private static bool IsPlace(string name) => name is ['x', _, ..] && !name.AsSpan(1).ContainsAnyExceptInRange('0', '9');
+    private static bool IsPlace(string name) =>
+        name is ['x', _, ..] && !name.AsSpan(1).ContainsAnyExceptInRange('0', '9');
 
-    private static Table Open(DataFile file, Encoding encoding, List<string> lines, Dialect? dialect, ReadOptions options, Notes notes)
+    private static Table Open(
+        DataFile file,
+        Encoding encoding,
+        List<string> lines,
+        Dialect? dialect,
+        ReadOptions options,
+        Notes notes
+    )
     {
         char separator = dialect?.Separator ?? Separators.Find(lines, file.Name, notes);
         CellReader OpenCells()

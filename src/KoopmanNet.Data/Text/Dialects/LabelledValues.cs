@@ -38,7 +38,10 @@ internal sealed partial class LabelledValues(List<string> labels) : Dialect
                 yield return new() { Cells = [.. labels], IsAdded = true };
             isNamed |= values.Length > 0;
             if (isNamed)
-                yield return new() { Cells = values.Length > 0 ? Cells(values, file.Line, name) : [file.Text.ToString()] };
+                yield return new()
+                {
+                    Cells = values.Length > 0 ? Cells(values, file.Line, name) : [file.Text.ToString()],
+                };
         }
     }
 

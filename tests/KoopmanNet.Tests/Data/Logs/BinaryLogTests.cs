@@ -76,7 +76,9 @@ public class BinaryLogTests : LogFolder
         Gives("range.parquet", dt: 5);
         Gives("half.parquet", dt: 0.05);
         Assert.Contains("in 4 runs", Gives("runs.parquet", dt: 0.05));
-        Assert.All(["valve.parquet", "words.parquet"], name => Assert.Contains("input: 'valve'", Gives(name, dt: 0.05)));
+        Assert.All(["valve.parquet", "words.parquet"], name =>
+            Assert.Contains("input: 'valve'", Gives(name, dt: 0.05))
+        );
     }
 
     private string Gives(string name, double dt)

@@ -108,9 +108,8 @@ public class InstrumentTests : LogFolder
             600
         ),
         ["ROS 2"] = (
-            Lines(
-                "header.stamp.sec,header.stamp.nanosec,header.frame_id,x,y",
-                k => $"{1709633722 + (k / 50)},{k % 50 * 20_000_000},odom,{A(k)},{B(k)}"
+            Lines("header.stamp.sec,header.stamp.nanosec,header.frame_id,x,y", k =>
+                $"{1709633722 + (k / 50)},{k % 50 * 20_000_000},odom,{A(k)},{B(k)}"
             ),
             0.02
         ),
@@ -119,9 +118,8 @@ public class InstrumentTests : LogFolder
             0.02
         ),
         ["milliseconds beside the date"] = (
-            Lines(
-                "Model,GL240\nData\nNumber,Date&Time,ms,CH1,CH2,Alarm\nNO.,Time,ms,degC,degC,A1234",
-                k => $"{k + 1},{FirstDay.AddSeconds(k / 10):yyyy/MM/dd HH:mm:ss},{k % 10 * 100},{A(k)},{B(k)},LLLL"
+            Lines("Model,GL240\nData\nNumber,Date&Time,ms,CH1,CH2,Alarm\nNO.,Time,ms,degC,degC,A1234", k =>
+                $"{k + 1},{FirstDay.AddSeconds(k / 10):yyyy/MM/dd HH:mm:ss},{k % 10 * 100},{A(k)},{B(k)},LLLL"
             ),
             0.1
         ),
@@ -130,9 +128,8 @@ public class InstrumentTests : LogFolder
             0.1
         ),
         ["a scanning multimeter"] = (
-            Lines(
-                "Name:,Data 1\nTotal Channels:,2\nScan,Time,101 (C),Alarm 101,102 (C),Alarm 102",
-                k => $"{k + 1},{FirstDay.AddDays(10).AddSeconds(k / 2.0):M/d/yyyy HH:mm:ss:fff},{A(k)},0,{B(k)},{k / 290}"
+            Lines("Name:,Data 1\nTotal Channels:,2\nScan,Time,101 (C),Alarm 101,102 (C),Alarm 102", k =>
+                $"{k + 1},{FirstDay.AddDays(10).AddSeconds(k / 2.0):M/d/yyyy HH:mm:ss:fff},{A(k)},0,{B(k)},{k / 290}"
             ),
             0.5
         ),

@@ -37,7 +37,9 @@ public class ProposalTests : LogFolder
     [Fact]
     public void An_id_may_name_sensors_and_the_advice_works()
     {
-        string text = Lines("t,id,value", line => $"{line / 2},{101 + (line % 2)},{(line % 2 == 0 ? A(line / 2) : B(line / 2))}");
+        string text = Lines("t,id,value", line =>
+            $"{line / 2},{101 + (line % 2)},{(line % 2 == 0 ? A(line / 2) : B(line / 2))}"
+        );
         Assert.Contains("--set data.tag='id' --set data.value='value'", Init(text));
         Init(text, "data.tag=id", "data.value=value");
         HasRotation(Train(), 1);
