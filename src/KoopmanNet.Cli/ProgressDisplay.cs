@@ -40,6 +40,10 @@ internal sealed class ProgressDisplay(TextWriter error, bool isLive)
         if (isDrawn)
             error.Write(EraseLine);
         isDrawn = false;
+
+        // Work of unknown length cannot show that it has ended, so the next of its name starts afresh.
+        if (latest is { Share: null })
+            latest = null;
     }
 
     private void Start(WorkflowProgress work)

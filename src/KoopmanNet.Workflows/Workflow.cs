@@ -59,7 +59,7 @@ public static partial class Workflow
         failure switch
         {
             OperationCanceledException => "Interrupted.",
-            OutOfMemoryException => "There is not enough memory. Use less data or a smaller model.",
+            OutOfMemoryException => MemoryLimit.Exhausted,
             KoopmanException or ArithmeticException => failure.Message,
             IOException or UnauthorizedAccessException or DllNotFoundException => failure.Message,
             _ => $"KoopmanNet failed in a way that it should not. Please report this:\n{failure}",

@@ -1,5 +1,4 @@
 using System.Runtime.ExceptionServices;
-using KoopmanNet.Storage;
 using KoopmanNet.Workflows.Config;
 using KoopmanNet.Workflows.Output;
 using KoopmanNet.Workflows.Reliability;
@@ -107,6 +106,6 @@ internal sealed class ComparisonRun
         if (run.Folder is not { } folder)
             return;
         var json = ComparisonJson.Of(comparison, run.Reporter.Warnings);
-        AtomicFile.WriteText(folder[RunFolder.Comparison], Json.Text(json));
+        Json.Save(folder[RunFolder.Comparison], json);
     }
 }

@@ -2,6 +2,7 @@ using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using KoopmanNet.Numerics;
+using KoopmanNet.Storage;
 
 namespace KoopmanNet.Workflows.Output;
 
@@ -16,6 +17,13 @@ internal static class Json
     };
 
     public static string Text(JsonNode node) => node.ToJsonString(Options) + "\n";
+
+    /// <summary>Writes the <see cref="Text"/> to a file, without holding it whole.</summary>
+    public static void Save(string path, JsonNode node) => AtomicFile.Write(path, stream =>
+        {
+            JsonSerializer.Serialize(stream, node, Options);
+            stream.WriteByte((byte)'\n');
+        });
 
     public static JsonNode? Number(double value) => double.IsFinite(value) ? value : null;
 

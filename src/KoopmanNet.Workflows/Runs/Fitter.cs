@@ -78,7 +78,10 @@ internal static class Fitter
     )
     {
         if (!config.Model.IsTrained)
-            return (FitClassical(config, data, context.Cancellation), null);
+        {
+            FitCost.Check(config, data, context.Reporter);
+            return (new FitProgress(context.Reporter).Of(() => FitClassical(config, data, context.Cancellation)), null);
+        }
         var training = Train(config, data.Split!, context);
         return (training.Model, training);
     }

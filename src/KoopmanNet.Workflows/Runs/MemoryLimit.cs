@@ -8,6 +8,11 @@ internal static class MemoryLimit
     /// <summary>The bytes that this process may use: the machine's, or those of its container or heap limit.</summary>
     public static long Bytes => GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
 
+    /// <summary>What to say where memory runs out all the same.</summary>
+    public static string Exhausted =>
+        $"There is not enough memory: the limit for this process is {ReadLimits.Size(Bytes)}. "
+        + "Use less data or a smaller model.";
+
     /// <param name="bytes">What the work holds at once, at the least.</param>
     /// <param name="work">The subject of the message.</param>
     /// <param name="advice">How to ask for less.</param>

@@ -37,7 +37,7 @@ internal static class RunFiles
     }
 
     public static void WriteMetrics(string folder, Fit fit, IEnumerable<string> warnings) =>
-        AtomicFile.WriteText(Path.Combine(folder, RunFolder.Metrics), Json.Text(Metrics(fit, warnings)));
+        Json.Save(Path.Combine(folder, RunFolder.Metrics), Metrics(fit, warnings));
 
     private static JsonObject Metrics(Fit fit, IEnumerable<string> warnings)
     {

@@ -2,26 +2,41 @@ using KoopmanNet.Data;
 
 namespace KoopmanNet.Workflows.Streaming;
 
-/// <summary>Links rows that are a step apart as they come, and hands the stretches on in batches of bounded size.</summary>
-/// <param name="spacing">The step.</param>
-/// <param name="history">The rows of a window before the one that it starts from.</param>
-/// <param name="span">The rows after that one.</param>
-/// <param name="batchNumbers">About how many numbers a batch holds.</param>
-internal sealed class Batcher(Spacing spacing, int history, int span, long batchNumbers)
+/// <summary>
+/// Links rows that are a step apart as they come, and hands the stretches on in batches of bounded size.
+/// </summary>
+internal sealed class Batcher
 {
     // What a stretch takes besides its rows, in numbers.
     private const int Overhead = 32;
 
+    private readonly Spacing spacing;
+    private readonly int history;
+    private readonly int span;
+    private readonly long batchNumbers;
+    private readonly RowLinker<Stretch> linker;
     private readonly List<Stretch> batch = [];
-
-    // The stretches that a later row may still join, in the order of their last rows.
-    private readonly List<Stretch> open = [];
     private GapTally gaps;
     private Census ended;
     private bool runHasStretch;
+    private bool runIsSingleRow;
     private double lastTime;
     private long numbersHeld;
     private int mostRows = int.MaxValue;
+
+    /// <param name="spacing">The step.</param>
+    /// <param name="hasInputs">Whether the rows have inputs.</param>
+    /// <param name="history">The rows of a window before the one that it starts from.</param>
+    /// <param name="span">The rows after that one.</param>
+    /// <param name="batchNumbers">About how many numbers a batch holds.</param>
+    public Batcher(Spacing spacing, bool hasInputs, int history, int span, long batchNumbers)
+    {
+        this.spacing = spacing;
+        this.history = history;
+        this.span = span;
+        this.batchNumbers = batchNumbers;
+        linker = new(spacing.Dt, spacing.Tolerance, hasInputs, Count);
+    }
 
     /// <summary>Complete once the last batch has been taken.</summary>
     public Census Census => ended with { Gaps = gaps };
@@ -35,17 +50,19 @@ internal sealed class Batcher(Spacing spacing, int history, int span, long batch
         foreach (var full in FullBatches(ranges))
         {
             yield return [.. full.Select(stretch => stretch.ToRun())];
-            foreach (var stretch in open)
+            foreach (var stretch in linker.Open)
                 stretch.DropWindows(history, span);
         }
     }
 
-    /// <summary>A stretch is handed on only once it has ended, which it does at the latest after so many rows.</summary>
+    /// <summary>
+    /// A stretch is handed on only once it has ended, which it does at the latest after so many rows.
+    /// </summary>
     public IEnumerable<Run[]> Whole(IEnumerable<RowRange> ranges, int mostRows)
     {
         this.mostRows = mostRows;
         foreach (var full in FullBatches(ranges))
-            yield return [.. full.Except(open).Select(stretch => stretch.ToRun())];
+            yield return [.. full.Except(linker.Open).Select(stretch => stretch.ToRun())];
     }
 
     private IEnumerable<List<Stretch>> FullBatches(IEnumerable<RowRange> ranges)
@@ -60,7 +77,7 @@ internal sealed class Batcher(Spacing spacing, int history, int span, long batch
                     continue;
                 yield return batch;
                 batch.Clear();
-                batch.AddRange(open);
+                batch.AddRange(linker.Open);
                 numbersHeld = 0;
             }
         }
@@ -71,6 +88,7 @@ internal sealed class Batcher(Spacing spacing, int history, int span, long batch
     private int Fill(RowRange range, int row)
     {
         var block = range.Block;
+        runIsSingleRow = range is { StartsRun: true, EndsRun: true, Count: 1 };
         for (; row < range.End && numbersHeld < batchNumbers; row++)
         {
             double time = block.TimeOf(row, spacing.Dt);
@@ -81,55 +99,39 @@ internal sealed class Batcher(Spacing spacing, int history, int span, long batch
             numbersHeld += block.X.Cols + block.U.Cols;
         }
         if (row == range.End && range.EndsRun)
-            EndRun(isSingleRow: range is { StartsRun: true, Count: 1 });
+        {
+            linker.EndRun();
+            runHasStretch = false;
+        }
         return row;
     }
 
     /// <summary>The stretch whose last row is a step before this time, or else a new one.</summary>
     private Stretch StretchFor(Trajectory block, double time)
     {
-        // A row may follow one before the last, but not under inputs, which hold only up to the next row.
-        bool mustFollowLast = block.U.Cols > 0;
-        while (open.Count > 0)
+        // The next row may be in another block, but the survey has made sure that it comes no sooner than this.
+        double earliestNext = time + (2 * spacing.Tolerance);
+        bool continues = linker.TryContinue(time, earliestNext, out var stretch);
+        if (continues && stretch.Rows == mostRows)
         {
-            var oldest = open[0];
-            double lateness = time - oldest.Last - spacing.Dt;
-            bool isEarly = lateness < -spacing.Tolerance;
-            if (isEarly && !mustFollowLast)
-                break;
-            if (isEarly || lateness > spacing.Tolerance || oldest.Rows == mostRows)
-            {
-                EndOldest(isSingleRow: false);
-                continue;
-            }
-            if (open.Count > 1)
-            {
-                open.RemoveAt(0);
-                open.Add(oldest);
-            }
-            return oldest;
+            Count(stretch);
+            continues = false;
         }
-
-        var stretch = new Stretch(block.X.Cols, block.U.Cols, time, spacing.Dt);
-        open.Add(stretch);
-        batch.Add(stretch);
-        numbersHeld += Overhead;
+        if (!continues)
+        {
+            stretch = new(block.X.Cols, block.U.Cols, time, spacing.Dt);
+            batch.Add(stretch);
+            numbersHeld += Overhead;
+        }
+        linker.Wait(stretch, time);
         return stretch;
     }
 
-    private void EndRun(bool isSingleRow)
+    /// <summary>Counts a stretch that has ended. A row with no neighbour is none, unless it is a whole run.</summary>
+    private void Count(Stretch complete)
     {
-        while (open.Count > 0)
-            EndOldest(isSingleRow);
-        runHasStretch = false;
-    }
-
-    /// <summary>A row with no neighbour is no stretch, unless it is a whole run.</summary>
-    private void EndOldest(bool isSingleRow)
-    {
-        long length = open[0].Length;
-        open.RemoveAt(0);
-        if (length == 1 && !isSingleRow)
+        long length = complete.Length;
+        if (length == 1 && !runIsSingleRow)
             return;
         bool holdsWindow = length > (long)history + span;
         var stretch = new Census(

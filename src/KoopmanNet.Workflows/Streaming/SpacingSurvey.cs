@@ -54,7 +54,7 @@ internal sealed class SpacingSurvey(double step, int rankCount)
     private static Spacing Find(Gaps gaps, double? given, bool dtIsGiven, bool hasInputs)
     {
         var axes = gaps.Axes.Select(axis => new Trajectory(new Mat<double>(axis.Length, 1), axis, null, null));
-        var common = TimeGrid.CommonGap([.. axes]);
+        var common = CommonGap.Of([.. axes]);
         double dt = given ?? common?.Dt ?? 1;
         double tolerance = TimeGrid.ToleranceAt(dt, common);
         string? obstacle = null;

@@ -24,6 +24,7 @@ internal sealed class StreamedPart : DataPart
     private readonly SplitRule rule;
     private readonly Part part;
     private readonly Lazy<long> longest;
+    private readonly long ownRows;
 
     public StreamedPart(Shard shard, SplitRule rule, Part part, Ranks ranks)
     {
@@ -33,6 +34,7 @@ internal sealed class StreamedPart : DataPart
         Ranks = ranks;
         var own = shard.Lengths(rule, part).Aggregate(default(Size), (sum, rows) => sum.Plus(new(rows, 1, rows)));
         var size = ranks.Combine(own, (earlier, later) => earlier.Plus(later));
+        ownRows = own.Rows;
         Rows = size.Rows;
         Runs = size.Runs;
         longest = new(() => Spacing.IsEven ? size.LongestRun : ForEachBatch(default, 0, 1, _ => { }).Longest);
@@ -120,8 +122,9 @@ internal sealed class StreamedPart : DataPart
         CancellationToken cancellation = default
     )
     {
-        var batcher = new Batcher(Spacing, history, span, BatchNumbers());
-        foreach (var runs in batcher.Overlapping(shard.Read(rule, part)))
+        var batcher = new Batcher(Spacing, Columns.Inputs.Count > 0, history, span, BatchNumbers());
+        using var meter = new WorkMeter("Reading the files", ownRows);
+        foreach (var runs in batcher.Overlapping(Read(meter)))
         {
             cancellation.ThrowIfCancellationRequested();
             Ranks.Cancellation.ThrowIfCancellationRequested();
@@ -131,11 +134,14 @@ internal sealed class StreamedPart : DataPart
         return Combine(batcher.Census);
     }
 
-    /// <summary>One pass that shows whole evenly spaced stretches, and cuts any that is longer than so many rows.</summary>
+    /// <summary>
+    /// One pass that shows whole evenly spaced stretches, and cuts any that is longer than so many rows.
+    /// </summary>
     public Census ForEachStretch(int history, int mostRows, Action<Run[]> visit)
     {
-        var batcher = new Batcher(Spacing, history, span: 1, BatchNumbers());
-        foreach (var runs in batcher.Whole(shard.Read(rule, part), mostRows))
+        var batcher = new Batcher(Spacing, Columns.Inputs.Count > 0, history, span: 1, BatchNumbers());
+        using var meter = new WorkMeter("Reading the files", ownRows);
+        foreach (var runs in batcher.Whole(Read(meter), mostRows))
         {
             Ranks.Cancellation.ThrowIfCancellationRequested();
             visit(runs);
@@ -147,6 +153,15 @@ internal sealed class StreamedPart : DataPart
     {
         var moments = Moments.Of(new StreamedPairs(this, StateLayout.Of(Columns, delays: 0), CancellationToken.None));
         return new(moments.Mean, moments.Deviation, Columns.Grid);
+    }
+
+    private IEnumerable<RowRange> Read(WorkMeter meter)
+    {
+        foreach (var range in shard.Read(rule, part))
+        {
+            yield return range;
+            meter.Advance(range.Count);
+        }
     }
 
     /// <summary>Each batch's summary is merged once, which costs about as much as a few thousand more rows.</summary>

@@ -87,14 +87,18 @@ internal sealed record ForecastStart(string Run, double[] State, double Time, do
     /// <summary>Goes back from the last row, each time to the row that is nearest to a step earlier.</summary>
     private static List<int> LastRowsAStepApart(Trajectory run, double dt, int most)
     {
+        // With time reversed, these rows are the chain that starts at the last. Rows may lie between them, since the
+        // file may be finer than the model's step.
+        double Reversed(int row) => -run.TimeOf(row, dt);
+        var linker = new RowLinker<List<int>>(dt, Slack * dt, hasInputs: false, end: _ => { });
         List<int> rows = [run.Length - 1];
-        for (int row = run.Length - 2; row >= 0 && rows.Count < most; row--)
+        linker.Wait(rows, Reversed(run.Length - 1));
+        for (int row = run.Length - 2; row >= 0 && rows.Count < most && linker.Open.Any(); row--)
         {
-            double wanted = run.TimeOf(rows[^1], dt) - dt;
-            double error = Math.Abs(run.TimeOf(row, dt) - wanted);
-            bool isNearest = row == 0 || error < Math.Abs(run.TimeOf(row - 1, dt) - wanted);
-            if (isNearest && error <= Slack * dt)
-                rows.Add(row);
+            if (!linker.TryContinue(Reversed(row), row > 0 ? Reversed(row - 1) : null, out _))
+                continue;
+            rows.Add(row);
+            linker.Wait(rows, Reversed(row));
         }
         rows.Reverse();
         return rows;

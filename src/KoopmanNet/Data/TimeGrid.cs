@@ -10,7 +10,7 @@ internal sealed class TimeGrid
 
     public TimeGrid(IReadOnlyList<Trajectory> data, double? given)
     {
-        var common = CommonGap(data);
+        var common = CommonGap.Of(data);
         Dt = given ?? common?.Dt ?? throw Irregular(data);
         Tolerance = ToleranceAt(Dt, common);
         List<Run> runs = [];
@@ -40,9 +40,6 @@ internal sealed class TimeGrid
     /// <summary>The <see cref="Tolerance"/> of a step, in data with this common gap.</summary>
     public static double ToleranceAt(double dt, (double Dt, double Tolerance)? common) =>
         common is { } gap && Math.Abs(gap.Dt - dt) <= Jitter * dt ? gap.Tolerance : Jitter * dt;
-
-    /// <summary>The most common gap, or null where none is common enough.</summary>
-    public static (double Dt, double Tolerance)? CommonGap(IReadOnlyList<Trajectory> data) => Data.CommonGap.Of(data);
 
     private static KoopmanException Irregular(IReadOnlyList<Trajectory> data)
     {

@@ -35,7 +35,7 @@ public sealed class Trajectories : IReadOnlyList<Trajectory>
         Columns = (columns ?? new()).Complete(states, inputs);
         GivenDt = dt;
         grid = new(() => new(items, dt));
-        commonGap = new(() => TimeGrid.CommonGap(items)?.Dt);
+        commonGap = new(() => Data.CommonGap.Of(items)?.Dt);
     }
 
     /// <summary>The names of the columns.</summary>

@@ -45,7 +45,12 @@ internal readonly ref struct Scratch
         return result;
     }
 
-    public void Dispose() => arena.Used = usedAtOpening;
+    public void Dispose()
+    {
+        arena.Used = usedAtOpening;
+        if (usedAtOpening == 0 && arena.Capacity > BlockNumbers)
+            arena.Release();
+    }
 
     private sealed class Arena
     {
@@ -54,9 +59,28 @@ internal readonly ref struct Scratch
         public int Used;
         public int Capacity;
 
+        private readonly WeakReference<double[]?> released = new(null);
+        private int releasedCapacity;
+
+        /// <summary>Lets the collector take an idle array if it needs the room, since every thread has one.</summary>
+        public void Release()
+        {
+            released.SetTarget(Data);
+            releasedCapacity = Capacity;
+            Data = [];
+            Capacity = 0;
+        }
+
         /// <summary>Starts a larger array. The matrices already handed out keep the old one alive.</summary>
         public void Grow(int needed)
         {
+            if (Capacity == 0 && needed <= releasedCapacity && released.TryGetTarget(out double[]? earlier))
+            {
+                Data = earlier;
+                Capacity = releasedCapacity;
+                return;
+            }
+            releasedCapacity = 0;
             int capacity = checked(needed / 2 * 3);
             var allocated = Alignment.Allocate<double>(capacity);
             Data = allocated.Data;

@@ -28,15 +28,15 @@ internal sealed record CompressedPairs(PairFactor Factor, Func<Mat<double>, Mat<
         int size = outputs.Outputs;
         long snapshots = source.All is { } all ? SnapshotSpace.Size(all) : long.MaxValue;
         int side = (int)Math.Min(size, snapshots);
-        int largestSmallRank = Math.Min(side / 8, Limits.Features);
-        if (side > Dmd.LargestDirect && options.Rank.Count is { } rank && rank <= largestSmallRank)
+        if (Dmd.ReducesFirst(side, options.Rank))
         {
-            var modes = LeadingModes(source, outputs, 2 * rank, cancellation);
+            var modes = LeadingModes(source, outputs, 2 * options.Rank.Count!.Value, cancellation);
             string note =
                 $"The data is large both ways, so it was first reduced to its {modes.Rows} leading POD modes.";
             return new(Factor(source, outputs.Then(new Dense(modes))), columns => columns.Transposed() * modes, [note]);
         }
 
+        int largestSmallRank = Math.Min(side / Dmd.SidesPerSmallRank, Limits.Features);
         KoopmanException.Require(
             side <= Limits.Features,
             "model.rank",
@@ -46,7 +46,7 @@ internal sealed record CompressedPairs(PairFactor Factor, Func<Mat<double>, Mat<
         if (side == size)
             return new(Factor(source, outputs), Restore: null, Notes: []);
 
-        var space = new SnapshotSpace(source, outputs, cancellation);
+        var space = new SnapshotSpace(source, outputs, options.Rank, cancellation);
         return new(Factor(space.Pairs, OutputSelection.Of(space.Pairs.Layout)), space.Restore, Notes: []);
 
         PairFactor Factor(PairSource pairs, Pipeline lift) =>

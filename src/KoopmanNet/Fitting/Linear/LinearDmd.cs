@@ -56,6 +56,7 @@ internal sealed class LinearDmd
     private KoopmanModel ModelOfModes(LinearFit fit)
     {
         int rank = fit.K.Rows;
+        new ModeLimit(Size).Require(rank);
         var compressedModes = Modes(fit);
         if (fit.Basis is { } basis && fit.B.Cols > 0)
         {

@@ -12,12 +12,15 @@ internal sealed class SnapshotSpace
 {
     private const int ChannelsInPiece = 512;
 
+    // What is new in a snapshot, as a share of the largest, where that is far above rounding.
+    private const double ClearlyIndependent = 1e-6;
+
     // The snapshots of each run as rows, and the number of the first among those of all runs.
     private readonly List<(int First, Mat<double> Rows)> runs = [];
     private readonly int channels;
     private readonly Lazy<Mat<double>> inverseOfR;
 
-    public SnapshotSpace(PairSource source, Pipeline outputs, CancellationToken cancellation)
+    public SnapshotSpace(PairSource source, Pipeline outputs, Rank rank, CancellationToken cancellation)
     {
         var pairs = source.All!;
         var layout = source.Layout;
@@ -31,6 +34,12 @@ internal sealed class SnapshotSpace
             runs.Add((count, rows));
             count += rows.Rows;
         }
+
+        // Factoring all the channels may take minutes, so a model that will be too large is refused before that.
+        var limit = new ModeLimit(channels);
+        int mostKept = rank == Rank.Auto ? count : rank.Count ?? 0;
+        if (mostKept > limit.MostModes)
+            limit.Require(Math.Min(mostKept, LeastRank(count, cancellation) - runs.Count));
 
         var r = PairSource.RequireFinite(TallQr.Of(count, count, channels, WriteChannels, cancellation).R);
         inverseOfR = new(() => Svd.Of(r).PseudoInverse());
@@ -60,6 +69,21 @@ internal sealed class SnapshotSpace
                 );
         });
         return result;
+    }
+
+    /// <summary>
+    /// How many snapshots are clearly independent in a sample of the channels, and so in all of them.
+    /// </summary>
+    private int LeastRank(int snapshots, CancellationToken cancellation)
+    {
+        long sampled = Math.Min(channels, 2L * snapshots);
+        long spread = channels / sampled;
+        var r = TallQr
+            .Of(snapshots, snapshots, sampled, (first, block) => WriteChannels(first * spread, block), cancellation)
+            .R;
+        double[] diagonal = [.. Enumerable.Range(0, snapshots).Select(i => Math.Abs(r[i, i]))];
+        double least = ClearlyIndependent * diagonal.Max();
+        return diagonal.Count(entry => entry > least);
     }
 
     private void WriteChannels(long firstChannel, Mat<double> block)

@@ -100,10 +100,15 @@ internal sealed class Pipeline : Layer
             windows.States(first, step, y);
             return;
         }
-        using var scratch = Scratch.Open();
-        var x = scratch.Take(Inputs, y.Cols);
-        windows.States(first, step, x);
-        Apply(x, y);
+        // The caller's block suits its outputs, and the states may be far wider than those.
+        int most = Math.Max(1, Scratch.BlockNumbers / widest);
+        for (int done = 0; done < y.Cols; done += most)
+        {
+            using var scratch = Scratch.Open();
+            var x = scratch.Take(Inputs, Math.Min(most, y.Cols - done));
+            windows.States(first + done, step, x);
+            Apply(x, y.ColRange(done, x.Cols));
+        }
     }
 
     /// <summary>Maps a matrix that has a row for each sample.</summary>

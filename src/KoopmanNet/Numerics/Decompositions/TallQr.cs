@@ -42,6 +42,7 @@ internal sealed class TallQr(int pivots, int columns)
         int blockSize = BlockSize(columns);
         long blocks = (samples + blockSize - 1) / blockSize;
         var pieces = new TallQr[PieceCount(pivots, columns, samples)];
+        using var meter = new WorkMeter("Factoring the data", blocks);
         Cores.For(pieces.Length, piece => pieces[piece] = FactorPiece(piece));
         foreach (var piece in pieces.Skip(1))
             pieces[0].Merge(piece);
@@ -60,6 +61,7 @@ internal sealed class TallQr(int pivots, int columns)
                 var block = buffer.ColRange(0, (int)Math.Min(blockSize, samples - firstSample));
                 fill(firstSample, block);
                 qr.Absorb(block);
+                meter.Advance(1);
             }
             return qr;
         }
