@@ -32,6 +32,12 @@ internal static class Formats
         if (part is not null && format is Format.Text or Format.Npy or Format.Parquet)
             throw new KoopmanException($"{name} has no variables or sheets, so ':{part}' names nothing. Remove it.");
         using var catalogue = Catalogue(file, format);
+        KoopmanException.Require(
+            catalogue is not null || !options.IsField || options.Model is not null,
+            "data.time_axis",
+            $"{name} is a table, and time_axis and run_axis name the axes of an array. Remove them; "
+                + "if time runs along its columns, set data.snapshots_are_columns to true."
+        );
         var tables = format switch
         {
             Format.Text => [DelimitedText.Open(file, options, notes)],
@@ -66,6 +72,8 @@ internal static class Formats
 
     private static IEnumerable<Table> ArrayTables(Catalogue catalogue, string name, ReadOptions options, Notes notes)
     {
+        if (ArrayField.Find(catalogue, name, options) is { } field)
+            return FieldTables.Of(field.Runs(), options, notes);
         var variables = VariableChoice.Choose(catalogue, name, options, notes);
         return ArrayJoin.Tables(name, variables, options, notes);
     }

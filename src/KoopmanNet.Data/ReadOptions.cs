@@ -37,6 +37,21 @@ public sealed record ReadOptions
     /// </summary>
     public bool? SnapshotsAreColumns { get; init; }
 
+    /// <summary>
+    /// Makes an array a field, and names its axis of time: from 0, or from the end if negative. The other axes are the
+    /// grid, and points that are mostly NaN are masked.
+    /// </summary>
+    public int? TimeAxis { get; init; }
+
+    /// <summary>The axis of a field's array that counts separate runs, if it has one.</summary>
+    public int? RunAxis { get; init; }
+
+    /// <summary>Whether the files are one run of a field, each with a snapshot or a few snapshots in a row.</summary>
+    public bool FilesAreSnapshots { get; init; }
+
+    /// <summary>The columns or vectors that say where the points of a field lie.</summary>
+    public IReadOnlyList<string>? Coordinates { get; init; }
+
     /// <summary>Keeps the first row of each run and every this many after it.</summary>
     public int Every { get; init; } = 1;
 
@@ -76,6 +91,15 @@ public sealed record ReadOptions
     /// <summary>The columns of the model that the file is read for, if it is.</summary>
     internal ColumnNames? Model { get; init; }
 
+    /// <summary>The columns of the first file, once a later one is read.</summary>
+    internal ColumnNames? FirstFile { get; init; }
+
+    /// <summary>The columns whose grid and clock a file is held to, if there are any yet.</summary>
+    internal ColumnNames? Settled => Model ?? FirstFile;
+
+    /// <summary>Whether a key says that the data is a field.</summary>
+    internal bool IsField => TimeAxis is not null || RunAxis is not null || FilesAreSnapshots;
+
     /// <summary>Every column that is asked for by name.</summary>
     internal IEnumerable<string> Named =>
         new[] { Time, Trajectory }.OfType<string>().Concat(States ?? []).Concat(Inputs ?? []);
@@ -92,6 +116,16 @@ public sealed record ReadOptions
             Tag is null || RunLength is null,
             "data.run_length",
             "With tag, the rows of a run are not counted. Tell the runs apart with trajectory instead."
+        );
+        KoopmanException.Require(
+            Coordinates is null || IsField || Model is not null,
+            "data.coordinates",
+            "coordinates places the points of a field. Set time_axis or files_are_snapshots too, or remove it."
+        );
+        KoopmanException.Require(
+            SnapshotsAreColumns is null || !IsField,
+            "data.snapshots_are_columns",
+            "snapshots_are_columns describes a table, and the data is a field. Remove it: time_axis says where time is."
         );
         RequireTime(Resample, "resample");
         RequireTime(TimeUnit, "time_unit");

@@ -35,9 +35,6 @@ internal sealed class RunReader(IReadOnlyList<string> paths, ReadOptions options
     /// <summary>The warnings by kind, for readings that each cover some of the files.</summary>
     public Notes Notes => notes;
 
-    /// <summary>The first table so far in which the rows of different runs alternate.</summary>
-    public string? Interleaved { get; private set; }
-
     public Trajectories ReadAll()
     {
         Trajectory[] runs = [.. Pieces(paths, whole: true).Select(piece => piece.Rows)];
@@ -51,11 +48,11 @@ internal sealed class RunReader(IReadOnlyList<string> paths, ReadOptions options
     /// comes as one block, and a 3-D array in Fortran order and text with snapshots in columns are loaded whole.
     /// <para>
     /// Pieces come in the order of the rows, and own their arrays. A run that spans blocks comes as several pieces
-    /// with the same <see cref="RunPiece.Run"/>, each but the first marked <see cref="RunPiece.Continues"/>; pieces of
-    /// interleaved runs alternate. A piece may have a single row. After a missing value the next piece does not
-    /// continue. Gaps in the index are not looked at. Nothing is sorted, so an index that goes back within a run is
-    /// refused. Otherwise the rows, times and warnings are those of <see cref="ReadAll"/>. For a second pass, make a
-    /// new reader. A table that is resampled or in long format is held whole.
+    /// with the same <see cref="RunPiece.Run"/>, each but the first marked <see cref="RunPiece.Continues"/>. A piece
+    /// may have a single row. After a missing value the next piece does not continue. Gaps in the index are not looked
+    /// at. Nothing is sorted, so interleaved runs are refused, and so is an index that goes back within a run.
+    /// Otherwise the rows, times and warnings are those of <see cref="ReadAll"/>. For a second pass, make a new reader.
+    /// A table that is resampled or in long format is held whole, and so is a field that has gaps to fill.
     /// </para>
     /// </summary>
     public IEnumerable<RunPiece> Stream(int file)
@@ -75,6 +72,8 @@ internal sealed class RunReader(IReadOnlyList<string> paths, ReadOptions options
             throw new KoopmanException("No data file is given. Name at least one.") { Setting = "data.train" };
         chooser ??= new ColumnChooser(options, notes) { NeedsInputs = NeedsInputs, NeedsTime = !ReadsInputs };
         runCount = 0;
+        if (options.FilesAreSnapshots)
+            files = [paths[0]];
         return files.SelectMany(path => DataFile.GuardEach(path, ReadFile(path, chooser, whole)));
     }
 
@@ -82,17 +81,18 @@ internal sealed class RunReader(IReadOnlyList<string> paths, ReadOptions options
     {
         bool hasRows = false;
         string? firstMissing = null;
-        foreach (var stored in Formats.Open(path, options, notes))
+        var tables = options.FilesAreSnapshots
+            ? SnapshotFiles.Open(paths, options, notes)
+            : Formats.Open(path, options with { FirstFile = Columns }, notes);
+        foreach (var stored in tables)
         {
             var table = LongFormat.Widen(stored, options, notes);
             var reading = new TableReading(table, columns.Choose(table), options, notes);
             Columns ??= columns.Names;
             var reader = new TableReader(reading, RunPrefix(path, table), runCount, refusesMissing: ReadsInputs);
-            foreach (var piece in whole || reader.Resamples ? reader.ReadWhole() : reader.ReadBlocks())
+            foreach (var piece in whole ? reader.ReadWhole() : reader.ReadInOrder())
             {
                 hasRows = true;
-                if (reader.IsInterleaved)
-                    Interleaved ??= table.Name;
                 yield return piece;
             }
             runCount += reader.RunCount;
@@ -116,14 +116,15 @@ internal sealed class RunReader(IReadOnlyList<string> paths, ReadOptions options
         return new(
             $"Every row of {path} has an empty or NaN cell, the first {firstMissing}. "
                 + "Fill the cells in, leave that column out with data.states, "
-                + "or if the columns are read at different times, set data.resample."
+                + "or if the columns are read at different times, set data.resample. "
+                + "If it is an array of the points of a field, set data.time_axis, and they are masked or filled."
         );
     }
 
     /// <summary>What tells a table's runs from those of other files and tables.</summary>
     private string RunPrefix(string path, Table table)
     {
-        string?[] parts = [paths.Count > 1 ? ShortName(path) : null, table.RunName];
+        string?[] parts = [paths.Count > 1 && !options.FilesAreSnapshots ? ShortName(path) : null, table.RunName];
         return string.Join(':', parts.OfType<string>());
     }
 

@@ -31,14 +31,11 @@ internal sealed class TableReader
 
     public int RunCount => Math.Max(grouper.RunCount, Math.Max(labels.Count, 1));
 
-    /// <inheritdoc cref="RunGrouper.IsInterleaved"/>
-    public bool IsInterleaved => grouper.IsInterleaved;
-
     /// <inheritdoc cref="MissingCells.FirstPlace"/>
     public string? FirstMissing => missing.FirstPlace;
 
     /// <summary>Whether the rows are put on an even grid, for which the whole table must be held.</summary>
-    public bool Resamples => reading.Options.Resample is not null && reading.Roles.Time is not null;
+    private bool Resamples => reading.Options.Resample is not null && reading.Roles.Time is not null;
 
     /// <summary>Holds the whole table, which can then be sorted.</summary>
     public IEnumerable<RunPiece> ReadWhole()
@@ -52,13 +49,25 @@ internal sealed class TableReader
         return pieces;
     }
 
-    /// <summary>Holds one block at a time.</summary>
-    public IEnumerable<RunPiece> ReadBlocks()
+    /// <summary>
+    /// Holds one block at a time, and nothing of the runs that have ended, unless the rows are resampled.
+    /// </summary>
+    public IEnumerable<RunPiece> ReadInOrder() => Resamples ? ReadWhole() : ReadBlocks();
+
+    private IEnumerable<RunPiece> ReadBlocks()
     {
         foreach (var block in clean.Read())
         {
+            KoopmanException.Require(
+                !labels.HasReturned && grouper.FollowsInOrder(block),
+                "data.trajectory",
+                $"The runs of {reading.Table.Name} are interleaved, and a file that is read block by block cannot be "
+                    + "sorted. Sort its rows by run."
+            );
             foreach (var piece in ToPieces([block], isWhole: false))
                 yield return piece;
+            grouper.ForgetEndedRuns();
+            labels.ForgetBefore(grouper.RunCount - 1);
         }
         Finish();
     }
@@ -68,7 +77,7 @@ internal sealed class TableReader
         var (table, roles, options, _) = reading;
         // An array that is one run is read straight into place. Else memory holds the blocks and the runs' copies.
         bool inPlace =
-            table is ArrayTable
+            table is ArrayTable or FieldTable
             && roles is { Run: null, Inputs: [] }
             && reading.RunLength is null
             && options.Every == 1

@@ -43,7 +43,7 @@ public static class TrajectoryFile
     /// run column. None may be missing.
     /// </summary>
     internal static Trajectories ReadInputRuns(string path, ColumnNames modelColumns, ReadOptions? layout = null) =>
-        new RunReader([path], For(modelColumns with { States = modelColumns.Inputs, Inputs = [] }, layout))
+        new RunReader([path], For(modelColumns with { States = modelColumns.Inputs, Inputs = [], Grid = null }, layout))
         {
             ReadsInputs = true,
         }.ReadAll();

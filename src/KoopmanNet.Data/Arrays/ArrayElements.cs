@@ -33,6 +33,9 @@ internal sealed record ArrayElements(ReadNumbers Real, ReadNumbers? Imaginary = 
                 ReadPartOfPairs(stream, type, part, target);
         };
 
+    public static ReadNumbers InArray(double[] numbers) =>
+        (offset, target) => numbers.AsSpan((int)offset, target.Length).CopyTo(target);
+
     /// <summary>Part 0 is the real part, and part 1 the imaginary.</summary>
     public ReadNumbers Part(int part) => part == 0 ? Real : Imaginary!;
 
@@ -50,7 +53,7 @@ internal sealed record ArrayElements(ReadNumbers Real, ReadNumbers? Imaginary = 
     {
         double[] all = ReadLimits.Allocate(count, name);
         read(0, all);
-        return (offset, target) => all.AsSpan((int)offset, target.Length).CopyTo(target);
+        return InArray(all);
     }
 
     private static void ReadPartOfPairs(Stream stream, NpyType type, int part, Span<double> target)

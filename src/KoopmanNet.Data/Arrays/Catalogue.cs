@@ -7,7 +7,12 @@ internal sealed class Catalogue(string fileName) : IDisposable
     private readonly List<StoredArray> arrays = [];
     private int entries;
 
+    public string FileName => fileName;
+
     public IReadOnlyList<StoredArray> Arrays => arrays;
+
+    /// <summary>Whether the file names the axes of an array that has more than a table has.</summary>
+    public bool HasDimensions => arrays.Exists(array => array is { Rank: > 2, Dimensions: not null });
 
     /// <summary>Lists a file with the reader of its format.</summary>
     public static Catalogue Of(DataFile file, Action<DataFile, Catalogue> list)
@@ -16,6 +21,7 @@ internal sealed class Catalogue(string fileName) : IDisposable
         try
         {
             list(file, catalogue);
+            SimulinkLog.Recognise(catalogue);
             return catalogue;
         }
         catch
@@ -31,6 +37,17 @@ internal sealed class Catalogue(string fileName) : IDisposable
         if (array.Count > 0)
             arrays.Add(array);
     }
+
+    /// <summary>Puts another description in the place of each array's.</summary>
+    public void Replace(Func<StoredArray, StoredArray> describe)
+    {
+        for (int i = 0; i < arrays.Count; i++)
+            arrays[i] = describe(arrays[i]);
+    }
+
+    /// <summary>The axis of this name. A vector of the same name holds its coordinates.</summary>
+    public ArrayDimension Dimension(string name) =>
+        new(name, arrays.Find(array => array is { Rank: 1, IsNumeric: true } && array.Variable == name));
 
     /// <summary>Counts an array, cell, struct or group against the limits.</summary>
     /// <param name="depth">How many cells, structs or groups it is inside.</param>

@@ -21,12 +21,13 @@ internal sealed record StoredArray(
     public IAttributes? Attributes { get; init; }
 
     /// <summary>Finds the <see cref="Dimensions"/>, which may take the rest of the file to be listed first.</summary>
-    public Func<string?[]?>? FindDimensions { private get; init; }
+    public Lazy<ArrayDimension?[]?>? FindDimensions { private get; init; }
 
-    /// <summary>
-    /// The name of each axis, where the file names them. A variable of the same name holds the axis's coordinates.
-    /// </summary>
-    public string?[]? Dimensions => FindDimensions?.Invoke() is { } names && names.Length == Rank ? names : null;
+    /// <summary>The name and the coordinates of each axis, where the file names them.</summary>
+    public ArrayDimension?[]? Dimensions => FindDimensions?.Value is { } axes && axes.Length == Rank ? axes : null;
+
+    /// <summary>The times of a signal that Simulink logged.</summary>
+    public StoredArray? Times { get; init; }
 
     /// <summary>The number of elements. It is a double, since a damaged shape can overflow any integer.</summary>
     public double Count => CountOf(Shape);

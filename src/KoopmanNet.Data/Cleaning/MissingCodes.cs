@@ -62,10 +62,10 @@ internal sealed class MissingCodes(TableReading reading)
             .DistinctBy(pair => pair.Stored)
             .ToFrozenDictionary(pair => pair.Stored, pair => pair.Code);
 
-    private static Mat<double> Peers(RowBlock block, int slot)
+    private Mat<double> Peers(RowBlock block, int slot)
     {
         var rows = block.Values.RowRange(0, block.Count);
-        bool isField = block.Count < FewestRows && rows.Cols > MostLooks;
+        bool isField = reading.Table is FieldTable || (block.Count < FewestRows && rows.Cols > MostLooks);
         return isField ? rows : new(rows.Data, rows.Offset + slot, rows.Rows, 1, rows.Cols);
     }
 

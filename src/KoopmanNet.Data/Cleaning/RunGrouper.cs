@@ -14,10 +14,35 @@ internal sealed class RunGrouper(TableReading reading)
     private readonly List<int> cursors = [];
     private int lastRun;
 
-    public int RunCount => runs.Count;
+    // The runs before this one are forgotten. The lists start with it.
+    private int firstKept;
+
+    public int RunCount => firstKept + runs.Count;
 
     /// <summary>Whether a run has come back after another, so far.</summary>
     public bool IsInterleaved { get; private set; }
+
+    /// <summary>Whether no run of a block comes back after another.</summary>
+    public bool FollowsInOrder(RowBlock block)
+    {
+        int latest = RunCount - 1;
+        foreach (int run in block.Runs.AsSpan(0, block.Runs is null ? 0 : block.Count))
+        {
+            if (run != RunLabels.Missing && run < latest)
+                return false;
+            latest = Math.Max(latest, run);
+        }
+        return true;
+    }
+
+    /// <summary>Keeps only the latest run. The later blocks must follow in order.</summary>
+    public void ForgetEndedRuns()
+    {
+        int ended = Math.Max(0, runs.Count - 1);
+        runs.RemoveRange(0, ended);
+        cursors.RemoveRange(0, ended);
+        firstKept += ended;
+    }
 
     /// <summary>A counting sort. The runs come in the order of their first rows.</summary>
     public List<RunRows> Group(RowStore store)
@@ -37,15 +62,15 @@ internal sealed class RunGrouper(TableReading reading)
         for (int row = 0; row < store.Count; row++)
         {
             lastRun = RunOf(store, row, lastRun);
-            order[next[lastRun]] = row;
-            next[lastRun]++;
+            order[next[lastRun - firstKept]] = row;
+            next[lastRun - firstKept]++;
         }
         foreach (int run in present)
             next[run] = 0;
         return groups;
     }
 
-    /// <summary>Counts each run's rows in its cursor, and lists the runs that have any.</summary>
+    /// <summary>Counts each run's rows in its cursor, and lists the places of the runs that have any.</summary>
     private List<int> CountRows(RowStore store)
     {
         List<int> present = [];
@@ -53,15 +78,15 @@ internal sealed class RunGrouper(TableReading reading)
         for (int row = 0; row < store.Count; row++)
         {
             run = RunOf(store, row, run);
-            IsInterleaved |= run < runs.Count - 1;
-            while (runs.Count <= run)
+            IsInterleaved |= run < RunCount - 1;
+            while (RunCount <= run)
             {
-                runs.Add(new(runs.Count));
+                runs.Add(new(RunCount));
                 cursors.Add(0);
             }
-            ref int count = ref CollectionsMarshal.AsSpan(cursors)[run];
+            ref int count = ref CollectionsMarshal.AsSpan(cursors)[run - firstKept];
             if (count == 0)
-                present.Add(run);
+                present.Add(run - firstKept);
             count++;
         }
         return present;

@@ -20,13 +20,7 @@ internal sealed class ColumnChooser(ReadOptions options, Notes notes)
         // The runs of a stack of arrays share one header.
         if (last is { } same && ReferenceEquals(same.Table.Header, table.Header))
             return same.Roles;
-        var roles = Find(table);
-        RequireOneRoleEach(table, roles);
-        var warnings = new RoleWarnings(new(table, roles, options, notes));
-        if (NeedsTime)
-            warnings.CheckTime();
-        warnings.CheckRun();
-        warnings.CheckStates();
+        var roles = table is FieldTable field ? OfField(field) : OfColumns(table);
         Names ??= NamesOf(table, roles);
         WarnOfOtherUnit(table, roles);
         last = (table, roles);
@@ -51,6 +45,31 @@ internal sealed class ColumnChooser(ReadOptions options, Notes notes)
             }
             isTaken[column] = true;
         }
+    }
+
+    private Roles OfColumns(Table table)
+    {
+        var roles = Find(table);
+        RequireOneRoleEach(table, roles);
+        var warnings = new RoleWarnings(new(table, roles, options, notes));
+        if (NeedsTime)
+            warnings.CheckTime();
+        warnings.CheckRun();
+        warnings.CheckStates();
+        return roles;
+    }
+
+    /// <summary>Its states have been held to the grid already, so only its inputs can differ.</summary>
+    private Roles OfField(FieldTable table)
+    {
+        var roles = table.FixedRoles;
+        var expected = (options.Model ?? Names)?.Inputs;
+        if (expected is null || roles.Inputs.Length == expected.Count || (roles.Inputs.Length == 0 && !NeedsInputs))
+            return roles;
+        throw new KoopmanException(
+            $"{table.Name} has {Wording.Count(roles.Inputs.Length, "input")} beside it, "
+                + $"but needs {Wording.Names(expected)}. Save those in the same file."
+        );
     }
 
     private Roles Find(Table table)
@@ -176,6 +195,7 @@ internal sealed class ColumnChooser(ReadOptions options, Notes notes)
             Time = roles.Time is { } time ? model?.Time ?? NameOf(time) : null,
             TimeUnit = index?.Unit is { } unit ? Wording.Printable(unit) : null,
             TimeOrigin = index?.Origin,
+            Grid = model is null ? (table as FieldTable)?.Grid : model.Grid,
             Trajectory = roles.Run is { } run ? model?.Trajectory ?? NameOf(run) : null,
         };
     }

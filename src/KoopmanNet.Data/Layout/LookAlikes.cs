@@ -54,7 +54,7 @@ internal static partial class LookAlikes
     public static bool OnlyCountsRows(Table table, int column) =>
         EvidenceOfTime(table, column) == TimeEvidence.CountsRows;
 
-    private static bool IsRunName(string name) => RunName().IsMatch(NameIndex.Bare(name));
+    public static bool IsRunName(string name) => RunName().IsMatch(NameIndex.Bare(name));
 
     private static TimeEvidence EvidenceOfTime(Table table, int column)
     {

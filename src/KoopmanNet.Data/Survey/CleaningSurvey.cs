@@ -17,7 +17,9 @@ internal sealed class CleaningSurvey(string[] paths, Guesses guesses)
         BusinessDaySurvey.Choose(Trial(), guesses);
         ChooseMissing();
         ChooseEvents();
-        RateSurvey.Choose(Trial(), suspects, guesses);
+        // Times that come from the names of files are no column, which resampling would need.
+        if (Options is not { FilesAreSnapshots: true, Time: null })
+            RateSurvey.Choose(Trial(), suspects, guesses);
         bool needsNoKey = ReferenceEquals(Options, tried) && !suspects.HasRepeatedTimes;
         return needsNoKey ? data! : Read(Options);
     }

@@ -10,10 +10,15 @@ internal sealed class FileSurvey
 
     private readonly string[] paths;
     private readonly Guesses guesses;
+    private readonly bool mayHoldOut;
 
     /// <summary>Reads the files, with guesses from the first of them.</summary>
-    public FileSurvey(IReadOnlyList<string> paths, ReadOptions given)
+    /// <param name="paths">The files.</param>
+    /// <param name="given">What the user has settled.</param>
+    /// <param name="mayHoldOut">Whether the file's own split may serve as the held-out data.</param>
+    public FileSurvey(IReadOnlyList<string> paths, ReadOptions given, bool mayHoldOut = false)
     {
+        this.mayHoldOut = mayHoldOut;
         given.ValidateValues();
         this.paths = [.. paths.Select(path => FilePatterns.Split(path).File)];
         guesses = new(given) { IsOnlyTable = paths.Count == 1 };
@@ -21,10 +26,9 @@ internal sealed class FileSurvey
         Data = DataFile.Guard(name, () =>
         {
             var file = new DataFile(name);
-            ChooseArrays(file, part ?? given.Variable);
             ChooseSheet(file, part ?? given.Sheet);
-            ChooseColumns();
-            return ChooseCleaning(timeIsGiven: given.Time is not null);
+            ChooseArrays(file, part ?? given.Variable);
+            return Options.IsField ? ReadField() : ReadTable(timeIsGiven: given.Time is not null);
         });
     }
 
@@ -37,11 +41,23 @@ internal sealed class FileSurvey
     /// <summary>The reasons for the guesses, and what else could have been chosen.</summary>
     public IReadOnlyList<string> Findings => guesses.Findings;
 
+    /// <summary>The variables that the file itself sets apart for validation and test, if it does.</summary>
+    public HeldOutVariables? HeldOut { get; private set; }
+
     private void ChooseArrays(DataFile file, string? asked)
     {
         using var catalogue = Formats.Catalogue(file);
         if (catalogue is not null)
-            guesses.Options = ArraySurvey.Choose(catalogue, Options with { Variable = asked }, guesses.Findings);
+        {
+            HeldOut = mayHoldOut ? HeldOutVariables.Find(catalogue, asked) : null;
+            guesses.Options = Options with { Variable = HeldOut?.Train ?? asked };
+        }
+        if (HeldOut is not null)
+            guesses.Findings.Add(HeldOut.Finding());
+        guesses.Options = SnapshotFileSurvey.Choose(paths, Options, guesses.Findings);
+        if (catalogue is not null)
+            guesses.Options = ArraySurvey.Choose(catalogue, Options, guesses.Findings);
+        guesses.Options = SnapshotFileSurvey.WithStep(paths, Options, guesses.Findings);
     }
 
     private void ChooseSheet(DataFile file, string? asked)
@@ -118,9 +134,21 @@ internal sealed class FileSurvey
         return seconds;
     }
 
-    /// <summary>Stamps that are too coarse for the rows show only in a reading, which they make fail.</summary>
-    private Trajectories ChooseCleaning(bool timeIsGiven)
+    /// <summary>
+    /// A field has no columns to choose from. Whether its times are dates shows only once it is read.
+    /// </summary>
+    private Trajectories ReadField()
     {
+        var data = new CleaningSurvey(paths, guesses).Choose();
+        if (Options is { Time: not null, Calendar: null } && data.Columns.TimeOrigin is not null)
+            guesses.Options = Options with { Calendar = CalendarKind.Dates };
+        return data;
+    }
+
+    /// <summary>Stamps that are too coarse for the rows show only in a reading, which they make fail.</summary>
+    private Trajectories ReadTable(bool timeIsGiven)
+    {
+        ChooseColumns();
         try
         {
             return new CleaningSurvey(paths, guesses).Choose();

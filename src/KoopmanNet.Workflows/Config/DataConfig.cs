@@ -51,6 +51,18 @@ internal sealed record DataConfig
     [Description("Whether time runs along the columns, as is usual for DMD.")]
     public bool? SnapshotsAreColumns { get; init; }
 
+    [Description("The array is a field, and this is its axis of time: from 0, or from the end if negative.")]
+    public int? TimeAxis { get; init; }
+
+    [Description("The axis of a field's array that counts separate runs.")]
+    public int? RunAxis { get; init; }
+
+    [Description("Whether the files are one run of a field, each with a snapshot or a few snapshots in a row.")]
+    public bool? FilesAreSnapshots { get; init; }
+
+    [Description("The columns or vectors that say where the points of a field lie.")]
+    public IReadOnlyList<string>? Coordinates { get; init; }
+
     [Description("Keeps every k-th row of each run.")]
     public int? Every { get; init; }
 
@@ -110,6 +122,10 @@ internal sealed record DataConfig
             Variable = Variable,
             Sheet = Sheet,
             SnapshotsAreColumns = SnapshotsAreColumns,
+            TimeAxis = TimeAxis,
+            RunAxis = RunAxis,
+            FilesAreSnapshots = FilesAreSnapshots ?? false,
+            Coordinates = Coordinates,
             Every = Every ?? 1,
             RunLength = RunLength,
             DateOrder = DateOrder,

@@ -83,8 +83,13 @@ internal static class CommentedConfig
     {
         bool simulates = config.Evaluation.Mode == EvaluationMode.Simulation;
         string unused = simulates ? "evaluation.horizon" : "evaluation.warm_up";
-        // Thinning would lose the inputs between the rows that it keeps.
-        bool misleads = key == "data.every" && config.Data.Inputs is { Count: > 0 };
+        // Thinning would lose the inputs between the rows that it keeps, and a field has no column of run ids.
+        bool misleads = key switch
+        {
+            "data.every" => config.Data.Inputs is { Count: > 0 },
+            "data.trajectory" => config.Data.ToOptions().IsField,
+            _ => false,
+        };
         return key == unused || misleads ? null : Examples.GetValueOrDefault(key);
     }
 

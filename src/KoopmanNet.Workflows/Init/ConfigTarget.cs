@@ -21,6 +21,17 @@ internal static class ConfigTarget
         }
     }
 
+    /// <summary>Names some variables of the training files as the held-out data.</summary>
+    public static DataConfig WithHeldOut(DataConfig config, HeldOutVariables? variables)
+    {
+        if (variables is null)
+            return config;
+        return config with { Validation = PathsOf(variables.Validation), Test = PathsOf(variables.Test) };
+
+        string[]? PathsOf(string? variable) =>
+            variable is null ? null : [.. config.Train!.Select(path => $"{FilePatterns.Split(path).File}:{variable}")];
+    }
+
     /// <summary>The settings, with the paths that the user gave as they read from the config's folder.</summary>
     public static DataConfig WithPathsOf(DataConfig settings, DataConfig given, string? configPath)
     {

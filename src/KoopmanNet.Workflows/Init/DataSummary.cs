@@ -1,4 +1,5 @@
 using KoopmanNet.Data;
+using KoopmanNet.Workflows.Output;
 
 namespace KoopmanNet.Workflows.Init;
 
@@ -9,8 +10,11 @@ internal static class DataSummary
     {
         var columns = data.Columns;
         string toldApart = columns.Trajectory is { } run ? $", told apart by {Wording.Quote(run)}" : "";
-        yield return $"Found {Wording.Count(Rows(data), "row")} in {Wording.Count(data.Count, "run")}{toldApart}.";
-        yield return $"Found {Wording.Count(columns.States.Count, "state")}: {Wording.Names(columns.States)}.";
+        string row = columns.Grid is null ? "row" : "snapshot";
+        yield return $"Found {Wording.Count(Rows(data), row)} in {Wording.Count(data.Count, "run")}{toldApart}.";
+        yield return columns.Grid is { } grid
+            ? $"Found a field: {ModelText.Field(grid)}."
+            : $"Found {Wording.Count(columns.States.Count, "state")}: {Wording.Names(columns.States)}.";
         if (columns.Inputs.Count > 0)
             yield return $"Found {Wording.Count(columns.Inputs.Count, "input")}: {Wording.Names(columns.Inputs)}.";
         yield return Index(data);

@@ -47,7 +47,7 @@ internal sealed class ProposedSettings
     public IReadOnlyList<string> Findings => findings;
 
     private bool IsPlant =>
-        data.Columns.Inputs.Count > 0
+        data.Columns is { Inputs.Count: > 0, Grid: null }
         && DataSummary.IsEven(data)
         && data.Grid.Runs.Any(run => run.X.Rows >= FewestSimulatedRows);
 
@@ -107,10 +107,14 @@ internal sealed class ProposedSettings
             Dt = found.Dt,
             Trajectory = found.Trajectory,
             Inputs = found.Inputs,
-            States = found.States ?? (states.Count <= MostListedStates ? states : null),
+            States = found.States ?? (states.Count <= MostListedStates && !found.IsField ? states : null),
             Variable = found.Variable,
             Sheet = found.Sheet,
             SnapshotsAreColumns = found.SnapshotsAreColumns,
+            TimeAxis = found.TimeAxis,
+            RunAxis = found.RunAxis,
+            FilesAreSnapshots = found.FilesAreSnapshots ? true : given.FilesAreSnapshots,
+            Coordinates = found.Coordinates,
             RunLength = found.RunLength,
             DateOrder = found.DateOrder,
             Calendar = found.Calendar,
@@ -136,6 +140,8 @@ internal sealed class ProposedSettings
         long rows = DataSummary.Rows(data);
         if (!DataSummary.IsEven(data))
             return new() { Observables = ObservableKind.Linear, Solver = DmdSolver.Optimized };
+        if (data.Columns.Grid is not null)
+            return new() { Observables = ObservableKind.Linear, Rank = FieldRank.For(rows, data.Columns.States.Count) };
         if (Math.Min(rows, data.Columns.States.Count) > Limits.Features)
             return new() { Observables = ObservableKind.Linear, Rank = 50 };
         return new() { Observables = rows < FewestNeuralRows ? ObservableKind.Linear : ObservableKind.Neural };

@@ -29,7 +29,13 @@ public static partial class Workflow
         if (configPath is not null)
             ConfigTarget.Require(configPath, files.AllPaths(), force);
 
-        var survey = new FileSurvey(files.Train!, files.ToOptions());
+        var survey = new FileSurvey(
+            files.Train!,
+            files.ToOptions(),
+            given is { Validation: null, Test: null, Split: null }
+        );
+        files = ConfigTarget.WithHeldOut(files, survey.HeldOut);
+        given = ConfigTarget.WithHeldOut(given, survey.HeldOut);
         var proposal = new ProposedSettings(survey, files);
         var config = proposal.Config;
         config = config with { Data = ConfigTarget.WithPathsOf(config.Data, given, configPath) };

@@ -11,7 +11,8 @@ internal sealed record ChannelTable(IReadOnlyList<string[]> Rows, string Note)
     /// <summary>The last part chooses the channels.</summary>
     public static ChannelTable Of(ColumnNames columns, params (string Name, Scores Scores)[] parts)
     {
-        int[] shown = ChannelsToShow(parts[^1].Scores);
+        bool isField = columns.Grid is not null;
+        int[] shown = ChannelsToShow(parts[^1].Scores, isField);
         var prefixes = parts.Select(part => parts.Length > 1 ? part.Name + " " : "");
         List<string[]> rows =
         [
@@ -21,10 +22,8 @@ internal sealed record ChannelTable(IReadOnlyList<string[]> Rows, string Note)
             rows.Add([columns.States[channel], .. parts.SelectMany(part => Cells(part.Scores, channel))]);
 
         int all = columns.States.Count;
-        return new(
-            rows,
-            shown.Length < all ? $"These are the {shown.Length} of {all} channels with the lowest fit." : ""
-        );
+        string choice = isField ? "points with the largest error" : "channels with the lowest fit";
+        return new(rows, shown.Length < all ? $"These are the {shown.Length} of {all} {choice}." : "");
     }
 
     /// <summary>The mean fit of the channels that have one, such as "97.52%".</summary>
@@ -40,10 +39,15 @@ internal sealed record ChannelTable(IReadOnlyList<string[]> Rows, string Note)
             .Range(0, scores.Fit.Count)
             .OrderBy(channel => (double.IsNaN(scores.Fit[channel]), scores.Fit[channel]));
 
-    private static int[] ChannelsToShow(Scores scores) =>
-        scores.Fit.Count <= MostChannels
-            ? [.. Enumerable.Range(0, scores.Fit.Count)]
-            : [.. WorstFirst(scores).Take(WorstChannels)];
+    /// <summary>The lowest fits of a field are where it hardly moves, and say nothing of the model.</summary>
+    private static int[] ChannelsToShow(Scores scores, bool isField)
+    {
+        var all = Enumerable.Range(0, scores.Fit.Count);
+        if (scores.Fit.Count <= MostChannels)
+            return [.. all];
+        var worstFirst = isField ? all.OrderByDescending(point => scores.Rmse[point]) : WorstFirst(scores);
+        return [.. worstFirst.Take(WorstChannels)];
+    }
 
     private static string[] Cells(Scores scores, int channel) =>
         [ModelText.Error(scores.Rmse[channel]), Percent(scores.Fit[channel])];

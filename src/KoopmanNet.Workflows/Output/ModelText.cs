@@ -92,7 +92,18 @@ internal static class ModelText
         var columns = model.Columns;
         string inputs = columns.Inputs.Count > 0 ? $"; inputs: {Wording.List(columns.Inputs, MostNames)}" : "";
         string operatingPoint = OperatingPoint(model) is { } sentence ? sentence + "\n" : "";
-        return $"{Shape(model)}\nStates: {Wording.List(columns.States, MostNames)}{inputs}\n{operatingPoint}";
+        string states = columns.Grid is { } grid ? Field(grid) : Wording.List(columns.States, MostNames);
+        return $"{Shape(model)}\nStates: {states}{inputs}\n{operatingPoint}";
+    }
+
+    /// <summary>Such as "'sst' on 24 × 32 points (lat, lon), with 77 values masked".</summary>
+    public static string Field(FieldGrid grid)
+    {
+        var placed = grid.Axes.Concat(grid.PointCoordinates).Where(axis => axis.Coordinates is not null);
+        string axes = placed.Any() ? $" ({Wording.List(placed.Select(axis => axis.Name))})" : "";
+        string masked = grid.MaskedCount > 0 ? $", with {Wording.Count(grid.MaskedCount, "value")} masked" : "";
+        string kind = grid.IsComplex ? "complex " : "";
+        return $"{kind}{Wording.Names(grid.Variables)} on {grid.ShapeText} points{axes}{masked}";
     }
 
     /// <summary>A header, and a row for each eigenvalue.</summary>

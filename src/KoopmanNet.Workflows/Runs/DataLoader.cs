@@ -12,6 +12,10 @@ internal static class DataLoader
         "variable",
         "sheet",
         "snapshots_are_columns",
+        "time_axis",
+        "run_axis",
+        "files_are_snapshots",
+        "coordinates",
         "every",
         "run_length",
         "date_order",
@@ -177,6 +181,7 @@ internal static class DataLoader
         {
             States = config.States ?? data.Columns.States,
             Inputs = config.Inputs ?? data.Columns.Inputs,
+            Grid = config.States is null ? data.Columns.Grid : null,
         };
         int[] states = [.. columns.States.Select(name => Place(name, data.Columns.States, "states"))];
         int[] inputs = [.. columns.Inputs.Select(name => Place(name, data.Columns.Inputs, "inputs"))];

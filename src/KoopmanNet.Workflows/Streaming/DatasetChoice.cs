@@ -60,6 +60,7 @@ internal static class DatasetChoice
             { Data.Stream: false } => "data.stream is false.",
             { Data.InMemory: not null } => "It was given in memory.",
             { Data.Train: null } => "A built-in system has no files.",
+            { Data.FilesAreSnapshots: true } => "Files that are snapshots are joined in memory.",
             { Model.Observables: ObservableKind.Neural } =>
                 "Neural training needs all its data in memory; linear, polynomial, rbf and fourier observables do not.",
             { Model.Observables: ObservableKind.Subspace } => "The subspace fit needs all its data in memory.",
@@ -93,7 +94,7 @@ internal static class DatasetChoice
     {
         long snapshots = training.Rows - (training.Runs * model.History);
         long stateSize = training.Columns.States.Count * (model.Delays + 1L);
-        bool isReducedAnyway = snapshots > Dmd.LargestDirect && model.Rank.Count <= snapshots / 8;
+        bool isReducedAnyway = Dmd.ReducesFirst(snapshots, model.Rank);
         return model.Observables == ObservableKind.Linear && snapshots < stateSize && !isReducedAnyway;
     }
 

@@ -42,7 +42,7 @@ internal sealed class Shard
             foreach (int index in Share(sizes, ranks.Rank, ranks.Count))
                 files.Add(Survey(index, reader, survey));
         }
-        catch (Exception e) when (e is CannotStreamException or KoopmanException { Setting: "data.time" })
+        catch (KoopmanException e) when (e.Setting is "data.time" or "data.trajectory")
         {
             obstacle = e.Message;
         }
@@ -78,8 +78,8 @@ internal sealed class Shard
     }
 
     /// <summary>
-    /// A rank's files: consecutive ones, so that the ranks keep the files' order. A file goes to the rank in whose equal
-    /// share of all the bytes its middle lies.
+    /// A rank's files: consecutive ones, so that the ranks keep the files' order. A file goes to the rank in whose
+    /// equal share of all the bytes its middle lies.
     /// </summary>
     public static IEnumerable<int> Share(long[] sizes, int rank, int ranks)
     {
@@ -127,13 +127,6 @@ internal sealed class Shard
         var file = new OwnFile(index, runsBefore);
         foreach (var piece in reader.Stream(index))
         {
-            if (reader.Interleaved is { } name)
-            {
-                throw new CannotStreamException(
-                    $"The runs of {name} are interleaved, and a file that is read block by block cannot be sorted. "
-                        + "Sort its rows by run."
-                );
-            }
             survey.Add(piece, hasIndex: reader.Columns!.Time is not null);
             var rows = piece.Rows;
             if (!piece.Continues)

@@ -86,6 +86,13 @@ public sealed class FieldGrid
         return field;
     }
 
+    /// <summary>The same grid with another mask, or with none.</summary>
+    internal FieldGrid WithCells(int[]? cells) =>
+        new(Axes, Variables, IsComplex, cells) { PointCoordinates = PointCoordinates, Clock = Clock };
+
+    internal FieldGrid WithClock(FieldClock? clock) =>
+        new(Axes, Variables, IsComplex, Cells) { PointCoordinates = PointCoordinates, Clock = clock };
+
     /// <summary>The range of <see cref="Cells"/> that belongs to a variable.</summary>
     internal (int First, int Count) ValuesOf(int variable)
     {

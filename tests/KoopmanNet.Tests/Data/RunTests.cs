@@ -117,12 +117,9 @@ public class RunTests : DataFolder
     {
         var rng = new Rng(3);
         var text = new StringBuilder("run,t,x,u\n");
+        string Cell() => rng.Below(9000) == 0 ? "" : $"{rng.Below(99)}";
         for (int row = 0; row < 60_000; row++)
-            text.Append(
-                FormattableString.Invariant(
-                    $"{row % 3},{row / 3},{(rng.Below(9000) == 0 ? "" : rng.Below(99))},{(rng.Below(9000) == 0 ? "" : rng.Below(99))}\n"
-                )
-            );
+            text.Append(FormattableString.Invariant($"{row / 20_000},{row % 20_000},{Cell()},{Cell()}\n"));
         var options = new ReadOptions
         {
             Time = timed ? "t" : null,
@@ -133,7 +130,7 @@ public class RunTests : DataFolder
         };
         var whole = Read(text.ToString(), options);
         var reader = new RunReader([PathOf("data.csv")], options);
-        var pieces = reader.Stream(0).OrderBy(piece => piece.Run).ToList();
+        var pieces = reader.Stream(0).ToList();
         Assert.Contains(pieces, piece => piece.Continues);
         Assert.Equal(
             whole.SelectMany(run => Rows(run, false)),

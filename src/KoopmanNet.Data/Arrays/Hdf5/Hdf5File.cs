@@ -107,7 +107,7 @@ internal sealed class Hdf5File(DataFile file, Catalogue catalogue)
             new(name.Variable, name.Label, shape, ColumnMajor: isMatlab, Open)
             {
                 Attributes = attributes,
-                FindDimensions = () => DimensionsOf(entry, name),
+                FindDimensions = new(() => DimensionsOf(entry, name)),
             }
         );
 
@@ -132,12 +132,14 @@ internal sealed class Hdf5File(DataFile file, Catalogue catalogue)
         return fill[0] == CfEncoding.DefaultFill(type.Part);
     }
 
-    private string?[]? DimensionsOf(Hdf5Entry entry, EntryName name)
+    private ArrayDimension?[]? DimensionsOf(Hdf5Entry entry, EntryName name)
     {
         if (entry.Attributes.Text("CLASS") == "DIMENSION_SCALE")
-            return [name.Variable];
-        string? NameOf(long? scale) =>
-            scale is null ? null : datasetNames.GetValueOrDefault((entry.Source, scale.Value));
-        return entry.Attributes.DimensionScales()?.Select(NameOf).ToArray();
+            return [catalogue.Dimension(name.Variable)];
+        ArrayDimension? DimensionOf(long? scale) =>
+            scale is { } address && datasetNames.TryGetValue((entry.Source, address), out string? own)
+                ? catalogue.Dimension(own)
+                : null;
+        return entry.Attributes.DimensionScales()?.Select(DimensionOf).ToArray();
     }
 }

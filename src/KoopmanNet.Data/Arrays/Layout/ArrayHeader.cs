@@ -24,8 +24,8 @@ internal static class ArrayHeader
                 if (slice.IsComplex)
                 {
                     groups[name] = [names.Count, names.Count + 1];
-                    names.Add(name + ".re");
-                    names.Add(name + ".im");
+                    names.Add(name + ComplexChannels.RealEnding);
+                    names.Add(name + ComplexChannels.ImaginaryEnding);
                 }
                 else
                 {

@@ -10,11 +10,18 @@ internal sealed class ArrayJoin
     // The variable that decides the runs and their lengths: the main array, or else the first.
     private readonly int lead;
     private readonly List<ArrayRun>[] runsOfVariables;
+    private readonly TimeColumn? times;
 
     private ArrayJoin(string file, List<Variable> variables, ReadOptions options, Notes notes)
     {
         this.file = file;
         this.variables = variables;
+        int timeVariable = variables.FindIndex(variable => IsTimeWithUnits(variable, options));
+        if (timeVariable >= 0)
+        {
+            times = LoadTimes(variables[timeVariable], options);
+            variables[timeVariable] = WithValues(variables[timeVariable], times.Values);
+        }
         lead = Math.Max(0, variables.FindIndex(variable => variable.IsMain));
         snapshotsAreColumns = ArrayOrientation.SnapshotsAreColumns(file, variables, variables[lead], options, notes);
         var splitter = new ArrayRunSplitter(file, snapshotsAreColumns, options);
@@ -25,6 +32,24 @@ internal sealed class ArrayJoin
 
     public static IEnumerable<Table> Tables(string file, List<Variable> variables, ReadOptions options, Notes notes) =>
         new ArrayJoin(file, variables, options, notes).Tables(notes);
+
+    private static bool IsTimeWithUnits(Variable variable, ReadOptions options) =>
+        variable is { Name: { } name, Arrays: [{ IsVector: true } vector] }
+        && options.Time is { } time
+        && new NameIndex([name]).Find(time) is [_]
+        && vector.Attributes?.Text("units") is not null;
+
+    private static Variable WithValues(Variable vector, double[] values) =>
+        vector with
+        {
+            Arrays = [vector.First with { Open = () => new(ArrayElements.InArray(values)) }],
+        };
+
+    private TimeColumn LoadTimes(Variable vector, ReadOptions options)
+    {
+        double[] values = ArraySnapshots.Load(vector.First, VariablePath.Place(file, vector.First.Label));
+        return TimeColumn.Of(vector.Name!, values, vector.First.Attributes).OnAxisOf(options);
+    }
 
     private IEnumerable<Table> Tables(Notes notes)
     {
@@ -46,6 +71,7 @@ internal sealed class ArrayJoin
             {
                 Name = place,
                 RunName = Runs.Count > 1 ? Runs[run].Label : null,
+                Times = times,
                 RowWord = snapshotsAreColumns ? "snapshot" : "row",
             };
         }

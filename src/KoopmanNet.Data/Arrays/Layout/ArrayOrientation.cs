@@ -6,6 +6,9 @@ internal static class ArrayOrientation
     // With this many columns, a matrix may well hold snapshots in them, however many rows it has.
     private const int ManyColumns = 10;
 
+    // A 3-D array whose last axis is longer than this may well be a field.
+    private const int FewChannels = 4;
+
     /// <summary>
     /// Rows are time, unless the options say otherwise, or only the other way fits the other variables or the model.
     /// </summary>
@@ -40,7 +43,17 @@ internal static class ArrayOrientation
             return ByColumnsIf(samples == columns && samples != rows, "the other variables");
         if (options.Model is { } model)
             return ByColumnsIf(OnlyRowsFitModel(rows, columns, model, options), "the model");
-        if (columns > rows || columns >= ManyColumns)
+        if (main.First.Shape is [var runs, _, > FewChannels])
+        {
+            notes.Add(
+                "snapshots",
+                $"{array}, and is read as {Wording.Count(runs, "run")} of {rows} snapshots of {columns} channels. "
+                    + "If it is one run of a 2-D field, set data.time_axis to its axis of time, counted from 0. "
+                    + "Set data.snapshots_are_columns to true if time runs along the last axis of each run, "
+                    + "or to false if this is right."
+            );
+        }
+        else if (columns > rows || columns >= ManyColumns)
         {
             notes.Add(
                 "snapshots",

@@ -32,7 +32,8 @@ internal sealed class ArrayRunSplitter(string file, bool snapshotsAreColumns, Re
         if (array.Rank > 3)
         {
             throw new KoopmanException(
-                $"{Place(array)} is {array.ShapeText}. Reshape it to time × channels, or to runs × time × channels."
+                $"{Place(array)} is {array.ShapeText}. If it is a field, set data.time_axis to its axis of time, "
+                    + "counted from 0. Reshape any other data to time × channels, or to runs × time × channels."
             );
         }
         if (array.Rank == 3)

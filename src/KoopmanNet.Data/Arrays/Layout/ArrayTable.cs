@@ -23,6 +23,13 @@ internal sealed class ArrayTable(ArraySlice[] slices, Header header) : Table
     /// <summary>What messages call a row.</summary>
     public string RowWord { get; init; } = "row";
 
+    /// <summary>The index, where the file says what it counts.</summary>
+    public TimeColumn? Times { get; init; }
+
+    public override string? TimeUnit(int column) => IsTimes(column) ? Times!.Unit : base.TimeUnit(column);
+
+    public override string? TimeOrigin(int column) => IsTimes(column) ? Times!.Origin : null;
+
     public override double[] Sample(int column)
     {
         var roles = new Roles(Time: null, Run: null, States: [column], Inputs: []);
@@ -38,6 +45,8 @@ internal sealed class ArrayTable(ArraySlice[] slices, Header header) : Table
         string name = Name;
         return row => $"{word} {row + 1} of {name}";
     }
+
+    private bool IsTimes(int column) => header.Names[column] == Times?.Name;
 
     private IEnumerable<RowBlock> Read(Roles roles, RunLabels labels, long rows)
     {

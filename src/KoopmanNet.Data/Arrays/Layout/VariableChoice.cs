@@ -59,6 +59,7 @@ internal sealed partial class VariableChoice(VariableScope scope, string file, R
             RemoveIfOfOtherRuns(runAndTime, main);
             states.Insert(0, main with { Name = null });
         }
+        SimulinkLog.RequireSimultaneous([.. states, .. inputs], file);
         return [.. runAndTime.Concat(states).Concat(inputs).DistinctBy(variable => variable.First)];
     }
 
@@ -77,6 +78,9 @@ internal sealed partial class VariableChoice(VariableScope scope, string file, R
     private List<Variable> CandidatesOtherThan(List<Variable> used)
     {
         var usedArrays = used.Select(variable => variable.First).ToHashSet();
+        // Each of Simulink's signals has its own copy of the times, and one index serves them all.
+        if (options.Time is not null)
+            usedArrays.UnionWith(scope.Members.Select(signal => signal.First.Times).OfType<StoredArray>());
         return scope.Members.FindAll(variable => variable.IsCandidate && !usedArrays.Contains(variable.First));
     }
 

@@ -35,12 +35,13 @@ internal sealed partial class VariableScope
     /// <summary>Whether a name could be that of a column of the main array.</summary>
     public static bool IsDefaultName(string column) => DefaultName().IsMatch(column);
 
-    /// <summary>The variable that holds a column: within the selection, else beside it, else by full name.</summary>
-    public Variable? Holding(string column)
+    /// <summary>The variable that holds a column.</summary>
+    public Variable? Holding(string column) =>
+        Main is not null && IsDefaultName(column) ? null : Whole(ColumnEnding().Replace(column, ""));
+
+    /// <summary>The variable of a name: within the selection, else beside it, else by full name.</summary>
+    public Variable? Whole(string name)
     {
-        if (Main is not null && IsDefaultName(column))
-            return null;
-        string name = ColumnEnding().Replace(column, "");
         if (memberIndex.Find(name) is [var member])
             return Members[member];
         var outside = Select(parent + name).Find(IsWholeSelection) ?? Select(name).Find(IsWholeSelection);

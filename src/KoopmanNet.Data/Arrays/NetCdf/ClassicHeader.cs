@@ -35,9 +35,9 @@ internal sealed record ClassicVariable(
 /// </summary>
 internal sealed class ClassicHeader
 {
-    private const int DimensionList = 10;
-    private const int VariableList = 11;
-    private const int AttributeList = 12;
+    public const int DimensionList = 10;
+    public const int VariableList = 11;
+    public const int AttributeList = 12;
 
     private readonly Stream stream;
     private readonly int version;

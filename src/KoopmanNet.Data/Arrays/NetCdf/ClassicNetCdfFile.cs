@@ -34,11 +34,11 @@ internal sealed class ClassicNetCdfFile
         foreach (var variable in header.Variables)
         {
             catalogue.CountEntry(depth: 0);
-            catalogue.Add(reader.Describe(variable));
+            catalogue.Add(reader.Describe(variable, catalogue));
         }
     }
 
-    private StoredArray Describe(ClassicVariable variable)
+    private StoredArray Describe(ClassicVariable variable, Catalogue catalogue)
     {
         var name = new EntryName(variable.Name, variable.Name, Depth: 0);
         if (variable.Type is not { } type)
@@ -60,7 +60,7 @@ internal sealed class ClassicNetCdfFile
         return new(name.Variable, name.Label, shape, ColumnMajor: false, Open)
         {
             Attributes = variable.Attributes,
-            FindDimensions = () => [.. variable.Dimensions.Select(axis => axis.Name)],
+            FindDimensions = new(() => [.. variable.Dimensions.Select(axis => catalogue.Dimension(axis.Name))]),
         };
 
         ArrayElements Open() => CfEncoding.Decode(stored, type, variable.Attributes, hasDefaultFill: true);
