@@ -48,7 +48,7 @@ public sealed class InspectResult
 
     /// <summary>
     /// Writes K, B, the eigenvalues, modes and amplitudes as CSV, and the eigenfunctions' values if there is data.
-    /// Returns the names of the files.
+    /// The modes of a field or of complex data are written as modes.npz and modes.nc too. Returns the files' names.
     /// </summary>
     /// <param name="folder">It is made if it is missing. The files of an earlier spectrum there are replaced.</param>
     /// <param name="force">Replaces other files of those names too, but never the model or the data.</param>

@@ -1,3 +1,4 @@
+using KoopmanNet.Data;
 using KoopmanNet.Workflows.Output;
 using KoopmanNet.Workflows.Runs;
 using KoopmanNet.Workflows.Use;
@@ -34,6 +35,22 @@ public sealed class SavedModel
     /// <exception cref="KoopmanException">The request cannot be met. Nothing has then been written.</exception>
     public IReadOnlyList<string> Predict(TextWriter output, PredictOptions options) =>
         Invariant.Run(() => new Prediction(Model, options).Write(output));
+
+    /// <summary>
+    /// Writes forecasts as arrays with time first, and returns the reasons to doubt them. A field has the shape of its
+    /// grid, with NaN at masked points.
+    /// </summary>
+    /// <param name="path">A .nc or .npz file, which holds the times and coordinates too, or a .npy file.</param>
+    /// <param name="options">What to forecast.</param>
+    /// <param name="force">Replaces a file that KoopmanNet did not write, but never the model or the data.</param>
+    /// <exception cref="KoopmanException">The request cannot be met. Nothing has then been written.</exception>
+    public IReadOnlyList<string> PredictArrays(string path, PredictOptions options, bool force = false)
+    {
+        var format = ArrayFormat.Of(path);
+        var data = FilePatterns.Expand(new[] { options.From, options.Inputs }.OfType<string>(), "");
+        new OutputGuard([Path, .. data], force).Require(path, format.Kind);
+        return Invariant.Run(() => new Prediction(Model, options).WriteArrays(path, format));
+    }
 
     /// <summary>Scores the model's forecasts of the runs in a file.</summary>
     /// <param name="file">Data with the model's columns: a file or a pattern.</param>

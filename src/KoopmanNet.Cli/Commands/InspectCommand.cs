@@ -18,7 +18,8 @@ internal static class InspectCommand
         var output = Arguments.Text(
             "--out",
             "DIR",
-            "Writes K, B, the eigenvalues, modes and amplitudes as CSV, and with --data the eigenfunctions' values."
+            "Writes K, B, the eigenvalues, modes and amplitudes as CSV, and with --data the eigenfunctions' values. "
+                + "A field's modes are written as arrays too."
         );
         var force = Arguments.Overwrite();
         var json = Arguments.Json();

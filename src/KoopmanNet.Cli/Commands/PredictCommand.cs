@@ -27,7 +27,13 @@ internal static class PredictCommand
             "Adds NAME_lower and NAME_upper for each state, for a model trained with model.bags."
         );
         var layout = Arguments.Layout();
-        var command = new Command("predict", "Forecast with a model, as CSV.")
+        var output = Arguments.Text(
+            "--out",
+            "FILE",
+            "Writes arrays to a .nc, .npz or .npy file instead of CSV. A field has the shape of its grid."
+        );
+        var force = Arguments.Overwrite();
+        var command = new Command("predict", "Forecast with a model, as CSV or as arrays.")
         {
             model,
             from,
@@ -37,9 +43,12 @@ internal static class PredictCommand
             reencode,
             intervals,
             layout,
+            output,
+            force,
         };
         command.SetAction(args =>
         {
+            string? path = args.GetValue(output);
             var options = new PredictOptions
             {
                 Steps = args.GetValue(steps),
@@ -50,13 +59,18 @@ internal static class PredictCommand
                 ReencodeEvery = args.GetValue(reencode),
                 Intervals = args.GetValue(intervals),
                 // Rows that scroll by on a screen are progress enough.
-                Progress = Console.IsOutputRedirected ? terminal : null,
+                Progress = Console.IsOutputRedirected || path is not null ? terminal : null,
             };
             if ((options.Steps is null) == (options.At is null))
                 throw new KoopmanException("Say what to forecast with one of --steps N and --at T,T,...");
-            var warnings = SavedModel.Open(args.GetRequiredValue(model)).Predict(terminal.Out, options);
+            var saved = SavedModel.Open(args.GetRequiredValue(model));
+            var warnings = path is null
+                ? saved.Predict(terminal.Out, options)
+                : saved.PredictArrays(path, options, args.GetValue(force));
             terminal.Out.Flush();
             terminal.Warn(warnings);
+            if (path is not null)
+                terminal.Say($"Saved {path}");
         });
         return command;
     }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using KoopmanNet.Data;
 
 namespace KoopmanNet.Workflows.Output;
 
@@ -9,6 +10,9 @@ internal static class SpectrumText
     public static IEnumerable<string[]> Rows(KoopmanModel model, double[]? residuals)
     {
         string[] header = ["eigenvalue", "modulus", "growth rate", "frequency"];
+        double[]? shares = model.Spectrum.GetSignShares();
+        if (shares is not null)
+            header = [.. header, "share"];
         yield return residuals is null ? header : [.. header, "residual"];
         foreach (var (i, eigenvalue) in model.Spectrum.Eigenvalues.Index())
         {
@@ -19,6 +23,8 @@ internal static class SpectrumText
                 $"{eigenvalue.GrowthRate:G6}",
                 $"{eigenvalue.Frequency:G6}",
             ];
+            if (shares is not null)
+                row = [.. row, $"{100 * shares[i]:F0}%"];
             yield return residuals is null ? row : [.. row, Residual(residuals[i])];
         }
     }
@@ -31,6 +37,8 @@ internal static class SpectrumText
         string text = TextTable.Format(Rows(model, residuals).Take(shown + 1));
         if (shown < all.Count)
             text += $"and {all.Count - shown} more, which koopman inspect lists\n";
+        if (ComplexChannels.RealParts(model.Columns).Length > 0)
+            text += "The data is complex. An eigenvalue with a share of 0% only mirrors one that the data holds.\n";
         if (model.IntervalLevel is not { } level)
             return text;
 

@@ -31,7 +31,8 @@ internal static class ModelDescription
     public static JsonObject ToJson(KoopmanModel model, double[]? residuals)
     {
         var dynamics = model.Parts.Dynamics;
-        var eigenvalues = model.Spectrum.Eigenvalues.Select((value, i) => ToJson(value, residuals?[i] ?? double.NaN));
+        double[]? shares = model.Spectrum.GetSignShares();
+        var eigenvalues = model.Spectrum.Eigenvalues.Select((value, i) => ToJson(value, residuals?[i], shares?[i]));
         return new()
         {
             ["observables"] = ValueFormat.Word(model.Observables),
@@ -47,6 +48,9 @@ internal static class ModelDescription
             ["interval_level"] = model.IntervalLevel,
             ["states"] = Json.Strings(model.Columns.States),
             ["inputs"] = Json.Strings(model.Columns.Inputs),
+            ["grid"] = model.Columns.Grid is { } grid
+                ? Json.Numbers(grid.Shape.Select(length => (double)length))
+                : null,
             ["eigenvalues"] = new JsonArray([.. eigenvalues]),
             ["modes_are_local"] = model.Spectrum.ModesAreLocal,
             ["K"] = Json.Rows(dynamics.K),
@@ -55,7 +59,7 @@ internal static class ModelDescription
         };
     }
 
-    private static JsonObject ToJson(Eigenvalue eigenvalue, double residual) =>
+    private static JsonObject ToJson(Eigenvalue eigenvalue, double? residual, double? share) =>
         new()
         {
             ["re"] = Json.Number(eigenvalue.Value.Real),
@@ -66,7 +70,8 @@ internal static class ModelDescription
             ["modulus_interval"] = Json.Of(eigenvalue.ModulusInterval),
             ["growth_rate_interval"] = Json.Of(eigenvalue.GrowthRateInterval),
             ["frequency_interval"] = Json.Of(eigenvalue.FrequencyInterval),
-            ["residual"] = Json.Number(residual),
+            ["residual"] = Json.Number(residual ?? double.NaN),
+            ["share"] = share,
         };
 
     private static string Table(string name, Mat<double> matrix)

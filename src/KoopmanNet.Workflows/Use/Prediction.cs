@@ -1,5 +1,6 @@
 using KoopmanNet.Data;
 using KoopmanNet.Models;
+using KoopmanNet.Storage;
 using KoopmanNet.Workflows.Runs;
 
 namespace KoopmanNet.Workflows.Use;
@@ -18,6 +19,10 @@ internal sealed class Prediction
     private readonly ForecastStart[] starts;
     private readonly int reencodeEvery;
     private readonly List<string> forecastWarnings = [];
+    private double written;
+
+    // The forecasts are made once for each array that is written.
+    private int passes = 1;
 
     /// <summary>Reads the files, and checks the request.</summary>
     public Prediction(KoopmanModel model, PredictOptions options)
@@ -61,18 +66,44 @@ internal sealed class Prediction
             Index = index,
         };
         table.WriteHeader();
-        double written = 0;
         foreach (var (start, request) in starts.Zip(requests))
         {
-            // One block of rows is held at a time, so the forecast may be far larger than memory.
-            foreach (var block in request.Blocks())
-            {
+            foreach (var block in Blocks(request))
                 table.WriteRows(start.Run, block);
-                forecastWarnings.AddRange(block.Warnings);
-                written += block.States.Length;
-                reporter.Work("Forecasting", written / Numbers);
-            }
         }
+        return Warnings();
+    }
+
+    /// <summary>Writes the arrays, and returns every warning.</summary>
+    public IReadOnlyList<string> WriteArrays(string path, ArrayFormat format)
+    {
+        ForecastRequest[] requests = [.. starts.Select(RequestOf)];
+        var blocks = requests.SelectMany(Blocks);
+        var indexes = starts.SelectMany(TimesOf);
+        var arrays = new ForecastArrays(model.Columns, starts.Length, RowsEach, indexes, blocks, options.Intervals);
+        arrays.RequireFit(format);
+        passes = arrays.States.Sum(array => array.IsComplex && format == ArrayFormat.NetCdf ? 2 : 1);
+        AtomicFile.Write(path, stream => format.Write(stream, arrays.All));
+        return Warnings();
+    }
+
+    /// <summary>One block of rows is held at a time, so the forecast may be far larger than memory.</summary>
+    private IEnumerable<Forecast> Blocks(ForecastRequest request)
+    {
+        foreach (var block in request.Blocks())
+        {
+            yield return block;
+            forecastWarnings.AddRange(block.Warnings);
+            written += block.States.Length;
+            reporter.Work("Forecasting", written / Numbers / passes);
+        }
+    }
+
+    private IEnumerable<double> TimesOf(ForecastStart start) =>
+        times ?? Enumerable.Range(1, RowsEach).Select(step => Forecaster.TimeOf(start.Time, step, model.Dt));
+
+    private IReadOnlyList<string> Warnings()
+    {
         reporter.Warn(forecastWarnings.Distinct().Take(MostWarnings));
         if (BeyondTraining() is { } warning)
             reporter.Warn(warning);

@@ -7,7 +7,8 @@ using KoopmanNet.Workflows.Output;
 namespace KoopmanNet.Workflows.Use;
 
 /// <summary>
-/// Writes a model's operator and spectrum as CSV files. Eigenpairs are numbered from 0, in the order of `inspect`.
+/// Writes a model's operator and spectrum as CSV files, and the modes of a field as arrays too. Eigenpairs are numbered
+/// from 0, in the order of `inspect`.
 /// </summary>
 internal sealed class SpectrumFiles(KoopmanModel model, double[]? residuals, Trajectories? data)
 {
@@ -21,6 +22,14 @@ internal sealed class SpectrumFiles(KoopmanModel model, double[]? residuals, Tra
         var files = Files().ToList();
         foreach (var (name, _) in files)
             guard.Require(Path.Combine(folder, name), SpectrumOutputs.KindOf(name));
+        ArrayFormat[] formats = ModeArrays.Suit(model.Columns) ? [ArrayFormat.Npz, ArrayFormat.NetCdf] : [];
+        foreach (var format in formats)
+            guard.Require(Path.Combine(folder, ModesIn(format)), format.Kind);
+
+        foreach (var format in formats)
+            AtomicFile.Write(Path.Combine(folder, ModesIn(format)), stream =>
+                format.Write(stream, ModeArrays.Of(model))
+            );
         foreach (var (name, write) in files)
         {
             AtomicFile.Write(Path.Combine(folder, name), stream =>
@@ -29,8 +38,10 @@ internal sealed class SpectrumFiles(KoopmanModel model, double[]? residuals, Tra
                 write(new CsvOutput(text));
             });
         }
-        return [.. files.Select(file => file.Name)];
+        return [.. files.Select(file => file.Name), .. formats.Select(ModesIn)];
     }
+
+    private static string ModesIn(ArrayFormat format) => "modes" + format.Extension;
 
     private static void WriteMatrix(CsvOutput csv, Mat<double> matrix)
     {

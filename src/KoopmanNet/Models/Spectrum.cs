@@ -86,6 +86,22 @@ public sealed class Spectrum
     /// <summary>The modes as the MathNet matrix Φ of the literature: a column for each eigenvalue.</summary>
     public ComplexMatrix GetModeMatrix() => ComplexMatrix.Build.DenseOfArray(GetModes()).Transpose();
 
+    /// <summary>
+    /// For complex data, whose frequencies have a sign: how much of each conjugate pair's motion is at this eigenvalue,
+    /// from 0 to 1. One with a share near 0 only mirrors its partner, since K is real. Null for real data.
+    /// </summary>
+    public double[]? GetSignShares()
+    {
+        int[] realParts = ComplexChannels.RealParts(model.Columns);
+        if (realParts.Length == 0)
+            return null;
+        var modes = GetModes();
+        return
+        [
+            .. eigen.Values.Select((value, i) => value.Imaginary == 0 ? 1 : ComplexChannels.Share(modes, i, realParts)),
+        ];
+    }
+
     /// <summary>How much of each mode the first training state holds.</summary>
     public Complex[] GetAmplitudes()
     {

@@ -20,12 +20,16 @@ internal static class Npy
         stream.Write(MemoryMarshal.AsBytes(values));
     }
 
-    /// <summary>Starts an array of float64 in row order, whose numbers the caller then writes. The shape is a Python tuple.</summary>
-    public static void WriteHeader(Stream stream, string shape)
+    /// <summary>Starts an array of float64 in row order, whose numbers the caller then writes.</summary>
+    /// <param name="stream">At the start of the array.</param>
+    /// <param name="shape">A Python tuple.</param>
+    /// <param name="isComplex">Whether each value is a pair of float64.</param>
+    /// <param name="leastBytes">A multiple of 64 to which the header is padded.</param>
+    public static void WriteHeader(Stream stream, string shape, bool isComplex = false, int leastBytes = 0)
     {
-        string text =
-            $"{{'descr': '{(BitConverter.IsLittleEndian ? '<' : '>')}f8', 'fortran_order': False, 'shape': {shape}, }}";
-        int size = ((10 + text.Length + 64) / 64 * 64) - 10;
+        string type = (BitConverter.IsLittleEndian ? "<" : ">") + (isComplex ? "c16" : "f8");
+        string text = $"{{'descr': '{type}', 'fortran_order': False, 'shape': {shape}, }}";
+        int size = Math.Max(leastBytes, (10 + text.Length + 64) / 64 * 64) - 10;
         stream.Write([
             .. NpyHeader.Magic,
             1,

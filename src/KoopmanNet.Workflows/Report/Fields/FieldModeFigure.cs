@@ -1,4 +1,5 @@
 using System.Numerics;
+using KoopmanNet.Data;
 
 namespace KoopmanNet.Workflows.Report;
 
@@ -47,21 +48,15 @@ internal static class FieldModeFigure
         FieldGrid grid
     )
     {
-        Complex[] states = [.. Enumerable.Range(0, grid.States).Select(state => modes[index, state])];
         if (!grid.IsComplex)
-            return (leading.Title(index), states);
+            return (leading.Title(index), [.. Enumerable.Range(0, grid.States).Select(state => modes[index, state])]);
 
-        // A complex field z = a + i b is fitted as the real states a and b. Where their mode at λ is (m_a, m_b), the
-        // mode of z is m_a + i m_b at λ, and conj(m_a) + i conj(m_b) at conj(λ). The field holds the larger of the two.
-        Complex[] atValue = [.. states.Chunk(2).Select(m => m[0] + (Complex.ImaginaryOne * m[1]))];
-        Complex[] atConjugate =
-        [
-            .. states.Chunk(2).Select(m => Complex.Conjugate(m[0] - (Complex.ImaginaryOne * m[1]))),
-        ];
-        bool holdsValue = Length(atValue) >= Length(atConjugate);
-        var held = holdsValue ? atValue : atConjugate;
-        double length = Length(held);
-        return (leading.Title(index).Replace('±', holdsValue ? '+' : '−'), [.. held.Select(value => value / length)]);
+        // An eigenvalue is followed by its conjugate, and the field may hold either.
+        bool holdsOwn = leading.Spectrum.GetSignShares()![index] >= 0.5;
+        int held = holdsOwn ? index : index + 1;
+        Complex[] mode = [.. grid.Cells.Select((_, value) => ComplexChannels.Entry(modes, held, 2 * value))];
+        double length = Length(mode);
+        return (leading.Title(index).Replace('±', holdsOwn ? '+' : '−'), [.. mode.Select(value => value / length)]);
     }
 
     private static double Length(Complex[] values) => Math.Sqrt(values.Sum(value => value.Magnitude * value.Magnitude));

@@ -12,10 +12,17 @@ internal static class EigenvalueFigure
     // A few residuals that are next to nothing, such as the constant's, would take up the whole colour bar.
     private const double NegligibleResidual = 1e-10;
 
+    // For complex data, an eigenvalue with less of its pair's motion than this only mirrors the other.
+    private const double MirrorShare = 0.005;
+
     public static Figure Of(ShownModel shown)
     {
-        Eigenvalue[] values = [.. shown.Model.Spectrum.Eigenvalues.Take(MaxEigenvalues)];
-        double[]? residuals = shown.Fit.Residuals;
+        var spectrum = shown.Model.Spectrum;
+        double[]? shares = spectrum.GetSignShares();
+        int[] held = [.. Enumerable.Range(0, spectrum.Eigenvalues.Count).Where(i => !(shares?[i] < MirrorShare))];
+        Eigenvalue[] values = [.. held.Take(MaxEigenvalues).Select(i => spectrum.Eigenvalues[i])];
+        double[]? residuals = shown.Fit.Residuals is { } all ? [.. held.Select(i => all[i])] : null;
+        string mirrors = shares is null ? "" : " The data is complex, so only the signs that it holds are shown.";
         var colourBar = residuals is null ? null : ResidualAxis(residuals);
         var points = new Series([], [])
         {
@@ -27,7 +34,7 @@ internal static class EigenvalueFigure
         };
         var plane = ComplexPlane(values, points) with { Colour = colourBar };
         var rates = GrowthAndFrequency(shown.Model, values, points) with { Colour = colourBar };
-        return new Figure("eigenvalues", Caption(shown), plane, rates) { RowHeight = 385 };
+        return new Figure("eigenvalues", Caption(shown) + mirrors, plane, rates) { RowHeight = 385 };
     }
 
     private static string Caption(ShownModel shown)
