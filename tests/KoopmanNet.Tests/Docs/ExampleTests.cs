@@ -84,6 +84,26 @@ public sealed class ExampleTests : ToolFolder
                 ])
         );
 
+    [SkippableFact]
+    public void The_page_on_fields_goes_from_a_NetCDF_file_to_its_modes()
+    {
+        const string Page = "docs/fields.md";
+        const string InFolder = "import os, sys; os.chdir(sys.argv[1])\n";
+        string[] scripts = Blocks(Page, "python");
+        PythonScript.Run(InFolder + scripts[0], Folder);
+        var commands = Blocks(Page, "sh").SelectMany(block => block.Split('\n', StringSplitOptions.RemoveEmptyEntries));
+        Outcome[] outcomes = [.. commands.Select(line => AsProcess(line.Split(' ')[1..]))];
+
+        Assert.All(outcomes, outcome => Assert.True(outcome.Code == 0, outcome.Error));
+        string quoted = Regex
+            .Match(File.ReadAllText(Path.Combine(Repository, Page)), "reports `(.+?)`")
+            .Groups[1]
+            .Value;
+        Assert.Contains(quoted, outcomes[0].Error);
+        Assert.Contains(">x (m)<", File.ReadAllText(PathOf("wake/report-figures/modes.svg")));
+        Assert.Equal(scripts[1].Split("# ")[^1].Trim(), PythonScript.Run(InFolder + scripts[1], Folder));
+    }
+
     private static string[] Blocks(string page, string language)
     {
         string[] blocks =
