@@ -9,11 +9,16 @@ internal sealed class Channel(double[] times, double[] values, double tolerance)
     // A cubic through two readings that nearly coincide would magnify their noise.
     private const double LeastGapRatio = 0.25;
 
-    // Fewer readings may all be 0 or 1 by chance.
-    private const int FewestSwitchReadings = 8;
+    // A jump is this many times as steep as the signal on either side.
+    private const double JumpSlopes = 5;
+
+    // Fewer readings may look like a switch or a jump by chance.
+    private const int FewestReadings = 8;
 
     // A switch has no position between its two.
-    private readonly bool isSwitch = values.Length >= FewestSwitchReadings && !values.AsSpan().ContainsAnyExcept(0, 1);
+    private readonly bool isSwitch = values.Length >= FewestReadings && !values.AsSpan().ContainsAnyExcept(0, 1);
+
+    private readonly double range = values.Length == 0 ? 0 : values.Max() - values.Min();
 
     // The last reading at or before the time that was asked for last.
     private int cursor;
@@ -28,12 +33,16 @@ internal sealed class Channel(double[] times, double[] values, double tolerance)
         if (isMeasured || isSwitch)
             return values[i];
 
+        if (IsJump(i))
+            return time - times[i] <= Gap(i) / 2 ? values[i] : values[i + 1];
+
         // Two readings on each side where there are, and else three on one.
         bool IsUsable(int gap) =>
             gap >= 0
             && gap + 1 < times.Length
             && Gap(gap) >= LeastGapRatio * Gap(i)
-            && Gap(gap) <= longestGap + tolerance;
+            && Gap(gap) <= longestGap + tolerance
+            && !IsJump(gap);
         bool hasBefore = IsUsable(i - 1);
         bool hasAfter = IsUsable(i + 1);
         int first = hasBefore ? i - 1 : i;
@@ -83,6 +92,16 @@ internal sealed class Channel(double[] times, double[] values, double tolerance)
     }
 
     private double Gap(int reading) => times[reading + 1] - times[reading];
+
+    /// <summary>Whether the signal leaps after a reading, as an angle does where it wraps. No curve spans that.</summary>
+    private bool IsJump(int reading)
+    {
+        double Slope(int at) => at >= 0 && at + 1 < values.Length ? Math.Abs(values[at + 1] - values[at]) / Gap(at) : 0;
+
+        return Math.Abs(values[reading + 1] - values[reading]) > range / 2
+            && values.Length >= FewestReadings
+            && Slope(reading) > JumpSlopes * Math.Max(Slope(reading - 1), Slope(reading + 1));
+    }
 
     private int Seek(double time)
     {

@@ -18,6 +18,15 @@ internal sealed class DateScale
         hasZone = Stamp.Parse(originText)?.Zone is not null;
     }
 
+    /// <summary>The seconds below which the index tells no times apart, or 0 if it tells any.</summary>
+    public double FinestStep =>
+        unit switch
+        {
+            CalendarUnits.Month => 28 * Durations.Day,
+            CalendarUnits.BusinessDay => Durations.Day,
+            _ => 0,
+        };
+
     /// <summary>Null where the index is not dates.</summary>
     public static DateScale? Of(ColumnNames columns)
     {
@@ -36,15 +45,23 @@ internal sealed class DateScale
     /// <summary>The day of an index, or null where the calendar has none.</summary>
     public DateOnly? Day(double index) => ToDate(index) is { } date ? DateOnly.FromDateTime(date.DateTime) : null;
 
+    /// <summary>The time in the data's zone. Between two months or business days, it is that of the nearer.</summary>
+    public DateTime? LocalTime(double index) => ToDate(FinestStep > 0 ? Math.Round(index) : index)?.DateTime;
+
     /// <summary>An index as an ISO 8601 date, with a time and a zone where the data had them.</summary>
     /// <exception cref="KoopmanException">The index is no date.</exception>
-    public string Format(double index)
+    public string Format(double index) =>
+        TryFormat(index)
+        ?? throw new KoopmanException(
+            $"The index {index:G15} is no date: it is past the year 9999 or before the year 1, or between two "
+                + "months or business days. Ask for other times."
+        );
+
+    /// <summary>Null where the index is no date.</summary>
+    public string? TryFormat(double index)
     {
-        var date = ToDate(index)
-            ?? throw new KoopmanException(
-                $"The index {index:G15} is no date: it is past the year 9999 or before the year 1, or between two "
-                    + "months or business days. Ask for other times."
-            );
+        if (ToDate(index) is not { } date)
+            return null;
         string format = hasClock || date.TimeOfDay != TimeSpan.Zero ? "yyyy-MM-dd'T'HH:mm:ss.FFFFFF" : "yyyy-MM-dd";
         string text = date.ToString(format, CultureInfo.InvariantCulture);
         if (!hasZone)
@@ -59,18 +76,25 @@ internal sealed class DateScale
         order ??= stamp.ProvenOrder;
         if (stamp.Date(order) is not { } day || (stamp.OrderIsOpen && order is null))
             throw new KoopmanException($"{Wording.Quote(text)} is not one certain day. Write it as in 2024-01-31.");
+        double localSeconds = stamp.Seconds + (stamp.Zone is null ? 0 : origin.Offset.TotalSeconds);
+        return IndexOf(day, localSeconds)
+            ?? throw new KoopmanException(
+                $"{Wording.Quote(text)} is a {day.DayOfWeek}, and the model counts business days. Choose one of those."
+            );
+    }
+
+    /// <summary>The index of a time in the data's zone, or null on a weekend of a calendar that has none.</summary>
+    public double? IndexOf(DateTime localTime) =>
+        IndexOf(DateOnly.FromDateTime(localTime), localTime.TimeOfDay.TotalSeconds);
+
+    private double? IndexOf(DateOnly day, double localSeconds)
+    {
         if (unit == CalendarUnits.Month)
             return CalendarUnits.Months(day) - CalendarUnits.Months(DateOnly.FromDateTime(origin.DateTime));
         if (unit == CalendarUnits.BusinessDay)
-        {
-            return CalendarUnits.BusinessDays(day)
-                ?? throw new KoopmanException(
-                    $"{Wording.Quote(text)} is a {day.DayOfWeek}, and the model counts business days. Choose one of those."
-                );
-        }
-        double midnight = (day.ToDateTime(TimeOnly.MinValue) - origin.UtcDateTime).TotalSeconds;
-        double seconds = midnight + stamp.Seconds - (stamp.Zone is null ? origin.Offset.TotalSeconds : 0);
-        return seconds / Durations.Find(unit)!.Value.ToBase(1);
+            return CalendarUnits.BusinessDays(day);
+        double midnight = (day.ToDateTime(TimeOnly.MinValue) - origin.DateTime).TotalSeconds;
+        return (midnight + localSeconds) / Durations.Find(unit)!.Value.ToBase(1);
     }
 
     private DateTimeOffset? ToDate(double index)

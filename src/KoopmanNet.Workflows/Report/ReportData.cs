@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using KoopmanNet.Data;
 using KoopmanNet.Analysis;
 using KoopmanNet.Workflows.Config;
 using KoopmanNet.Workflows.Reliability;
@@ -70,9 +71,14 @@ internal sealed class ReportData
         get
         {
             string name = Runs.Columns.Time ?? "t";
-            return Runs.Columns.TimeUnit is { } unit ? $"{name} ({unit})" : name;
+            return Runs.Columns.TimeUnit is { } unit && Dates is null ? $"{name} ({unit})" : name;
         }
     }
+
+    public Axis TimeAxis => new(TimeLabel) { Dates = Dates };
+
+    /// <summary>Null where the index is not dates.</summary>
+    private DateScale? Dates => DateScale.Of(Runs.Columns);
 
     /// <summary>A sample of the scored windows, evenly spread.</summary>
     public ScoredWindow[] Windows => field ??= SampleWindows();
@@ -90,6 +96,9 @@ internal sealed class ReportData
         get => field ??= WholeFloor is null ? Floor.Of(model, Runs, Options, Scales) : new Floor(WholeFloor);
         init;
     }
+
+    /// <summary>An index as a date where it is one, and else as a number.</summary>
+    public string TimeText(double index) => Dates?.TryFormat(index) ?? $"{index:G10}";
 
     /// <summary>A fit's scores on this data.</summary>
     public Scores ScoresOf(Fit fit) =>

@@ -1,3 +1,5 @@
+using KoopmanNet.Data;
+
 namespace KoopmanNet.Workflows.Report;
 
 /// <summary>One picture of the page, and one SVG file: charts in rows, under a legend of their named series.</summary>
@@ -43,6 +45,9 @@ internal sealed record Axis(string Label)
 
     /// <summary>Whether ticks stand at whole numbers only.</summary>
     public bool IsWhole { get; init; }
+
+    /// <summary>Labels the values as dates, in place of numbers.</summary>
+    public DateScale? Dates { get; init; }
 
     /// <summary>The default holds the data, with a margin.</summary>
     public (double Low, double High)? Range { get; init; }

@@ -40,6 +40,7 @@ internal static class Ticks
         {
             { Categories: { } names } => Named(scale, names, 2 * intervals),
             { IsLog: true } => Logarithmic(scale, intervals),
+            { Dates: { } dates } when DateTicks.Within(scale, dates, intervals) is { } dated => dated,
             _ => Linear(scale, scale.Low, scale.High, intervals),
         };
         return [.. ticks.Where(tick => tick.Position is >= -Rounding and <= 1 + Rounding)];

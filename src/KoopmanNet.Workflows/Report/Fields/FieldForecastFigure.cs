@@ -11,7 +11,7 @@ internal static class FieldForecastFigure
 
     public static Figure Of(ForecastExamples examples, FieldView view)
     {
-        var times = examples.Items.Select(example => $"{example.Window.Times[LastRow(example)]:G10}");
+        var times = examples.Items.Select(example => examples.Data.TimeText(example.Window.Times[LastRow(example)]));
         string caption =
             $"The field at the last step {examples.Choice}, where {examples.Data.TimeLabel} is "
             + $"{string.Join(" and ", times)}: the truth, the forecast of {examples.Models[0].Name}, and its error, "

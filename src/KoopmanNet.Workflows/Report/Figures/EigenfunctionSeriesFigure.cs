@@ -36,7 +36,7 @@ internal static class EigenfunctionSeriesFigure
                 Colour = leading.Shown.Colour,
                 MarkSize = 5,
             };
-            return new Chart(new Axis(data.TimeLabel), new Axis("Re φ"), ChartParts.ZeroLine(times), onData, law)
+            return new Chart(data.TimeAxis, new Axis("Re φ"), ChartParts.ZeroLine(times), onData, law)
             {
                 Title = leading.Title(index),
             };

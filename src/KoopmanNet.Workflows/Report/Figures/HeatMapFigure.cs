@@ -60,8 +60,8 @@ internal static class HeatMapFigure
     {
         double[] times = [.. rows.Select(row => window.Times[row])];
         if (!window.IsEven || times.Length == 1)
-            return new Axis(data.TimeLabel) { Categories = [.. times.Select(time => $"{time:G10}")] };
+            return data.TimeAxis with { Categories = [.. times.Select(data.TimeText)] };
         double halfCell = (times[^1] - times[0]) / (2 * (times.Length - 1));
-        return new Axis(data.TimeLabel) { Range = (times[0] - halfCell, times[^1] + halfCell) };
+        return data.TimeAxis with { Range = (times[0] - halfCell, times[^1] + halfCell) };
     }
 }

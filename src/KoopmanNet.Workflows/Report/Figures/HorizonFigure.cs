@@ -55,7 +55,7 @@ internal static class HorizonFigure
         double[] x = [.. rows.Select(row => data.IsSingleStates ? window.Times[row] : row + 1)];
         var lines = models.SelectMany(shown => MarkedLine(shown, x, Errors(data.ScoresOf(shown.Fit))));
         return new Chart(
-            data.IsSingleStates ? new Axis(data.TimeLabel) : new Axis("steps ahead") { IsWhole = true },
+            data.IsSingleStates ? data.TimeAxis : new Axis("steps ahead") { IsWhole = true },
             new Axis($"{data.Part} mse") { IsLog = true },
             [.. lines, ChartParts.FloorLine(data.Floor.Name, x, Errors(data.Floor.Scores))]
         );

@@ -17,7 +17,7 @@ internal static class ProfileFigure
         int lastRow = Thinning.Rows(example.Window, 2)[^1];
         (int, int)[] cells = [.. channels.Select(channel => (lastRow, channel))];
         var lines = examples.Lines(example, ChartParts.Ordinals(channels.Length), cells, truthAsPoints: false);
-        string time = $"{data.TimeLabel} = {example.Window.Times[lastRow]:G10}";
+        string time = $"{data.TimeLabel} = {data.TimeText(example.Window.Times[lastRow])}";
         return new Chart(data.ChannelAxis(channels), new Axis("value"), lines)
         {
             Title = example.Title is null ? time : $"{example.Title}, {time}",

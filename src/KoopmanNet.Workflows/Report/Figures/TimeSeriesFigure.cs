@@ -27,7 +27,7 @@ internal static class TimeSeriesFigure
         double[] times = [.. rows.Select(row => example.Window.Times[row])];
         (int, int)[] cells = [.. rows.Select(row => (row, channel))];
         var lines = examples.Lines(example, times, cells, truthAsPoints: data.IsSingleStates);
-        return new Chart(new Axis(data.TimeLabel), new Axis(data.Channels[channel]), lines)
+        return new Chart(data.TimeAxis, new Axis(data.Channels[channel]), lines)
         {
             Title = channel == 0 ? example.Title : null,
         };

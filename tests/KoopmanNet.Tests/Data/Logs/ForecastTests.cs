@@ -19,6 +19,17 @@ public class ForecastTests : LogFolder
         Assert.Contains(",2024-03-05,", File.ReadLines(PathOf("spectrum/eigenfunctions.csv")).ElementAt(1));
     }
 
+    [Theory]
+    [InlineData(0.25, @">00:01:[0-9]{2}<")]
+    [InlineData(3600, @">03-1[67] [0-9]{2}:00<")]
+    [InlineData(86400, @">2024-12-[0-9]{2}<")]
+    [InlineData(30 * 86400, @">2047(-[0-9]{2})?<")]
+    public void The_time_axes_of_the_report_show_dates(double seconds, string tick)
+    {
+        GivesRotation(Lines("time,a,b", k => $"{FirstDay.AddSeconds(seconds * k):O},{A(k)},{B(k)}"), seconds);
+        Assert.Matches(tick, File.ReadAllText(PathOf("run/report.html")));
+    }
+
     [Fact]
     public void Without_a_calendar_a_forecast_has_seconds_unless_dates_are_asked_for()
     {

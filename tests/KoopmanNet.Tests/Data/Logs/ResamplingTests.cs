@@ -34,6 +34,13 @@ public class ResamplingTests : LogFolder
     }
 
     [Fact]
+    public void No_value_is_made_up_where_an_angle_wraps()
+    {
+        var run = Read(Lines("t,heading", k => $"{4 * k},{(305 + (20 * k)) % 360}", rows: 10), Resampled)[0];
+        Assert.Equal([325, 330, 335, 340, 345, 345, 345, 5, 5, 10], run.X.Data[4..14], (a, b) => Math.Abs(a - b) < 1e-9);
+    }
+
+    [Fact]
     public void Nothing_is_extrapolated_and_a_long_pause_stays_a_gap()
     {
         var data = Read("t,x,y\n0,0,\n1,1,1\n2,2,2\n4,4,4\n5,5,5\n20,20,20\n21,21,21\n22,22,\n", Resampled);
