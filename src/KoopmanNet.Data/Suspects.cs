@@ -27,7 +27,7 @@ internal sealed class Suspects
     /// <summary>Takes a cell that is no number, unless it could be a mistyped one.</summary>
     public bool TryAddWord(ReadOnlySpan<char> cell)
     {
-        bool isWord = cell.Length <= 40 && (cell[0] == '#' || !cell.ContainsAnyInRange('0', '9'));
+        bool isWord = cell.Length <= 40 && (cell[0] == '#' || !cell.ToString().Any(char.IsDigit));
         if (isWord && Words.Count < MostWords)
             Words.Add(cell.ToString());
         return isWord && Words.Contains(cell.ToString());

@@ -75,6 +75,6 @@ internal sealed class EventRows
         NumberText.IsNumber(cell)
         || SwitchWords.Value(cell) is not null
         || Unit.After(cell, out _) is not null
-        || (cell.TrimStart("+-.") is [>= '0' and <= '9', ..] && !cell.Contains(' '))
+        || (cell.TrimStart("+-.") is [var first, ..] && char.IsDigit(first) && !cell.Contains(' '))
         || (options.MissingWords ?? []).Contains(cell.ToString(), StringComparer.OrdinalIgnoreCase);
 }

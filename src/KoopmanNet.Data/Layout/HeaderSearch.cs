@@ -68,7 +68,7 @@ internal sealed class HeaderSearch(FirstRows first, ReadOptions options, Notes n
 
     /// <summary>An oscilloscope may call its channels 1 and 2, beside a time and above a row of units.</summary>
     private bool NumbersItsChannels(Candidate candidate) =>
-        LookAlikes.IsTimeName(candidate.Names[0]) && CellText.AreUnits(rows[candidate.Place + 1].Cells);
+        NameRow.IsTimeAboveUnits(candidate.Names[0], rows[candidate.Place + 1]);
 
     private bool IsMeantAsData(TextRow row) =>
         !row.IsComment && (first.CountValues(row) > 0 || row.Cells.All(cell => NumberText.IsMissing(cell)));

@@ -10,6 +10,12 @@ internal sealed partial class NameRow(FirstRows first, TextRow row)
     /// <summary>The names, or null if the row is something else.</summary>
     public string[]? Names() => Splittings().Select(CellText.WithoutEmptyEnd).Select(WithRowLabels).FirstOrDefault(Fit);
 
+    /// <summary>Whether a row of units follows, and the first column is a time by its name or its unit.</summary>
+    public static bool IsTimeAboveUnits(string firstName, TextRow? below) =>
+        below is not null
+        && (LookAlikes.IsTimeName(firstName) || below[0] is "second")
+        && CellText.AreUnits(below.Cells);
+
     private static string WithoutCommentMark(string line)
     {
         var text = CellReader.Trim(line);
@@ -85,15 +91,10 @@ internal sealed partial class NameRow(FirstRows first, TextRow row)
     /// <summary>Names after the first may be numbers, such as positions.</summary>
     private bool IsWordThenNumbers(string[] names) =>
         !row.IsComment
-        && (first.Width > 2 || IsTimeAboveUnits(names[0]))
+        && (first.Width > 2 || IsTimeAboveUnits(names[0], first.Rows.Find(other => other.Line > row.Line)))
         && char.IsLetter(names[0][0])
         && !NumberText.IsMissing(names[0])
         && !CellText.IsValue(names[0]);
-
-    private bool IsTimeAboveUnits(string name) =>
-        LookAlikes.IsTimeName(name)
-        && first.Rows.Find(other => other.Line > row.Line) is { } below
-        && CellText.AreUnits(below.Cells);
 
     [GeneratedRegex(@"\s{2,}|\t")]
     private static partial Regex WideGap();

@@ -22,13 +22,21 @@ internal static class DelimitedText
         var lines = FirstLines(file, encoding);
         var dialect = Dialect.Of(lines);
         var table = Open(file, encoding, lines, dialect, options, notes);
-        // Columns that are asked for by their places are those of the file as it stands.
-        bool asksByPlace = dialect is not null && options.Named.Any(name => IsPlace(name) && !table.Header.Has(name));
-        return asksByPlace ? Open(file, encoding, lines, dialect: null, options, notes) : table;
-    }
+        if (dialect is null || options.Named.All(table.Header.Has))
+            return table;
 
-    private static bool IsPlace(string name) =>
-        name is ['x', _, ..] && !name.AsSpan(1).ContainsAnyExceptInRange('0', '9');
+        // A config or a model may name the columns as the general rules do, which call them x0, x1 and so on.
+        Table OpenPlain(Notes taken) => Open(file, encoding, lines, dialect: null, options, taken);
+        try
+        {
+            return options.Named.All(OpenPlain(new Notes()).Header.Has) ? OpenPlain(notes) : table;
+        }
+        catch (KoopmanException)
+        {
+            // Only the dialect can read this file, so its names are the ones to choose from.
+            return table;
+        }
+    }
 
     private static Table Open(
         DataFile file,

@@ -48,12 +48,14 @@ public class CleaningTests : LogFolder
             Show(Read("t,a\n-999.9,1\n0,-999.9000244140625\n1,3\n", Timed with { Missing = [-999.9] }))
         );
 
-    [Fact]
-    public void Init_does_not_take_a_mistyped_number_for_a_code() =>
-        Assert.Contains(
-            "'0.5x' at line 42",
-            Refuses("init", Save(Lines("t,a", k => $"{k},{(k == 40 ? "0.5x" : A(k))}")))
-        );
+    [Theory]
+    [InlineData("0.5x")]
+    [InlineData("０.５")]
+    public void Init_does_not_take_a_mistyped_number_for_a_code(string cell)
+    {
+        string text = Lines("t,a", k => $"{k},{(k == 40 ? cell : A(k))}");
+        Assert.Contains($"'{cell}' at line 42", Refuses("init", Save(text)));
+    }
 
     [Theory]
     [InlineData("ON", "OFF")]

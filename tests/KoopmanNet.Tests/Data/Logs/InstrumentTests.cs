@@ -20,6 +20,11 @@ public class InstrumentTests : LogFolder
             Lines("X,CH1,CH2,Start,Increment,\nSequence,Volt,Volt,-1.5e-04,1.0e-06", k => $"{k},{A(k)},{B(k)},"),
             1e-6
         ),
+        ["Rigol, saved again from a spreadsheet"] = (
+            Lines("sep=;\nBench 3\nx;ch1;ch2;start;increment\nSequence;Volt;Volt;-1.5e-04;1.0e-06", k => $"{k};{A(k)};{B(k)};;")
+                .Replace('.', ','),
+            1e-6
+        ),
         ["Rigol with the step in its header"] = (
             Lines("CH1V,CH2V,t0 = -1.5e-04s, tInc = 2e-06,", k => $"{A(k)},{B(k)},,"),
             2e-6
