@@ -133,7 +133,8 @@ internal sealed class ChannelSurvey
         bool isOffset =
             header.Kinds[column] == ColumnKind.Number && Math.Abs(values.FirstOrDefault()) is > 0 and < 1e19;
         bool isIdle = values.Length >= 8 && !isOffset && values.All(value => value == values[0]);
-        return isIdle && guesses.IsOnlyTable ? "never changing" : null;
+        // Without names, a later file is matched by position, so it must have just the same columns.
+        return isIdle && guesses.IsOnlyTable && header.HasNames ? "never changing" : null;
     }
 
     private int[] ChooseInputs()

@@ -40,10 +40,11 @@ internal static class DataChecks
     /// <summary>A run's last row starts no step.</summary>
     private static void RequireMotion(Trajectories data)
     {
-        static bool Moves(Trajectory run) =>
-            Enumerable.Range(0, run.Length - 1).Any(row => run.X.Row(row).ContainsAnyExcept(0));
+        static bool Moves(Mat<double> states) =>
+            Enumerable.Range(0, states.Rows - 1).Any(row => states.Row(row).ContainsAnyExcept(0));
 
-        if (!data.Any(Moves))
+        var stretches = DataSummary.IsEven(data) ? data.Grid.Runs.Select(run => run.X) : data.Select(run => run.X);
+        if (!stretches.Any(Moves))
         {
             throw new KoopmanException(
                 $"The states ({Wording.Names(data.Columns.States)}) stay at 0, so there are no dynamics to learn. "

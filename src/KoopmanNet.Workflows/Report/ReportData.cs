@@ -1,6 +1,6 @@
 using System.Collections.Concurrent;
-using KoopmanNet.Data;
 using KoopmanNet.Analysis;
+using KoopmanNet.Data;
 using KoopmanNet.Workflows.Config;
 using KoopmanNet.Workflows.Reliability;
 using KoopmanNet.Workflows.Runs;

@@ -43,6 +43,8 @@ internal sealed record ForecastStart(string Run, double[] State, double Time, do
         reporter.Warn(sequences.Warnings);
         if (sequences.Count == 1)
         {
+            if (starts is [var only] && Misalignment(sequences[0], only.Time, model.Dt) is { } warning)
+                reporter.Warn(warning);
             var shared = sequences[0].GetStates();
             return [.. starts.Select(start => start with { Inputs = shared })];
         }
@@ -58,6 +60,16 @@ internal sealed record ForecastStart(string Run, double[] State, double Time, do
                     + "Give one sequence, or one for each run of --from."
             );
         }
+    }
+
+    /// <summary>A log that is replayed may begin before the row that the forecast starts from.</summary>
+    private static string? Misalignment(Trajectory inputs, double startTime, double dt)
+    {
+        int row = Array.FindIndex(inputs.T ?? [], time => Math.Abs(time - startTime) <= Slack * dt);
+        if (row <= 0)
+            return null;
+        return $"The forecast starts at the time of {inputs.Locate(row)}, but the first row of inputs acts on step 1. "
+            + $"To replay the inputs at their own times, remove the {Wording.Count(row, "row")} before that one.";
     }
 
     private static ForecastStart AtEnd(KoopmanModel model, Trajectory run, string name)

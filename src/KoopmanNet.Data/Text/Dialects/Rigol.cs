@@ -37,7 +37,12 @@ internal sealed class Rigol(int[] columns, double start, double increment, bool 
             double? sample = Number(file[columns[0]]);
             bool isUnits = sample is null && !isHeader && file.Text.Contains("Sequence", StringComparison.Ordinal);
             if (!isUnits)
-                yield return new() { Columns = columns, Time = start + (sample * increment), HasDecimalComma = hasDecimalComma };
+                yield return new()
+                {
+                    Columns = columns,
+                    Time = start + (sample * increment),
+                    HasDecimalComma = hasDecimalComma,
+                };
         }
     }
 
@@ -50,12 +55,19 @@ internal sealed class Rigol(int[] columns, double start, double increment, bool 
     private static Rigol? Of(string[] names, string[] units)
     {
         var index = new NameIndex(names);
-        if (index.Find("X") is not [var x] || index.Find("Start") is not [var first] || index.Find(IncrementName) is not [var step])
+        if (
+            index.Find("X") is not [var x]
+            || index.Find("Start") is not [var first]
+            || index.Find(IncrementName) is not [var step]
+        )
             return null;
         // In a plain table with these names, the second row has a number under X too.
         if (Number(units.ElementAtOrDefault(x)) is not null)
             return null;
-        if (Number(units.ElementAtOrDefault(first)) is not { } start || Number(units.ElementAtOrDefault(step)) is not { } increment)
+        if (
+            Number(units.ElementAtOrDefault(first)) is not { } start
+            || Number(units.ElementAtOrDefault(step)) is not { } increment
+        )
             return null;
         int[] channels = [.. Enumerable.Range(0, names.Length).Except([x, first, step])];
         return new([x, .. channels], start, increment, units[step].Contains(','));

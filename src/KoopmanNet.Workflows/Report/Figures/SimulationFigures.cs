@@ -97,7 +97,11 @@ internal sealed class SimulationFigures(ForecastExamples examples)
     private List<Chart> Charts(ForecastExample example, int first, int count, int models)
     {
         var stretch = new Stretch(example.Window, first, count);
-        var time = data.TimeAxis with { Label = "", Range = (example.Window.Times[first], example.Window.Times[first + count - 1]) };
+        var time = data.TimeAxis with
+        {
+            Label = "",
+            Range = (example.Window.Times[first], example.Window.Times[first + count - 1]),
+        };
         List<Chart> charts = [];
         for (int input = 0; input < Math.Min(Inputs, MaxInputs); input++)
             charts.Add(InputChart(time, stretch, input));

@@ -101,6 +101,15 @@ public class ForecastTests : LogFolder
     }
 
     [Fact]
+    public void Inputs_that_begin_before_the_start_get_a_warning()
+    {
+        TrainIntegrator(rows: 21, "");
+        string[] replay = ["predict", "@run", "--inputs", "@data.csv", "--steps", "2"];
+        Assert.Empty(Succeeds(replay).Error);
+        Assert.Contains("remove the 3 rows", Succeeds([.. replay, "--from", Save("t,x\n3,0.5\n", "start.csv")]).Error);
+    }
+
+    [Fact]
     public void The_inputs_of_a_resampled_model_are_resampled_too()
     {
         TrainIntegrator(rows: 201, ", resample: 10");

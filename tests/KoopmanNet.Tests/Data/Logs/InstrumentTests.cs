@@ -21,7 +21,9 @@ public class InstrumentTests : LogFolder
             1e-6
         ),
         ["Rigol, saved again from a spreadsheet"] = (
-            Lines("sep=;\nBench 3\nx;ch1;ch2;start;increment\nSequence;Volt;Volt;-1.5e-04;1.0e-06", k => $"{k};{A(k)};{B(k)};;")
+            Lines("sep=;\nBench 3\nx;ch1;ch2;start;increment\nSequence;Volt;Volt;-1.5e-04;1.0e-06", k =>
+                    $"{k};{A(k)};{B(k)};;"
+                )
                 .Replace('.', ','),
             1e-6
         ),

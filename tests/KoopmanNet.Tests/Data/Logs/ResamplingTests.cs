@@ -37,7 +37,9 @@ public class ResamplingTests : LogFolder
     public void No_value_is_made_up_where_an_angle_wraps()
     {
         var run = Read(Lines("t,heading", k => $"{4 * k},{(305 + (20 * k)) % 360}", rows: 10), Resampled)[0];
-        Assert.Equal([325, 330, 335, 340, 345, 345, 345, 5, 5, 10], run.X.Data[4..14], (a, b) => Math.Abs(a - b) < 1e-9);
+        Assert.Equal([325, 330, 335, 340, 345, 345, 345, 5, 5, 10], run.X.Data[4..14], (a, b) =>
+            Math.Abs(a - b) < 1e-9
+        );
     }
 
     [Fact]
