@@ -50,7 +50,8 @@ internal sealed class FileSurvey
         if (catalogue is not null)
         {
             HeldOut = mayHoldOut ? HeldOutVariables.Find(catalogue, asked) : null;
-            guesses.Options = Options with { Variable = HeldOut?.Train ?? asked };
+            string? series = Options.States is null ? ArraySurvey.Series(catalogue, Options) : null;
+            guesses.Options = Options with { Variable = HeldOut?.Train ?? asked ?? series };
         }
         if (HeldOut is not null)
             guesses.Findings.Add(HeldOut.Finding());

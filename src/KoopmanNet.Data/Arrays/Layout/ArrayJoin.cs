@@ -57,7 +57,9 @@ internal sealed class ArrayJoin
         ArraySlice[] previous = [];
         for (int run = 0; run < Runs.Count; run++)
         {
-            string place = VariablePath.Place(file, Runs[run].Label);
+            // Variables side by side are not called after the first of them.
+            bool isWholeFile = Runs.Count == 1 && variables.Count > 1 && !variables[lead].IsMain;
+            string place = isWholeFile ? file : VariablePath.Place(file, Runs[run].Label);
             ArraySlice[] slices = OpenSlices(run);
             RequireEqualLengths(slices, place);
 

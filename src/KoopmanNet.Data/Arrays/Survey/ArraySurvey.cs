@@ -17,13 +17,19 @@ internal static class ArraySurvey
         // A table of vectors may yet turn out to have a column of times.
         bool hasMainArray = chosen.IsField || chosen != options || scope.Main is not null;
         bool lacksStep = hasMainArray && chosen is { Time: null, Dt: null };
-        return lacksStep && catalogue.Scalar("dt") is > 0 and < double.PositiveInfinity and var dt
-            ? chosen with
-            {
-                Dt = dt,
-            }
-            : chosen;
+        if (lacksStep && catalogue.Scalar("dt") is > 0 and < double.PositiveInfinity and var dt)
+            return chosen with { Dt = dt };
+        return chosen;
     }
+
+    /// <summary>
+    /// The pattern of the numbered arrays or groups that hold the largest variable, such as run* for run1/x and run2/x.
+    /// Null if it is not one of several.
+    /// </summary>
+    public static string? Series(Catalogue catalogue, ReadOptions options) =>
+        Largest(Candidates(catalogue), options) is { Name: { } name, IsVector: false } && name.Contains('*')
+            ? VariablePath.Root(name)
+            : null;
 
     private static ReadOptions AsTable(Catalogue catalogue, ReadOptions options, List<string> findings)
     {
@@ -42,29 +48,15 @@ internal static class ArraySurvey
 
         var others = candidates.FindAll(variable => variable != main);
         var time = others.Find(variable => VariableRoles.IsTime(variable) && FitsEitherWay(variable, main));
-        options = isStruct
-            ? options with
-            {
-                States = [main.Name!],
-            }
-            : options with
-            {
-                Variable = main.Name is "" ? null : main.Name,
-            };
+        if (isStruct)
+            options = options with { States = [main.Name!] };
+        else
+            options = options with { Variable = main.Name is "" ? null : main.Name };
         options = options with { Time = options.Time ?? time?.Name };
         if (options.SnapshotsAreColumns is null && !main.IsVector && main.First.Rank >= 2)
             options = WithOrientation(options, main, time, catalogue.FileName, findings);
 
-        bool byColumns = options.SnapshotsAreColumns == true || options.TimeAxis == 1;
-        string[] driving =
-        [
-            .. inputs.Where(input => input != main && CanDrive(input, main, byColumns)).Select(input => input.Name!),
-        ];
-        if (driving.Length > 0)
-        {
-            options = options with { Inputs = driving };
-            findings.Add(VariableRoles.InputFinding(driving));
-        }
+        options = WithInputs(options, main, inputs, findings);
         others.RemoveAll(variable => variable == time || options.Inputs?.Contains(variable.Name) == true);
         if (isOpen && others.Count > 0)
         {
@@ -74,6 +66,22 @@ internal static class ArraySurvey
             );
         }
         return options;
+    }
+
+    private static ReadOptions WithInputs(
+        ReadOptions options,
+        Variable main,
+        List<Variable> named,
+        List<string> findings
+    )
+    {
+        bool byColumns = options.SnapshotsAreColumns == true || options.TimeAxis == 1;
+        var fitting = named.Where(input => input != main && CanDrive(input, main, byColumns));
+        string[] inputs = [.. fitting.Select(input => input.Name!)];
+        if (inputs.Length == 0)
+            return options;
+        findings.Add(VariableRoles.InputFinding(inputs));
+        return options with { Inputs = inputs };
     }
 
     /// <summary>

@@ -2,7 +2,10 @@ using KoopmanNet.Numerics;
 
 namespace KoopmanNet.Data;
 
-/// <summary>Looks at the values of an array for signs of what its axes are. A very large array shows none.</summary>
+/// <summary>
+/// Looks at the values of an array for signs of what its axes are. A very large array is not read, and counts as
+/// smooth.
+/// </summary>
 internal sealed class ArrayProbe
 {
     private const int MostElements = 100_000_000;
@@ -35,7 +38,7 @@ internal sealed class ArrayProbe
             near += Math.Pow(next - value, 2);
             far += Math.Pow(any - value, 2);
         }
-        return near < Smooth * far;
+        return values.Length == 0 || near < Smooth * far;
     }
 
     /// <summary>Whether there are missing elements, and most are missing all along an axis.</summary>

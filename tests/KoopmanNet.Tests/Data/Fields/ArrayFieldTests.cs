@@ -41,6 +41,24 @@ public sealed class ArrayFieldTests : FieldFolder
         Warns(TrajectoryFile.Read(path), "data.time_axis");
     }
 
+    [Fact]
+    public void Runs_that_are_padded_with_NaN_stay_runs()
+    {
+        double Value(int[] i) => i[1] >= 10 + i[0] ? double.NaN : Math.Sin((0.3 * i[1]) + i[2] + (i[0] * i[0]));
+        Assert.Contains("in 20 runs", Succeeds("init", SaveArray("runs.npy", [20, 30, 6], Value)).Error);
+    }
+
+    [Fact]
+    public void Init_asks_where_nothing_shows_the_axis_of_time()
+    {
+        string path = SaveArray("wave.npy", [20, 25, 30], i => Wave(i[2], i[0], i[1]));
+        string question = Refuses("init", path);
+        Assert.Contains("--set data.time_axis=2 for 30 snapshots of 20 × 25 points", question);
+        Assert.Contains("20 runs", question);
+        InitAndTrain(path, "data.time_axis=2");
+        AssertWave();
+    }
+
     [Theory]
     [InlineData("time_axis: 3", "axes from 0 to 2")]
     [InlineData("time_axis: 0, run_axis: 0", "another of its axes")]

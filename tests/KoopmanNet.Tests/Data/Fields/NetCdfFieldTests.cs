@@ -12,6 +12,10 @@ public sealed class NetCdfFieldTests(FieldFiles files) : FieldFolder, IClassFixt
     [InlineData("noleap.nc", "with a step of 1 d", 1)]
     [InlineData("monthly.nc", "with a step of 1 month", 1)]
     [InlineData("station.nc", "with a step of 1 month", 1)]
+    [InlineData("ensemble.nc", "'h' on 192 points (east, north)", 1)]
+    [InlineData("runs.h5", "300 snapshots in 3 runs", 0.5)]
+    [InlineData("steps.h5", "30 snapshots in 1 run", 1)]
+    [InlineData("state*.npz", "'u', 'v' on 12 × 16 points", 0.5)]
     public void Init_reads_the_dimensions_and_the_times(string name, string found, double dt)
     {
         Assert.Contains(found, InitAndTrain(files[name]));
@@ -51,6 +55,16 @@ public sealed class NetCdfFieldTests(FieldFiles files) : FieldFolder, IClassFixt
         foreach (string format in new[] { "nc", "npz", "npy" })
             Succeeds("predict", "@run", "--from", files[start], "--steps", "2", "--out", $"@out.{format}");
         Assert.Equal($"{date} time lat lon degrees_north 58.0", PythonScript.Run(Script, PathOf("out"), $"{step}"));
+    }
+
+    [SkippableFact]
+    public void A_vector_called_u_drives_the_field()
+    {
+        InitAndTrain(files["driven.npz"]);
+        Save("u\n2\n0\n", "inputs.csv");
+        Succeeds("predict", "@run", "--steps", "2", "--inputs", "@inputs.csv", "--out", "@out.npy");
+        var expected = Values([2, Rows, Columns], i => 2 * Math.Pow(0.9, i[0]) * Wave(0, i[1], i[2]));
+        AssertClose(expected, Load("out.npy").Values);
     }
 
     [SkippableFact]

@@ -1,8 +1,9 @@
-"""Writes the wave of FieldFolder, and a small plant, with netCDF4 and SciPy into the folder that is given."""
+"""Writes the wave of FieldFolder, and a small plant, with netCDF4, h5py and SciPy into the folder that is given."""
 import datetime
 import os
 import sys
 
+import h5py
 import netCDF4
 import numpy as np
 import scipy.io
@@ -49,6 +50,31 @@ with netCDF4.Dataset("station.nc", "w") as file:
     file["time"][:] = months
     file.createVariable("a", "f8", ["time"])[:] = wave[:, 0, 0]
     file.createVariable("b", "f8", ["time"])[:] = wave[:, 0, 3]
+
+with netCDF4.Dataset("ensemble.nc", "w") as file:
+    for dimension, length in [("member", 3), ("time", 100), ("node", 192)]:
+        file.createDimension(dimension, length)
+    file.createVariable("h", "f8", ["member", "time", "node"]).coordinates = "east north"
+    file["h"][:] = np.multiply.outer([1, 2, 3], wave.reshape(100, -1))
+    file.createVariable("east", "f8", ["node"])[:] = (x + 0.1 * y).ravel()
+    file.createVariable("north", "f8", ["node"])[:] = (y + 0.1 * x).ravel()
+
+with h5py.File("runs.h5", "w") as file:
+    for run in range(3):
+        file[f"run{run}/vorticity"] = (run + 1) * wave
+        file[f"run{run}/t"] = run + 0.5 * t.ravel()
+with h5py.File("steps.h5", "w") as file:
+    for step in range(30):
+        file[f"step{step}/u"] = wave[step]
+        file[f"step{step}/t"] = float(step)
+for step in range(30):
+    np.savez(f"state{step}.npz", u=wave[step], v=2 * wave[step], t=0.5 * step)
+
+push = np.random.default_rng(1).normal(size=100)
+driven = np.zeros(wave.shape)
+for k in range(99):
+    driven[k + 1] = 0.9 * driven[k] + push[k] * wave[0]
+np.savez("driven.npz", X=driven, u=push, t=t.ravel())
 
 scipy.io.savemat("frames.mat", {"U": wave.transpose(1, 2, 0), "t": t.reshape(-1, 1), "x": x.ravel(), "y": y.ravel()})
 scipy.io.savemat("burgers.mat", {"u": wave[:, 0].T, "t": t.ravel(), "x": x.ravel()})
