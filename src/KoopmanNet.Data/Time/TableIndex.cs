@@ -18,6 +18,11 @@ internal sealed record TableIndex(string? Unit, string? Origin)
         if (table.Dates(column) is { } dates)
             return new(dates.Unit, dates.Origin) { IsLocalTime = dates.IsLocalTime };
         var own = new TableIndex(table.TimeUnit(column), table.TimeOrigin(column));
+
+        // Bare numbers in an array for a dated model are its own index, as predict writes it.
+        bool isBare = table is ArrayTable or FieldTable && own is { Unit: null, Origin: null };
+        if (isBare && options is { TimeUnit: null, Model: { TimeOrigin: not null } model })
+            return new(model.TimeUnit, model.TimeOrigin);
         KoopmanException.Require(
             options.Calendar != CalendarKind.BusinessDays,
             "data.calendar",

@@ -66,7 +66,7 @@ internal sealed record FitCost(long Long, long Side, string Advice)
             return null;
         string advice =
             side > Dmd.LargestDirect
-                ? $"A model.rank of {side / Dmd.SidesPerSmallRank} or less takes far less."
+                ? "A small model.rank, such as 20, takes far less."
                 : "Fewer delays, channels or rows take less.";
         return new(Math.Max(stateSize, snapshots), side, advice);
     }

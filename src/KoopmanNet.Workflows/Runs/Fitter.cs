@@ -80,7 +80,8 @@ internal static class Fitter
         if (!config.Model.IsTrained)
         {
             FitCost.Check(config, data, context.Reporter);
-            return (new FitProgress(context.Reporter).Of(() => FitClassical(config, data, context.Cancellation)), null);
+            var work = new LongWork(context.Reporter, "Solving for the model");
+            return (work.Do(() => FitClassical(config, data, context.Cancellation)), null);
         }
         var training = Train(config, data.Split!, context);
         return (training.Model, training);
@@ -190,7 +191,8 @@ internal static class Fitter
     {
         try
         {
-            return Bagging.Add(model, train, bagging, context.Cancellation);
+            var work = new LongWork(context.Reporter, "Preparing the intervals");
+            return work.Do(() => Bagging.Add(model, train, bagging, context.Cancellation));
         }
         catch (Exception e) when (isTrained && e is KoopmanException or OperationCanceledException)
         {

@@ -59,7 +59,8 @@ internal static class TrainWorkflow
     private static TrainResult? Train(WorkflowRun run)
     {
         run.Reporter.Warn(run.Config.Model.UnusedKeyWarnings());
-        if (DatasetChoice.Open(run.Config, run.Ranks) is not { } data)
+        var reading = new LongWork(run.Reporter, "Reading the data");
+        if (reading.Do(() => DatasetChoice.Open(run.Config, run.Ranks)) is not { } data)
             return null;
         run.Reporter.Warn(data.Warnings);
         var resolved = Fitter.Resolve(run.Config, data);

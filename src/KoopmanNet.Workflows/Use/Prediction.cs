@@ -81,9 +81,9 @@ internal sealed class Prediction
         var blocks = requests.SelectMany(Blocks);
         var indexes = starts.SelectMany(TimesOf);
         var arrays = new ForecastArrays(model.Columns, starts.Length, RowsEach, indexes, blocks, options.Intervals);
-        arrays.RequireFit(format);
+        var all = arrays.For(format);
         passes = arrays.States.Sum(array => array.IsComplex && format == ArrayFormat.NetCdf ? 2 : 1);
-        AtomicFile.Write(path, stream => format.Write(stream, arrays.All));
+        AtomicFile.Write(path, stream => format.Write(stream, all));
         return Warnings();
     }
 

@@ -86,7 +86,16 @@ public sealed class WideWorkTests : FieldFolder
         SaveWideWave(rows: 3000, channels: 200);
         var outcome = Capped(64 * Megabyte, "train", Config(", delays: 500"), "--out", "@run");
         Assert.Equal(2, outcome.Code);
-        Assert.Contains("the limit for this process is 67.1 MB. A model.rank of", outcome.Error);
+        Assert.Contains("the limit for this process is 67.1 MB. A small model.rank", outcome.Error);
+    }
+
+    [Fact]
+    public void A_rank_whose_vectors_cannot_be_held_is_refused()
+    {
+        SaveWideWave(rows: 3000, channels: 200);
+        var outcome = Capped(64 * Megabyte, "train", Config(", delays: 500, rank: 50"), "--out", "@run");
+        Assert.Equal(2, outcome.Code);
+        Assert.Contains("210 vectors of 100,200 numbers, which is over the limit", outcome.Error);
     }
 
     [Theory]

@@ -6,14 +6,8 @@ namespace KoopmanNet.Data;
 internal static class CfTimes
 {
     /// <summary>The array of some indexes, with their units.</summary>
-    public static OutputArray ArrayOf(
-        ColumnNames columns,
-        string name,
-        OutputAxis[] axes,
-        IEnumerable<double[]> indexes
-    )
+    public static OutputArray WithUnits(OutputArray array, ColumnNames columns)
     {
-        var array = new OutputArray(name, axes, indexes);
         if (columns.TimeUnit is CalendarUnits.Month or CalendarUnits.BusinessDay && DateScale.Of(columns) is { } scale)
         {
             // CF has no such units, so each index becomes its day.
@@ -21,7 +15,7 @@ internal static class CfTimes
             double Days(double index) => (scale.Day(index)?.DayNumber - epoch) ?? double.NaN;
             return array with
             {
-                Pieces = indexes.Select(piece => Array.ConvertAll(piece, Days)),
+                Pieces = array.Pieces.Select(piece => Array.ConvertAll(piece, Days)),
                 Attributes = [("units", "days since 1970-01-01"), ("calendar", "proleptic_gregorian")],
             };
         }

@@ -8,6 +8,10 @@ internal sealed class ForecastArrays
 {
     private const int TimesInPiece = 4096;
 
+    private readonly ColumnNames columns;
+    private readonly OutputArray indexes;
+    private readonly IReadOnlyList<OutputArray> coordinates;
+
     /// <param name="columns">The model's columns.</param>
     /// <param name="runs">The number of forecasts. Several get an axis of runs before that of time.</param>
     /// <param name="rows">The rows of each.</param>
@@ -37,7 +41,9 @@ internal sealed class ForecastArrays
                 .. ArraysOf("_lower", block => block.Lower!),
                 .. ArraysOf("_upper", block => block.Upper!),
             ];
-        All = [CfTimes.ArrayOf(columns, time, leading, times.Chunk(TimesInPiece)), .. states.Coordinates, .. States];
+        indexes = new(time, leading, times.Chunk(TimesInPiece));
+        coordinates = states.Coordinates;
+        this.columns = columns;
 
         OutputArray[] ArraysOf(string ending, Func<Forecast, double[,]> part) =>
             states.Of(ending, leading, blocks.Select(part).SelectMany(Rows), states.IsComplex);
@@ -46,11 +52,18 @@ internal sealed class ForecastArrays
     /// <summary>The arrays of the states and their intervals.</summary>
     public OutputArray[] States { get; }
 
-    /// <summary>Every array of the file, with those of the states last.</summary>
-    public OutputArray[] All { get; }
+    /// <summary>
+    /// Every array of a file, with those of the states last. Only NetCDF can say what its times count.
+    /// </summary>
+    public OutputArray[] For(ArrayFormat format)
+    {
+        RequireFit(format);
+        var times = format == ArrayFormat.NetCdf ? CfTimes.WithUnits(indexes, columns) : indexes;
+        return [times, .. coordinates, .. States];
+    }
 
     /// <summary>Refuses arrays that a format cannot hold.</summary>
-    public void RequireFit(ArrayFormat format)
+    private void RequireFit(ArrayFormat format)
     {
         if (format == ArrayFormat.Npy && States.Length > 1)
         {

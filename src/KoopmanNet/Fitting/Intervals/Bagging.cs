@@ -85,10 +85,12 @@ public static class Bagging
         int[] constantRows = [.. Enumerable.Range(0, side).Where(row => KeepsItsValue(own, row))];
 
         var members = new Mat<double>(options.Bags * side, own.Cols);
+        using var meter = new WorkMeter("Refitting for the intervals", options.Bags);
         Cores.For(options.Bags, bag =>
         {
             cancellation.ThrowIfCancellationRequested();
             var deviation = resampler.Fit(DrawCounts(groups, new Rng(options.Seed, bag))).Minus(fitToAll);
+            meter.Advance(1);
             var member = own.Plus(deviation, widening);
             if (!(member.Norm() < 1e100))
                 throw Resampler.Unbounded();

@@ -13,6 +13,17 @@ internal readonly struct ModeLimit(int size)
 
     private static long NumbersInMemory => GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / sizeof(double) / ArraysHeld;
 
+    /// <summary>
+    /// Refuses to search for the leading modes with more vectors than fit. The search holds two sets.
+    /// </summary>
+    public void RequireBasis(int vectors) =>
+        KoopmanException.Require(
+            2.0 * vectors * size <= ArraysHeld * NumbersInMemory,
+            "model.rank",
+            $"Finding the leading modes takes two sets of {vectors:N0} vectors of {size:N0} numbers, which is over the "
+                + "limit on this process's memory. Lower model.rank or model.pod_modes, or use fewer delays."
+        );
+
     /// <summary>Refuses a model that would have at least this many modes.</summary>
     public void Require(int modes)
     {

@@ -66,11 +66,15 @@ internal sealed record Pod(Mat<double> Modes, double[] Deviations)
         CancellationToken cancellation
     )
     {
+        new ModeLimit(map.Outputs).RequireBasis(width);
         var rng = new Rng(0);
         var basis = Mat.Build(width, map.Outputs, (_, _) => rng.Uniform(-1, 1));
+
+        // A source that is not in memory reports its own passes.
+        using var meter = source.All is { } all ? new WorkMeter("Finding the leading modes", Passes * all.Count) : null;
         for (int pass = 0; pass < Passes && basis.Rows > 0; pass++)
         {
-            var image = source.Reduce(pairs => TimesScatter(basis, pairs, map, cancellation), AddInPlace);
+            var image = source.Reduce(pairs => TimesScatter(basis, pairs, map, meter, cancellation), AddInPlace);
             basis = PairSource.RequireFinite(image.Values).OrthonormalRows();
         }
         // Rows that are nearly orthonormal come out orthonormal to the last digit.
@@ -82,6 +86,7 @@ internal sealed record Pod(Mat<double> Modes, double[] Deviations)
         Mat<double> basis,
         Windows pairs,
         Pipeline map,
+        WorkMeter? meter,
         CancellationToken cancellation
     )
     {
@@ -96,6 +101,7 @@ internal sealed record Pod(Mat<double> Modes, double[] Deviations)
             map.Apply(pairs, first, step: 0, states);
             Blas.Multiply(basis, states, coordinates);
             Blas.MultiplyTranspose(coordinates, states, total, add: true);
+            meter?.Advance(count);
         }
     }
 

@@ -57,6 +57,19 @@ public sealed class NetCdfFieldTests(FieldFiles files) : FieldFolder, IClassFixt
         Assert.Equal($"{date} time lat lon degrees_north 58.0", PythonScript.Run(Script, PathOf("out"), $"{step}"));
     }
 
+    [SkippableTheory]
+    [InlineData("nc")]
+    [InlineData("npz")]
+    public void A_monthly_forecast_goes_on_from_an_earlier_one(string format)
+    {
+        InitAndTrain(files["monthly.nc"]);
+        Succeeds("predict", "@run", "--from", files["monthly.nc"], "--steps", "2", "--out", $"@out.{format}");
+        Assert.StartsWith(
+            "2008-07-01,",
+            Succeeds("predict", "@run", "--from", $"@out.{format}", "--steps", "1").Lines[1]
+        );
+    }
+
     [SkippableFact]
     public void A_vector_called_u_drives_the_field()
     {

@@ -4,10 +4,12 @@ using KoopmanNet.Numerics;
 namespace KoopmanNet.Workflows.Runs;
 
 /// <summary>
-/// Reports on a classical fit while it runs. Its passes over the data know their share. The decompositions between them
-/// do not, so a timer then says that the work goes on.
+/// Reports on work while it runs. Its passes over the data know their share. What lies between them, such as a
+/// decomposition, does not, so a timer then says that the work goes on.
 /// </summary>
-internal sealed class FitProgress(Reporter reporter)
+/// <param name="reporter">Takes the progress.</param>
+/// <param name="name">What the work is called between its passes.</param>
+internal sealed class LongWork(Reporter reporter, string name)
 {
     private static readonly TimeSpan Tick = TimeSpan.FromSeconds(1);
 
@@ -16,12 +18,12 @@ internal sealed class FitProgress(Reporter reporter)
     private bool isInPass;
     private bool hasEnded;
 
-    public T Of<T>(Func<T> fit)
+    public T Do<T>(Func<T> work)
     {
         using var timer = new Timer(_ => ReportBetweenPasses(), null, Tick, Tick);
         try
         {
-            return WorkMeter.Listening(ReportPass, fit);
+            return WorkMeter.Listening(ReportPass, work);
         }
         finally
         {
@@ -30,14 +32,14 @@ internal sealed class FitProgress(Reporter reporter)
         }
     }
 
-    /// <summary>A quick fit says nothing, so that a search of many such fits keeps its own progress.</summary>
-    private void ReportPass(string name, double share)
+    /// <summary>Quick work says nothing, so that a search of many quick fits keeps its own progress.</summary>
+    private void ReportPass(string pass, double share)
     {
         lock (turn)
         {
             isInPass = share < 1;
             if (clock.Elapsed >= Tick)
-                reporter.Work(name, share);
+                reporter.Work(pass, share);
         }
     }
 
@@ -46,7 +48,7 @@ internal sealed class FitProgress(Reporter reporter)
         lock (turn)
         {
             if (!isInPass && !hasEnded)
-                reporter.Work("Solving for the model", share: null);
+                reporter.Work(name, share: null);
         }
     }
 }
