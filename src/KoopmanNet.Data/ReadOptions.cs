@@ -67,16 +67,22 @@ public sealed record ReadOptions
     /// <summary>Words that stand for no reading, such as "Bad", whatever their case.</summary>
     public IReadOnlyList<string>? MissingWords { get; init; }
 
-    /// <summary>Whether rows with text and no reading, such as "door opened", are skipped rather than refused.</summary>
+    /// <summary>
+    /// Whether rows with text and no reading, such as "door opened", are skipped rather than refused.
+    /// </summary>
     public bool? SkipEvents { get; init; }
 
-    /// <summary>For a file with a row for each reading: the column that says what was read. Each tag becomes a column.</summary>
+    /// <summary>
+    /// For a file with a row for each reading: the column that says what was read. Each tag becomes a column.
+    /// </summary>
     public string? Tag { get; init; }
 
     /// <summary>The column of the readings that <see cref="Tag"/> names.</summary>
     public string? Value { get; init; }
 
-    /// <summary>The unit in which a numeric index is written: ns, us, ms, s, min, h or d. It is converted to seconds.</summary>
+    /// <summary>
+    /// The unit in which a numeric index is written: ns, us, ms, s, min, h or d. It is converted to seconds.
+    /// </summary>
     public string? TimeUnit { get; init; }
 
     /// <summary>Says that the index is dates, and which days count.</summary>

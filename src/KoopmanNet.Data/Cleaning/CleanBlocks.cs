@@ -1,6 +1,8 @@
 namespace KoopmanNet.Data;
 
-/// <summary>The cleaning that needs no more than one block at a time: codes, the unit of time, and summer time.</summary>
+/// <summary>
+/// The cleaning that needs no more than one block at a time: codes, the unit of time, and summer time.
+/// </summary>
 internal sealed class CleanBlocks(TableReading reading, RunLabels labels)
 {
     private ClockChanges? clockChanges;

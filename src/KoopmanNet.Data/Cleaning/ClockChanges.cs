@@ -110,9 +110,13 @@ internal sealed class ClockChanges(Table table, Notes notes)
         );
     }
 
-    /// <summary>The last stamp as it was written, the last gap that was not zero, and what is added to stamps.</summary>
+    /// <summary>
+    /// The last stamp as it was written, the last gap that was not zero, and what is added to stamps.
+    /// </summary>
     private record struct Clock(double Last, double Gap, double Offset);
 
-    /// <summary>The hour of a change on the old clock, what it adds, its first row, and the runs that show it.</summary>
+    /// <summary>
+    /// The hour of a change on the old clock, what it adds, its first row, and the runs that show it.
+    /// </summary>
     private sealed record Change(double At, double Seconds, long Row, HashSet<int> SeenBy);
 }

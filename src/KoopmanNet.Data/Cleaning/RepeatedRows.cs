@@ -96,7 +96,9 @@ internal sealed class RepeatedRows(TableReading reading)
         return shares ? Repeat.PossibleEvent : Repeat.Clash;
     }
 
-    /// <summary>Readies a row to take the place of the last that was kept. Returns whether the reason is clear.</summary>
+    /// <summary>
+    /// Readies a row to take the place of the last that was kept. Returns whether the reason is clear.
+    /// </summary>
     private bool Replace(RowStore store, ReadOnlySpan<int> kept, int row, RunProgress run)
     {
         var earlier = store.Values(kept[^1]);

@@ -93,7 +93,9 @@ internal sealed class Channel(double[] times, double[] values, double tolerance)
 
     private double Gap(int reading) => times[reading + 1] - times[reading];
 
-    /// <summary>Whether the signal leaps after a reading, as an angle does where it wraps. No curve spans that.</summary>
+    /// <summary>
+    /// Whether the signal leaps after a reading, as an angle does where it wraps. No curve spans that.
+    /// </summary>
     private bool IsJump(int reading)
     {
         double Slope(int at) => at >= 0 && at + 1 < values.Length ? Math.Abs(values[at + 1] - values[at]) / Gap(at) : 0;

@@ -6,7 +6,9 @@ namespace KoopmanNet.Data;
 /// </summary>
 internal sealed class Resampler
 {
-    /// <summary>The longest gap that is filled, in a column's own usual gaps or in steps, whichever is longer.</summary>
+    /// <summary>
+    /// The longest gap that is filled, in a column's own usual gaps or in steps, whichever is longer.
+    /// </summary>
     public const int MostFilledSteps = 5;
 
     /// <summary>A column whose usual gap is this many steps is slower than the grid.</summary>

@@ -2,7 +2,9 @@ using System.Text.RegularExpressions;
 
 namespace KoopmanNet.Data;
 
-/// <summary>Spots the columns of numbers that a logger adds for its own use, and that say nothing of the system.</summary>
+/// <summary>
+/// Spots the columns of numbers that a logger adds for its own use, and that say nothing of the system.
+/// </summary>
 internal static partial class Bookkeeping
 {
     private const int FewestRows = 8;

@@ -206,8 +206,8 @@ internal sealed class PivotTable : Table
     {
         var locate = source.Locator();
         notes.Count("unplaced", count =>
-            $"{Wording.Count(count, "row lacks", "rows lack")} a time, a tag or a run, and {Wording.Is(count)} left out, "
-            + $"the first at {locate(row)}."
+            $"{Wording.Count(count, "row lacks", "rows lack")} a time, a tag or a run, "
+            + $"and {Wording.Is(count)} left out, the first at {locate(row)}."
         );
     }
 

@@ -44,7 +44,9 @@ internal sealed class ChannelSurvey
             survey.Choose();
     }
 
-    /// <summary>Whether a signal is set rather than measured: it is held for a while, or jumps as nothing with inertia can.</summary>
+    /// <summary>
+    /// Whether a signal is set rather than measured: it is held for a while, or jumps as nothing with inertia can.
+    /// </summary>
     private static bool LooksCommanded(double[] values)
     {
         double[] steps = [.. Statistics.Steps(values)];

@@ -56,7 +56,9 @@ internal static class CoarseStampSurvey
             && counts.All(count => Math.Abs(count - meanCount) <= Math.Max(1, 0.2 * meanCount));
     }
 
-    /// <summary>Whether a column has the same few labels at each stamp, as the tags of sensors or runs would be.</summary>
+    /// <summary>
+    /// Whether a column has the same few labels at each stamp, as the tags of sensors or runs would be.
+    /// </summary>
     private static bool TellsRowsApart(Table table, int column, int[] starts)
     {
         int[] labels = [.. table.Labels(column, new RunLabels()).Take(Math.Max(RowsSearchedForTags, starts[2]))];

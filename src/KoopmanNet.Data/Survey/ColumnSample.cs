@@ -1,6 +1,8 @@
 namespace KoopmanNet.Data;
 
-/// <summary>Some columns over the first rows of a table: enough to show how they behave, where a few hundred are not.</summary>
+/// <summary>
+/// Some columns over the first rows of a table: enough to show how they behave, where a few hundred are not.
+/// </summary>
 internal sealed class ColumnSample
 {
     private const int WantedRows = 50_000;

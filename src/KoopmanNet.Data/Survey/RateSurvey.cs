@@ -24,7 +24,9 @@ internal static class RateSurvey
     // With fewer such gaps the times are irregular by design, and the optimized solver uses them as they are.
     private const double SteadyShare = 0.75;
 
-    /// <summary>Columns at different rates leave most rows incomplete. The grid gets the rate of the fastest state.</summary>
+    /// <summary>
+    /// Columns at different rates leave most rows incomplete. The grid gets the rate of the fastest state.
+    /// </summary>
     public static void Choose(ColumnSample sample, Header header, int[] states, int[] inputs, Guesses guesses)
     {
         double rowGap = sample.TypicalGap();
@@ -115,7 +117,9 @@ internal static class RateSurvey
     private static double[] FirstValues(Mat<double> values, int column) =>
         [.. Enumerable.Range(0, Math.Min(values.Rows, 200)).Select(row => values[row, column])];
 
-    /// <summary>The cubic through two rows on each side gives (4 (x₋₁ + x₁) − (x₋₂ + x₂)) / 6 for the row between.</summary>
+    /// <summary>
+    /// The cubic through two rows on each side gives (4 (x₋₁ + x₁) − (x₋₂ + x₂)) / 6 for the row between.
+    /// </summary>
     private static bool IsPredictable(double[][] stretches)
     {
         static double Error(double[] x, int i) =>

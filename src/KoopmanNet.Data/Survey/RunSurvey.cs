@@ -76,7 +76,9 @@ internal sealed class RunSurvey(Table table, Guesses guesses)
             guesses.Options = Options with { RunLength = (int)length };
     }
 
-    /// <summary>The rows that have the first row's index. Only a table with an early restart is read to its end.</summary>
+    /// <summary>
+    /// The rows that have the first row's index. Only a table with an early restart is read to its end.
+    /// </summary>
     private long[] Starts(int time, out long rows)
     {
         const int RowsSearched = 1 << 21;

@@ -21,9 +21,11 @@ internal sealed partial class TimeSurvey(Table table, Guesses guesses)
             return;
         int[] free = [.. guesses.FreeColumns(header).Take(LookAlikes.MostColumns)];
         int? found = header.OwnIndex is { } own && free.Contains(own) ? own : LookAlikes.Time(table, free);
-        if (table is CellTable && ChooseParts(free, found))
-            return;
-        if (header.StatedStep is { } stated && (found is null || LookAlikes.OnlyCountsRows(table, found.Value)))
+        if (StampInParts(free, found) is { } firstPart)
+        {
+            guesses.Options = Options with { Time = header.Names[firstPart] };
+        }
+        else if (header.StatedStep is { } stated && (found is null || LookAlikes.OnlyCountsRows(table, found.Value)))
         {
             if (Options.Dt is null)
             {
@@ -32,7 +34,7 @@ internal sealed partial class TimeSurvey(Table table, Guesses guesses)
                     {
                         Dt = stated.Seconds * Options.Every,
                     },
-                    $"The step of {stated.Seconds:G6} s is taken from line {stated.Line}, above the data: check data.dt."
+                    $"The step of {stated.Seconds:G6} s is taken from line {stated.Line}: check data.dt."
                 );
             }
         }
@@ -52,8 +54,10 @@ internal sealed partial class TimeSurvey(Table table, Guesses guesses)
             guesses.Options = Options with { Calendar = CalendarKind.Dates };
             return;
         }
+        if (PartsFrom(time) is [_, ..] parts)
+            JoinParts(time, parts);
         // A step that the user gave is in the column's own unit.
-        if (header.Kinds[time] != ColumnKind.Number || Options is not { Dt: null, Resample: null })
+        if (header.Kinds[time] != ColumnKind.Number || Options is not { Dt: null, Resample: null, Calendar: null })
             return;
         double[] sample = table.Sample(time);
         if (table is CellTable && CompactDates.Match(sample))
@@ -88,34 +92,40 @@ internal sealed partial class TimeSurvey(Table table, Guesses guesses)
         return Statistics.Steps(times).Select(step => Math.Abs(step - gap) / gap).DefaultIfEmpty(double.NaN).Average();
     }
 
-    /// <summary>A stamp in several columns is the index, unless a whole one is there too.</summary>
-    private bool ChooseParts(int[] free, int? likeliest)
+    /// <summary>The columns of a stamp in parts that starts at a column, or none.</summary>
+    private int[] PartsFrom(int column)
     {
-        foreach (int column in free.Where(column => header.Kinds[column] == ColumnKind.Number))
-        {
-            int dateParts = TimeParts.OfDate(header, column);
-            int parts = dateParts == 0 && TimeParts.Fraction(header, column) is not null ? 2 : dateParts;
-            int[] columns = [.. Enumerable.Range(column, parts)];
-            bool hasRival =
-                likeliest is { } other && !columns.Contains(other) && !LookAlikes.OnlyCountsRows(table, other);
-            if (parts == 0 || hasRival || !columns.All(part => table.Sample(part).All(double.IsInteger)))
-                continue;
-            var timed = Options with { Time = header.Names[column] };
-            guesses.Make(
-                dateParts > 0
-                    ? timed with
-                    {
-                        Calendar = Options.Calendar ?? CalendarKind.Dates,
-                    }
-                    : timed with
-                    {
-                        TimeUnit = "s",
-                    },
-                $"{header.List(columns)} are taken as the parts of one time stamp."
-            );
-            return true;
-        }
-        return false;
+        if (table is not CellTable || header.Kinds[column] != ColumnKind.Number)
+            return [];
+        int dateParts = TimeParts.OfDate(header, column);
+        bool hasFraction = dateParts == 0 && TimeParts.Fraction(header, column) is not null;
+        int[] parts = [.. Enumerable.Range(column, hasFraction ? 2 : dateParts)];
+        return parts.All(part => table.Sample(part).All(double.IsInteger)) ? parts : [];
+    }
+
+    /// <summary>A stamp in parts is the index, unless a whole one is there too.</summary>
+    private int? StampInParts(int[] free, int? likeliest)
+    {
+        if (free.Select(PartsFrom).FirstOrDefault(found => found.Length > 0) is not { } parts)
+            return null;
+        bool hasRival = likeliest is { } other && !parts.Contains(other) && !LookAlikes.OnlyCountsRows(table, other);
+        return hasRival ? null : parts[0];
+    }
+
+    /// <summary>The reader joins the parts of a date given a calendar, and those of seconds given their unit.</summary>
+    private void JoinParts(int time, int[] parts)
+    {
+        var joined =
+            TimeParts.OfDate(header, time) > 0
+                ? Options with
+                {
+                    Calendar = CalendarKind.Dates,
+                }
+                : Options with
+                {
+                    TimeUnit = Options.TimeUnit ?? "s",
+                };
+        guesses.Make(joined, $"{header.List(parts)} are taken as the parts of one time stamp.");
     }
 
     /// <summary>A solver writes the number of its step, and often the time too.</summary>
@@ -131,7 +141,9 @@ internal sealed partial class TimeSurvey(Table table, Guesses guesses)
         return isStep && table.Sample(column).All(double.IsInteger) ? free.FirstOrDefault(IsEvenTime, column) : column;
     }
 
-    /// <summary>Beside the time at which a row arrived there may be the time of its sample, which jitters less.</summary>
+    /// <summary>
+    /// Beside the time at which a row arrived there may be the time of its sample, which jitters less.
+    /// </summary>
     private int Steadiest(int time, int[] free)
     {
         double[] own = table.Sample(time);
@@ -150,7 +162,9 @@ internal sealed partial class TimeSurvey(Table table, Guesses guesses)
         return free.FirstOrDefault(IsSteadierTwin, time);
     }
 
-    /// <summary>The unit in which some numbers are recent Unix times, unless the file or the user says otherwise.</summary>
+    /// <summary>
+    /// The unit in which some numbers are recent Unix times, unless the file or the user says otherwise.
+    /// </summary>
     private string? UnixUnit(int time, double[] sample)
     {
         string? stated = Options.TimeUnit ?? table.TimeUnit(time) ?? UnitInName().Match(header.Names[time]).Value;

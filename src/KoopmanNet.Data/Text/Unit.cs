@@ -34,7 +34,9 @@ internal readonly record struct Unit(string Base, double Times, double Over)
         };
     }
 
-    /// <summary>The unit of a cell such as "0.01 sec" or "900mV", and the number before it. Null for any other.</summary>
+    /// <summary>
+    /// The unit of a cell such as "0.01 sec" or "900mV", and the number before it. Null for any other.
+    /// </summary>
     public static Unit? After(ReadOnlySpan<char> cell, out ReadOnlySpan<char> number)
     {
         // A unit may end in a digit, so the number ends at the first space if there is one.

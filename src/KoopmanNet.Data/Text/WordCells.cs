@@ -1,6 +1,8 @@
 namespace KoopmanNet.Data;
 
-/// <summary>Reads the cells that hold more than a number: a switch, a number with its unit, or a word for no reading.</summary>
+/// <summary>
+/// Reads the cells that hold more than a number: a switch, a number with its unit, or a word for no reading.
+/// </summary>
 internal sealed class WordCells(CellSource source, Header header, ReadOptions options, Notes notes)
 {
     private readonly HashSet<string> missing = new(options.MissingWords ?? [], StringComparer.OrdinalIgnoreCase);

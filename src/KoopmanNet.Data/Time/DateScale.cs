@@ -69,7 +69,9 @@ internal sealed class DateScale
         return text + (date.Offset == TimeSpan.Zero ? "Z" : date.ToString("zzz", CultureInfo.InvariantCulture));
     }
 
-    /// <summary>The index of a date, which messages quote as its text. With no zone, it is in the data's zone.</summary>
+    /// <summary>
+    /// The index of a date, which messages quote as its text. With no zone, it is in the data's zone.
+    /// </summary>
     /// <exception cref="KoopmanException">The date is ambiguous, does not exist, or is not a business day.</exception>
     public double IndexOf(Stamp stamp, string text, DateOrder? order)
     {

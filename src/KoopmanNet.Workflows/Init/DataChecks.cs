@@ -64,7 +64,8 @@ internal static class DataChecks
                     continue;
                 throw new KoopmanException(
                     $"{Wording.Quote(names[column])} is {value} at {run.Locate(row)}, which is too large to fit. "
-                        + $"If it stands for no reading, add --set data.missing=[{value}]. Otherwise rescale the column."
+                        + $"If it stands for no reading, add --set data.missing=[{value}]. "
+                        + "Otherwise rescale the column."
                 );
             }
         }

@@ -13,7 +13,9 @@ internal static class CommonGap
 
     private const int SampledGaps = 20_000;
 
-    /// <summary>The gap, and how far another may be from it and still count. Null where none is common enough.</summary>
+    /// <summary>
+    /// The gap, and how far another may be from it and still count. Null where none is common enough.
+    /// </summary>
     public static (double Dt, double Tolerance)? Of(IReadOnlyList<Trajectory> data)
     {
         double[][] axes = [.. data.Select(run => run.T).OfType<double[]>().Where(times => times.Length > 1)];
@@ -77,7 +79,8 @@ internal static class CommonGap
     }
 
     /// <summary>
-    /// The last decimal place of the time stamps, if it is fine enough that they could be an even grid, rounded. Else 0.
+    /// The last decimal place of the time stamps, if it is fine enough that they could be an even grid, rounded.
+    /// Else 0.
     /// </summary>
     private static double Quantum(double[][] axes, double gap)
     {

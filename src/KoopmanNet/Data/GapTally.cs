@@ -29,7 +29,9 @@ internal record struct GapTally(long Total, long Even, long Skipped, double Wors
             FirstSkipped ?? later.FirstSkipped
         );
 
-    /// <summary>What the user should know, given how many pairs of rows are a step apart. It refuses data with none.</summary>
+    /// <summary>
+    /// What the user should know, given how many pairs of rows are a step apart. It refuses data with none.
+    /// </summary>
     public readonly IReadOnlyList<string> Warnings(double dt, long pairs)
     {
         if (pairs == 0 && Skipped > 0)

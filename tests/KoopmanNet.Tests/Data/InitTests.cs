@@ -57,7 +57,8 @@ public class InitTests : ToolFolder
         Succeeds(
             "train",
             Save(
-                "{\n\t// by hand: see notes\n\t\"data\": {\"train\": \"data.csv\"}, \"model\": {\"observables\": \"linear\"}\n}",
+                "{\n\t// by hand: see notes\n\t\"data\": {\"train\": \"data.csv\"}, "
+                    + "\"model\": {\"observables\": \"linear\"}\n}",
                 "config.json"
             ),
             "--out",

@@ -2,7 +2,9 @@ using System.Text.RegularExpressions;
 
 namespace KoopmanNet.Data;
 
-/// <summary>The .xvg files of GROMACS. Lines that start with @ describe a plot, whose legends name the columns.</summary>
+/// <summary>
+/// The .xvg files of GROMACS. Lines that start with @ describe a plot, whose legends name the columns.
+/// </summary>
 internal sealed partial class Grace : Dialect
 {
     /// <summary>The lines are split here, since a title may hold any quotes.</summary>

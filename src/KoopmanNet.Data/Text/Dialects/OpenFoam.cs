@@ -53,7 +53,9 @@ internal sealed partial class OpenFoam : Dialect
         return [.. labels.Zip(sizes).SelectMany(item => Components(item.Second).Select(end => item.First + end))];
     }
 
-    /// <summary>The words of a heading, where "forces(pressure viscous)" is forces.pressure and forces.viscous.</summary>
+    /// <summary>
+    /// The words of a heading, where "forces(pressure viscous)" is forces.pressure and forces.viscous.
+    /// </summary>
     private static IEnumerable<string> Labels(string heading) =>
         Label()
             .Matches(heading)

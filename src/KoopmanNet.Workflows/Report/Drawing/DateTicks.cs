@@ -22,7 +22,9 @@ internal static class DateTicks
 
     private static readonly int[] MonthSteps = [1, 2, 3, 6, 12, 24, 60, 120, 240, 600, 1200, 6000, 24000];
 
-    /// <summary>About so many intervals or fewer. Null where the axis leaves the calendar, or spans under 2 ms.</summary>
+    /// <summary>
+    /// About so many intervals or fewer. Null where the axis leaves the calendar, or spans under 2 ms.
+    /// </summary>
     public static IEnumerable<Tick>? Within(AxisScale scale, DateScale dates, int intervals)
     {
         if (dates.LocalTime(scale.Low) is not { } from || dates.LocalTime(scale.High) is not { } to)

@@ -151,7 +151,8 @@ public class DateTests : LogFolder
                 + $"<Relationship Id=\"sheet\" Type=\"{Relations}/worksheet\" Target=\"sheet.xml\"/>"
                 + $"<Relationship Id=\"styles\" Type=\"{Relations}/styles\" Target=\"styles.xml\"/></Relationships>",
             ["xl/styles.xml"] =
-                $"<styleSheet {Main}><cellXfs><xf numFmtId=\"0\"/><xf numFmtId=\"{numberFormat}\"/></cellXfs></styleSheet>",
+                $"<styleSheet {Main}><cellXfs><xf numFmtId=\"0\"/>"
+                + $"<xf numFmtId=\"{numberFormat}\"/></cellXfs></styleSheet>",
             ["xl/sheet.xml"] = $"<worksheet {Main}><sheetData><row>{names}</row>{data}</sheetData></worksheet>",
         };
         using var zip = ZipFile.Open(PathOf("data.xlsx"), ZipArchiveMode.Create);

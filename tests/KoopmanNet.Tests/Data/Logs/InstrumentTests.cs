@@ -57,7 +57,8 @@ public class InstrumentTests : LogFolder
         ["Campbell"] = (
             Lines(
                 "\"TOA5\",\"Mast\",\"CR6\",\"4711\",\"CR6.Std.10\",\"CPU:mast.CR6\",\"912\",\"Fast\"\n"
-                    + "\"TIMESTAMP\",\"RECORD\",\"AirT\",\"Wind\"\n\"TS\",\"RN\",\"Deg C\",\"knots\"\n\"\",\"\",\"Avg\",\"Smp\"",
+                    + "\"TIMESTAMP\",\"RECORD\",\"AirT\",\"Wind\"\n\"TS\",\"RN\",\"Deg C\",\"knots\"\n"
+                    + "\"\",\"\",\"Avg\",\"Smp\"",
                 k => $"\"{FirstDay.AddMinutes(10 * k):yyyy-MM-dd HH:mm:ss}\",{k + 7},{A(k)},{B(k)}"
             ),
             600
@@ -70,7 +71,7 @@ public class InstrumentTests : LogFolder
         ),
         ["a logger with spaced signs"] = (
             Lines("No.,Date&Time,ms,CH1,CH2", k =>
-                $"{k + 1},{FirstDay.AddSeconds(k):yyyy/MM/dd HH:mm:ss},0,{(A(k) < 0 ? "-" : "+")} {Math.Abs(A(k)):F12},{B(k)}"
+                $"{k + 1},{FirstDay.AddSeconds(k):yyyy/MM/dd HH:mm:ss},0,{WithSpacedSign(A(k))},{B(k)}"
             ),
             1
         ),
@@ -252,6 +253,9 @@ public class InstrumentTests : LogFolder
         Assert.StartsWith("t,[31ma,b\n", forecast);
         Assert.DoesNotContain(said + Config + trained.Out + trained.Error, c => c is '\u001b' or '\u0007');
     }
+
+    private static string WithSpacedSign(double value) =>
+        FormattableString.Invariant($"{(value < 0 ? '-' : '+')} {Math.Abs(value):F12}");
 
     private static long RosStamp(int step) => 1_709_633_722_445_100_000 + (10_000_000L * step);
 

@@ -21,7 +21,8 @@ public class LongFormatTests : LogFolder
             line =>
             {
                 var (step, tag) = isSortedByTag ? (line % Rows, line / Rows) : Math.DivRem(line, 2);
-                return $"{FirstDay.AddMinutes(step):s},{(tag == 0 ? "TI101.PV" : "FI202.PV")},{(tag == 0 ? A(step) : B(step))}";
+                var (name, value) = tag == 0 ? ("TI101.PV", A(step)) : ("FI202.PV", B(step));
+                return $"{FirstDay.AddMinutes(step):s},{name},{value}";
             },
             2 * Rows
         );

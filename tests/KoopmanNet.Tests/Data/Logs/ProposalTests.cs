@@ -35,6 +35,13 @@ public class ProposalTests : LogFolder
     }
 
     [Fact]
+    public void Naming_the_year_as_the_time_takes_the_rest_of_the_date_too()
+    {
+        Init(Lines("year,month,day,a,b", k => $"{FirstDay.AddDays(k):yyyy,M,d},{A(k)},{B(k)}"), "data.time=year");
+        HasRotation(Train(), 86400);
+    }
+
+    [Fact]
     public void An_id_may_name_sensors_and_the_advice_works()
     {
         string text = Lines("t,id,value", line =>
