@@ -1,4 +1,3 @@
-using KoopmanNet.Data;
 using KoopmanNet.Numerics;
 using KoopmanNet.Workflows.Config;
 

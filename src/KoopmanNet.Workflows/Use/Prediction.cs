@@ -1,4 +1,3 @@
-using KoopmanNet.Data;
 using KoopmanNet.Models;
 using KoopmanNet.Storage;
 using KoopmanNet.Workflows.Runs;

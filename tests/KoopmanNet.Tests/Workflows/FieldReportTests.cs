@@ -72,6 +72,13 @@ public sealed class FieldReportTests : DataFolder
     }
 
     [Fact]
+    public void The_colour_bar_of_a_small_picture_shows_its_scale()
+    {
+        var scale = new AxisScale(new Axis("") { Range = (-0.07, 0.07) }, [], margin: 0);
+        Assert.Equal(["−0.06", "0.06"], Ticks.For(scale, pixels: 50, _ => 26).Select(tick => tick.Text));
+    }
+
+    [Fact]
     public void A_line_of_points_is_no_picture() =>
         Assert.Null(FieldView.Of(new FieldGrid([new("x", 40), new("y", 1)], ["u"])));
 

@@ -26,9 +26,13 @@ internal static class Ticks
         {
             var ticks = Within(scale, intervals);
             if (ticks.Zip(ticks.Skip(1), HaveRoom).All(hasRoom => hasRoom))
-                return ticks;
+                return AtLeastTwo(ticks);
         }
-        return Within(scale, MinIntervals);
+        return AtLeastTwo(Within(scale, MinIntervals));
+
+        // A single number shows no scale, so a short axis gets the outermost of its finer ticks.
+        Tick[] AtLeastTwo(Tick[] ticks) =>
+            ticks.Length < 2 && Within(scale, MaxIntervals) is [var first, .., var last] ? [first, last] : ticks;
 
         bool HaveRoom(Tick tick, Tick next) => (next.Position - tick.Position) * pixels >= spacing(next.Letters);
     }

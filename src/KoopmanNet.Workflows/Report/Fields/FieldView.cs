@@ -66,9 +66,18 @@ internal sealed record FieldView(FieldGrid Grid, Chart Axes, int[,] Points, Fiel
     }
 
     private static Axis AxisOf(GridAxis axis, (double Low, double High) range) =>
-        new(axis.Unit is null ? axis.Name : $"{axis.Name} ({axis.Unit})")
+        new(axis.Unit is null ? axis.Name : $"{axis.Name} ({Short(axis.Unit)})")
         {
             Range = range,
             IsWhole = axis.Coordinates is null,
+        };
+
+    /// <summary>NetCDF's names for these are too long for the side of a small picture.</summary>
+    private static string Short(string unit) =>
+        unit switch
+        {
+            "degrees_north" => "°N",
+            "degrees_east" => "°E",
+            _ => unit,
         };
 }
