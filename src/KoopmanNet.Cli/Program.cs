@@ -1,6 +1,8 @@
 using System.Text;
 using KoopmanNet.Cli;
 
+WindowsConsole.UseUtf8();
+
 // A forecast may have millions of cells, so standard output is buffered; Tool flushes it.
 var output = new StreamWriter(Console.OpenStandardOutput(), new UTF8Encoding(false), 1 << 16);
 bool live = !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb";

@@ -9,6 +9,13 @@ namespace KoopmanNet.Tests.Training;
 [Collection(nameof(UsesLibTorch))]
 public sealed class TorchTests
 {
+    [Fact]
+    public void A_platform_without_libtorch_is_named_as_the_cause()
+    {
+        Assert.Null(TorchPlatform.Lack(TorchPlatform.Current));
+        Assert.Contains("no package for linux-musl-x64", TorchPlatform.Lack("linux-musl-x64"));
+    }
+
     [Theory]
     [MemberData(nameof(ModuleSamples.Forms), MemberType = typeof(ModuleSamples))]
     public void The_trainers_model_forecasts_what_its_modules_roll_out(string form)

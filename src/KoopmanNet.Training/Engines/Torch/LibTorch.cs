@@ -9,6 +9,7 @@ namespace KoopmanNet.Training;
 /// </summary>
 internal static class LibTorch
 {
+    private static readonly string[] FileNames = ["libtorch.so", "libtorch.dylib"];
     private static readonly Lazy<string?> Outcome = new(TryLoad);
 
     /// <summary>Loads the libraries, and gives the reason if that fails.</summary>
@@ -28,10 +29,16 @@ internal static class LibTorch
 
     private static string? TryLoad()
     {
+        // Where there is no package, a user may still have built the libraries.
+        bool isPresent = FileNames.Any(file => FindNativeLibrary(file) is not null);
+        if (!isPresent && TorchPlatform.Lack(TorchPlatform.Current) is { } lack)
+            return lack;
         try
         {
             if (OperatingSystem.IsLinux())
                 PreloadOnLinux();
+            if (OperatingSystem.IsMacOS())
+                PreloadOnMacOS();
             TorchSharp.torch.InitializeDeviceType(TorchSharp.DeviceType.CPU);
             return null;
         }
@@ -61,6 +68,13 @@ internal static class LibTorch
             return;
         NativeLibrary.Load(torch);
         TorchSharpBridge.Load(bridge);
+    }
+
+    /// <summary>libtorch asks for Homebrew's OpenMP library, unless its own is loaded already.</summary>
+    private static void PreloadOnMacOS()
+    {
+        if (FindNativeLibrary("libomp.dylib") is { } openMp)
+            NativeLibrary.TryLoad(openMp, out _);
     }
 
     /// <summary>Looks where the runtime would: in the native folders of the packages, and beside the program.</summary>
