@@ -62,14 +62,14 @@ public static class OnnxExport
 
     private static int ReencodingPeriod(KoopmanModel model, OnnxOptions options)
     {
-        int period = model.Parts.ReencodingPeriod(options.ReencodeEvery);
+        int period = model.Parts.ReencodingPeriod(options.AskedReencoding);
         if (options.Part is OnnxPart.Forecast or OnnxPart.Step)
             return period;
         if (options.ReencodeEvery > 0)
         {
             throw new KoopmanException(
-                $"Only a forecast or a step can re-encode, and the part asked for is the {ModelFormat.Word(options.Part)}. "
-                    + "Leave out one of the two settings."
+                $"Only a forecast or a step can re-encode, and the part asked for is "
+                    + $"the {ModelFormat.Word(options.Part)}. Leave out one of the two settings."
             );
         }
         return 0;

@@ -17,7 +17,9 @@ public enum OnnxPart
     /// </summary>
     Encoder,
 
-    /// <summary>One step of the observables: from <c>observables</c> and <c>inputs</c> [batch, m] to <c>next</c>.</summary>
+    /// <summary>
+    /// One step of the observables: from <c>observables</c> and <c>inputs</c> [batch, m] to <c>next</c>.
+    /// </summary>
     Operator,
 
     /// <summary>From <c>observables</c> and, with feedthrough, <c>inputs</c> to <c>prediction</c> [batch, n].</summary>
@@ -37,12 +39,22 @@ public sealed record OnnxOptions
     /// <summary>The whole forecast, one step of it, or one piece of the model.</summary>
     public OnnxPart Part { get; init; }
 
-    /// <summary>The forecast decodes and encodes again after this many steps; 0 never does.</summary>
-    public int ReencodeEvery { get; init; }
+    /// <summary>
+    /// The forecast decodes and encodes again after this many steps; 0 never does. Left unset, the model's own
+    /// <see cref="KoopmanModel.ReencodeEvery"/> holds.
+    /// </summary>
+    public int ReencodeEvery
+    {
+        get => AskedReencoding ?? 0;
+        init => AskedReencoding = value;
+    }
 
     /// <summary>
     /// The type of the tensors, apart from <c>steps</c>. With float32, only networks also compute in it, except in
     /// <see cref="OnnxPart.Step"/>, where everything does.
     /// </summary>
     public ExportPrecision Precision { get; init; }
+
+    /// <summary>Null where <see cref="ReencodeEvery"/> is unset.</summary>
+    internal int? AskedReencoding { get; init; }
 }

@@ -30,6 +30,8 @@ public sealed class OutputGuard
     {
         if (Directory.Exists(path))
             throw new KoopmanException($"Cannot write '{path}': it is a folder. Choose another name.");
+        if (FileAmongFolders(path) is { } file)
+            throw new KoopmanException($"Cannot write {path}: {file} is a file, not a folder. Choose another name.");
         if (FileIdentity.Of(path) is null)
             return;
 
@@ -59,6 +61,14 @@ public sealed class OutputGuard
     {
         if (kind.Matches(path) && !Reads(path))
             File.Delete(path);
+    }
+
+    private static string? FileAmongFolders(string path)
+    {
+        string? folder = Path.GetDirectoryName(path);
+        while (!string.IsNullOrEmpty(folder) && !Path.Exists(folder))
+            folder = Path.GetDirectoryName(folder);
+        return File.Exists(folder) ? folder : null;
     }
 
     private string? FindSource(string path) =>

@@ -1,3 +1,4 @@
+using System.IO.Compression;
 using System.Text.Json;
 using KoopmanNet.Workflows.Files;
 
@@ -21,9 +22,21 @@ public sealed class OutputKind
         this.matches = matches;
     }
 
-    /// <summary>An exported ONNX graph. Its second field, after the version of the format, names its producer.</summary>
+    /// <summary>
+    /// An exported ONNX graph. Its second field, after the version of the format, names its producer.
+    /// </summary>
     public static OutputKind Onnx { get; } =
         new("an ONNX graph", path => FileStart.Text(path) is ['\b', _, .. var rest] && IsOurProducer(rest));
+
+    /// <summary>An exported C header or source.</summary>
+    public static OutputKind CSource { get; } = StartingWith("C code", "/* Written by KoopmanNet ");
+
+    /// <summary>An exported FMU.</summary>
+    public static OutputKind Fmu { get; } = new("an FMU", IsOurFmu);
+
+    /// <summary>An exported state-space system.</summary>
+    public static OutputKind StateSpace { get; } =
+        StartingWith("a state-space system", "MATLAB 5.0 MAT-file, written by KoopmanNet ");
 
     /// <summary>A kind of file that has a text near its start, such as a comment that names KoopmanNet.</summary>
     /// <param name="description">What messages call it, such as "a C header".</param>
@@ -49,6 +62,14 @@ public sealed class OutputKind
         {
             return false;
         }
+    }
+
+    private static bool IsOurFmu(string path)
+    {
+        using var archive = ZipFile.OpenRead(path);
+        using var description = archive.GetEntry("modelDescription.xml")?.Open();
+        return description is not null
+            && FileStart.Text(description).Contains("generationTool=\"KoopmanNet ", StringComparison.Ordinal);
     }
 
     // The tag of field 2, the length of the name, and the name.

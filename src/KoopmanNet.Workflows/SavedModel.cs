@@ -60,9 +60,27 @@ public sealed class SavedModel
         Invariant.Run(() => new EvaluateResult(Model, file, options ?? new()));
 
     /// <summary>Describes the model and its spectrum.</summary>
-    /// <param name="file">Data to measure the residuals on. The default is those of the training's held-out data.</param>
+    /// <param name="file">
+    /// Data to measure the residuals on. The default is those of the training's held-out data.
+    /// </param>
     /// <param name="dataKeys">Keys that describe the file, each as KEY=VALUE, such as "data.sheet=Run2".</param>
     /// <exception cref="KoopmanException">The file does not suit the model.</exception>
     public InspectResult Inspect(string? file = null, params IReadOnlyList<string> dataKeys) =>
         Invariant.Run(() => new InspectResult(this, file, dataKeys));
+
+    /// <summary>Reads runs for an export to be checked on.</summary>
+    /// <param name="file">
+    /// Data with the model's columns. The default is its built-in system, or the first training file of the run folder
+    /// that it lies in, up to 50 MB. If there is neither, the result is null.
+    /// </param>
+    /// <param name="dataKeys">Keys that describe the file, each as KEY=VALUE, such as "data.sheet=Run2".</param>
+    /// <exception cref="KoopmanException">The file does not suit the model.</exception>
+    public Trajectories? ReadCheckData(string? file = null, params IReadOnlyList<string> dataKeys)
+    {
+        if (file is null && dataKeys.Count > 0)
+            throw new KoopmanException("--set describes the file of --data. Give that file, or leave --set out.");
+        return Invariant.Run(() =>
+            file is null ? CheckData.Find(Model, Path) : ModelData.ForScoring(Model, file, dataKeys)
+        );
+    }
 }

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using KoopmanNet.Onnx;
 using KoopmanNet.Workflows;
 
 namespace KoopmanNet.Cli.Commands;
@@ -10,39 +9,62 @@ internal static class ExportCommand
     public static Command Create(Terminal terminal)
     {
         var model = Arguments.Model();
-        var onnx = Arguments.Text("--onnx", "FILE", "The ONNX file to write.");
-        onnx.Required = true;
-        var part = new Option<string>("--part")
-        {
-            Description = "The whole forecast, or one piece: the operator is a step of K and B.",
-            DefaultValueFactory = _ => "forecast",
-        };
-        part.AcceptOnlyFromAmong("forecast", "step", "encoder", "operator", "decoder");
-        var reencode = Arguments.Reencode();
+        var formats = new ExportFormats();
+        var data = Arguments.Text(
+            "--data",
+            "FILE",
+            "Checks the export on starts from this file. The default is the training data, if it is at hand."
+        );
+        var layout = Arguments.Layout();
         var force = Arguments.Overwrite();
-        var command = new Command("export", "Write a model as an ONNX graph.") { model, onnx, part, reencode, force };
+        var command = new Command("export", "Write a model as ONNX, C, an FMU or a state-space system.") { model };
+        foreach (var option in (Option[])[.. formats.Options, data, layout, force])
+            command.Add(option);
         command.SetAction(args =>
         {
+            var exports = formats.Chosen(args);
+            string? file = args.GetValue(data);
+            string[] dataKeys = args.GetValue(layout) ?? [];
             var saved = SavedModel.Open(args.GetRequiredValue(model));
-            string file = args.GetRequiredValue(onnx)!;
-            new OutputGuard([saved.Path], args.GetValue(force)).Require(file, OutputKind.Onnx);
-            if (file.EndsWith(".koopman", StringComparison.OrdinalIgnoreCase))
+            RequireWritable(exports, new OutputGuard([saved.Path, file], args.GetValue(force)));
+            var runs = saved.ReadCheckData(file, dataKeys);
+            if (file is not null)
+                terminal.Warn(runs!.Warnings);
+            foreach (var export in exports)
             {
-                throw new KoopmanException(
-                    $"--onnx names a model file, {file}, which the graph would replace. "
-                        + "Give it a name that ends in .onnx."
-                );
+                var check = export.Write(saved.Model, runs);
+                terminal.Warn(check.Warnings);
+                terminal.Say($"Wrote {export.What} to {string.Join(" and ", export.Paths)}.");
+                foreach (string line in check.Notes.Append(check.ToString()))
+                    terminal.Say($"  {line}");
             }
-            var options = new OnnxOptions
-            {
-                Part = Enum.Parse<OnnxPart>(args.GetRequiredValue(part), ignoreCase: true),
-                ReencodeEvery = args.GetValue(reencode) ?? 0,
-            };
-            saved.Model.SaveOnnx(file, options);
-            if (saved.Instability is { } instability)
-                terminal.Warn(instability);
-            terminal.Say($"Wrote the {args.GetRequiredValue(part)} to {file}.");
+            if (runs is null)
+                terminal.Say("To check it on measured starts and inputs, add --data FILE.");
         });
         return command;
+    }
+
+    /// <summary>Checks every path before the first is written.</summary>
+    private static void RequireWritable(IEnumerable<ChosenExport> exports, OutputGuard guard)
+    {
+        Dictionary<string, string> flagOfPath = [];
+        foreach (var export in exports)
+        {
+            foreach (string path in export.Paths)
+            {
+                guard.Require(path, export.Kind);
+                if (path.EndsWith(".koopman", StringComparison.OrdinalIgnoreCase))
+                {
+                    throw new KoopmanException(
+                        $"{export.Flag} names a model file, {path}, which the export would replace. "
+                            + "Give it a name with the format's own ending."
+                    );
+                }
+                string fullPath = Path.GetFullPath(path);
+                if (flagOfPath.TryGetValue(fullPath, out string? other))
+                    throw new KoopmanException($"{other} and {export.Flag} both write {path}. Give each its own name.");
+                flagOfPath[fullPath] = export.Flag;
+            }
+        }
     }
 }

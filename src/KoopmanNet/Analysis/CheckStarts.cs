@@ -18,7 +18,9 @@ internal static class CheckStarts
     // In multiplications, which a check does slowly. A larger model gets fewer starts, and then fewer steps.
     private const double MostWork = 2e8;
 
-    /// <summary>Starts spread over the data with their own inputs, or without data along the model's first run.</summary>
+    /// <summary>
+    /// Starts spread over the data with their own inputs, or without data along the model's first run.
+    /// </summary>
     /// <param name="model">The model.</param>
     /// <param name="data">Runs with the model's columns.</param>
     /// <param name="workOfStep">The multiplications in one step of the export.</param>
@@ -63,6 +65,6 @@ internal static class CheckStarts
             layout.Advance(state, rows, Steady(apart));
         }
 
-        double[] Steady(int rows) => [.. Enumerable.Repeat(model.FirstInput, rows).SelectMany(row => row)];
+        double[] Steady(int rows) => [.. Enumerable.Repeat(model.InputNearFirstState(), rows).SelectMany(row => row)];
     }
 }

@@ -48,19 +48,31 @@ public sealed record ExportCheck
     }
 
     /// <summary>Checks an export that prints the model's operations.</summary>
-    internal static ExportCheck Of(KoopmanModel model, Trajectories? data, Float32Parts float32, int reencodeEvery)
+    /// <param name="model">The model.</param>
+    /// <param name="data">Where the starts come from, if there is any.</param>
+    /// <param name="float32">Where the export rounds.</param>
+    /// <param name="reencodeEvery">How the export forecasts.</param>
+    /// <param name="forecast">Runs the export itself. The default is to run its operations.</param>
+    internal static ExportCheck Of(
+        KoopmanModel model,
+        Trajectories? data,
+        Float32Parts float32,
+        int reencodeEvery,
+        Func<CheckStart, double[]>? forecast = null
+    )
     {
         var operations = new ModelOperations(model.Parts);
         double work = operations.Constants.Sum(constant => (double)constant.Values.Rows * constant.Values.Cols);
         work += operations.All.Sum(operation => 10.0 * operation.Size);
         var exported = new ExportedForecast(operations, model.Parts.Layout, float32, reencodeEvery);
-        var check = Of(model, data, work, reencodeEvery, start => exported.Run(start.State, start.Inputs, start.Steps));
+        forecast ??= start => exported.Run(start.State, start.Inputs, start.Steps);
+        var check = Of(model, data, work, reencodeEvery, forecast);
         if (check.Error <= Tolerance)
             return check;
         string warning =
             float32 == default
-                ? $"The model magnifies rounding so much that even in float64 the export differs by {check.Difference}. "
-                    + "Fit it with fewer delays, a lower rank or a ridge."
+                ? "The model magnifies rounding so much that even in float64 the export differs "
+                    + $"by {check.Difference}. Fit it with fewer delays, a lower rank or a ridge."
                 : $"float32 is not enough for this model: the export differs from predict by {check.Difference}. "
                     + "Export it with --precision float64.";
         return check with { Warnings = [.. check.Warnings, warning] };
@@ -100,6 +112,10 @@ public sealed record ExportCheck
             Warnings = model.Spectrum.Instability is { } instability ? [instability] : [],
         };
     }
+
+    /// <summary>Refuses data that gives no start for the model.</summary>
+    internal static void RequireStarts(KoopmanModel model, Trajectories data) =>
+        CheckStarts.Of(model, data, workOfStep: 1);
 
     private record struct ChannelDifference(double Lowest, double Highest, double Largest)
     {

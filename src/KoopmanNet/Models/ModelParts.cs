@@ -98,6 +98,10 @@ internal sealed record ModelParts
     /// </summary>
     public bool GoesByIndex(Trajectories data) => Dynamics.CanJump && Layout.History == 0 && data.IsIrregularAt(Dt);
 
+    /// <summary>The known inputs nearest to the first state: its row's, those of the row before, or K's.</summary>
+    public double[] InputNearFirstState() =>
+        Layout is { Feedthrough: false, InputDelays: > 0 } ? FirstState[^Layout.Inputs..] : FirstInput;
+
     /// <summary>The observables of a state, as a column. Only feedthrough reads the row's inputs.</summary>
     public Mat<double> Encode(ReadOnlySpan<double> state, ReadOnlySpan<double> input) =>
         Encoder.Apply(WithDirectInputs(state, input));

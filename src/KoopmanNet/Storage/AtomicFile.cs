@@ -56,6 +56,15 @@ internal static class AtomicFile
     public static void WriteText(string path, string text) =>
         Write(path, stream => stream.Write(Encoding.UTF8.GetBytes(text)));
 
+    /// <summary>Writes two texts that belong together. Neither file is replaced until both are on the disk.</summary>
+    public static void WritePair((string Path, string Text) first, (string Path, string Text) second) =>
+        Write(first.Path, stream =>
+        {
+            stream.Write(Encoding.UTF8.GetBytes(first.Text));
+            stream.Flush();
+            WriteText(second.Path, second.Text);
+        });
+
     /// <summary>Such as /dev/stdout or /dev/null, which must be written to and never replaced.</summary>
     public static bool IsDevice(string path) =>
         Path.GetDirectoryName(Path.GetFullPath(path)) is "/dev" or "/dev/fd" && File.Exists(path);

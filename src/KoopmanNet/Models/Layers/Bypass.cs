@@ -48,9 +48,8 @@ internal sealed class Bypass(Layer inner, int passed) : Layer(inner.Inputs + pas
 
     public override Operation Operations(string name, Operation x)
     {
-        var identity = Mat.Identity(Inputs);
-        var lifted = new MatrixProduct($"{name}.lifted", identity.RowRange(0, inner.Inputs), x);
-        var unchanged = new MatrixProduct($"{name}.passed", identity.RowRange(inner.Inputs, passed), x);
+        var lifted = new Slice(x, 0, inner.Inputs);
+        var unchanged = new Slice(x, inner.Inputs, passed);
         return new Concatenation(startsWithOne: false, inner.Operations(name, lifted), unchanged);
     }
 }

@@ -63,6 +63,31 @@ internal sealed class FractionalPower
         ArrayPool<Complex>.Shared.Return(rented);
     }
 
+    /// <summary>
+    /// The real part of log K. With R the last of s roots, log T = 2ˢ · log R, and log R = −Σₚ (I − R)ᵖ / p.
+    /// </summary>
+    public Mat<double> Logarithm()
+    {
+        int side = part.Basis.Length;
+        var logarithm = new Mat<double>(side, side);
+        Cores.For(side, column =>
+        {
+            Complex[] term = [.. part.DualBasis.Select(row => row[column])];
+            var sum = new Complex[term.Length];
+            for (int power = 1; power <= SeriesTerms; power++)
+            {
+                for (int i = 0; i < term.Length; i++)
+                {
+                    term[i] -= RowTimes(lastRoot, i, term);
+                    sum[i] -= term[i] / power;
+                }
+            }
+            for (int i = 0; i < side; i++)
+                logarithm[i, column] = Math.ScaleB(Algebra.Dot(part.Basis[i], sum).Real, roots.Count);
+        });
+        return logarithm;
+    }
+
     /// <summary>Entry i of triangle · x. It reads no earlier entry, so a product may overwrite x from the top.</summary>
     private static Complex RowTimes(Complex[][] triangle, int i, ReadOnlySpan<Complex> x) =>
         Algebra.Dot(triangle[i].AsSpan(i), x[i..]);
