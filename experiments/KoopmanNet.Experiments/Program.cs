@@ -14,6 +14,7 @@ var root = new RootCommand("The benchmarks behind the figures in docs/. Run them
     ScalingBenchmark.Create(terminal),
     DlKoopmanBenchmark.Create(terminal),
     KoopmanNet.Experiments.Inference.Create(terminal),
+    ExportBenchmark.Create(terminal),
     ReadingBenchmark.Create(terminal),
     StreamingBenchmark.Create(terminal),
     ClusterBenchmark.Create(terminal),

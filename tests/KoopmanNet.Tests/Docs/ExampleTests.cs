@@ -65,7 +65,6 @@ public sealed class ExampleTests : ToolFolder
         );
 
     [Theory]
-    [InlineData("docs/export.md")]
     [InlineData("models/README.md")]
     public void The_commands_run_as_printed(string page) =>
         Assert.All(
@@ -104,7 +103,7 @@ public sealed class ExampleTests : ToolFolder
         Assert.Equal(scripts[1].Split("# ")[^1].Trim(), PythonScript.Run(InFolder + scripts[1], Folder));
     }
 
-    private static string[] Blocks(string page, string language)
+    internal static string[] Blocks(string page, string language)
     {
         string[] blocks =
         [
