@@ -35,7 +35,8 @@ public static class AutoencoderTrainer
         // libtorch takes a good part of a second to load, which preparing the data can hide.
         if (training?.Engine == TrainingEngine.Torch)
             LibTorch.StartLoading();
-        var problem = new Problem(data, model ?? new(), training ?? new(), evaluation ?? new());
+        bool continuesByMse = resume && File.Exists(checkpoint) && !Checkpoint.Read(checkpoint).HasErrors;
+        var problem = new Problem(data, model ?? new(), training ?? new(), evaluation ?? new(), continuesByMse);
         if (problem.Training.Engine == TrainingEngine.Torch)
             LibTorch.Load();
         return problem.Training.Precision == TrainingPrecision.Float32 ? Run<float>() : Run<double>();

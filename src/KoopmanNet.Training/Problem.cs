@@ -8,8 +8,18 @@ internal sealed class Problem
 {
     private const long MostParameters = 20_000_000;
 
-    public Problem(DataSplit data, AutoencoderOptions model, TrainingOptions training, EvaluationOptions evaluation)
+    // The noise of a 10-bit sensor, as a share of the deviation of what it measures.
+    private const double UsualStartNoise = 1e-3;
+
+    public Problem(
+        DataSplit data,
+        AutoencoderOptions model,
+        TrainingOptions training,
+        EvaluationOptions evaluation,
+        bool continuesByMse = false
+    )
     {
+        ChoosesByMse = continuesByMse;
         model.Validate(data.Train.Columns);
         training.Validate();
         evaluation.Validate();
@@ -26,7 +36,8 @@ internal sealed class Problem
         RequireWindows(data.Train.Grid.Runs, layout, horizon, horizonKey, warnings);
 
         var subspace = IsPlant(layout, model, evaluation) ? SubspaceStart.Identify(data.Train, Source, model) : null;
-        Coordinates = new(Source, data.Train, model, subspace, warnings);
+        double startNoise = training.StartNoise ?? (layout.Delays > 0 && !continuesByMse ? UsualStartNoise : 0);
+        Coordinates = new(Source, data.Train, model, subspace, startNoise, warnings);
         Linear = subspace is null
             ? DmdStart.Fit(Source, Coordinates, model, warnings)
             : SubspaceStart.From(subspace, Coordinates, model, horizon);
@@ -55,6 +66,12 @@ internal sealed class Problem
     }
 
     public DataSplit Data { get; }
+
+    /// <summary>
+    /// Whether this goes on from a checkpoint that has no NMSE. Such a run chose its steps by the mse and added no
+    /// noise, and must end as it began.
+    /// </summary>
+    public bool ChoosesByMse { get; }
 
     public PairSource Source { get; }
 

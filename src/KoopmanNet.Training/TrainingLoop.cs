@@ -32,9 +32,9 @@ internal sealed class TrainingLoop<T> : IDisposable
                 ? new TorchEngine<T>(problem.Shape, parameters, options)
                 : new FusedEngine<T>(problem.Shape, parameters, options);
         descent = new(problem, parameters, engine.Workers);
-        batch = new(table, options.BatchSize, options.HorizonSamples);
+        batch = new(table, options.BatchSize, options.HorizonSamples) { StartNoise = problem.Coordinates.FeatureNoise };
         validator = new(problem, table, parameters);
-        state = new(parameters, descent.State);
+        state = new(parameters, descent.State) { ChoosesByMse = problem.ChoosesByMse };
     }
 
     private bool WasJustValidated => state.Step == state.History[^1].Step;
@@ -138,8 +138,11 @@ internal sealed class TrainingLoop<T> : IDisposable
 
     private void Validate()
     {
-        var (train, validation, mse) = validator.Measure(ModelAt(state.Step, []), engine);
-        state.Record(new(state.Step, state.Seconds, LearningRate(state.Step), train, validation, mse));
+        var (train, validation, error) = validator.Measure(ModelAt(state.Step, []), engine);
+        state.Record(
+            new(state.Step, state.Seconds, LearningRate(state.Step), train, validation, error.Mse),
+            error.Nmse
+        );
     }
 
     /// <summary>The model of the current parameters. At step 0 they are a rounded copy of the linear fit, so that is taken whole.</summary>

@@ -74,6 +74,17 @@ public sealed record TrainingOptions
     [Description("How many of a window's later steps enter the losses. They are drawn afresh for each batch.")]
     public int HorizonSamples { get; init; } = 4;
 
+    /// <summary>
+    /// Noise that is added to the first state of each window, as a share of each channel's deviation, so that
+    /// forecasts bear noise in their start. The default is 0.001 for a state with delays, and else none. Noise that the
+    /// data already has counts towards it. A plant's network, which starts from a subspace fit, takes none.
+    /// </summary>
+    [Description(
+        "Noise that is added to the first state of each window, as a share of each channel's deviation, "
+            + "so that forecasts bear noise in their start. The default is 0.001 with delays, and else 0."
+    )]
+    public double? StartNoise { get; init; }
+
     /// <summary>Shrinks the networks' weights by this times the learning rate in each step.</summary>
     [Description("Shrinks the networks' weights by this times the learning rate in each step.")]
     public double WeightDecay { get; init; }
@@ -136,6 +147,7 @@ public sealed record TrainingOptions
         RequireCount(Threads, "threads", 1, 1024);
         RequireNumber(LearningRate, "learning_rate", zeroAllowed: false);
         RequireNumber(GradientClip, "gradient_clip", zeroAllowed: false);
+        RequireNumber(StartNoise, "start_noise", zeroAllowed: true);
         RequireNumber(WeightDecay, "weight_decay", zeroAllowed: true);
         RequireNumber(ReconstructionWeight, "reconstruction_weight", zeroAllowed: true);
         RequireNumber(LinearityWeight, "linearity_weight", zeroAllowed: true);

@@ -25,7 +25,10 @@ public readonly record struct Losses(double Reconstruction, double Linearity, do
 /// <param name="LearningRate">The rate of the last step.</param>
 /// <param name="Train">The losses on a fixed sample of the training data.</param>
 /// <param name="Validation">The losses on a fixed sample of the validation data, if there is any.</param>
-/// <param name="Mse">What the best step is chosen on: the forecast's error in the data's units, on the validation data or else the training data.</param>
+/// <param name="Mse">
+/// The forecast's error in the data's units, on the validation data or else the training data. The best step is chosen
+/// on the same forecasts, with each channel's error taken as a share of its deviation.
+/// </param>
 public sealed record HistoryEntry(
     int Step,
     double Seconds,

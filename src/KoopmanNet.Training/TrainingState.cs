@@ -13,6 +13,9 @@ internal sealed class TrainingState<T>(Packed<T> parameters, Packed<T> optimiser
     private readonly T[] bestParameters = new T[parameters.Values.Length];
     private readonly T[] bestOptimiser = new T[optimiser.Values.Length];
     private readonly List<HistoryEntry> history = [];
+
+    // What each entry of the history is ranked by.
+    private readonly List<double> errors = [];
     private readonly long started = Stopwatch.GetTimestamp();
     private double earlierSeconds;
     private int best;
@@ -28,11 +31,15 @@ internal sealed class TrainingState<T>(Packed<T> parameters, Packed<T> optimiser
 
     public HistoryEntry Best => history[best];
 
+    /// <summary>Whether validations are ranked by their mse, so that a checkpoint needs no other error.</summary>
+    public bool ChoosesByMse { get; init; }
+
     /// <summary>Adds a validation of the current parameters, and keeps them if they are the best so far.</summary>
-    public void Record(HistoryEntry entry)
+    public void Record(HistoryEntry entry, double nmse)
     {
         history.Add(entry);
-        if (history.Count > 1 && !Beats(entry, Best))
+        errors.Add(ChoosesByMse ? entry.Mse : nmse);
+        if (history.Count > 1 && !Beats(errors[^1], errors[best]))
             return;
         best = history.Count - 1;
         parameters.Values.CopyTo(bestParameters);
@@ -47,6 +54,7 @@ internal sealed class TrainingState<T>(Packed<T> parameters, Packed<T> optimiser
         Recoveries++;
         Step = Best.Step;
         history.RemoveRange(best + 1, history.Count - best - 1);
+        errors.RemoveRange(best + 1, errors.Count - best - 1);
         bestOptimiser.CopyTo(optimiser.Values);
         RestoreBestParameters();
         return true;
@@ -63,6 +71,8 @@ internal sealed class TrainingState<T>(Packed<T> parameters, Packed<T> optimiser
             Bytes(bestParameters),
             Bytes(bestOptimiser),
         ];
+        if (!ChoosesByMse)
+            buffers = [.. buffers, MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(errors)).ToArray()];
         return new(settings, Step, Recoveries, Seconds, history, buffers);
     }
 
@@ -75,9 +85,13 @@ internal sealed class TrainingState<T>(Packed<T> parameters, Packed<T> optimiser
         Recoveries = saved.Recoveries;
         earlierSeconds = saved.Seconds;
         history.AddRange(saved.History);
+        if (saved.HasErrors)
+            errors.AddRange(MemoryMarshal.Cast<byte, double>(saved.Buffers[^1].AsSpan()));
+        else
+            errors.AddRange(history.Select(entry => entry.Mse));
         for (int i = 1; i < history.Count; i++)
         {
-            if (Beats(history[i], Best))
+            if (Beats(errors[i], errors[best]))
                 best = i;
         }
         return true;
@@ -86,19 +100,20 @@ internal sealed class TrainingState<T>(Packed<T> parameters, Packed<T> optimiser
     private static bool IsConsistent(Checkpoint saved, int steps) =>
         saved.Step <= steps
         && saved.Recoveries is >= 0 and <= MostRecoveries
+        && (!saved.HasErrors || saved.Buffers[^1].Length == saved.History.Count * sizeof(double))
         && saved.History is [{ Step: 0 }, ..]
         && saved.History.All(entry => entry.Step >= 0 && entry.Step <= saved.Step);
 
     private bool TryLoadBuffers(IReadOnlyList<byte[]> buffers) =>
-        buffers.Count == 4
+        buffers.Count is Checkpoint.StateBuffers or Checkpoint.StateBuffers + 1
         && TryCopy(buffers[0], parameters.Values)
         && TryCopy(buffers[1], optimiser.Values)
         && TryCopy(buffers[2], bestParameters)
         && TryCopy(buffers[3], bestOptimiser);
 
     /// <summary>A finite error beats a larger one, and one that is not a number.</summary>
-    private static bool Beats(HistoryEntry entry, HistoryEntry other) =>
-        double.IsFinite(entry.Mse) && (double.IsNaN(other.Mse) || entry.Mse < other.Mse);
+    private static bool Beats(double error, double other) =>
+        double.IsFinite(error) && (double.IsNaN(other) || error < other);
 
     private static byte[] Bytes(ReadOnlySpan<T> values) => MemoryMarshal.AsBytes(values).ToArray();
 

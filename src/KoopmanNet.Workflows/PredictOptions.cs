@@ -30,6 +30,9 @@ public sealed record PredictOptions
     /// <summary>Adds the ends of each state's interval, for a model that has bags.</summary>
     public bool Intervals { get; init; }
 
+    /// <summary>Instead adds the ends of the bands that are to hold the measurements. See <see cref="ForecastBands"/>.</summary>
+    public bool Bands { get; init; }
+
     /// <summary>Is told of warnings, and of the progress of a long forecast.</summary>
     public IProgress<WorkflowProgress>? Progress { get; init; }
 }

@@ -54,6 +54,9 @@ public sealed class TrainResult
     /// <summary>The scores on the test data, if there is any.</summary>
     public Scores? Test => fit.Test;
 
+    /// <summary>The share of the test data within the model's <see cref="ForecastBands"/>, if there are both.</summary>
+    public double? BandCoverage => fit.Model.Parts.Bands?.Coverage;
+
     /// <summary>The history of a network's training, and null for any other fit.</summary>
     public TrainingResult? Training => fit.Training;
 

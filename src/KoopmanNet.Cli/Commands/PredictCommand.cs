@@ -26,6 +26,10 @@ internal static class PredictCommand
             "--intervals",
             "Adds NAME_lower and NAME_upper for each state, for a model trained with model.bags."
         );
+        var bands = Arguments.Flag(
+            "--bands",
+            "Instead gives those columns the band that is to hold the measurements, from the held-out errors."
+        );
         var layout = Arguments.Layout();
         var output = Arguments.Text(
             "--out",
@@ -42,6 +46,7 @@ internal static class PredictCommand
             inputs,
             reencode,
             intervals,
+            bands,
             layout,
             output,
             force,
@@ -58,6 +63,7 @@ internal static class PredictCommand
                 Inputs = args.GetValue(inputs),
                 ReencodeEvery = args.GetValue(reencode),
                 Intervals = args.GetValue(intervals),
+                Bands = args.GetValue(bands),
                 // Rows that scroll by on a screen are progress enough.
                 Progress = Console.IsOutputRedirected || path is not null ? terminal : null,
             };

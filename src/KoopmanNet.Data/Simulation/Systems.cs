@@ -21,7 +21,7 @@ public static class Systems
         Pendulum.Forced,
     ];
 
-    /// <summary>The names that <see cref="Simulate"/> takes.</summary>
+    /// <summary>The names that <see cref="Simulate(string, int?, long)"/> takes.</summary>
     public static IReadOnlyList<string> Names { get; } = [.. All.Select(system => system.Name)];
 
     /// <summary>
@@ -34,7 +34,11 @@ public static class Systems
     public static Trajectories Simulate(string name, int? trajectories = null, long seed = 0)
     {
         var system = Find(name);
-        int count = trajectories ?? system.TrainingRuns;
+        return Simulate(system, trajectories ?? system.TrainingRuns, seed);
+    }
+
+    internal static Trajectories Simulate(BuiltInSystem system, int count, long seed)
+    {
         int rows = system.Steps + 1;
         int most = Limits.Values / (rows * (system.States.Length + RowOverhead));
         KoopmanException.Require(

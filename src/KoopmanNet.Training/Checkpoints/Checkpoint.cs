@@ -14,7 +14,10 @@ namespace KoopmanNet.Training;
 /// <param name="Recoveries">How often the run has gone back after a loss that was not finite.</param>
 /// <param name="Seconds">The training time so far.</param>
 /// <param name="History">The validations so far.</param>
-/// <param name="Buffers">The parameters and the optimiser's state, now and at the best step.</param>
+/// <param name="Buffers">
+/// The parameters and the optimiser's state, now and at the best step. A fifth holds, as float64, the error by which
+/// each validation is ranked. Without it, that is the mse.
+/// </param>
 internal sealed record Checkpoint(
     IReadOnlyList<(string Name, string Value)> Settings,
     int Step,
@@ -25,6 +28,11 @@ internal sealed record Checkpoint(
 )
 {
     public const int Version = 1;
+
+    /// <summary>The buffers that hold the parameters and the optimiser's state.</summary>
+    public const int StateBuffers = 4;
+
+    public bool HasErrors => Buffers.Count > StateBuffers;
 
     private static ReadOnlySpan<byte> Signature => "KoopmanNet checkpoint\n"u8;
 

@@ -27,6 +27,12 @@ internal sealed class Batch<T>(WindowTable<T> table, int size, int samples)
 {
     private readonly int[] starts = new int[size];
 
+    // The noise of each window's first features, window by window.
+    private readonly T[] noise = new T[size * table.Features.Cols];
+
+    /// <summary>The deviation of the noise that each feature of a window's first state gets, or none.</summary>
+    public double[] StartNoise { get; init; } = [];
+
     public int Size => starts.Length;
 
     /// <summary>Zero, and then the sampled steps in rising order.</summary>
@@ -46,6 +52,11 @@ internal sealed class Batch<T>(WindowTable<T> table, int size, int samples)
             int last = (int)((long)table.Horizon * part / parts);
             Steps[part] = before + 1 + random.Below(last - before);
         }
+
+        // Uniform noise is far quicker to draw than normal noise. Between ±√3 its deviation is 1.
+        double bound = Math.Sqrt(3);
+        for (int i = 0; i < StartNoise.Length * Size; i++)
+            noise[i] = T.CreateTruncating(StartNoise[i % StartNoise.Length] * random.Uniform(-bound, bound));
     }
 
     /// <summary>Writes <paramref name="count"/> of the windows, from window <paramref name="first"/> on.</summary>
@@ -59,10 +70,21 @@ internal sealed class Batch<T>(WindowTable<T> table, int size, int samples)
             Gather(table.Targets, windows, Steps[i], blocks.Targets, i * count);
             Gather(table.Inputs, windows, Steps[i], blocks.RowInputs, i * count);
         }
+        AddStartNoise(first, count, blocks.Features);
         if (blocks.Inputs.Rows == 0)
             return;
         for (int step = 0; step < Steps[^1]; step++)
             Gather(table.Inputs, windows, step, blocks.Inputs, step * count);
+    }
+
+    private void AddStartNoise(int first, int count, in Mat<T> features)
+    {
+        for (int feature = 0; feature < StartNoise.Length; feature++)
+        {
+            var values = features.Row(feature);
+            for (int i = 0; i < count; i++)
+                values[i] += noise[((first + i) * StartNoise.Length) + feature];
+        }
     }
 
     /// <summary>Copies each window's row at a step into a column of the block.</summary>

@@ -26,12 +26,14 @@ internal sealed class Coordinates
     /// <param name="data">The training data.</param>
     /// <param name="model">The shape of the autoencoder.</param>
     /// <param name="subspace">A subspace fit, whose states then come first among the features.</param>
+    /// <param name="startNoise">The noise that a scaled state must bear.</param>
     /// <param name="warnings">Takes what is noticed.</param>
     public Coordinates(
         PairSource source,
         Trajectories data,
         AutoencoderOptions model,
         StateSpace? subspace,
+        double startNoise,
         List<string> warnings
     )
     {
@@ -69,9 +71,10 @@ internal sealed class Coordinates
             WarnOfDroppedVariance(rowModes, moments, mostModes, warnings);
         }
 
-        ToFeatures = subspace is null
-            ? PodFeatures(source, rowModes, mostModes, model.Latent)
-            : PlantFeatures(source, subspace, mostModes, model.Latent);
+        if (subspace is null)
+            (ToFeatures, FeatureNoise) = PodFeatures(source, rowModes, mostModes, model.Latent, startNoise);
+        else
+            ToFeatures = PlantFeatures(source, subspace, mostModes, model.Latent);
     }
 
     public StateLayout Layout { get; }
@@ -84,6 +87,9 @@ internal sealed class Coordinates
 
     /// <summary>Takes what the encoder reads to its features.</summary>
     public Pipeline ToFeatures { get; }
+
+    /// <summary>The deviation that the noise of a start has in each feature. It is empty where none is added.</summary>
+    public double[] FeatureNoise { get; } = [];
 
     public Layer[] FromTargets { get; }
 
@@ -114,13 +120,26 @@ internal sealed class Coordinates
         }
     }
 
-    private Pipeline PodFeatures(PairSource source, Pod rowModes, int mostModes, int fewestModes)
+    /// <summary>The modes are orthonormal, so white noise in the scaled state is independent noise in each feature.</summary>
+    private (Pipeline ToFeatures, double[] Noise) PodFeatures(
+        PairSource source,
+        Pod rowModes,
+        int mostModes,
+        int fewestModes,
+        double startNoise
+    )
     {
-        if (Layout.EncoderSize == Layout.Channels)
-            return new(Layout.Channels, Scaling, new Dense(PartlyWhitened(rowModes)));
-        var scaling = StateScaling(source);
-        var modes = Leading(Pod.Of(source, new(Layout.EncoderSize, scaling), mostModes), fewestModes);
-        return new(Layout.EncoderSize, scaling, new Dense(PartlyWhitened(modes)));
+        bool isOneRow = Layout.EncoderSize == Layout.Channels;
+        var scaling = isOneRow ? Scaling : StateScaling(source);
+        var all = isOneRow ? rowModes : Pod.Of(source, new(Layout.EncoderSize, scaling), mostModes);
+        var modes = isOneRow ? all : Leading(all, fewestModes);
+
+        // With delays, the weakest direction holds no motion, so it shows the noise that the data has of its own.
+        bool showsNoise = !isOneRow && all.Deviations.Length == Math.Min(Layout.EncoderSize, mostModes);
+        double own = showsNoise ? all.Deviations[^1] : 0;
+        double added = Math.Sqrt(Math.Max(0, (startNoise * startNoise) - (own * own)));
+        double[] noise = added > 0 ? [.. Gains(modes, added).Select(gain => gain * added)] : [];
+        return (new(Layout.EncoderSize, scaling, new Dense(PartlyWhitened(modes, added))), noise);
     }
 
     /// <summary>The states of the subspace fit, and then POD coordinates in which no integrator's level shows.</summary>
@@ -134,7 +153,7 @@ internal sealed class Coordinates
                 ? new Pipeline(size, scaling)
                 : new(size, scaling, new Dense(withoutLevels));
         var modes = Leading(Pod.Of(source, map, mostModes), fewestModes);
-        var projection = modes.Modes.Rows == 0 ? modes.Modes : PartlyWhitened(modes) * withoutLevels;
+        var projection = modes.Modes.Rows == 0 ? modes.Modes : PartlyWhitened(modes, noise: 0) * withoutLevels;
         return new(size, scaling, Stacked(subspace.Estimator, scaling, projection));
     }
 
@@ -188,13 +207,20 @@ internal sealed class Coordinates
 
     /// <summary>
     /// Gives the first mode a deviation of 1, and mode i one of √(σᵢ / σ₁), but at least 0.1. With delays the weak
-    /// modes hold the rates of change, and K would have to magnify them.
+    /// modes hold the rates of change, and K would have to magnify them. A mode's deviation is taken with the noise
+    /// that will be added, so that the weakest modes do not magnify that noise without bound.
     /// </summary>
-    private static Mat<double> PartlyWhitened(Pod pod)
+    private static Mat<double> PartlyWhitened(Pod pod, double noise)
+    {
+        double[] gains = Gains(pod, noise);
+        return Mat.Build(pod.Modes.Rows, pod.Modes.Cols, (i, j) => gains[i] * pod.Modes[i, j]);
+    }
+
+    private static double[] Gains(Pod pod, double noise)
     {
         const double Weakest = 0.1;
         double strongest = pod.Deviations[0];
-        double[] gains = [.. pod.Deviations.Select(d => Math.Max(Math.Sqrt(d / strongest), Weakest) / d)];
-        return Mat.Build(pod.Modes.Rows, pod.Modes.Cols, (i, j) => gains[i] * pod.Modes[i, j]);
+        var deviations = pod.Deviations.Select(d => double.Hypot(d, noise));
+        return [.. deviations.Select(d => Math.Max(Math.Sqrt(d / strongest), Weakest) / d)];
     }
 }

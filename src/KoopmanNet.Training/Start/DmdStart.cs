@@ -21,6 +21,11 @@ internal static class DmdStart
         int inputs = coordinates.Inputs;
         int regressors = rank + 1 + inputs;
         var (count, r) = source.Factor(regressors, regressors + rank + coordinates.Targets, Fill);
+        if (coordinates.FeatureNoise is [_, ..] noise)
+        {
+            // Noise of deviation σ in a regressor has the effect of a ridge of count · σ² on its coefficients.
+            r = r.Above(Mat.Build(rank, r.Cols, (i, j) => i == j ? Math.Sqrt(count) * noise[i] : 0));
+        }
         var y = r.ColRange(0, rank);
         var one = r.ColRange(rank, 1);
         var u = r.ColRange(rank + 1, inputs);

@@ -50,21 +50,21 @@ internal sealed class Validator<T> : IDisposable
     /// <summary>The number of steps between validations.</summary>
     public int Interval { get; }
 
-    public (Losses Train, Losses? Validation, double Mse) Measure(KoopmanModel model, IEngine<T> engine)
+    public (Losses Train, Losses? Validation, StepError Error) Measure(KoopmanModel model, IEngine<T> engine)
     {
         var train = MeanLosses(trainBatch, allLosses ?? engine);
         Losses? validation = validationBatch is null ? null : MeanLosses(validationBatch, allLosses ?? engine);
         try
         {
-            double mse = score.Measure(model);
+            var error = score.Measure(model);
             if (score.SingleStates is { } states && model.Delays == 0)
                 validation = SingleStateLosses.Measure(model, states, problem.Coordinates.Scaling.Factor);
-            return (train, validation, mse);
+            return (train, validation, error);
         }
         catch (ArithmeticException)
         {
             // A K that has overflowed has no eigenvalues.
-            return (train, validation, double.NaN);
+            return (train, validation, new(double.NaN, double.NaN));
         }
     }
 

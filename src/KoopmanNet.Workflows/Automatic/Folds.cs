@@ -19,6 +19,13 @@ internal sealed record Folds(IReadOnlyList<DataSplit> Splits, string Description
 
     public bool IsCrossValidation => Splits.Count > 1;
 
+    /// <summary>The longest horizon that every part of every split holds after so many rows of history.</summary>
+    public int MostSteps(int history)
+    {
+        var parts = Splits.SelectMany(split => new[] { split.Train, split.Validation }).OfType<Trajectories>();
+        return Math.Max(1, parts.Min(part => Evaluator.MostSteps(part, history)));
+    }
+
     /// <param name="data">The training data, and any validation data.</param>
     /// <param name="warmUp">The rows that come before the first one scored.</param>
     public static Folds Of(DataSplit data, int warmUp)

@@ -1,35 +1,9 @@
 using KoopmanNet.Analysis;
 using KoopmanNet.Data;
+using KoopmanNet.Models;
 using KoopmanNet.Numerics;
-using KoopmanNet.Workflows.Reliability;
 
 namespace KoopmanNet.Workflows.Automatic;
-
-/// <summary>One period of re-encoding on some stretches of data.</summary>
-/// <param name="Period">The steps between encodings, or 0 for never.</param>
-/// <param name="Error">A geometric mean of the NMSE over the lead times, in which the late ones count most.</param>
-internal sealed record ReencodingTrial(int Period, double Error);
-
-/// <summary>The period that won, beside never re-encoding.</summary>
-internal sealed record ReencodingResult(ReencodingTrial Best, ReencodingTrial Never, int Steps, bool IsHeldOut)
-{
-    public ReencodingChoice Explained()
-    {
-        string where = $"{Wording.Count(Steps, "step")} of the {(IsHeldOut ? "validation" : "training")} data";
-        if (Best.Period == 0)
-            return new(0, $"Forecasts never re-encode: that gains nothing over {where}.");
-
-        string every = Best.Period == 1 ? "step" : $"{Best.Period} steps";
-        string reason =
-            Best.Error < Never.Error
-                ? $"the error over {where} is {Percent(Best)} of its deviation, against {Percent(Never)} without"
-                : $"{where} cannot vouch for much longer stretches";
-        return new(Best.Period, $"Forecasts re-encode every {every}: {reason}.");
-    }
-
-    private static string Percent(ReencodingTrial trial) =>
-        double.IsFinite(trial.Error) ? LeadTimeText.Percent(trial.Error) + "%" : "a blow-up";
-}
 
 /// <summary>
 /// Finds the period of re-encoding under which a model forecasts the longest stretches of some runs best. Longer
@@ -92,7 +66,9 @@ internal sealed class ReencodingSearch
 
     public bool IsHeldOut { get; init; } = true;
 
-    private bool IsLinear => model.Parts.Encoder.IsAffine && model.Parts.Decoder.IsAffine;
+    /// <summary>Wrapping an angle makes no model nonlinear.</summary>
+    private bool IsLinear =>
+        model.Parts.Encoder.Layers.Concat(model.Parts.Decoder.Layers).All(layer => layer.IsAffine || layer is Wrap);
 
     public ReencodingResult Run()
     {
@@ -111,7 +87,7 @@ internal sealed class ReencodingSearch
         ReencodingTrial[] ranked = [.. trials.Skip(isNeverUntested ? 1 : 0).OrderBy(Handicapped)];
         var affordable = ranked.TakeWhile(trial => trial.Error <= PriceOfBounds * ranked[0].Error);
         var best = affordable.FirstOrDefault(trial => FreeRun.StaysInBounds(model, sample, trial.Period, scales));
-        return new(best ?? ranked[0], never, sample.Steps, IsHeldOut);
+        return new(best ?? ranked[0], never, sample.Steps, IsHeldOut) { BlowsUp = best is null && !IsLinear };
     }
 
     private double Handicapped(ReencodingTrial trial) =>

@@ -34,6 +34,9 @@ internal sealed class Trials(Folds folds, Trajectories train, Reporter reporter,
     private readonly ChannelScales scales = ChannelScales.Of(train);
     private readonly Dictionary<string, Trial> known = [];
 
+    /// <summary>The error of a model on the fold that it was fitted to. The default is that of whole simulations.</summary>
+    public Func<KoopmanModel, DataSplit, RunConfig, double>? Measure { get; init; }
+
     public Folds Folds => folds;
 
     public CancellationToken Cancellation => cancellation;
@@ -84,6 +87,8 @@ internal sealed class Trials(Folds folds, Trajectories train, Reporter reporter,
         try
         {
             var model = folds.IsCrossValidation ? Cores.Using(1, Fit) : Fit();
+            if (Measure is not null)
+                return Measure(model, fold, config);
             return new SimulationError(fold, config.Evaluation.ToOptions(), scales).Nmse(model);
         }
         catch (Exception e) when (e is KoopmanException or ArithmeticException)

@@ -1,6 +1,7 @@
 using KoopmanNet.Analysis;
 using KoopmanNet.Training;
 using KoopmanNet.Workflows.Config;
+using KoopmanNet.Workflows.Reliability;
 using KoopmanNet.Workflows.Report;
 using KoopmanNet.Workflows.Runs;
 
@@ -10,6 +11,7 @@ namespace KoopmanNet.Workflows.Compare;
 internal sealed class Comparison(ComparisonPlan plan)
 {
     private readonly List<Candidate> candidates = [.. plan.Candidates];
+    private readonly Dataset dataset = Dataset.Of(plan.Data);
 
     /// <summary>The settings, with the windows that all the candidates so far can forecast.</summary>
     public RunConfig Config { get; private set; } = plan.Config;
@@ -17,7 +19,7 @@ internal sealed class Comparison(ComparisonPlan plan)
     public DataSplit Data => plan.Data;
 
     /// <summary>By which errors in different units are weighed together.</summary>
-    public ChannelScales Scales { get; } = ChannelScales.Of(plan.Data.Train);
+    public ChannelScales Scales => dataset.Training.Scales;
 
     /// <summary>In the order of fitting.</summary>
     public IReadOnlyList<Candidate> Candidates => candidates;
@@ -57,6 +59,10 @@ internal sealed class Comparison(ComparisonPlan plan)
     public ReportData ReportDataFor(KoopmanModel model) =>
         new(Data, Config.Evaluation, model) { Scales = Scales, Floor = TestFloor ?? Floor! };
 
+    /// <summary>The warning, if it is due, that a model magnifies noise in its start.</summary>
+    public string? StartWarningOf(Fit fit) =>
+        StartWarning.Of(fit, dataset, ReportDataFor(fit.Model), CancellationToken.None);
+
     /// <summary>Fits, scores and saves one candidate. A failure is the candidate's own, and the others go on.</summary>
     /// <returns>False if the fit was cancelled before it had a model.</returns>
     public bool TryFit(int index, FitContext context, Action<Candidate> save)
@@ -66,10 +72,10 @@ internal sealed class Comparison(ComparisonPlan plan)
             return true;
         try
         {
-            var fit = Fitter.Fit(candidate.Config with { Evaluation = Config.Evaluation }, Data, context);
+            var fit = Fitter.Fit(candidate.Config with { Evaluation = Config.Evaluation }, dataset, context);
             if (fit.Config.Model.History > Config.Evaluation.History)
                 LengthenHistory(fit, save);
-            var scored = Score(candidate, fit);
+            var scored = Score(candidate, Trust.AddTo(fit, dataset));
             save(scored);
             candidates[index] = scored;
         }

@@ -1,3 +1,4 @@
+using KoopmanNet.Workflows.Automatic;
 using KoopmanNet.Workflows.Config;
 using KoopmanNet.Workflows.Runs;
 
@@ -27,7 +28,10 @@ internal sealed record ComparisonPlan(RunConfig Config, DataSplit Data, IReadOnl
         reporter.Warn(data.Warnings);
         WarnOfRankingData(data, isHeldOutForRanking: ranking is not null, reporter);
         if (listed is null)
+        {
+            config = WithoutNeedlessDelays(config, data.Train);
             config = config with { Compare = DefaultCandidates.For(config, data) };
+        }
 
         // Networks take longest, so they come last.
         var inOrder = (listed ?? CandidateList.Of(config)).OrderBy(candidate => candidate.Config.Model.IsTrained);
@@ -48,6 +52,14 @@ internal sealed record ComparisonPlan(RunConfig Config, DataSplit Data, IReadOnl
         if (!hasOnlyTestData && !crossValidates)
             return null;
         return SplitSetting.Usual with { Test = data.Split?.Test ?? 0 };
+    }
+
+    /// <summary>A state that is measured in full gets no delays, which leaves polynomials room for high degrees.</summary>
+    private static RunConfig WithoutNeedlessDelays(RunConfig config, Trajectories train)
+    {
+        bool isOpen = config.IsAuto(AutoKeys.Delays) && Motion.Suits(train);
+        bool isNeedless = isOpen && Motion.Of(train, config.Model).IsFullyMeasured;
+        return isNeedless ? config with { Auto = config.Auto.Remove(AutoKeys.Delays) } : config;
     }
 
     private static void WarnOfRankingData(DataSplit data, bool isHeldOutForRanking, Reporter reporter)

@@ -27,6 +27,7 @@ internal sealed class ComparisonRun
             run.Folder?.RequireRoomForRun(candidate.Folder);
         if (comparison.Config.Evaluation.Mode != EvaluationMode.States)
             run.Reporter.Warn(HeldOutMotion.Warnings(comparison.Data, comparison.Scales));
+        run.Reporter.Warn(WrapDetection.Warnings(comparison.Data.Train, comparison.Config.Model));
         run.Reporter.Notice(ModelText.Describe(comparison.Data));
         FitAll();
         RequireAModel();

@@ -1,4 +1,5 @@
 using KoopmanNet.Models;
+using KoopmanNet.Workflows.Automatic;
 using KoopmanNet.Workflows.Config;
 
 namespace KoopmanNet.Workflows.Compare;
@@ -45,6 +46,10 @@ internal sealed class DefaultCandidates
     /// <summary>A config without the keys for plants gets no model of a form that those keys stand for.</summary>
     private bool IsPlant => Inputs > 0 && config.UsesPlantKeys;
 
+    /// <summary>Of the classical fits, only a subspace model follows a level that drifts.</summary>
+    private bool Drifts =>
+        config.Auto.Contains(AutoKeys.Integrators) && Motion.Suits(data.Train) && Motion.Of(data.Train, model).Drifts;
+
     public static IReadOnlyList<CandidateKeys> For(RunConfig config, DataSplit data) =>
         new DefaultCandidates(config, data).List();
 
@@ -66,7 +71,7 @@ internal sealed class DefaultCandidates
     private CandidateKeys[] List()
     {
         List<MapNode> entries = [WithEffect(Entry(ObservableKind.Linear), FixedEffect())];
-        if (IsPlant)
+        if (IsPlant || Drifts)
             entries.Add(Subspace());
         foreach (var (degree, modes) in Polynomials())
         {

@@ -48,7 +48,7 @@ internal sealed class Verdict
                 return [];
             string? ofSpectrum = FitWarnings.OfSpectrum(fit, comparison.ReportDataFor(fit.Model));
             return best
-                .Warnings.Append(ofSpectrum)
+                .Warnings.Concat([ofSpectrum, comparison.StartWarningOf(fit)])
                 .Where(warning => warning is not null && warning != fit.Model.Spectrum.Instability)
                 .Select(warning => $"{best.Name}: {warning}");
         }

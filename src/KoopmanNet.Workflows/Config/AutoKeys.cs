@@ -16,6 +16,7 @@ internal static class AutoKeys
     public const string Integrators = "model.integrators";
     public const string Latent = "model.latent";
     public const string TrainingHorizon = "training.horizon";
+    public const string EvaluationHorizon = "evaluation.horizon";
 
     /// <summary>Those that are chosen for a plant.</summary>
     public static readonly ImmutableSortedSet<string> OfPlant =
@@ -30,7 +31,18 @@ internal static class AutoKeys
         TrainingHorizon,
     ];
 
-    private static readonly string[] All = [.. OfPlant];
+    /// <summary>Those that are chosen for data without inputs.</summary>
+    public static readonly ImmutableSortedSet<string> WithoutInputs =
+    [
+        Observables,
+        Delays,
+        Integrators,
+        Latent,
+        TrainingHorizon,
+        EvaluationHorizon,
+    ];
+
+    private static readonly string[] All = [.. OfPlant.Union(WithoutInputs)];
 
     private static readonly Dictionary<Type, string> SectionNames = new()
     {

@@ -90,6 +90,9 @@ internal record ModelConfig
     [Description("The outputs that integrate: nothing depends on their level, as on a free axis's position.")]
     public IReadOnlyList<string>? Integrators { get; init; }
 
+    [Description("The states that wrap, each with its whole turn or its range: {heading: 360, pitch: [-180, 180]}.")]
+    public IReadOnlyList<AngleSetting>? Angles { get; init; }
+
     [Description("Keeps every eigenvalue on or inside the unit circle.")]
     public bool Stable { get; init; }
 
@@ -101,7 +104,7 @@ internal record ModelConfig
     [Description("What is resampled. The default is trajectories where there are ten or more, and else snapshots.")]
     public BaggingUnit BagOver { get; init; }
 
-    [Description("The level of the intervals.")]
+    [Description("The level of the intervals, and of the forecast bands.")]
     public double IntervalLevel { get; init; } = new BaggingOptions().Level;
 
     /// <summary>How many rows before the newest one a state reaches back.</summary>

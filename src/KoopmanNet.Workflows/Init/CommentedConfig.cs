@@ -33,14 +33,15 @@ internal static class CommentedConfig
     /// <summary>Shorter than the keys' own help, since the user need not choose a value.</summary>
     private static readonly Dictionary<string, string> AutoHelp = new()
     {
-        [AutoKeys.Observables] = "Linear, bilinear or neural. Training chooses each key that is auto.",
-        [AutoKeys.Integrators] = "The outputs that integrate, as a free axis's position does.",
+        [AutoKeys.Observables] = "The kind of model, from linear to neural. Training chooses each key that is auto.",
+        [AutoKeys.Integrators] = "The outputs that integrate or drift, as a free axis's position does.",
         [AutoKeys.Latent] = "The number of learned coordinates.",
         [AutoKeys.Delays] = "How many earlier rows the model reads.",
         [AutoKeys.InputDelays] = "How many earlier inputs it reads. This covers dead time.",
         [AutoKeys.InputEffect] = "How the inputs act: linear, bilinear or neural.",
         [AutoKeys.Feedthrough] = "Whether a row's own input reaches that row's outputs.",
         [AutoKeys.TrainingHorizon] = "The steps of each window that is trained on.",
+        [AutoKeys.EvaluationHorizon] = "The steps that are scored. They follow the data's own time scale.",
     };
 
     /// <summary>The config as YAML, under a comment for each remark.</summary>

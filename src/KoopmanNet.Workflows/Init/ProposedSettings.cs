@@ -1,6 +1,7 @@
 using KoopmanNet.Data;
 using KoopmanNet.Workflows.Automatic;
 using KoopmanNet.Workflows.Config;
+using KoopmanNet.Workflows.Reliability;
 using KoopmanNet.Workflows.Runs;
 
 namespace KoopmanNet.Workflows.Init;
@@ -36,6 +37,9 @@ internal sealed class ProposedSettings
             config = config with { Data = config.Data with { Split = ValidationOnly } };
         if (IsPlant)
             config = ForPlant(config, splitIsGiven: given.Split is not null);
+        config = WithAngles(config);
+        if (IsUnforced)
+            config = ForUnforced(config, splitIsGiven: given.Split is not null);
         if (DataSummary.IsEven(data))
             config = config with { Evaluation = config.Evaluation with { ReencodeEvery = ReencodingSetting.Auto } };
         Config = Accepted(config, splitIsGiven: given.Split is not null);
@@ -50,6 +54,44 @@ internal sealed class ProposedSettings
         data.Columns is { Inputs.Count: > 0, Grid: null }
         && DataSummary.IsEven(data)
         && data.Grid.Runs.Any(run => run.X.Rows >= FewestSimulatedRows);
+
+    private bool IsUnforced =>
+        Motion.Suits(data)
+        && data.Columns is { Grid: null, States.Count: <= MostPlantOutputs }
+        && data.Grid.Runs.Any(run => run.X.Rows >= FewestSimulatedRows);
+
+    private RunConfig WithAngles(RunConfig config)
+    {
+        if (WrapDetection.Find(data) is not [_, ..] angles)
+            return config;
+        string names = Wording.List(angles.Select(angle => Wording.Quote(angle.Name)), MostListedStates);
+        findings.Add($"The jumps of {names} are those of an angle that wraps. If not, remove model.angles.");
+        return config.WithModel(model => model with { Angles = angles });
+    }
+
+    /// <summary>Training chooses the model. The tails that are held out of a few long runs should hold a whole cycle.</summary>
+    private RunConfig ForUnforced(RunConfig config, bool splitIsGiven)
+    {
+        const double RowsInCycles = 1.2;
+        double[] shares = [SplitSetting.Usual.Validation, 0.15, 0.2];
+        config = config with
+        {
+            Model = new() { Angles = config.Model.Angles },
+            Auto = AutoKeys.WithoutInputs,
+        };
+        bool holdsOutTails = data.Count < SplitRule.ManyRuns && config.Data is { Validation: null, Test: null };
+        if (splitIsGiven || !holdsOutTails)
+            return config;
+        if (Motion.Of(data, config.Model).TimeScale is not { Kind: TimeScaleKind.Cycle, Steps: var cycle })
+            return config;
+
+        int longest = data.Max(run => run.Length);
+        double share = shares.FirstOrDefault(share => share * longest >= RowsInCycles * cycle, shares[0]);
+        if (share == shares[0])
+            return config;
+        findings.Add($"The data has a cycle of about {cycle} rows, so data.split holds out enough for a whole one.");
+        return config with { Data = config.Data with { Split = new(Validation: share, Test: share) } };
+    }
 
     /// <summary>A plant is judged by simulation, and training chooses the kind and the form of its model.</summary>
     private RunConfig ForPlant(RunConfig config, bool splitIsGiven)

@@ -33,6 +33,8 @@ internal static class FitSummary
             text.Append('\n').Append(TextTable.Format(LeadTimeText.Rows(leadTimes)));
             text.Append(LeadTimeText.Sentence(leadTimes, fit.Model, reportData.Part)).Append('\n');
         }
+        if (Trust.BandSentence(fit) is { } bands)
+            text.Append(bands).Append('\n');
         text.Append('\n').Append(SpectrumText.Tables(fit.Model, fit.Residuals, MostEigenvalues));
         return text.ToString();
     }

@@ -7,13 +7,16 @@ namespace KoopmanNet.Workflows.Reliability;
 /// <summary>The reasons why a fit's scores or its spectrum may look better than they are.</summary>
 internal static class FitWarnings
 {
-    public static IEnumerable<string> Of(Fit fit, ReportData data)
+    public static IEnumerable<string> Of(Fit fit, Dataset all, ReportData data, CancellationToken cancellation)
     {
         var scores = data.ScoresOf(fit);
         List<string?> warnings = [.. data.MotionWarnings()];
         // A model that has diverged has a warning of its own.
         if (!Divergence.IsShownBy(scores, fit.Model))
+        {
             warnings.AddRange(LosesToFloor(scores, data), OfSpectrum(fit, data));
+            warnings.Add(StartWarning.Of(fit, all, data, cancellation));
+        }
         return warnings.OfType<string>();
     }
 

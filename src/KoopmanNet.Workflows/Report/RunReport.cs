@@ -85,6 +85,8 @@ internal static class RunReport
             : $"That is no better than {data.Floor.Phrase}.";
         if (data.LeadTimesOf(fit.Model) is { } leadTimes)
             yield return LeadTimeText.Sentence(leadTimes, fit.Model, data.Part);
+        if (Trust.BandSentence(fit) is { } bands)
+            yield return bands;
 
         double modulus = fit.Model.Spectrum.Eigenvalues[0].Modulus;
         yield return $"{ModelText.Shape(fit.Model)}. The largest eigenvalue has modulus {modulus:F6}. "

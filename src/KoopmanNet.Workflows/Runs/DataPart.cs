@@ -1,4 +1,5 @@
 using KoopmanNet.Analysis;
+using KoopmanNet.Numerics;
 
 namespace KoopmanNet.Workflows.Runs;
 
@@ -16,6 +17,9 @@ internal abstract class DataPart
 
     /// <summary>How much each channel varies.</summary>
     public abstract ChannelScales Scales { get; }
+
+    /// <summary>Two rows: the lowest and the highest value of each channel, and then of each input.</summary>
+    public abstract Mat<double> Bounds();
 
     /// <summary>The longest horizon that the part holds after so many rows of history.</summary>
     public abstract long MostSteps(int history);
@@ -58,6 +62,35 @@ internal sealed class LoadedPart(Trajectories data) : DataPart
     public override ChannelScales Scales => field ??= ChannelScales.Of(data);
 
     public override long MostSteps(int history) => Evaluator.MostSteps(data, history);
+
+    public override Mat<double> Bounds()
+    {
+        int channels = Columns.States.Count;
+        var bounds = new Mat<double>(2, channels + Columns.Inputs.Count);
+        bounds.Row(0).Fill(double.PositiveInfinity);
+        bounds.Row(1).Fill(double.NegativeInfinity);
+        foreach (var run in data)
+        {
+            for (int row = 0; row < run.Length; row++)
+            {
+                Widen(run.X.Row(row), first: 0);
+                Widen(run.U.Row(row), first: channels);
+            }
+        }
+        return bounds;
+
+        void Widen(ReadOnlySpan<double> values, int first)
+        {
+            var lowest = bounds.Row(0)[first..];
+            var highest = bounds.Row(1)[first..];
+            for (int i = 0; i < values.Length; i++)
+            {
+                // A run's last input acts on nothing, and may be missing.
+                lowest[i] = double.MinNumber(lowest[i], values[i]);
+                highest[i] = double.MaxNumber(highest[i], values[i]);
+            }
+        }
+    }
 
     public override Trajectories Sample(int history, int mostSteps) => data;
 

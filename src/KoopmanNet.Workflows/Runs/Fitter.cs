@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using KoopmanNet.Data;
+using KoopmanNet.Models;
 using KoopmanNet.Training;
 using KoopmanNet.Workflows.Automatic;
 using KoopmanNet.Workflows.Config;
@@ -53,13 +54,11 @@ internal static class Fitter
         var choice = Choose(config, data, context);
         config = choice.Config;
         var (model, training) = FitModel(config, data, context);
-        if (config.Model.ToBagging(config.Training.Seed) is { } bagging)
-            model = WithIntervals(model, data.Split!.Train, bagging, isTrained: training is not null, context);
         double seconds = clock.Elapsed.TotalSeconds;
 
         var reencoding = ReencodingChoice.Of(model, config, data);
         config = config with { Evaluation = config.Evaluation.WithChosenReencoding(reencoding.Steps) };
-        model = ModelSettings.Attach(model.WithReencoding(reencoding.Steps), config);
+        model = ModelSettings.Attach(reencoding.ApplyTo(model), config);
         return new(model, config, seconds, training)
         {
             Choices = [.. choice.Explanation, .. reencoding.Explanation],
@@ -77,14 +76,15 @@ internal static class Fitter
         FitContext context
     )
     {
-        if (!config.Model.IsTrained)
-        {
-            FitCost.Check(config, data, context.Reporter);
-            var work = new LongWork(context.Reporter, "Solving for the model");
-            return (work.Do(() => FitClassical(config, data, context.Cancellation)), null);
-        }
-        var training = Train(config, data.Split!, context);
-        return (training.Model, training);
+        var angles = data.Split is { } split ? Unwrapping.AnglesOf(config.Model, split.Train) : Angles.None;
+        if (!angles.IsEmpty)
+            data = Dataset.Of(Unwrapping.ForFit(data.Split!, angles, config));
+
+        var training = config.Model.IsTrained ? Train(config, data.Split!, context) : null;
+        var model = training?.Model ?? FitWithProgress(config, data, context);
+        if (config.Model.ToBagging(config.Training.Seed) is { } bagging)
+            model = WithIntervals(model, data.Split!.Train, bagging, isTrained: training is not null, context);
+        return (angles.IsEmpty ? model : new(angles.AddTo(model.Parts)), training);
     }
 
     /// <summary>Turns the keys that are auto into values. A config without any stays as it is.</summary>
@@ -92,8 +92,7 @@ internal static class Fitter
     {
         if (!config.HasAuto)
             return new(config, []);
-        var withoutTest = data.Split! with { Test = null };
-        var choice = AutomaticSettings.Choose(config, withoutTest, context.Reporter, context.Cancellation);
+        var choice = AutomaticSettings.Choose(config, data, context.Reporter, context.Cancellation);
         return choice with { Config = Resolve(choice.Config.Settled(), data) };
     }
 
@@ -139,6 +138,7 @@ internal static class Fitter
         bool holdsOut = (data.Validation ?? data.Test) is not null;
         var scored = holdsOut && !trainsOnHorizon ? data.Parts.Skip(1) : data.Parts;
         int horizon = config.Evaluation.Horizon
+            ?? AutomaticSettings.Horizon(config, data)
             ?? (int)Math.Clamp(scored.Min(named => named.Part.MostSteps(history)), 1, Evaluator.UsualHorizon);
         foreach (var (name, part) in scored)
         {
@@ -159,6 +159,14 @@ internal static class Fitter
             context.Resume,
             context.Cancellation
         );
+
+    private static KoopmanModel FitWithProgress(RunConfig config, Dataset data, FitContext context)
+    {
+        FitCost.Check(config, data, context.Reporter);
+        return new LongWork(context.Reporter, "Solving for the model").Do(() =>
+            FitClassical(config, data, context.Cancellation)
+        );
+    }
 
     private static KoopmanModel FitClassical(RunConfig config, Dataset data, CancellationToken cancellation)
     {

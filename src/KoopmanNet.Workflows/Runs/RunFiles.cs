@@ -54,6 +54,7 @@ internal static class RunFiles
             ["warm_up"] = evaluation.WarmUp,
             ["horizon"] = evaluation.Mode == EvaluationMode.Trajectories ? evaluation.Horizon : null,
             ["reencode_every"] = fit.Model.ReencodeEvery,
+            ["bands"] = Bands(fit),
             ["best_step"] = fit.Training?.BestStep ?? 0,
             ["engine"] = fit.Training is { } training ? ValueFormat.Word(training.Engine) : null,
             ["choices"] = Json.Strings(fit.Choices),
@@ -62,6 +63,18 @@ internal static class RunFiles
         if (fit.Config.Data.InMemory is not null)
             metrics[ResumeCheck.DigestKey] = DataDigest.Of(fit.Config.Data);
         return metrics;
+    }
+
+    private static JsonObject? Bands(Fit fit)
+    {
+        if (fit.Model.Parts.Bands is not { } bands)
+            return null;
+        return new()
+        {
+            ["level"] = bands.Level,
+            ["steps"] = bands.Reach,
+            ["test_coverage"] = bands.Coverage,
+        };
     }
 
     /// <summary>A row for each validation. A classical fit has one, with no losses.</summary>

@@ -34,6 +34,7 @@ internal static class TrainWorkflow
             Test = data.Test?.Score(fit.Model, fit.Config.Evaluation.ToOptions()),
             Residuals = fit.Residuals ?? Fitter.Residuals(fit.Model, fit.Config, data),
         };
+        fit = Trust.AddTo(fit, data);
         var reporter = run.Reporter;
         reporter.Warn(Warnings(fit));
         if (folder is not null)
@@ -43,7 +44,7 @@ internal static class TrainWorkflow
 
         // The model is safe on disk before it is examined further.
         var reportData = ReportSample.Of(data, fit);
-        reporter.Warn(FitWarnings.Of(fit, reportData));
+        reporter.Warn(FitWarnings.Of(fit, data, reportData, run.Cancellation));
         if (folder is not null)
             RunFiles.WriteMetrics(folder.Path, fit, reporter.Warnings);
 
@@ -63,6 +64,8 @@ internal static class TrainWorkflow
         if (reading.Do(() => DatasetChoice.Open(run.Config, run.Ranks)) is not { } data)
             return null;
         run.Reporter.Warn(data.Warnings);
+        if (data.Split is { } split)
+            run.Reporter.Warn(WrapDetection.Warnings(split.Train, run.Config.Model));
         var resolved = Fitter.Resolve(run.Config, data);
         run.Reporter.Notice(data.Describe());
 

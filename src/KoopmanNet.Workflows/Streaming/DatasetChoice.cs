@@ -67,6 +67,7 @@ internal static class DatasetChoice
             { HasAuto: true } => "Choosing the keys that are auto needs all the data in memory; given values do not.",
             { Model.Solver: DmdSolver.Optimized } =>
                 "The optimized solver needs all its data in memory; the other solvers do not.",
+            { Model.Angles: [_, ..] } => "Unwrapping angles needs all the data in memory.",
             { Model.Bags: not 0 } => "Bagging needs all its data in memory; a fit with model.bags: 0 does not.",
             { Evaluation.Mode: EvaluationMode.States } => "The evaluation mode 'states' needs all its data in memory.",
             _ => null,

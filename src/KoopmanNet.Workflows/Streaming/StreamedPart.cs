@@ -57,7 +57,17 @@ internal sealed class StreamedPart : DataPart
     public int Width => Columns.States.Count + Columns.Inputs.Count;
 
     /// <summary>Finding them takes a pass, in which every rank must join.</summary>
-    public override ChannelScales Scales => field ??= MeasureScales();
+    public override ChannelScales Scales => field ??= new(RowMoments.Mean, RowMoments.Deviation, Columns.Grid);
+
+    private PairSource Pairs => new StreamedPairs(this, StateLayout.Of(Columns, delays: 0), CancellationToken.None);
+
+    private Moments RowMoments => field ??= Moments.Of(Pairs);
+
+    public override Mat<double> Bounds()
+    {
+        var inputs = Moments.OfInputs(Pairs);
+        return Mat.Row([.. RowMoments.Min, .. inputs.Min]).Above(Mat.Row([.. RowMoments.Max, .. inputs.Max]));
+    }
 
     public override long MostSteps(int history) => longest.Value - history - 1;
 
@@ -147,12 +157,6 @@ internal sealed class StreamedPart : DataPart
             visit(runs);
         }
         return Combine(batcher.Census);
-    }
-
-    private ChannelScales MeasureScales()
-    {
-        var moments = Moments.Of(new StreamedPairs(this, StateLayout.Of(Columns, delays: 0), CancellationToken.None));
-        return new(moments.Mean, moments.Deviation, Columns.Grid);
     }
 
     private IEnumerable<RowRange> Read(WorkMeter meter)

@@ -50,6 +50,8 @@ internal sealed class Prediction
 
     private int Channels => model.Columns.States.Count;
 
+    private bool HasEnds => options.Intervals || options.Bands;
+
     private int RowsEach => options.Steps ?? times!.Length;
 
     private double Numbers => (double)starts.Length * RowsEach * Channels;
@@ -60,10 +62,7 @@ internal sealed class Prediction
         ForecastRequest[] requests = [.. starts.Select(RequestOf)];
         foreach (double time in times ?? starts.Select(start => start.Time + (RowsEach * model.Dt)))
             index.RequireWritable(time);
-        var table = new ForecastTable(output, model.Columns, fileColumns, starts.Length, options.Intervals)
-        {
-            Index = index,
-        };
+        var table = new ForecastTable(output, model.Columns, fileColumns, starts.Length, HasEnds) { Index = index };
         table.WriteHeader();
         foreach (var (start, request) in starts.Zip(requests))
         {
@@ -79,7 +78,7 @@ internal sealed class Prediction
         ForecastRequest[] requests = [.. starts.Select(RequestOf)];
         var blocks = requests.SelectMany(Blocks);
         var indexes = starts.SelectMany(TimesOf);
-        var arrays = new ForecastArrays(model.Columns, starts.Length, RowsEach, indexes, blocks, options.Intervals);
+        var arrays = new ForecastArrays(model.Columns, starts.Length, RowsEach, indexes, blocks, HasEnds);
         var all = arrays.For(format);
         passes = arrays.States.Sum(array => array.IsComplex && format == ArrayFormat.NetCdf ? 2 : 1);
         AtomicFile.Write(path, stream => format.Write(stream, all));
@@ -118,6 +117,7 @@ internal sealed class Prediction
             Inputs = start.Inputs,
             ReencodeEvery = reencodeEvery,
             Intervals = options.Intervals,
+            Bands = options.Bands,
         };
 
     private ForecastRequest RequestOf(ForecastStart start) =>

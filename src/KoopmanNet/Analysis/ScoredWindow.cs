@@ -47,7 +47,7 @@ internal sealed record ScoredWindow(Run Run, int History, int Start, int Steps, 
     /// <summary>The rows of inputs that a model with this layout reads.</summary>
     public Mat<double> InputsFor(StateLayout layout) => Run.U.RowRange(Start, layout.InputRows(Steps));
 
-    public Forecast Forecast(KoopmanModel model, bool intervals = false)
+    public Forecast Forecast(KoopmanModel model, bool intervals = false, bool bands = false)
     {
         var layout = model.Parts.Layout;
         var options = new ForecastOptions
@@ -56,6 +56,7 @@ internal sealed record ScoredWindow(Run Run, int History, int Start, int Steps, 
             Inputs = layout.Inputs == 0 ? null : InputsFor(layout).ToArray(),
             AskedReencoding = Options.AskedReencoding,
             Intervals = intervals,
+            Bands = bands,
         };
         if (Options.Mode == EvaluationMode.States)
             return model.Predict(model.Parts.FirstState, Times, options with { StartTime = model.FirstTime });

@@ -8,8 +8,10 @@ internal sealed class SplitRule
     public const string TooSmall =
         "The data is too small to split, so all of it is for training and there are no held-out scores.";
 
-    private const int ManyRuns = 10,
-        FewestTailRows = 5;
+    /// <summary>From this many runs on, whole runs are held out.</summary>
+    public const int ManyRuns = 10;
+
+    private const int FewestTailRows = 5;
 
     private readonly double validation,
         test;

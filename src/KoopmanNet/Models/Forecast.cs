@@ -12,10 +12,10 @@ public sealed class Forecast
     /// <summary>A row for each index, and a column for each channel.</summary>
     public double[,] States { get; }
 
-    /// <summary>The lower end of each state's interval, if <see cref="ForecastOptions.Intervals"/> asked for it.</summary>
+    /// <summary>The lower end of each state's interval or band, if the options asked for one.</summary>
     public double[,]? Lower { get; internal init; }
 
-    /// <summary>The upper end of each state's interval, if <see cref="ForecastOptions.Intervals"/> asked for it.</summary>
+    /// <summary>The upper end of each state's interval or band, if the options asked for one.</summary>
     public double[,]? Upper { get; internal init; }
 
     /// <summary>Reasons to doubt this forecast.</summary>
@@ -46,4 +46,7 @@ public sealed record ForecastOptions
 
     /// <summary>Also gives the range of the forecasts of the model's bags. See <see cref="Bagging.Add"/>.</summary>
     public bool Intervals { get; init; }
+
+    /// <summary>Instead gives bands that are to hold the measurements. See <see cref="ForecastBands"/>.</summary>
+    public bool Bands { get; init; }
 }

@@ -70,6 +70,22 @@ internal static class ForecastChecks
         }
     }
 
+    /// <summary>The model's bands, if they hold for a forecast with this re-encoding.</summary>
+    public static Bands RequireBands(ModelParts model, int reencodeEvery)
+    {
+        var bands = model.Bands
+            ?? throw new KoopmanException(
+                "The model has no forecast bands. Training makes them from its validation data, where that is in "
+                    + "memory and holds enough forecasts. Train with more of it, or call ForecastBands.Add."
+            );
+        if (bands.ReencodeEvery == reencodeEvery)
+            return bands;
+        throw new KoopmanException(
+            $"The bands are those of forecasts that re-encode every {bands.ReencodeEvery} steps (0 is never), "
+                + $"and do not hold for {reencodeEvery}. Forecast as they were made, or make them again."
+        );
+    }
+
     /// <summary>Checks [batch, rows of inputs, input].</summary>
     public static void RequireInputs(ModelParts model, ReadOnlySpan<double> inputs, int batch, int steps)
     {

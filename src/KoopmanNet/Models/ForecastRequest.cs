@@ -12,6 +12,7 @@ internal sealed class ForecastRequest
     private readonly double[] start;
     private readonly ForecastOptions options;
     private readonly int reencodeEvery;
+    private readonly Bands? bands;
     private readonly int count;
 
     // The indexes asked for, and their steps from the start. They are null for steps 1 to count.
@@ -57,6 +58,14 @@ internal sealed class ForecastRequest
         this.start = start.ToArray();
         this.options = options;
         reencodeEvery = model.Parts.ReencodingPeriod(options.AskedReencoding);
+        if (options is { Intervals: true, Bands: true })
+        {
+            throw new KoopmanException(
+                "Ask for intervals or for bands, not both. Intervals show how well the data fixes the model, "
+                    + "and bands where the measurements will lie."
+            );
+        }
+        bands = options.Bands ? ForecastChecks.RequireBands(model.Parts, reencodeEvery) : null;
         if (options.Intervals && model.Parts.Ensemble is null)
         {
             throw new KoopmanException(
@@ -124,6 +133,12 @@ internal sealed class ForecastRequest
                 var (lower, upper) = model.Parts.Ensemble!.Bounds(states, forecasts, model.Parts.Angles);
                 if (first == 0)
                     warnings.Add(Ensemble.Scope);
+                yield return new(indexes, states, warnings) { Lower = lower, Upper = upper };
+            }
+            else if (bands is not null)
+            {
+                double[] leads = steps?[first..(first + rows)] ?? [.. Enumerable.Range(first + 1, rows)];
+                var (lower, upper) = bands.Around(states, leads);
                 yield return new(indexes, states, warnings) { Lower = lower, Upper = upper };
             }
             else
@@ -221,5 +236,16 @@ internal sealed class ForecastRequest
             yield return warning;
         if (distances.Any(step => step > 0) && model.Spectrum.InstabilityUnder(reencodeEvery) is { } instability)
             yield return instability;
+        if (bands is not null && !distances.All(bands.Reaches))
+            yield return bands.BeyondReach;
+        if (bands?.Shortfall is { } shortfall)
+            yield return shortfall;
+
+        var range = model.Parts.Range;
+        if (range?.StartWarning(model.Parts, start) is { } ofStart)
+            yield return ofStart;
+        int last = (int)Math.Clamp(distances.DefaultIfEmpty().Max(), 0, int.MaxValue);
+        if (model.Parts.Layout.Inputs > 0 && range?.InputWarning(model.Parts, Inputs(0, last)) is { } ofInput)
+            yield return ofInput;
     }
 }

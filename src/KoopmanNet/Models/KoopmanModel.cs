@@ -26,6 +26,14 @@ public sealed class KoopmanModel
         spectrum = new(() => new(parts, Power, members.Value));
     }
 
+    private KoopmanModel(ModelParts parts, KoopmanModel sameDynamics)
+    {
+        Parts = parts;
+        power = sameDynamics.power;
+        members = sameDynamics.members;
+        spectrum = sameDynamics.spectrum;
+    }
+
     /// <summary>How the model lifts a state.</summary>
     public ObservableKind Observables => Parts.Observables;
 
@@ -73,6 +81,9 @@ public sealed class KoopmanModel
 
     /// <summary>The level of the intervals that bagging gave the model, such as 0.95, or null if it has none.</summary>
     public double? IntervalLevel => Parts.Ensemble?.Level;
+
+    /// <summary>The level of the model's <see cref="ForecastBands"/>, such as 0.95, or null if it has none.</summary>
+    public double? BandLevel => Parts.Bands?.Level;
 
     internal ModelParts Parts { get; }
 
@@ -262,6 +273,10 @@ public sealed class KoopmanModel
         Stretches.RequireReach(steps[0], ReencodeEvery);
         Stretches.Forecast(this, start, steps, ReencodeEvery, destination);
     }
+
+    /// <summary>The same model with bands and a training range. It keeps the decompositions that have been made.</summary>
+    internal KoopmanModel WithTrust(Bands? bands, TrainingRange range) =>
+        new(Parts with { Bands = bands, Range = range }, this);
 
     private void RequireNoFeedthrough(string instead)
     {

@@ -64,6 +64,12 @@ internal sealed record ModelParts
     /// <summary>What bagging added.</summary>
     public Ensemble? Ensemble { get; init; }
 
+    /// <summary>The widths that held the errors of held-out forecasts.</summary>
+    public Bands? Bands { get; init; }
+
+    /// <summary>Where the training data lay, if that was noted.</summary>
+    public TrainingRange? Range { get; init; }
+
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
     /// <summary>The residual of each eigenpair on held-out data, if there was any. NaN stands for no value.</summary>

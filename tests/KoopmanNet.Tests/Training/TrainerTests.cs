@@ -66,7 +66,7 @@ public sealed class TrainerTests
     [InlineData(1)]
     public void Step_zero_is_the_affine_dmd_fit(int delays)
     {
-        var result = AutoencoderTrainer.Train(Forced, new() { Delays = delays }, new() { Steps = 0 });
+        var result = AutoencoderTrainer.Train(Forced, new() { Delays = delays }, new() { Steps = 0, StartNoise = 0 });
         var affine = Edmd.Fit(Forced.Train, new PolynomialOptions { Degree = 1 }, new() { Delays = delays });
         Assert.Equal(1, result.Mse(Forced.Validation) / Evaluator.Score(affine, Forced.Validation!).Mse, 1e-6);
     }

@@ -18,6 +18,7 @@ internal abstract partial class ValueFormat
         [typeof(Rank)] = new RankFormat(),
         [typeof(RidgeSetting)] = new RidgeFormat(),
         [typeof(ReencodingSetting)] = new ReencodingFormat(),
+        [typeof(IReadOnlyList<AngleSetting>)] = new AnglesFormat(),
         [typeof(SplitSetting)] = new SplitFormat(),
         [typeof(MissingCode)] = new MissingCodeFormat(),
         [typeof(CandidateKeys)] = new CandidateFormat(),

@@ -36,13 +36,24 @@ internal sealed class ForecastExamples(ReportData data, ShownModel[] models)
         }
     }
 
-    /// <summary>A sentence to add to a caption, if the forecast has intervals.</summary>
-    public string BandNote =>
-        HasIntervals
-            ? " The band is the spread of fits to resampled data, so it leaves out errors that all of them share."
-            : "";
+    /// <summary>A sentence to add to a caption, if the forecast has intervals or bands.</summary>
+    public string BandNote
+    {
+        get
+        {
+            if (HasIntervals)
+                return " The band is the spread of fits to resampled data, so it leaves out errors that all of them share.";
+            return HasBands ? " The band is made from the errors on the validation data." : "";
+        }
+    }
 
     private bool HasIntervals => models[0].Model.IntervalLevel is not null;
+
+    /// <summary>Bands are drawn where they reach to the end of every window.</summary>
+    private bool HasBands =>
+        !HasIntervals
+        && models[0].Model.Parts.Bands is { } bands
+        && data.Windows.All(window => window.IsEven && window.Steps <= bands.Reach);
 
     /// <summary>Some cells of an example's truth and forecasts, against x. The first model is last, on top.</summary>
     public Series[] Lines(ForecastExample example, double[] x, (int Row, int Channel)[] cells, bool truthAsPoints)
@@ -79,7 +90,9 @@ internal sealed class ForecastExamples(ReportData data, ShownModel[] models)
         new(x, lower)
         {
             Upper = upper,
-            Name = $"{100 * models[0].Model.IntervalLevel:G3}% interval",
+            Name = HasIntervals
+                ? $"{100 * models[0].Model.IntervalLevel:G3}% interval"
+                : $"{100 * models[0].Model.BandLevel:G3}% band",
             Colour = models[0].Colour,
             MayLeaveChart = ChartParts.StraysFar([.. lower, .. upper], truth),
         };
@@ -96,6 +109,7 @@ internal sealed class ForecastExamples(ReportData data, ShownModel[] models)
     {
         var forecast = Blas.Flatten<double>(window.Forecast(models[0].Model).States);
         int channels = window.Truth.Cols;
+        models[0].Model.Parts.Angles.MoveNear(forecast, window.Truth.Flat(0, window.Steps), channels);
         double[] sums = new double[data.Scales.Quantities.Count];
         for (int row = 0; row < window.Steps; row++)
             data.Scales.AddSquaredErrors(forecast.Slice(row * channels, channels), window.Truth.Row(row), sums);
@@ -104,7 +118,9 @@ internal sealed class ForecastExamples(ReportData data, ShownModel[] models)
 
     private ForecastExample Example(string? title, ScoredWindow window)
     {
-        var forecasts = models.Select((shown, i) => window.Forecast(shown.Model, intervals: i == 0 && HasIntervals));
+        var forecasts = models.Select(
+            (shown, i) => window.Forecast(shown.Model, i == 0 && HasIntervals, i == 0 && HasBands)
+        );
         return new ForecastExample(title, window, [.. forecasts]);
     }
 }

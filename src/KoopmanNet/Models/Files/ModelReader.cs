@@ -48,6 +48,8 @@ internal static class ModelReader
             ReencodeEvery = reencoding.IsAbsent ? 0 : reencoding.Integer(0, int.MaxValue),
             Angles = ReadAngles(manifest["angles"], layout.Channels),
             Ensemble = manifest["bags"].IsAbsent ? null : ReadEnsemble(archive, dynamics),
+            Bands = TrustFormat.ReadBands(archive, layout.Channels),
+            Range = TrustFormat.ReadRange(archive, layout.Channels, layout.Inputs),
             Warnings = manifest["warnings"].Texts(int.MaxValue),
             Residuals = residuals.IsAbsent ? null : [.. residuals.Items(side).Select(ReadResidual)],
             Config = manifest["config"].Json(),

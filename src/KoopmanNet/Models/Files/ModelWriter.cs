@@ -46,6 +46,7 @@ internal static class ModelWriter
             json.WriteNumber("interval_level", ensemble.Level);
             file.Add("bags", ensemble.Operators);
         }
+        TrustFormat.Write(file, model);
         file.WriteTexts("warnings", model.Warnings);
         if (model.Residuals is { } residuals)
             WriteResiduals(json, residuals);

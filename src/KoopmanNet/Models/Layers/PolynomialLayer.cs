@@ -31,6 +31,8 @@ internal sealed class PolynomialLayer : Layer
     /// </summary>
     public (int Parent, int Variable, int Power)[] Terms { get; }
 
+    public override bool IsAffine => Degree == 1;
+
     public override bool StartsWithConstant => true;
 
     /// <summary>The number of features, (inputs + degree) choose degree, as a double since it may be huge.</summary>

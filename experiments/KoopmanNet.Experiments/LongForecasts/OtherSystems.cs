@@ -1,0 +1,75 @@
+using KoopmanNet.Data;
+using KoopmanNet.Numerics;
+
+namespace KoopmanNet.Experiments;
+
+/// <summary>Systems that the tool does not ship, on which its defaults must work as well.</summary>
+internal static class OtherSystems
+{
+    private const int Substeps = 2;
+
+    public static BuiltInSystem[] All { get; } =
+    [
+        Of("selkov", Selkov, dt: 0.1, steps: 150, runs: 600, (0.2, 2), (0.2, 2)),
+        Of("van-der-pol", VanDerPol, dt: 0.05, steps: 100, runs: 500, (-3, 3), (-3, 3)),
+        Of("lotka-volterra", LotkaVolterra, dt: 0.05, steps: 150, runs: 500, (0.5, 2), (0.5, 2)),
+        Of("wilson-cowan", WilsonCowan, dt: 0.05, steps: 100, runs: 1000, (0, 1), (0, 1)),
+        Of("quadratic-drag", QuadraticDrag, dt: 0.05, steps: 100, runs: 1000, (-2, 2), (-2, 2)),
+        Of("repressilator", Repressilator, dt: 0.05, steps: 150, runs: 1000, (0, 5), (0, 5), (0, 5)),
+    ];
+
+    /// <summary>Sel'kov's model of glycolysis, on its way to a limit cycle.</summary>
+    private static OdeState Selkov(OdeState s, double _)
+    {
+        double rate = (0.08 + (s.X * s.X)) * s.Y;
+        return new(rate - s.X, 0.6 - rate);
+    }
+
+    private static OdeState VanDerPol(OdeState s, double _) => new(s.Y, ((1 - (s.X * s.X)) * s.Y) - s.X);
+
+    /// <summary>Closed orbits, whose period depends on the start.</summary>
+    private static OdeState LotkaVolterra(OdeState s, double _) => new(s.X * (1 - s.Y), s.Y * (s.X - 1));
+
+    /// <summary>Two populations of neurons with steep sigmoids.</summary>
+    private static OdeState WilsonCowan(OdeState s, double _)
+    {
+        return new(Sigmoid((10 * s.X) - (10 * s.Y) - 2) - s.X, Sigmoid((10 * s.X) + (2 * s.Y) - 6) - s.Y);
+
+        static double Sigmoid(double value) => 1 / (1 + Math.Exp(-value));
+    }
+
+    /// <summary>A softening spring, under a drag that is not smooth at rest.</summary>
+    private static OdeState QuadraticDrag(OdeState s, double _) =>
+        new(s.Y, (-2 * Math.Tanh(s.X)) - (0.1 * s.Y * Math.Abs(s.Y)));
+
+    /// <summary>Three genes that repress each other in a ring.</summary>
+    private static OdeState Repressilator(OdeState s, double _)
+    {
+        return new(Made(s.Z) - s.X, Made(s.X) - s.Y, Made(s.Y) - s.Z);
+
+        static double Made(double repressor) => 5 / (1 + Math.Pow(repressor, 4));
+    }
+
+    /// <summary>Runs that start anywhere in a box, which has a range for each state.</summary>
+    private static BuiltInSystem Of(
+        string name,
+        VectorField field,
+        double dt,
+        int steps,
+        int runs,
+        params (double Low, double High)[] box
+    )
+    {
+        string[] states = ["x", "y", "z"];
+        return new(name, dt, steps, states[..box.Length], Sample) { TrainingRuns = runs };
+
+        bool Sample(ref Rng rng, double step, Mat<double> rows, Mat<double> inputs)
+        {
+            double[] start = new double[states.Length];
+            for (int i = 0; i < box.Length; i++)
+                start[i] = rng.Uniform(box[i].Low, box[i].High);
+            Ode.Solve(field, new(start[0], start[1], start[2]), step, rows, inputs, Substeps);
+            return true;
+        }
+    }
+}
