@@ -9,6 +9,7 @@ var root = new RootCommand("The benchmarks behind the figures in docs/. Run them
     EnginesBenchmark.Create(terminal),
     ClassicalBenchmark.Create(terminal),
     CompareBenchmark.Create(terminal),
+    MeasuredBenchmark.Create(terminal),
     PlantsBenchmark.Create(terminal),
     LongForecastBenchmark.Create(terminal),
     CoverageBenchmark.Create(terminal),

@@ -17,6 +17,9 @@ internal sealed class Descent<T>
     private readonly (int Matrix, int Row, int Rows)[] decayed;
     private readonly (int Matrix, int Row, int Rows)[] frozen;
 
+    // A stable model's offset stays zero: with an eigenvalue at 1 it would be a drift without bound.
+    private readonly (int Matrix, int Row)? zeroOffset;
+
     public Descent(Problem problem, Packed<T> parameters, WorkerPool workers)
     {
         this.parameters = parameters;
@@ -26,7 +29,9 @@ internal sealed class Descent<T>
                 ? new Soap<T>(problem.Shape.Shapes, workers)
                 : new Adam<T>(parameters.Values.Length);
         frozen = [.. problem.Linear.FrozenRows(problem.Shape)];
-        projection = problem.Model.Stable ? new(problem.Shape, parameters) : null;
+        double? radius = problem.Linear.MostModulus ?? (problem.Model.Stable ? 1 : null);
+        projection = radius is null ? null : new(problem.Shape, parameters, radius.Value, problem.Linear.Levels);
+        zeroOffset = problem.Model.Stable ? (problem.Shape.Transition, problem.Shape.Latent) : null;
         decayed = options.WeightDecay == 0 ? [] : [.. problem.Shape.Networks.SelectMany(network => network.Decayed)];
     }
 
@@ -36,7 +41,7 @@ internal sealed class Descent<T>
     /// <summary>Takes a step, and overwrites the gradient. Returns false, with nothing changed, if that is not finite.</summary>
     public bool TryStep(Packed<T> gradient, int step, double rate)
     {
-        projection?.HoldOffset(gradient);
+        ClearOffset(gradient);
         ClearFrozenRows(gradient);
         var values = gradient.Values;
         double norm = Math.Sqrt(double.CreateTruncating(Blas.Dot<T>(values, values)));
@@ -55,8 +60,15 @@ internal sealed class Descent<T>
             Blas.Scale(weights, weights, kept);
         }
         Blas.Combine(parameters.Values, T.One, parameters.Values, T.CreateTruncating(-rate), values);
+        ClearOffset(parameters);
         projection?.Apply();
         return true;
+    }
+
+    private void ClearOffset(Packed<T> values)
+    {
+        if (zeroOffset is var (matrix, row))
+            values.Matrices[matrix].Row(row).Clear();
     }
 
     private void ClearFrozenRows(Packed<T> change)

@@ -171,7 +171,7 @@ internal sealed class TrainingLoop<T> : IDisposable
         state.RestoreBestParameters();
         return new()
         {
-            Model = ModelAt(state.Best.Step, warnings),
+            Model = GainLimits.Add(ModelAt(state.Best.Step, warnings), problem),
             History = state.History,
             Steps = state.Step,
             BestStep = state.Best.Step,

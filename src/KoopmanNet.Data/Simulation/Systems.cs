@@ -19,6 +19,7 @@ public static class Systems
         Burgers.Definition,
         Lorenz.Definition,
         Pendulum.Forced,
+        Duffing.Definition,
     ];
 
     /// <summary>The names that <see cref="Simulate(string, int?, long)"/> takes.</summary>

@@ -4,28 +4,38 @@ using KoopmanNet.Numerics;
 
 namespace KoopmanNet.Training;
 
-/// <summary>Keeps K stable after every step, which makes training a projected gradient method.</summary>
-internal sealed class StableProjection<T>(Architecture shape, Packed<T> parameters)
+/// <summary>
+/// Keeps K's eigenvalues within a circle after every step, which makes training a projected gradient method.
+/// </summary>
+/// <param name="shape">The autoencoder.</param>
+/// <param name="parameters">Its parameters.</param>
+/// <param name="radius">The largest modulus.</param>
+/// <param name="levels">
+/// How many leading coordinates are the levels of integrators. Nothing reads them, so K is block triangular, and they
+/// keep their eigenvalue of 1.
+/// </param>
+internal sealed class StableProjection<T>(Architecture shape, Packed<T> parameters, double radius = 1, int levels = 0)
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private const int MostSquarings = 30;
 
-    private readonly Mat<T> d = parameters.Matrices[shape.Transition];
-    private readonly Mat<double> k = new(shape.Latent, shape.Latent);
+    private readonly Mat<T> d = parameters
+        .Matrices[shape.Transition]
+        .Block(levels, shape.Latent - levels, levels, shape.Latent - levels);
 
-    // Successive squares of K alternate between these.
-    private readonly Mat<double>[] squares = [new(shape.Latent, shape.Latent), new(shape.Latent, shape.Latent)];
+    // K over the radius, so that the circle is the unit one.
+    private readonly Mat<double> k = Square(shape.Latent - levels);
 
-    /// <summary>The offset stays zero: with an eigenvalue at 1 it would be a drift without bound.</summary>
-    public void HoldOffset(Packed<T> values) => values.Matrices[shape.Transition].Row(shape.Latent).Clear();
+    // Successive squares of it alternate between these.
+    private readonly Mat<double>[] squares = [Square(shape.Latent - levels), Square(shape.Latent - levels)];
 
     public void Apply()
     {
-        HoldOffset(parameters);
+        var timeScales = shape.TimeScales.AsSpan(levels);
         for (int i = 0; i < k.Rows; i++)
         {
             for (int j = 0; j < k.Cols; j++)
-                k[j, i] = (double.CreateTruncating(d[i, j]) / shape.TimeScales[j]) + (i == j ? 1 : 0);
+                k[j, i] = ((double.CreateTruncating(d[i, j]) / timeScales[j]) + (i == j ? 1 : 0)) / radius;
         }
         if (!k.IsFinite() || SomePowerContracts())
             return;
@@ -34,9 +44,11 @@ internal sealed class StableProjection<T>(Architecture shape, Packed<T> paramete
         for (int i = 0; i < k.Rows; i++)
         {
             for (int j = 0; j < k.Cols; j++)
-                d[i, j] = T.CreateTruncating((stable[j, i] - (i == j ? 1 : 0)) * shape.TimeScales[j]);
+                d[i, j] = T.CreateTruncating(((radius * stable[j, i]) - (i == j ? 1 : 0)) * timeScales[j]);
         }
     }
+
+    private static Mat<double> Square(int side) => new(side, side);
 
     /// <summary>‖Kⁿ‖ &lt; 1 for some n proves that K is stable, and costs far less than the eigenvalues.</summary>
     private bool SomePowerContracts()

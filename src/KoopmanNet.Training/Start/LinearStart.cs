@@ -30,6 +30,9 @@ internal sealed record LinearStart(Mat<double> Origin, Mat<double> Transition, M
     /// <summary>How many of the leading features and latent coordinates are the levels of integrators.</summary>
     public int Levels { get; init; }
 
+    /// <summary>The largest modulus that training may give an eigenvalue other than a level's, if there is one.</summary>
+    public double? MostModulus { get; init; }
+
     /// <summary>
     /// The rows of the parameters that keep their starting values. No layer learns to read a level. A neural input gain
     /// has no linear path, since that would grow with y and u, and make a long simulation blow up.

@@ -59,7 +59,31 @@ internal static class SubspaceStart
             TimeScales = [.. ofStates, .. Enumerable.Repeat(ofUnused, model.Latent - order)],
             UnusedCoordinatesDecay = true,
             Levels = fit.Integrators.Count,
+            MostModulus = MostModulus(fit, horizon),
         };
+    }
+
+    /// <summary>
+    /// A mode much slower than the windows is a constant to each of them, in which the encoder stores that window's
+    /// noise. A simulation then integrates every small bias into it, and drifts where the inputs are quiet. So training
+    /// may make no mode much slower than both the windows and the linear model. Null if that model does not decay.
+    /// </summary>
+    private static double? MostModulus(StateSpace fit, int horizon)
+    {
+        const double OfLinearModel = 1.5;
+        const double OfWindow = 0.5;
+        int levels = fit.Integrators.Count;
+        int others = fit.Order - levels;
+        double slowest =
+            others == 0
+                ? 0
+                : new Eigen(fit.Transition.Block(levels, others, levels, others).Copy()).Values[0].Magnitude;
+        if (!(slowest < 1))
+            return null;
+
+        // A mode of modulus ρ has the time constant −1 / ln ρ.
+        double timeConstant = Math.Max(OfLinearModel * -1 / Math.Log(slowest), OfWindow * horizon);
+        return Math.Exp(-1 / timeConstant);
     }
 
     /// <summary>

@@ -1,3 +1,4 @@
+using KoopmanNet.Training;
 using KoopmanNet.Workflows.Config;
 
 namespace KoopmanNet.Workflows.Automatic;
@@ -12,8 +13,12 @@ internal sealed class NetworkSearch
     private const int TrialShare = 15;
     private const int FewestTrialSteps = 300;
 
-    // Above this order, one state more or less makes no difference that a short trial could show.
-    private const int MostOrderForFineSteps = 16;
+    // Within this factor of the squared error a loss is narrow, and the rematch takes this many times the steps.
+    private const double NarrowLoss = 2;
+    private const int RematchLength = 4;
+
+    // The search for the latent size ends after this many larger ones have brought no gain.
+    private const int Patience = 2;
 
     private readonly Trials trials;
     private readonly RunConfig asked;
@@ -24,6 +29,7 @@ internal sealed class NetworkSearch
 
     // The form so far, with its training keys still left out.
     private RunConfig form;
+    private int trialLength = 1;
 
     /// <param name="trials">Measures the settings.</param>
     /// <param name="asked">The user's config, which says which keys are open.</param>
@@ -41,7 +47,7 @@ internal sealed class NetworkSearch
         form = start.WithModel(model =>
             model with
             {
-                Latent = asked.IsAuto(AutoKeys.Latent) ? order + (isScarce ? 0 : 4) : model.Latent,
+                Latent = asked.IsAuto(AutoKeys.Latent) ? LatentSizes()[0] : model.Latent,
                 InputEffect = asked.IsAuto(AutoKeys.InputEffect) ? InputEffect.Neural : model.InputEffect,
             }
         );
@@ -56,54 +62,83 @@ internal sealed class NetworkSearch
     /// <summary>The chosen settings in full, and the error of their trial.</summary>
     public Trial Run()
     {
+        // Sizes are told apart only once they are trained enough, and a larger one may then bear more training.
+        if (isScarce)
+            ChooseHowMuchToLearn();
         if (asked.IsAuto(AutoKeys.Latent))
-            Sizes = Choose("the latent size", LatentSizes(), (model, size) => model with { Latent = size });
+            ChooseLatentSize();
         if (asked.IsAuto(AutoKeys.Integrators) && form.Model.Integrators is [_, ..] integrators)
             Choose("the integrators", [integrators, null], (model, names) => model with { Integrators = names });
         if (asked.IsAuto(AutoKeys.Feedthrough))
             Choose("the feedthrough", [false, true], (model, direct) => model with { Feedthrough = direct });
         if (asked.IsAuto(AutoKeys.InputEffect))
-        {
-            var effects = Enum.GetValues<InputEffect>();
-            Effects = Choose("the input effect", effects, (model, effect) => model with { InputEffect = effect });
-        }
+            ChooseInputEffect();
         if (isScarce)
             ChooseHowMuchToLearn();
         return new(InFull(form), trials.Try(AsTrial(form)).Error);
     }
 
-    /// <summary>A network may need more states than the linear model, or fewer where some of those only fit noise.</summary>
+    /// <summary>A network may need more states than the linear model, or one fewer where that only fits noise.</summary>
     private int[] LatentSizes()
     {
-        int[] changes = [0, 4];
-        if (order <= MostOrderForFineSteps)
-            changes = isScarce ? [-2, -1, 0, 1, 3] : [0, 2, 4, 8];
-        int fewest = Math.Min(order, Math.Max(2, columns.States.Count));
-        return [.. changes.Select(change => order + change).Where(size => size >= fewest)];
+        const int AlwaysTried = 4;
+        int[] changes = isScarce ? [-1, 0, 1, 3, 6, 10] : [0, 2, 4, 8, 12];
+        // Among many states, one or two more make no difference that a short trial could show.
+        if (order > PlantTraining.MostLatentOfSmallModel)
+            changes = [0, AlwaysTried];
+        int fewest = Math.Max(Math.Min(order, 2), Math.Min(order, columns.States.Count));
+        int most = Math.Max(PlantTraining.MostLatentOfSmallModel, order + AlwaysTried);
+        return [.. changes.Select(change => order + change).Where(size => size >= fewest && size <= most)];
     }
 
-    /// <summary>Clean data can bear less weight decay and more steps than noisy data.</summary>
+    private void ChooseLatentSize()
+    {
+        int[] sizes = LatentSizes();
+        for (int count = 1; count <= sizes.Length; count++)
+        {
+            trials.Report("Choosing the latent size", (count - 1.0) / sizes.Length);
+            var results = Sizes.Append(trials.Try(AsTrial(WithSize(sizes[count - 1])))).ToList();
+            Sizes = results;
+            if (results.IndexOf(Trials.Simplest(results)) < count - Patience)
+                break;
+        }
+        form = WithSize(Trials.Simplest(Sizes).Config.Model.Latent);
+
+        RunConfig WithSize(int size) => form.WithModel(model => model with { Latent = size });
+    }
+
+    /// <summary>A neural effect is the slowest to learn, so where it loses narrowly, the trials are repeated at length.</summary>
+    private void ChooseInputEffect()
+    {
+        Effects = Choose("the input effect", Enum.GetValues<InputEffect>(), WithEffect);
+        var winner = Trials.Simplest(Effects);
+        var neural = Effects[^1];
+        if (isScarce || winner == neural || neural.Error > NarrowLoss * winner.Error)
+            return;
+        trialLength = RematchLength;
+        Effects = Choose("the input effect", [form.Model.InputEffect, InputEffect.Neural], WithEffect);
+
+        static ModelConfig WithEffect(ModelConfig model, InputEffect effect) => model with { InputEffect = effect };
+    }
+
+    /// <summary>Clean data can bear more steps and less weight decay than noisy data.</summary>
     private void ChooseHowMuchToLearn()
     {
-        var usual = InFull(form).Training;
-        if (form.LeftOut.Contains("training.weight_decay"))
-        {
-            double[] decays = [usual.WeightDecay, usual.WeightDecay / 10];
-            ChooseForm(
-                "the weight decay",
-                decays.Select(decay =>
-                    form.WithTraining("training.weight_decay", form.Training with { WeightDecay = decay })
-                )
-            );
-        }
-        if (form.LeftOut.Contains("training.steps"))
-        {
-            int[] counts = [usual.Steps, 4 * usual.Steps];
-            ChooseForm(
-                "the steps",
-                counts.Select(steps => form.WithTraining("training.steps", form.Training with { Steps = steps }))
-            );
-        }
+        var open = form with { LeftOut = asked.LeftOut };
+        var usual = InFull(open).Training;
+        var longer = Changed(open, "training.steps", open.Training with { Steps = 4 * usual.Steps });
+        var freer = Changed(
+            longer,
+            "training.weight_decay",
+            longer.Training with
+            {
+                WeightDecay = usual.WeightDecay / 10,
+            }
+        );
+        ChooseForm("how much to train", [open, longer, freer]);
+
+        RunConfig Changed(RunConfig config, string key, TrainingOptions training) =>
+            asked.LeftOut.Contains(key) ? config.WithTraining(key, training) : config;
     }
 
     private Trial[] Choose<T>(string what, IEnumerable<T> simplestFirst, Func<ModelConfig, T, ModelConfig> set) =>
@@ -127,7 +162,7 @@ internal sealed class NetworkSearch
         int trialSteps =
             isScarce && asked.LeftOut.Contains("training.steps")
                 ? steps
-                : Math.Min(steps, Math.Max(FewestTrialSteps, steps / TrialShare));
+                : Math.Min(steps, trialLength * Math.Max(FewestTrialSteps, steps / TrialShare));
         return full with { Training = full.Training with { Steps = trialSteps, Patience = null } };
     }
 }

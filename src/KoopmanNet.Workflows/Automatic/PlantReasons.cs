@@ -82,8 +82,13 @@ internal sealed class PlantReasons(RunConfig asked, Folds folds)
     private void Errors(string what, IReadOnlyList<Trial> trials, Func<ModelConfig, string> name)
     {
         if (trials.Count > 1)
-            lines.Add(
-                $"Error by {what}: {string.Join(", ", trials.Select(t => $"{name(t.Config.Model)} ({t.Percent})"))}."
-            );
+            lines.Add($"Error by {what}: {string.Join(", ", trials.Select(Entry))}.");
+
+        string Entry(Trial trial)
+        {
+            bool isWorthSaying = trial.IsFragile && trial == trials.MinBy(one => one.Error) && !trial.IsExact;
+            string remark = isWorthSaying ? ", but it runs away under stronger inputs" : "";
+            return $"{name(trial.Config.Model)} ({trial.Percent}{remark})";
+        }
     }
 }

@@ -162,22 +162,24 @@ internal sealed class PlantSearch
             start = start with { Training = start.Training with { Horizon = horizon } };
         }
 
-        // The order that the network's own start will have, with its longer history.
-        var asLinear = start.WithModel(model => model with { Observables = ObservableKind.Subspace });
-        int order = orders.Complete(asLinear).Model.Latent;
-        var search = new NetworkSearch(trials, asked, start, order, train);
+        var search = new NetworkSearch(trials, asked, start, found.Latent, train);
         var network = search.Run();
         reasons.Network(search);
         return network;
     }
 
-    /// <summary>Twice the plant's memory, but short enough that the data holds many windows.</summary>
+    /// <summary>
+    /// The plant's memory, or twice that on scarce data, where short windows could be learned by heart. The data must
+    /// hold many windows.
+    /// </summary>
     private int Horizon(LinearResponse? response, int history)
     {
         if (common.Evaluation is { Mode: EvaluationMode.Trajectories, Horizon: { } scored })
             return scored;
-        int wanted = Math.Clamp(2 * (response?.Memory ?? 0), ShortestHorizon, LinearResponse.Steps);
         long rows = train.Sum(run => (long)run.Length);
+        int memory = response?.Memory ?? 0;
+        int memories = PlantTraining.IsScarce(rows, memory) ? 2 : 1;
+        int wanted = Math.Clamp(memories * memory, ShortestHorizon, LinearResponse.Steps);
         int room = trials.Folds.Splits.Min(fold => Evaluator.MostSteps(fold.Train, history));
         return (int)Math.Max(1, Math.Min(Math.Min(wanted, room), rows / 8));
     }

@@ -21,8 +21,8 @@ internal static class PlantTraining
     // The operations of a whole training: about half a minute of two cores.
     private const double MostFlops = 3e12;
 
-    // Larger models need smaller steps.
-    private const int MostLatentOfSmallModel = 16;
+    /// <summary>Larger models get wider networks and smaller steps.</summary>
+    public const int MostLatentOfSmallModel = 16;
 
     /// <summary>Whether a config trains a network to simulate a plant.</summary>
     public static bool AppliesTo(RunConfig config, ColumnNames columns) =>
@@ -56,7 +56,7 @@ internal static class PlantTraining
         {
             BatchSize = Unless("training.batch_size", given.BatchSize, windows),
             LearningRate = Unless("training.learning_rate", given.LearningRate, isSmall ? 1e-2 : 3e-3),
-            WeightDecay = Unless("training.weight_decay", given.WeightDecay, isScarce ? 0.3 : 0),
+            WeightDecay = Unless("training.weight_decay", given.WeightDecay, isScarce ? 0.3 : 0.03),
             HorizonSamples = Unless("training.horizon_samples", given.HorizonSamples, horizon),
             LinearityWeight = Unless("training.linearity_weight", given.LinearityWeight, simulation.LinearityWeight),
             ReconstructionWeight = Unless(

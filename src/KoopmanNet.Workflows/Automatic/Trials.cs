@@ -6,30 +6,14 @@ using KoopmanNet.Workflows.Runs;
 
 namespace KoopmanNet.Workflows.Automatic;
 
-/// <summary>Some settings, and their normalised mean squared error. It is infinite if they cannot be fitted.</summary>
-internal sealed record Trial(RunConfig Config, double Error)
-{
-    /// <summary>An error this small is rounding, in the data or in the fit.</summary>
-    public const double Negligible = 1e-12;
-
-    public bool IsExact => Error < Negligible;
-
-    /// <summary>The root of the error, as a share of the outputs' deviation.</summary>
-    public string Percent =>
-        Error switch
-        {
-            > 1e4 => "diverges",
-            < Negligible => "exact",
-            >= 1 => $"{100 * Math.Sqrt(Error):F0}%",
-            _ => $"{100 * Math.Sqrt(Error):G2}%",
-        };
-}
-
 /// <summary>Fits settings on the folds, and measures their error.</summary>
 internal sealed class Trials(Folds folds, Trajectories train, Reporter reporter, CancellationToken cancellation)
 {
     // Simpler settings are about as good if their squared error is within this factor.
     private const double Margin = 1.1;
+
+    // A fragile model is chosen only with half the error of the others, since the plant may then be fragile itself.
+    private const double FragileCharge = 4;
 
     private readonly ChannelScales scales = ChannelScales.Of(train);
     private readonly Dictionary<string, Trial> known = [];
@@ -44,9 +28,13 @@ internal sealed class Trials(Folds folds, Trajectories train, Reporter reporter,
     /// <summary>The first of some trials, which come simplest first, that is about as good as any.</summary>
     public static Trial Simplest(IReadOnlyList<Trial> trials)
     {
-        double least = trials.Min(trial => trial.Error);
-        return trials.First(trial => trial.Error <= (Margin * least) + Trial.Negligible);
+        double least = trials.Min(Charged);
+        return trials.First(trial => Charged(trial) <= (Margin * least) + Trial.Negligible);
+
+        static double Charged(Trial trial) => trial.IsFragile ? FragileCharge * trial.Error : trial.Error;
     }
+
+    public void Report(string work, double shareDone) => reporter.Work(work, shareDone);
 
     /// <summary>Tries settings in turn, and tells of the progress under a name such as "Choosing the delays".</summary>
     public Trial[] TryAll(string work, IEnumerable<RunConfig> configs)
@@ -55,7 +43,7 @@ internal sealed class Trials(Folds folds, Trajectories train, Reporter reporter,
         var trials = new Trial[all.Length];
         for (int i = 0; i < all.Length; i++)
         {
-            reporter.Work(work, (double)i / all.Length);
+            Report(work, (double)i / all.Length);
             trials[i] = Try(all[i]);
         }
         return trials;
@@ -71,16 +59,16 @@ internal sealed class Trials(Folds folds, Trajectories train, Reporter reporter,
         if (known.TryGetValue(key, out var trial))
             return trial;
 
-        double[] errors = new double[folds.Splits.Count];
-        Cores.For(errors.Length, fold => errors[fold] = ErrorOn(folds.Splits[fold], config));
+        var onFolds = new Trial[folds.Splits.Count];
+        Cores.For(onFolds.Length, fold => onFolds[fold] = TryOn(folds.Splits[fold], config));
         cancellation.ThrowIfCancellationRequested();
-        double logMean = errors.Average(error => Math.Log(Math.Max(error, double.Epsilon)));
-        trial = new(config, Math.Exp(logMean));
+        double logMean = onFolds.Average(one => Math.Log(Math.Max(one.Error, double.Epsilon)));
+        trial = new(config, Math.Exp(logMean)) { IsFragile = onFolds.Any(one => one.IsFragile) };
         known.Add(key, trial);
         return trial;
     }
 
-    private double ErrorOn(DataSplit fold, RunConfig config)
+    private Trial TryOn(DataSplit fold, RunConfig config)
     {
         // A fold that is to judge small data must not also choose the training step.
         var fitted = folds.IsCrossValidation ? new DataSplit(fold.Train) : fold;
@@ -88,12 +76,15 @@ internal sealed class Trials(Folds folds, Trajectories train, Reporter reporter,
         {
             var model = folds.IsCrossValidation ? Cores.Using(1, Fit) : Fit();
             if (Measure is not null)
-                return Measure(model, fold, config);
-            return new SimulationError(fold, config.Evaluation.ToOptions(), scales).Nmse(model);
+                return new(config, Measure(model, fold, config));
+            double error = new SimulationError(fold, config.Evaluation.ToOptions(), scales).Nmse(model);
+            bool mayBeFragile =
+                config is { Model.InputEffect: InputEffect.Bilinear, Evaluation.Mode: EvaluationMode.Simulation };
+            return new(config, error) { IsFragile = mayBeFragile && StrongerInputs.RunAwayWith(model, fold.Train) };
         }
         catch (Exception e) when (e is KoopmanException or ArithmeticException)
         {
-            return double.PositiveInfinity;
+            return new(config, double.PositiveInfinity);
         }
 
         KoopmanModel Fit() => Fitter.FitModel(config, Dataset.Of(fitted), new(cancellation)).Model;

@@ -27,6 +27,14 @@ internal static class PlantedPlants
         return Model(new(1, 1, 0), new(1), dynamics, new(1));
     }
 
+    /// <summary>x' = 0.5 x + sat(x) · u, where sat holds x between −0.25 and 0.75.</summary>
+    public static KoopmanModel SaturatedGain()
+    {
+        var map = new Pipeline(2, new Saturation([-0.25, -9], [0.75, 9]), new Dense(Mat.Row([1, 0])));
+        var parts = Model(new(1, 1, 0), new(1), new(Mat.Row([0.5]), Mat.Row([0]), new(map, [0])), new(1)).Parts;
+        return new(parts with { FirstState = [2] });
+    }
+
     /// <summary>y' = 0.5 y + u and x = y + 2 u.</summary>
     public static KoopmanModel Feedthrough() =>
         Model(

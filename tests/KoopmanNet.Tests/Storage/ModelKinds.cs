@@ -42,6 +42,7 @@ internal static class ModelKinds
             ),
         ["plant-bilinear-bagged"] = PlantedPlants.BaggedBilinear,
         ["plant-bypass"] = PlantedPlants.LiftedBesidePastInputs,
+        ["plant-saturated"] = PlantedPlants.SaturatedGain,
         ["plant-neural"] = () => PlantedPlants.Random(new(2, 2, 2, 3, true), InputEffect.Neural),
     };
 

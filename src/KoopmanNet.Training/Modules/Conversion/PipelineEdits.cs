@@ -6,7 +6,7 @@ namespace KoopmanNet.Training;
 
 /// <summary>
 /// Drops, adds and scales the inputs or outputs of a pipeline by changing its weights, so that it gains no layer.
-/// A change passes through any scalings at that end, and stops in the first dense layer or network.
+/// A change passes through any scalings and saturations at that end, and stops in the first dense layer or network.
 /// </summary>
 internal static class PipelineEdits
 {
@@ -22,10 +22,12 @@ internal static class PipelineEdits
         Layer[] layers = [.. pipeline.Layers];
         double[] heldValues = [.. Enumerable.Repeat(held, pipeline.Inputs)];
         int first = 0;
-        while (layers[first] is Scaling scaling)
+        while (layers[first] is Scaling or Saturation)
         {
-            heldValues = scaling.Apply(Mat.Column(heldValues)).Data;
-            layers[first] = Pick(scaling, sources);
+            heldValues = layers[first].Apply(Mat.Column(heldValues)).Data;
+            layers[first] = layers[first] is Scaling scaling
+                ? Pick(scaling, sources)
+                : Pick((Saturation)layers[first], sources);
             first++;
         }
 
@@ -73,6 +75,10 @@ internal static class PipelineEdits
     /// <summary>A new feature passes unchanged.</summary>
     private static Scaling Pick(Scaling scaling, int[] sources) =>
         new(Pick(scaling.Before, sources, 0), Pick(scaling.Factor, sources, 1), Pick(scaling.After, sources, 0));
+
+    /// <summary>A new feature is the constant 1.</summary>
+    private static Saturation Pick(Saturation limits, int[] sources) =>
+        new(Pick(limits.Lower, sources, 1), Pick(limits.Upper, sources, 1));
 
     private static double[] Pick(double[] values, int[] sources, double newValue) =>
         [.. sources.Select(source => source == New ? newValue : values[source])];

@@ -43,6 +43,7 @@ internal sealed class PipelineModule : LayerModule
         layer switch
         {
             Scaling scaling => new ScalingModule(scaling),
+            Saturation limits => new SaturationModule(limits),
             Dense dense when trainDense => DenseModule.Trained(dense),
             Dense dense => DenseModule.Fixed(dense),
             Network network => new NetworkModule(network),

@@ -12,6 +12,7 @@ internal sealed class Pipeline : Layer
     private static readonly OrderedDictionary<string, LayerReader> Readers = new()
     {
         [Scaling.Type] = Scaling.Read,
+        [Saturation.Type] = Saturation.Read,
         [Dense.Type] = Dense.Read,
         [Network.Type] = Network.Read,
         [PolynomialLayer.Type] = PolynomialLayer.Read,
