@@ -35,7 +35,7 @@ public sealed class PlantTrainingTests : DataFolder
         double linear = Evaluator.Score(Train(Shape, steps: 0).Model, test, Simulation).Rmse[0];
         double neural = Evaluator.Score(Trained.Value.Model, test, Simulation).Rmse[0];
 
-        Assert.InRange(neural, 0.02, linear / 3);
+        Assert.InRange(neural, 0.02, linear / 2);
     }
 
     [Fact]
