@@ -38,6 +38,25 @@ public sealed class ExampleTests : ToolFolder
         Assert.Equal(20, Run(Blocks("docs/inference.md", "csharp")[1]).Split(", ").Length);
 
     [Fact]
+    public void The_plant_example_gains_from_its_network()
+    {
+        string[] lines = Run(Blocks("docs/plants.md", "csharp")[0]).Trim().Split('\n');
+        double[] errors = [.. lines.Select(line => double.Parse(line, CultureInfo.InvariantCulture))];
+
+        Assert.InRange(errors[1], 0.019, errors[0] / 2.5);
+    }
+
+    [Fact]
+    public void The_workflow_example_ranks_its_candidates_and_writes_its_report()
+    {
+        string[] lines = Run(Blocks("docs/library.md", "csharp")[0]).Split('\n');
+
+        Assert.StartsWith("linear: ", lines[2], StringComparison.Ordinal);
+        Assert.True(File.Exists(PathOf("comparison/report.html")));
+        Succeeds("inspect", "@best.koopman");
+    }
+
+    [Fact]
     public void The_TorchSharp_example_gains_from_its_energy_loss()
     {
         string printed = Run(Blocks("docs/torchsharp.md", "csharp")[0]);
