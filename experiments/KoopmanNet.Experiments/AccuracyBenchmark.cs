@@ -4,7 +4,9 @@ using KoopmanNet.Workflows.Runs;
 
 namespace KoopmanNet.Experiments;
 
-/// <summary>The test error of affine DMD, polynomial EDMD and the autoencoder on each task, from the configs in configs/.</summary>
+/// <summary>
+/// The test error of affine DMD, polynomial EDMD and the autoencoder on each task, from the configs in configs/.
+/// </summary>
 internal static class AccuracyBenchmark
 {
     // The polynomial degrees beside 1, and the POD modes that polynomials lift where the data is wide.

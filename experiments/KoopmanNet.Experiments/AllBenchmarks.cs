@@ -2,7 +2,9 @@ using System.CommandLine;
 
 namespace KoopmanNet.Experiments;
 
-/// <summary>Every table of docs/benchmarks.md in one run, so that all its ratios come from one state of one machine.</summary>
+/// <summary>
+/// Every table of docs/benchmarks.md in one run, so that all its ratios come from one state of one machine.
+/// </summary>
 internal static class AllBenchmarks
 {
     public static Command Create(Terminal terminal)

@@ -5,7 +5,10 @@ using KoopmanNet.Numerics;
 
 namespace KoopmanNet.Experiments;
 
-/// <summary>DMD and EDMD beside NumPy, PyDMD and pykoop. Each time is the best of three fits in one process, eigenvalues included.</summary>
+/// <summary>
+/// DMD and EDMD beside NumPy, PyDMD and pykoop. Each time is the best of three fits in one process, eigenvalues
+/// included.
+/// </summary>
 internal static class ClassicalBenchmark
 {
     private const int Snapshots = 151,
@@ -51,7 +54,8 @@ internal static class ClassicalBenchmark
         );
         terminal.Table(rows);
         terminal.Out.WriteLine(
-            $"The whole process peaked at {peak / 1e6:F0} MB in the DMD, {peak / (8.0 * Snapshots * Channels):F2} times the data."
+            $"The whole process peaked at {peak / 1e6:F0} MB in the DMD, {peak / (8.0 * Snapshots * Channels):F2} "
+                + "times the data."
         );
 
         void Compare(string work, Trajectories data, int size, Func<KoopmanModel> fit, string[] others, out long peak)
@@ -83,7 +87,9 @@ internal static class ClassicalBenchmark
         }
     }
 
-    /// <summary>A mean and ten travelling waves, with a little noise: the shape of the usual cylinder-wake data.</summary>
+    /// <summary>
+    /// A mean and ten travelling waves, with a little noise: the shape of the usual cylinder-wake data.
+    /// </summary>
     private static Trajectories Waves()
     {
         var rng = new Rng(0);

@@ -2,7 +2,10 @@ using System.CommandLine;
 
 namespace KoopmanNet.Experiments;
 
-/// <summary>Two single-threaded MPI ranks beside one, and the memory of a long sweep. A time is that of the whole mpirun command.</summary>
+/// <summary>
+/// Two single-threaded MPI ranks beside one, and the memory of a long sweep. A time is that of the whole mpirun
+/// command.
+/// </summary>
 internal static class ClusterBenchmark
 {
     private const int Files = 8,
@@ -47,7 +50,8 @@ internal static class ClusterBenchmark
                 Compare(
                     $"EDMD of {Files} wake-box files, degree {degree}",
                     "train",
-                    $"data: {{train: 'part*.npy', run_length: 101, dt: 0.01}}\nmodel: {{observables: polynomial, degree: {degree}}}"
+                    $"data: {{train: 'part*.npy', run_length: 101, dt: 0.01}}\nmodel: {{observables: "
+                        + $"polynomial, degree: {degree}}}"
                 );
         }
         terminal.Table(rows);

@@ -6,8 +6,8 @@ using KoopmanNet.Workflows.Runs;
 namespace KoopmanNet.Experiments;
 
 /// <summary>
-/// The time to DLKoopman's final test error. Ours is a whole training with default settings and the fewest steps, of 25, 50, 100
-/// and so on, whose validation error is below that.
+/// The time to DLKoopman's final test error. Ours is a whole training with default settings and the fewest steps, of
+/// 25, 50, 100 and so on, whose validation error is below that.
 /// </summary>
 internal static class DlKoopmanBenchmark
 {

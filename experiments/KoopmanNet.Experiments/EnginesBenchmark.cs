@@ -9,8 +9,8 @@ using KoopmanNet.Workflows.Runs;
 namespace KoopmanNet.Experiments;
 
 /// <summary>
-/// Whole trainings with each engine and thread count, preparation and validation included, after a short one that loads and
-/// compiles everything. GFLOP/s counts the matrix products of the losses and gradients alone, over the whole time.
+/// Whole trainings with each engine and thread count, preparation and validation included, after a short one that loads
+/// and compiles everything. GFLOP/s counts the matrix products of the losses and gradients alone, over the whole time.
 /// </summary>
 internal static class EnginesBenchmark
 {
@@ -119,7 +119,9 @@ internal static class EnginesBenchmark
         terminal.Out.WriteLine($"The measured float32 peak of one core is {peak:F0} GFLOP/s.");
     }
 
-    /// <summary>The best rate of twelve independent chains of multiply-adds, which is enough to fill the pipelines.</summary>
+    /// <summary>
+    /// The best rate of twelve independent chains of multiply-adds, which is enough to fill the pipelines.
+    /// </summary>
     private static double Peak<TS, TV>()
         where TS : ISimd<TV, float>
         where TV : struct

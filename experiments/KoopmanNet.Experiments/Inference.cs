@@ -16,7 +16,9 @@ using Perfolizer.Horology;
 
 namespace KoopmanNet.Experiments;
 
-/// <summary>Forecasts with models/pendulum.koopman, beside ONNX Runtime on its export with buffers bound in advance.</summary>
+/// <summary>
+/// Forecasts with models/pendulum.koopman, beside ONNX Runtime on its export with buffers bound in advance.
+/// </summary>
 public class Inference
 {
     private const int Steps = 50,
@@ -47,7 +49,8 @@ public class Inference
     [Benchmark]
     public void ManyInOnnx() => session!.Run();
 
-    // One forecast is too small to share between threads. A session lives only for its own case, since its idle threads spin.
+    // One forecast is too small to share between threads. A session lives only for its own case, since its idle threads
+    // spin.
     [GlobalSetup(Target = nameof(OneInOnnx))]
     public void OpenOne() => session = new(model, Mat.Row(start).ToArray(), threads: 1);
 

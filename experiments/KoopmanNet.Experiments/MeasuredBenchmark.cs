@@ -2,7 +2,9 @@ using System.CommandLine;
 
 namespace KoopmanNet.Experiments;
 
-/// <summary>The public measured plants, each from `koopman init` and `koopman train` in processes of their own.</summary>
+/// <summary>
+/// The public measured plants, each from `koopman init` and `koopman train` in processes of their own.
+/// </summary>
 internal static class MeasuredBenchmark
 {
     public static Command Create(Terminal terminal)

@@ -6,7 +6,9 @@ using KoopmanNet.Storage;
 
 namespace KoopmanNet.Experiments;
 
-/// <summary>Runs the scripts in experiments/peers on data in a temporary folder. They import only what their user has installed.</summary>
+/// <summary>
+/// Runs the scripts in experiments/peers on data in a temporary folder. They import only what their user has installed.
+/// </summary>
 internal sealed class Peers(string python) : IDisposable
 {
     public string Folder { get; } = Directory.CreateTempSubdirectory("koopman-peers-").FullName;

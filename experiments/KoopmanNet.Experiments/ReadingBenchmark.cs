@@ -8,7 +8,10 @@ using KoopmanNet.Storage;
 
 namespace KoopmanNet.Experiments;
 
-/// <summary>The time and memory of reading 1 to 10 million rows. Each reading has a process of its own, so that its peak is its own.</summary>
+/// <summary>
+/// The time and memory of reading 1 to 10 million rows. Each reading has a process of its own, so that its peak is its
+/// own.
+/// </summary>
 internal static class ReadingBenchmark
 {
     private const int Columns = 6,

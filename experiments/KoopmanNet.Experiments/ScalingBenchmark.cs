@@ -7,7 +7,10 @@ using KoopmanNet.Workflows.Runs;
 
 namespace KoopmanNet.Experiments;
 
-/// <summary>Fit time and memory at a system's usual size and at ten times the rows. Each fit has a process of its own, so that the peak is its own.</summary>
+/// <summary>
+/// Fit time and memory at a system's usual size and at ten times the rows. Each fit has a process of its own, so that
+/// the peak is its own.
+/// </summary>
 internal static class ScalingBenchmark
 {
     private const int Runs = 5_000,

@@ -4,7 +4,9 @@ using KoopmanNet.Numerics;
 
 namespace KoopmanNet.Experiments;
 
-/// <summary>Classical fits of files many times the memory that the process may use, beside the same fits in memory.</summary>
+/// <summary>
+/// Classical fits of files many times the memory that the process may use, beside the same fits in memory.
+/// </summary>
 internal static class StreamingBenchmark
 {
     private const long Cap = 64_000_000;
@@ -61,7 +63,8 @@ internal static class StreamingBenchmark
         );
         terminal.Table(rows);
         terminal.Out.WriteLine(
-            $"The cap is {Cap / 1e6} MB of managed memory. The peak is of the whole process, the runtime's own code included."
+            $"The cap is {Cap / 1e6} MB of managed memory. The peak is of the whole process, "
+                + "the runtime's own code included."
         );
 
         void Compare(string name, string config, Action<ToolJobs, int> write)

@@ -4,7 +4,9 @@ using KoopmanNet.Workflows.Runs;
 
 namespace KoopmanNet.Experiments;
 
-/// <summary>Loads a config from configs/ and its data, with the public data taken from a folder of the user's choice.</summary>
+/// <summary>
+/// Loads a config from configs/ and its data, with the public data taken from a folder of the user's choice.
+/// </summary>
 internal static class TaskConfig
 {
     public static Option<string?> DataFolder() =>

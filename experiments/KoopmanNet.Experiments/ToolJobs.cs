@@ -134,7 +134,9 @@ internal sealed class ToolJobs : IDisposable
 
     private string NewFolder() => PathOf($"run{runs++}");
 
-    /// <summary>A run folder, the time from the start of its process to the end, and the peak of its resident memory.</summary>
+    /// <summary>
+    /// A run folder, the time from the start of its process to the end, and the peak of its resident memory.
+    /// </summary>
     internal sealed record Finished(string Folder, double Seconds, long Peak, string Log)
     {
         public double TestMse => (double)Metrics["test"]!["mse"]!;

@@ -10,12 +10,14 @@ namespace KoopmanNet.ML;
 public static class DataViewTrajectories
 {
     /// <summary>
-    /// Reads every row. Runs may be interleaved, and rows are sorted by their index. A row with a missing value is left out,
-    /// and splits its run there, with a warning.
+    /// Reads every row. Runs may be interleaved, and rows are sorted by their index. A row with a missing value is left
+    /// out, and splits its run there, with a warning.
     /// </summary>
     /// <param name="data">The rows. A vector column gives a channel for each of its slots.</param>
     /// <param name="columns">What each column is. Without states named, they are all the other numeric columns.</param>
-    /// <param name="dt">The step of the model. The default is the most common gap between rows, or 1 without an index.</param>
+    /// <param name="dt">
+    /// The step of the model. The default is the most common gap between rows, or 1 without an index.
+    /// </param>
     /// <exception cref="KoopmanException">A column is missing or of the wrong type, or there are no rows.</exception>
     public static Trajectories ToTrajectories(this IDataView data, ColumnNames? columns = null, double? dt = null)
     {
@@ -36,7 +38,8 @@ public static class DataViewTrajectories
                 : [.. rest.Where(column => ViewColumns.Width(column.Type) > 0)];
         if (states.Length == 0)
             throw new KoopmanException(
-                "The data has no numeric column left for the states. Convert one to numbers, or give a vector column a fixed size."
+                "The data has no numeric column left for the states. "
+                    + "Convert one to numbers, or give a vector column a fixed size."
             );
         if (index is [{ Type: VectorDataViewType } vector])
             throw new KoopmanException(
@@ -52,7 +55,8 @@ public static class DataViewTrajectories
         List<string> warnings = [];
         if (columns.States.Count == 0)
             warnings.Add(
-                $"No states were named, so they are all the other numeric columns: {string.Join(", ", states.Take(20).Select(column => column.Name))}."
+                "No states were named, so they are all the other numeric columns: "
+                    + $"{string.Join(", ", states.Take(20).Select(column => column.Name))}."
             );
         if (missing > 0)
             warnings.Add($"{missing:N0} rows have a missing value. They are left out, and split their runs.");
@@ -96,7 +100,8 @@ public static class DataViewTrajectories
             if (key == noName)
             {
                 throw new KoopmanException(
-                    $"The column '{trajectory}' has no value in row {cursor.Position + 1}, so its run is unknown. Fill it in, or filter the row out."
+                    $"The column '{trajectory}' has no value in row {cursor.Position + 1}, so its run is unknown. "
+                        + "Fill it in, or filter the row out."
                 );
             }
             if (!runs.TryGetValue(key, out var run))

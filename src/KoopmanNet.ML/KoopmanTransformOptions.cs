@@ -35,6 +35,8 @@ public sealed record KoopmanTransformOptions
     /// <summary>The added column of observables, a float32 vector.</summary>
     public string EncodedColumn { get; init; } = "Encoded";
 
-    /// <summary>The added column with the rows of steps 1, 2 and so on, one after another, as a float32 vector.</summary>
+    /// <summary>
+    /// The added column with the rows of steps 1, 2 and so on, one after another, as a float32 vector.
+    /// </summary>
     public string ForecastColumn { get; init; } = "Forecast";
 }

@@ -16,12 +16,14 @@ internal static class ViewColumns
 
     public static KoopmanException Missing(string name, IEnumerable<string> present) =>
         new(
-            $"The data has no column '{name}'. Its columns are: {string.Join(", ", present.Take(20))}. Rename one, or name another."
+            $"The data has no column '{name}'. Its columns are: {string.Join(", ", present.Take(20))}. "
+                + "Rename one, or name another."
         );
 
     public static KoopmanException NotNumbers(string name, DataViewType type) =>
         new(
-            $"The column '{name}' is of type {type}, but must be a number or a vector of numbers with a fixed size. Convert it first."
+            $"The column '{name}' is of type {type}, but must be a number or a vector of numbers with a fixed "
+                + "size. Convert it first."
         );
 
     /// <summary>How many numbers a row of the column holds, or 0 if it holds anything else.</summary>
@@ -79,7 +81,8 @@ internal static class ViewColumns
             TypeCode.UInt16 => Text<ushort>(row, column),
             TypeCode.Byte => Text<byte>(row, column),
             _ => throw new KoopmanException(
-                $"The column '{column.Name}' is of type {column.Type}, but must be text, a key or a number. Convert it first."
+                $"The column '{column.Name}' is of type {column.Type}, but must be text, a key or a number. "
+                    + "Convert it first."
             ),
         };
 
@@ -119,7 +122,8 @@ internal static class ViewColumns
             if (vector.Length != values.Length)
             {
                 throw new KoopmanException(
-                    $"The column '{column.Name}' has {vector.Length} numbers in row {row.Position + 1}, but its type says {values.Length}. Give every row as many."
+                    $"The column '{column.Name}' has {vector.Length} numbers in row {row.Position + 1}, "
+                        + $"but its type says {values.Length}. Give every row as many."
                 );
             }
             values.Clear();

@@ -93,7 +93,9 @@ internal sealed class ForecastGraph
     private string[] Loop(params string[] carried) =>
         graph.Op("Loop", [steps, graph.True(), .. carried], body.Proto.Output.Count - 1, Graph.Attribute("body", body));
 
-    /// <summary>The rows come step by step. The batch is read from the state: a loop of no steps cannot tell it.</summary>
+    /// <summary>
+    /// The rows come step by step. The batch is read from the state: a loop of no steps cannot tell it.
+    /// </summary>
     private void GivePrediction(string rows)
     {
         int channels = model.Layout.Channels;

@@ -30,7 +30,9 @@ internal sealed class ModelNodes(ModelParts model, Float32Parts float32)
     public void Give(Graph graph, string name, string value, params object[] axes) =>
         graph.Output(name, graph.Cast(value, Working, Outer), Outer, [Batch, .. axes]);
 
-    /// <summary>Declares "state", and "past_inputs" where there are any, and gives them as one row for each state.</summary>
+    /// <summary>
+    /// Declares "state", and "past_inputs" where there are any, and gives them as one row for each state.
+    /// </summary>
     public string TakeState(Graph graph)
     {
         string outputs = graph.Op("Flatten", Take(graph, "state", Layout.OutputRows, Layout.Channels));

@@ -5,7 +5,9 @@ namespace KoopmanNet.Training;
 /// <summary>How the channels are scaled before the networks see them.</summary>
 public enum ChannelScaling
 {
-    /// <summary>One scale if there are more than 16 channels and neighbours vary about equally, and else one for each.</summary>
+    /// <summary>
+    /// One scale if there are more than 16 channels and neighbours vary about equally, and else one for each.
+    /// </summary>
     Auto,
 
     /// <summary>Each channel by its own deviation, for channels that are different quantities.</summary>
@@ -22,9 +24,13 @@ public sealed record AutoencoderOptions
     [Description("The number of learned coordinates, not counting the constant one.")]
     public int Latent { get; init; } = 8;
 
-    /// <summary>The widths of the encoder's hidden layers, which the decoder mirrors. The default is three layers of 32, or wider for wide data.</summary>
+    /// <summary>
+    /// The widths of the encoder's hidden layers, which the decoder mirrors. The default is three layers of 32, or
+    /// wider for wide data.
+    /// </summary>
     [Description(
-        "The widths of the encoder's hidden layers, which the decoder mirrors. The default is three layers of 32, or wider for wide data."
+        "The widths of the encoder's hidden layers, which the decoder mirrors. The default is three layers of 32, "
+            + "or wider for wide data."
     )]
     public IReadOnlyList<int>? Hidden { get; init; }
 
@@ -56,7 +62,9 @@ public sealed record AutoencoderOptions
     [Description("Whether a row's own input reaches that row's outputs.")]
     public bool Feedthrough { get; init; }
 
-    /// <summary>The names of the outputs that integrate: nothing depends on their level, as on a free axis's position.</summary>
+    /// <summary>
+    /// The names of the outputs that integrate: nothing depends on their level, as on a free axis's position.
+    /// </summary>
     [Description("The outputs that integrate: nothing depends on their level, as on a free axis's position.")]
     public IReadOnlyList<string>? Integrators { get; init; }
 

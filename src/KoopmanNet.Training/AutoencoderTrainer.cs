@@ -6,18 +6,26 @@ namespace KoopmanNet.Training;
 public static class AutoencoderTrainer
 {
     /// <summary>
-    /// Trains from the affine DMD fit, and returns the model of the step that scored best, so the result is never worse than that
-    /// fit. The same data and options give the same model.
+    /// Trains from the affine DMD fit, and returns the model of the step that scored best, so the result is never worse
+    /// than that fit. The same data and options give the same model.
     /// </summary>
-    /// <param name="data">Steps are chosen on its validation part, or else on its training part. Its test part is not read.</param>
+    /// <param name="data">
+    /// Steps are chosen on its validation part, or else on its training part. Its test part is not read.
+    /// </param>
     /// <param name="model">The shape of the autoencoder.</param>
     /// <param name="training">How it is trained.</param>
     /// <param name="evaluation">How steps are scored. Its horizon is also the default for training.</param>
     /// <param name="progress">Called on the training thread.</param>
     /// <param name="checkpoint">A file to keep the state of the training in.</param>
-    /// <param name="resume">Goes on from the checkpoint, if the file exists, and ends with the very model of an unbroken run.</param>
-    /// <param name="cancellation">Ends the training without an exception: it saves the checkpoint, and returns the best model so far.</param>
-    /// <exception cref="KoopmanException">The data or an option is unfit, or the checkpoint is damaged, unwritable or of another run.</exception>
+    /// <param name="resume">
+    /// Goes on from the checkpoint, if the file exists, and ends with the very model of an unbroken run.
+    /// </param>
+    /// <param name="cancellation">
+    /// Ends the training without an exception: it saves the checkpoint, and returns the best model so far.
+    /// </param>
+    /// <exception cref="KoopmanException">
+    /// The data or an option is unfit, or the checkpoint is damaged, unwritable or of another run.
+    /// </exception>
     public static TrainingResult Train(
         DataSplit data,
         AutoencoderOptions? model = null,
@@ -49,7 +57,10 @@ public static class AutoencoderTrainer
         }
     }
 
-    /// <summary>Trains on all of the data, and chooses the best step on it. <see cref="Trajectories.Split"/> holds some out instead.</summary>
+    /// <summary>
+    /// Trains on all of the data, and chooses the best step on it. <see cref="Trajectories.Split"/> holds some out
+    /// instead.
+    /// </summary>
     /// <inheritdoc cref="Train(DataSplit, AutoencoderOptions?, TrainingOptions?, EvaluationOptions?, IProgress{TrainingProgress}?, string?, bool, CancellationToken)"/>
     public static TrainingResult Train(
         Trajectories data,

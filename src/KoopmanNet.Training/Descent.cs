@@ -38,7 +38,9 @@ internal sealed class Descent<T>
     /// <summary>All that the optimiser remembers between steps.</summary>
     public Packed<T> State => optimiser.State;
 
-    /// <summary>Takes a step, and overwrites the gradient. Returns false, with nothing changed, if that is not finite.</summary>
+    /// <summary>
+    /// Takes a step, and overwrites the gradient. Returns false, with nothing changed, if that is not finite.
+    /// </summary>
     public bool TryStep(Packed<T> gradient, int step, double rate)
     {
         ClearOffset(gradient);

@@ -3,7 +3,9 @@ using KoopmanNet.Fitting;
 
 namespace KoopmanNet.Training;
 
-/// <summary>What a training is given, checked and with every default filled in. It does not change during training.</summary>
+/// <summary>
+/// What a training is given, checked and with every default filled in. It does not change during training.
+/// </summary>
 internal sealed class Problem
 {
     private const long MostParameters = 20_000_000;
@@ -115,7 +117,9 @@ internal sealed class Problem
         );
     }
 
-    /// <summary>A plant's networks run at every step of a window, and read a small state, so two layers serve.</summary>
+    /// <summary>
+    /// A plant's networks run at every step of a window, and read a small state, so two layers serve.
+    /// </summary>
     private int[] DefaultHidden(AutoencoderOptions model, bool isPlant)
     {
         int widest = isPlant ? model.Latent : Math.Max(Coordinates.Features, model.Latent);

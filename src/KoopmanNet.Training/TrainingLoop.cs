@@ -145,7 +145,10 @@ internal sealed class TrainingLoop<T> : IDisposable
         );
     }
 
-    /// <summary>The model of the current parameters. At step 0 they are a rounded copy of the linear fit, so that is taken whole.</summary>
+    /// <summary>
+    /// The model of the current parameters. At step 0 they are a rounded copy of the linear fit, so that is taken
+    /// whole.
+    /// </summary>
     private KoopmanModel ModelAt(int step, IReadOnlyList<string> warnings) =>
         step == 0
             ? ModelBuilder.Build(problem, problem.Linear.Parameters<double>(problem.Shape, options), warnings)
@@ -202,7 +205,8 @@ internal sealed class TrainingLoop<T> : IDisposable
                 ? "Subspace observables give it without the networks."
                 : "Latent coordinates that the model does not use have the eigenvalue 1; "
                     + "linear observables give the spectrum without them.";
-            yield return "No step scored better than the linear model that training starts from, so that is the result. "
+            yield return "No step scored better than the linear model that training starts from, "
+                + "so that is the result. "
                 + $"The data may be linear, or too little for a network. {unused}";
         }
     }

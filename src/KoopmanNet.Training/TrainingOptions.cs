@@ -97,7 +97,9 @@ public sealed record TrainingOptions
     [Description("The number type of training. The finished model always predicts in float64.")]
     public TrainingPrecision Precision { get; init; }
 
-    /// <summary>Stops after this many steps without a better validation score. The default is never to stop early.</summary>
+    /// <summary>
+    /// Stops after this many steps without a better validation score. The default is never to stop early.
+    /// </summary>
     [Description("Stops after this many steps without a better validation score. The default is never to stop early.")]
     public int? Patience { get; init; }
 
@@ -155,7 +157,8 @@ public sealed record TrainingOptions
         KoopmanException.Require(
             PredictionWeight > 0 || (ReconstructionWeight > 0 && LinearityWeight > 0),
             "training.prediction_weight",
-            "With these loss weights nothing trains the forecast. Make prediction_weight positive, or both of the other two."
+            "With these loss weights nothing trains the forecast. Make prediction_weight positive, "
+                + "or both of the other two."
         );
         KoopmanException.RequireDefined(Engine, "training.engine");
         KoopmanException.RequireDefined(Optimizer, "training.optimizer");

@@ -8,7 +8,9 @@ public readonly record struct Losses(double Reconstruction, double Linearity, do
 {
     internal double Sum => Reconstruction + Linearity + Prediction;
 
-    /// <summary>Of the losses' weights: whether only the prediction counts, so that only a window's start is encoded.</summary>
+    /// <summary>
+    /// Of the losses' weights: whether only the prediction counts, so that only a window's start is encoded.
+    /// </summary>
     internal bool IsPredictionOnly => Reconstruction == 0 && Linearity == 0;
 
     internal Losses Plus(Losses other, double factor = 1) =>
@@ -38,7 +40,9 @@ public sealed record HistoryEntry(
     double Mse
 );
 
-/// <summary>Where a training stands. It is reported at the start, after each validation, and a few times a second between.</summary>
+/// <summary>
+/// Where a training stands. It is reported at the start, after each validation, and a few times a second between.
+/// </summary>
 public sealed class TrainingProgress
 {
     internal TrainingProgress(int step, int steps, TrainingEngine engine, HistoryEntry latest, HistoryEntry best) =>

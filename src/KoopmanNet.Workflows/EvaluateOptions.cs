@@ -1,6 +1,8 @@
 namespace KoopmanNet.Workflows;
 
-/// <summary>How <see cref="SavedModel.Evaluate"/> scores a file. What is left null is as in the model's training.</summary>
+/// <summary>
+/// How <see cref="SavedModel.Evaluate"/> scores a file. What is left null is as in the model's training.
+/// </summary>
 public sealed record EvaluateOptions
 {
     /// <summary>What the rows are. A <see cref="Horizon"/> alone means that they are cut into windows.</summary>

@@ -22,14 +22,18 @@ public sealed class MpiJob
     /// <summary>The number of processes, which is 2 or more.</summary>
     public int Size => launcher.Size;
 
-    /// <summary>The job that a launcher such as mpirun or srun has put this process in, or null if it is alone.</summary>
+    /// <summary>
+    /// The job that a launcher such as mpirun or srun has put this process in, or null if it is alone.
+    /// </summary>
     public static MpiJob? Detect()
     {
         bool atTerminal = !(Console.IsInputRedirected && Console.IsOutputRedirected && Console.IsErrorRedirected);
         return Launcher.Detect(Environment.GetEnvironmentVariable, atTerminal) is { } launcher ? new(launcher) : null;
     }
 
-    /// <summary>Fits a classical model to files that the ranks share out. The result is null on all but rank 0.</summary>
+    /// <summary>
+    /// Fits a classical model to files that the ranks share out. The result is null on all but rank 0.
+    /// </summary>
     /// <inheritdoc cref="Workflow.Train"/>
     public TrainResult? Train(
         WorkflowConfig config,

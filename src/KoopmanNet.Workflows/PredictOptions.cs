@@ -1,6 +1,8 @@
 namespace KoopmanNet.Workflows;
 
-/// <summary>What <see cref="SavedModel.Predict"/> forecasts. Give one of <see cref="Steps"/> and <see cref="At"/>.</summary>
+/// <summary>
+/// What <see cref="SavedModel.Predict"/> forecasts. Give one of <see cref="Steps"/> and <see cref="At"/>.
+/// </summary>
 public sealed record PredictOptions
 {
     /// <summary>Forecasts steps 1 to this one.</summary>
@@ -24,13 +26,17 @@ public sealed record PredictOptions
     /// </summary>
     public string? Inputs { get; init; }
 
-    /// <summary>Decodes and encodes again after this many steps; 0 never does. The default is the model's own.</summary>
+    /// <summary>
+    /// Decodes and encodes again after this many steps; 0 never does. The default is the model's own.
+    /// </summary>
     public int? ReencodeEvery { get; init; }
 
     /// <summary>Adds the ends of each state's interval, for a model that has bags.</summary>
     public bool Intervals { get; init; }
 
-    /// <summary>Instead adds the ends of the bands that are to hold the measurements. See <see cref="ForecastBands"/>.</summary>
+    /// <summary>
+    /// Instead adds the ends of the bands that are to hold the measurements. See <see cref="ForecastBands"/>.
+    /// </summary>
     public bool Bands { get; init; }
 
     /// <summary>Is told of warnings, and of the progress of a long forecast.</summary>

@@ -11,7 +11,9 @@ public enum ProgressKind
     /// <summary>A reason to doubt the result. Each comes once, and the result lists them all.</summary>
     Warning,
 
-    /// <summary>How far long work has come. It may come many times a second, and each replaces the one before.</summary>
+    /// <summary>
+    /// How far long work has come. It may come many times a second, and each replaces the one before.
+    /// </summary>
     Work,
 }
 

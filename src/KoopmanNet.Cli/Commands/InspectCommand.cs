@@ -61,6 +61,7 @@ internal static class InspectCommand
     private static string NoResiduals(string file, KoopmanModel model)
     {
         int rows = Math.Max(model.Delays, model.InputDelays) + 2;
-        return $"{file} gives no residuals: they need {rows} rows in a run that are each {model.Dt} after the one before.";
+        return $"{file} gives no residuals: they need {rows} rows in a run that are each {model.Dt} after "
+            + "the one before.";
     }
 }

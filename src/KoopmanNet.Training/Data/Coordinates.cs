@@ -82,7 +82,9 @@ internal sealed class Coordinates
     /// <summary>Centres and scales a row of outputs.</summary>
     public Scaling Scaling { get; }
 
-    /// <summary>Centres and scales a row of inputs. One that never varies becomes zero, so that it gets no effect.</summary>
+    /// <summary>
+    /// Centres and scales a row of inputs. One that never varies becomes zero, so that it gets no effect.
+    /// </summary>
     public Scaling InputScaling { get; }
 
     /// <summary>Takes what the encoder reads to its features.</summary>
@@ -120,7 +122,9 @@ internal sealed class Coordinates
         }
     }
 
-    /// <summary>The modes are orthonormal, so white noise in the scaled state is independent noise in each feature.</summary>
+    /// <summary>
+    /// The modes are orthonormal, so white noise in the scaled state is independent noise in each feature.
+    /// </summary>
     private (Pipeline ToFeatures, double[] Noise) PodFeatures(
         PairSource source,
         Pod rowModes,
@@ -142,7 +146,9 @@ internal sealed class Coordinates
         return (new(Layout.EncoderSize, scaling, new Dense(PartlyWhitened(modes, added))), noise);
     }
 
-    /// <summary>The states of the subspace fit, and then POD coordinates in which no integrator's level shows.</summary>
+    /// <summary>
+    /// The states of the subspace fit, and then POD coordinates in which no integrator's level shows.
+    /// </summary>
     private Pipeline PlantFeatures(PairSource source, StateSpace subspace, int mostModes, int fewestModes)
     {
         int size = Layout.EncoderSize;

@@ -43,7 +43,9 @@ public sealed class KoopmanAutoencoder : nn.Module<Tensor, int, Tensor?, Tensor>
 
     private bool Feedthrough => decoder.InputSize > koopman.Latent;
 
-    /// <summary>Builds the modules where <see cref="AutoencoderTrainer"/> starts: at a linear fit of the data.</summary>
+    /// <summary>
+    /// Builds the modules where <see cref="AutoencoderTrainer"/> starts: at a linear fit of the data.
+    /// </summary>
     /// <param name="data">The training data, which also sets the scaling.</param>
     /// <param name="model">The shape of the autoencoder.</param>
     /// <param name="training">
@@ -87,7 +89,10 @@ public sealed class KoopmanAutoencoder : nn.Module<Tensor, int, Tensor?, Tensor>
     /// <exception cref="KoopmanException">A weight is not finite.</exception>
     public KoopmanModel ToModel() => ModulesToModel.Copy(this);
 
-    /// <summary>Forecasts from many states, as <see cref="KoopmanModel.PredictBatch(double[,], int, double[,,], int)"/> does with no re-encoding.</summary>
+    /// <summary>
+    /// Forecasts from many states, as <see cref="KoopmanModel.PredictBatch(double[,], int, double[,,], int)"/> does
+    /// with no re-encoding.
+    /// </summary>
     /// <param name="input1">The states, [batch, the numbers in a state].</param>
     /// <param name="input2">How many steps to take.</param>
     /// <param name="input3">

@@ -32,7 +32,9 @@ internal sealed class Eigenbasis<T>
     private readonly Mat<T> gram;
     private readonly Mat<T> overlaps;
 
-    /// <summary>Starts at the identity. Both matrices are zeroed, and have the shape that <see cref="Shape"/> gives.</summary>
+    /// <summary>
+    /// Starts at the identity. Both matrices are zeroed, and have the shape that <see cref="Shape"/> gives.
+    /// </summary>
     public Eigenbasis(Mat<T> vectors, Mat<T> covariance)
     {
         size = vectors.Rows;

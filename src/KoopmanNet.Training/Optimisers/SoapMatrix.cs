@@ -133,7 +133,9 @@ internal sealed class SoapMatrix<T>
         }
     }
 
-    /// <summary>v ← max(v, m²). Without it, a large mean that has rotated onto a small v asks for a huge step.</summary>
+    /// <summary>
+    /// v ← max(v, m²). Without it, a large mean that has rotated onto a small v asks for a huge step.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void RaiseMeanSquareToMean()
     {

@@ -30,7 +30,9 @@ internal sealed record LinearStart(Mat<double> Origin, Mat<double> Transition, M
     /// <summary>How many of the leading features and latent coordinates are the levels of integrators.</summary>
     public int Levels { get; init; }
 
-    /// <summary>The largest modulus that training may give an eigenvalue other than a level's, if there is one.</summary>
+    /// <summary>
+    /// The largest modulus that training may give an eigenvalue other than a level's, if there is one.
+    /// </summary>
     public double? MostModulus { get; init; }
 
     /// <summary>

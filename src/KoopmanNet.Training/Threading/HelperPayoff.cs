@@ -22,7 +22,9 @@ internal sealed class HelperPayoff
 
     public bool IsWorthTrying(long now) => now >= pausedUntil;
 
-    /// <summary>Counts a job of which the caller ran some tasks until <paramref name="ownEnd"/>, and then waited.</summary>
+    /// <summary>
+    /// Counts a job of which the caller ran some tasks until <paramref name="ownEnd"/>, and then waited.
+    /// </summary>
     public void Record(int tasks, int ownTasks, long start, long ownEnd, long end)
     {
         // A helper's own clock would count the time that it was stopped, so the caller's pace stands in for it.

@@ -14,7 +14,9 @@ internal sealed class SimulationError(DataSplit data, EvaluationOptions options,
     /// <summary>The rows that one measurement simulates.</summary>
     public long Rows => parts.Sum(part => part.Sum(run => (long)run.Length));
 
-    /// <summary>The normalised mean squared error, in which all channels count alike. It is infinite on overflow.</summary>
+    /// <summary>
+    /// The normalised mean squared error, in which all channels count alike. It is infinite on overflow.
+    /// </summary>
     public double Nmse(KoopmanModel model) => parts.Max(part => scales.Nmse(Evaluator.Score(model, part, options)));
 
     /// <summary>The same times the channels' mean variance, which for a single channel is the plain mse.</summary>

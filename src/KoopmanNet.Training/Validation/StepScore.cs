@@ -3,12 +3,16 @@ using KoopmanNet.Data;
 
 namespace KoopmanNet.Training;
 
-/// <summary>A model's error in the data's units, and the NMSE that steps are ranked by, in which channels count alike.</summary>
+/// <summary>
+/// A model's error in the data's units, and the NMSE that steps are ranked by, in which channels count alike.
+/// </summary>
 internal readonly record struct StepError(double Mse, double Nmse);
 
 /// <summary>The error that chooses the best step: on the validation data, or else on the training data.</summary>
 /// <param name="Measure">The error of a model.</param>
-/// <param name="Cost">The time of one measurement, in training samples. Scoring a row of a window takes about one.</param>
+/// <param name="Cost">
+/// The time of one measurement, in training samples. Scoring a row of a window takes about one.
+/// </param>
 internal sealed record StepScore(Func<KoopmanModel, StepError> Measure, double Cost)
 {
     // Larger sets are scored on evenly spread windows that hold about this many rows, or this many values.

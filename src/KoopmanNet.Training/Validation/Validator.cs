@@ -3,7 +3,9 @@ using KoopmanNet.Numerics;
 
 namespace KoopmanNet.Training;
 
-/// <summary>Scores the parameters through the model that a user would get, and measures the losses on each split.</summary>
+/// <summary>
+/// Scores the parameters through the model that a user would get, and measures the losses on each split.
+/// </summary>
 internal sealed class Validator<T> : IDisposable
     where T : unmanaged, IFloatingPointIeee754<T>
 {

@@ -13,7 +13,9 @@ internal static class HistoryBound
     // Fits on more numbers than this are slow.
     private const int MostNumbers = 400;
 
-    /// <summary>The history must fit in the warm-up, leave most of each run to learn and score, and suit the data's size.</summary>
+    /// <summary>
+    /// The history must fit in the warm-up, leave most of each run to learn and score, and suit the data's size.
+    /// </summary>
     public static int Of(RunConfig config, DataSplit data)
     {
         if (!config.IsAuto(AutoKeys.Delays) && !config.IsAuto(AutoKeys.InputDelays))
@@ -28,7 +30,9 @@ internal static class HistoryBound
         return (int)Math.Max(0, Math.Min(Math.Min(Longest, byRows), Math.Min(byTraining, byWarmUp)));
     }
 
-    /// <summary>Test runs are not seen here. A tail that is held out for the test is about a ninth of the training run.</summary>
+    /// <summary>
+    /// Test runs are not seen here. A tail that is held out for the test is about a ninth of the training run.
+    /// </summary>
     private static int ByHeldOutRuns(RunConfig config, DataSplit data)
     {
         int length = data.Validation is { } validation ? TypicalLength(validation) : TypicalLength(data.Train) / 9;

@@ -5,7 +5,9 @@ using KoopmanNet.Numerics;
 
 namespace KoopmanNet.Workflows.Automatic;
 
-/// <summary>What a linear model of a plant says of its time scales: how it answers a pulse, and a shifted start.</summary>
+/// <summary>
+/// What a linear model of a plant says of its time scales: how it answers a pulse, and a shifted start.
+/// </summary>
 internal sealed class LinearResponse
 {
     /// <summary>The response is followed for this many steps.</summary>
@@ -49,7 +51,9 @@ internal sealed class LinearResponse
     /// <summary>The factor by which the fastest mode grows in a step.</summary>
     public double Growth => model.Spectrum.Eigenvalues[0].Modulus;
 
-    /// <summary>The outputs that may integrate: most of a shift in their history is still there after many steps.</summary>
+    /// <summary>
+    /// The outputs that may integrate: most of a shift in their history is still there after many steps.
+    /// </summary>
     public string[] OutputsThatKeepTheirLevel(Trajectories train)
     {
         const int LateStep = 400;
@@ -76,7 +80,9 @@ internal sealed class LinearResponse
         return Moments.OfInputs(PairSource.Of(train, layout)).Deviation;
     }
 
-    /// <summary>The outputs at steps 1, 2 and so on, under inputs that are zero but for a pulse in their first row.</summary>
+    /// <summary>
+    /// The outputs at steps 1, 2 and so on, under inputs that are zero but for a pulse in their first row.
+    /// </summary>
     private Mat<double> Simulate(double[] state, int? pulsed, double size)
     {
         var inputs = new double[Steps + 1, model.Columns.Inputs.Count];

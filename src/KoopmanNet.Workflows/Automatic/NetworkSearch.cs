@@ -47,7 +47,7 @@ internal sealed class NetworkSearch
         form = start.WithModel(model =>
             model with
             {
-                Latent = asked.IsAuto(AutoKeys.Latent) ? LatentSizes()[0] : model.Latent,
+                Latent = asked.IsAuto(AutoKeys.Latent) ? order : model.Latent,
                 InputEffect = asked.IsAuto(AutoKeys.InputEffect) ? InputEffect.Neural : model.InputEffect,
             }
         );
@@ -78,7 +78,10 @@ internal sealed class NetworkSearch
         return new(InFull(form), trials.Try(AsTrial(form)).Error);
     }
 
-    /// <summary>A network may need more states than the linear model, or one fewer where that only fits noise.</summary>
+    /// <summary>
+    /// A network may need more states than the linear model. It may also need fewer, where those only fit noise or
+    /// stand in for the nonlinearity, and on scarce data the smallest model carries furthest.
+    /// </summary>
     private int[] LatentSizes()
     {
         const int AlwaysTried = 4;
@@ -88,7 +91,8 @@ internal sealed class NetworkSearch
             changes = [0, AlwaysTried];
         int fewest = Math.Max(Math.Min(order, 2), Math.Min(order, columns.States.Count));
         int most = Math.Max(PlantTraining.MostLatentOfSmallModel, order + AlwaysTried);
-        return [.. changes.Select(change => order + change).Where(size => size >= fewest && size <= most)];
+        var sizes = changes.Select(change => order + change).Where(size => size >= fewest && size <= most);
+        return [.. isScarce ? sizes.Prepend(fewest).Distinct() : sizes];
     }
 
     private void ChooseLatentSize()
@@ -107,7 +111,9 @@ internal sealed class NetworkSearch
         RunConfig WithSize(int size) => form.WithModel(model => model with { Latent = size });
     }
 
-    /// <summary>A neural effect is the slowest to learn, so where it loses narrowly, the trials are repeated at length.</summary>
+    /// <summary>
+    /// A neural effect is the slowest to learn, so where it loses narrowly, the trials are repeated at length.
+    /// </summary>
     private void ChooseInputEffect()
     {
         Effects = Choose("the input effect", Enum.GetValues<InputEffect>(), WithEffect);
@@ -154,7 +160,9 @@ internal sealed class NetworkSearch
 
     private RunConfig InFull(RunConfig config) => PlantTraining.WithDefaults(config, columns, rows);
 
-    /// <summary>Every form gets the steps of a neural input effect, so that the cheaper ones have no advantage.</summary>
+    /// <summary>
+    /// Every form gets the steps of a neural input effect, so that the cheaper ones have no advantage.
+    /// </summary>
     private RunConfig AsTrial(RunConfig config)
     {
         var full = InFull(config);

@@ -30,7 +30,8 @@ internal sealed class PlantReasons(RunConfig asked, Folds folds)
                 ? $", after a dead time of about {response.DeadTime} steps"
                 : "";
         lines.Add(
-            $"A linear model needs {Wording.Count(model.Latent, "state")}, {Wording.Count(model.Delays, "earlier row")} "
+            $"A linear model needs {Wording.Count(model.Latent, "state")}, "
+                + $"{Wording.Count(model.Delays, "earlier row")} "
                 + $"and {Wording.Count(model.InputDelays, "earlier input")}. {memory}{late}."
         );
     }

@@ -114,7 +114,9 @@ internal sealed class PlantSearch
         return (linear, response);
     }
 
-    /// <summary>Affine DMD with a bilinear input effect, which is exact for a bilinear plant whose state is measured.</summary>
+    /// <summary>
+    /// Affine DMD with a bilinear input effect, which is exact for a bilinear plant whose state is measured.
+    /// </summary>
     private Trial Bilinear()
     {
         var bilinear = common.WithModel(model =>
@@ -200,7 +202,9 @@ internal sealed class PlantSearch
             }
         );
 
-    /// <summary>A latent size that the user gave holds for a subspace model, but not for the one that guides a network.</summary>
+    /// <summary>
+    /// A latent size that the user gave holds for a subspace model, but not for the one that guides a network.
+    /// </summary>
     private RunConfig CompleteLinear(RunConfig config)
     {
         bool isGiven = !asked.IsAuto(AutoKeys.Latent) && asked.Model.Observables == ObservableKind.Subspace;

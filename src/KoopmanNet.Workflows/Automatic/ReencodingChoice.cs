@@ -10,7 +10,9 @@ namespace KoopmanNet.Workflows.Automatic;
 /// <param name="Explanation">A sentence on the choice, if there was one to make.</param>
 internal sealed record ReencodingChoice(int Steps, params IReadOnlyList<string> Explanation)
 {
-    /// <summary>What the model is to say of itself, if its long forecasts blow up at any period that is accurate.</summary>
+    /// <summary>
+    /// What the model is to say of itself, if its long forecasts blow up at any period that is accurate.
+    /// </summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
     /// <summary>The model, as it is to forecast.</summary>
@@ -19,7 +21,9 @@ internal sealed record ReencodingChoice(int Steps, params IReadOnlyList<string> 
             ? model.WithReencoding(Steps)
             : new(model.Parts with { ReencodeEvery = Steps, Warnings = [.. model.Parts.Warnings, .. Warnings] });
 
-    /// <summary>The config's number, or else the best on the validation data, or failing that on the training data.</summary>
+    /// <summary>
+    /// The config's number, or else the best on the validation data, or failing that on the training data.
+    /// </summary>
     public static ReencodingChoice Of(KoopmanModel model, RunConfig config, Dataset data)
     {
         if (config.Evaluation.ReencodeEvery.Steps is { } given)

@@ -27,8 +27,8 @@ internal sealed class ReencodingSearch
     // An NMSE below this is the rounding of the data.
     private const double Exact = 1e-18;
 
-    // A forecast with more error than this has lost the motion. One that then moves as the system does has an NMSE of 2,
-    // and one that rests at the mean 1, yet neither is the better.
+    // A forecast with more error than this has lost the motion. One that then moves as the system does has an NMSE of
+    // 2, and one that rests at the mean 1, yet neither is the better.
     private const double Lost = 0.5;
 
     // An NMSE this many times that of any forecast of the right size has blown up.
@@ -111,7 +111,9 @@ internal sealed class ReencodingSearch
             scales.AddSquaredErrors(row, truth, sums[rangeOfStep[step - 1]]);
     }
 
-    /// <summary>Over the lead times at which some period still follows the motion, each weighed by its length.</summary>
+    /// <summary>
+    /// Over the lead times at which some period still follows the motion, each weighed by its length.
+    /// </summary>
     private double Mean(double[] errors, double[] least)
     {
         if (errors.Zip(least).Any(pair => pair.First > BlownUp * Math.Max(1, pair.Second)))

@@ -18,7 +18,9 @@ internal sealed class Trials(Folds folds, Trajectories train, Reporter reporter,
     private readonly ChannelScales scales = ChannelScales.Of(train);
     private readonly Dictionary<string, Trial> known = [];
 
-    /// <summary>The error of a model on the fold that it was fitted to. The default is that of whole simulations.</summary>
+    /// <summary>
+    /// The error of a model on the fold that it was fitted to. The default is that of whole simulations.
+    /// </summary>
     public Func<KoopmanModel, DataSplit, RunConfig, double>? Measure { get; init; }
 
     public Folds Folds => folds;

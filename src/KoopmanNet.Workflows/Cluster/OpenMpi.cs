@@ -3,7 +3,9 @@ using System.Text;
 
 namespace KoopmanNet.Workflows.Cluster;
 
-/// <summary>The few calls that are needed of the system's Open MPI. All must come from the thread that started it.</summary>
+/// <summary>
+/// The few calls that are needed of the system's Open MPI. All must come from the thread that started it.
+/// </summary>
 internal sealed unsafe class OpenMpi : ITransport
 {
     public const string LibraryVariable = "KOOPMAN_MPI_LIBRARY";

@@ -36,7 +36,9 @@ internal sealed record Ranks(ITransport? Transport = null, CancellationToken Can
         }
     }
 
-    /// <summary>Merges the ranks' values in their order, up the tree. Only the first rank's result is the whole.</summary>
+    /// <summary>
+    /// Merges the ranks' values in their order, up the tree. Only the first rank's result is the whole.
+    /// </summary>
     public T Reduce<T>(T value, Func<T, T, T> merge)
     {
         foreach (int child in Children())

@@ -4,7 +4,9 @@ using KoopmanNet.Workflows.Runs;
 
 namespace KoopmanNet.Workflows.Compare;
 
-/// <summary>What a comparison will do: its data, its candidates and their common windows. Nothing is fitted yet.</summary>
+/// <summary>
+/// What a comparison will do: its data, its candidates and their common windows. Nothing is fitted yet.
+/// </summary>
 /// <param name="Config">The settings, with the candidates listed and the horizon filled in.</param>
 /// <param name="Data">The one split that all candidates share.</param>
 /// <param name="Candidates">In the order of fitting. Those that the data is too short for have already failed.</param>
@@ -54,7 +56,9 @@ internal sealed record ComparisonPlan(RunConfig Config, DataSplit Data, IReadOnl
         return SplitSetting.Usual with { Test = data.Split?.Test ?? 0 };
     }
 
-    /// <summary>A state that is measured in full gets no delays, which leaves polynomials room for high degrees.</summary>
+    /// <summary>
+    /// A state that is measured in full gets no delays, which leaves polynomials room for high degrees.
+    /// </summary>
     private static RunConfig WithoutNeedlessDelays(RunConfig config, Trajectories train)
     {
         bool isOpen = config.IsAuto(AutoKeys.Delays) && Motion.Suits(train);

@@ -37,8 +37,8 @@ public sealed class ComparisonResult
     public CandidateResult? SmallestClose { get; }
 
     /// <summary>
-    /// The scores of a forecast that needs no model, on the data that the candidates are ranked on. It repeats the first
-    /// state, or in a simulation holds the training mean if that is better.
+    /// The scores of a forecast that needs no model, on the data that the candidates are ranked on. It repeats the
+    /// first state, or in a simulation holds the training mean if that is better.
     /// </summary>
     public Scores Floor => comparison.Floor!.Scores;
 
@@ -54,7 +54,9 @@ public sealed class ComparisonResult
     /// <summary>The table and the verdict, as the tool prints them.</summary>
     public string Summary { get; }
 
-    /// <summary>Writes report.html and its figures into a folder, and returns a warning for what it could not.</summary>
+    /// <summary>
+    /// Writes report.html and its figures into a folder, and returns a warning for what it could not.
+    /// </summary>
     /// <exception cref="KoopmanException">The folder holds a report.html that is not one of KoopmanNet's.</exception>
     public IReadOnlyList<string> WriteReport(string folder)
     {

@@ -6,7 +6,9 @@ using KoopmanNet.Workflows.Runs;
 
 namespace KoopmanNet.Workflows.Compare;
 
-/// <summary>Takes a comparison from its config to its result, telling of each candidate and saving it on the way.</summary>
+/// <summary>
+/// Takes a comparison from its config to its result, telling of each candidate and saving it on the way.
+/// </summary>
 internal sealed class ComparisonRun
 {
     private readonly WorkflowRun run;

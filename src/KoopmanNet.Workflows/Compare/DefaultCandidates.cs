@@ -119,11 +119,15 @@ internal sealed class DefaultCandidates
         return WithEffect(entry, InputEffect.Linear);
     }
 
-    /// <summary>The input effect of a fixed dictionary: the config's, unless that is one which only a network has.</summary>
+    /// <summary>
+    /// The input effect of a fixed dictionary: the config's, unless that is one which only a network has.
+    /// </summary>
     private InputEffect FixedEffect() =>
         model.InputEffect == InputEffect.Bilinear ? InputEffect.Bilinear : InputEffect.Linear;
 
-    /// <summary>A dictionary, and for a plant its bilinear twin too, which has as many more unknowns for each input.</summary>
+    /// <summary>
+    /// A dictionary, and for a plant its bilinear twin too, which has as many more unknowns for each input.
+    /// </summary>
     private IEnumerable<MapNode> InEachForm(MapNode entry, double observables, bool mayBeBilinear)
     {
         yield return WithEffect(entry, FixedEffect());

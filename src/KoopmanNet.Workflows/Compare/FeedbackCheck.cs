@@ -32,7 +32,8 @@ internal static class FeedbackCheck
         double floor = comparison.Scales.Nmse(Evaluator.Floor(model, comparison.RankingData, oneStep));
         if (error > Verdict.CloseWithin * bestError || error > MaxShareOfFloor * floor)
             return null;
-        return $"The linear model suffices: one step ahead, {linear.Name} is about as accurate as any. It has an eigenvalue "
+        return $"The linear model suffices: one step ahead, {linear.Name} is about as accurate as any. "
+            + "It has an eigenvalue "
             + $"of modulus {modulus:G4}, so the plant seems to be unstable and logged under feedback. No forecast from "
             + "the logged inputs alone can then stay on the data. Rank on a few steps, as with evaluation.horizon: 5 "
             + "in the mode trajectories.";

@@ -2,7 +2,9 @@ using KoopmanNet.Workflows.Config;
 
 namespace KoopmanNet.Workflows.Compare;
 
-/// <summary>Says whether learned or fixed observables win a comparison, and whether a network is worth training.</summary>
+/// <summary>
+/// Says whether learned or fixed observables win a comparison, and whether a network is worth training.
+/// </summary>
 internal sealed class NetworkVerdict(Verdict verdict, string rankedOn)
 {
     private readonly Candidate best = verdict.Best!;

@@ -95,7 +95,9 @@ internal sealed class Verdict
         ];
     }
 
-    /// <summary>The same, and how far ahead the best model can be trusted, which takes some forecasts to find.</summary>
+    /// <summary>
+    /// The same, and how far ahead the best model can be trusted, which takes some forecasts to find.
+    /// </summary>
     public IEnumerable<string> SentencesWithLeadTime()
     {
         if (Best?.Fit?.Model is not { } model)
@@ -135,7 +137,8 @@ internal sealed class Verdict
     {
         var scores = best.Ranking!;
         if (!IsGood(best))
-            yield return $"Even the best is poor: its error is {100 * Math.Sqrt(best.Error):F0}% of the data's deviation.";
+            yield return $"Even the best is poor: its error is {100 * Math.Sqrt(best.Error):F0}% of the "
+                + "data's deviation.";
 
         bool isOnWindows = comparison.Config.Evaluation.Mode == EvaluationMode.Trajectories;
         if (isOnWindows && scores.Windows < FewWindows && !IsExact(best))

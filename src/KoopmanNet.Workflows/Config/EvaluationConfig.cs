@@ -54,7 +54,9 @@ internal sealed record EvaluationConfig
             ReencodeEvery = ReencodeWhileFitting ?? ReencodeEvery.Steps ?? 0,
         };
 
-    /// <summary>With the steps that were chosen for auto. A fit under the result repeats the one that chose them.</summary>
+    /// <summary>
+    /// With the steps that were chosen for auto. A fit under the result repeats the one that chose them.
+    /// </summary>
     public EvaluationConfig WithChosenReencoding(int steps) =>
         ReencodeEvery.Steps is null
             ? this with

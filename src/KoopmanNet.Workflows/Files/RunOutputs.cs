@@ -28,7 +28,9 @@ internal static class RunOutputs
 
     public static OutputKind Figure { get; } = OutputKind.StartingWith("a figure", "<svg class=\"koopman\" ");
 
-    /// <summary>The name of every file that a training, a comparison or a sweep leaves at the top of its folder.</summary>
+    /// <summary>
+    /// The name of every file that a training, a comparison or a sweep leaves at the top of its folder.
+    /// </summary>
     public static IEnumerable<string> Names => Kinds.Keys;
 
     public static OutputKind KindOf(string name) => Kinds[name];

@@ -69,7 +69,9 @@ internal sealed class ProposedSettings
         return config.WithModel(model => model with { Angles = angles });
     }
 
-    /// <summary>Training chooses the model. The tails that are held out of a few long runs should hold a whole cycle.</summary>
+    /// <summary>
+    /// Training chooses the model. The tails that are held out of a few long runs should hold a whole cycle.
+    /// </summary>
     private RunConfig ForUnforced(RunConfig config, bool splitIsGiven)
     {
         const double RowsInCycles = 1.2;

@@ -2,7 +2,9 @@ using KoopmanNet.Analysis;
 
 namespace KoopmanNet.Workflows.Reliability;
 
-/// <summary>Notices held-out data in which the motion has died out, so that any model that stands still scores well.</summary>
+/// <summary>
+/// Notices held-out data in which the motion has died out, so that any model that stands still scores well.
+/// </summary>
 internal static class HeldOutMotion
 {
     // Shares of the training data's motion. Under the first the data is at rest. Under the second it is at rest if

@@ -18,7 +18,8 @@ internal static class LeadTimeText
 
         string from = first > 1 ? $" from step {first:N0}" : "";
         if (last == errors.Reach)
-            return $"Forecasts beat {TheFloor}{from} as far as the {part} runs reach: {reach}. Longer ones are untested.";
+            return $"Forecasts beat {TheFloor}{from} as far as the {part} runs reach: {reach}. "
+                + "Longer ones are untested.";
         return $"Forecasts beat {TheFloor}{from} up to {Duration(last, model)} ahead, "
             + $"of the {errors.Reach:N0} that the {part} runs reach. Do not trust them further.";
     }

@@ -6,7 +6,9 @@ using KoopmanNet.Workflows.Runs;
 
 namespace KoopmanNet.Workflows.Reliability;
 
-/// <summary>Warns of a model with delays that magnifies noise in its start, and finds the ridge that cures it.</summary>
+/// <summary>
+/// Warns of a model with delays that magnifies noise in its start, and finds the ridge that cures it.
+/// </summary>
 internal static class StartWarning
 {
     // Noise of a thousandth then moves a forecast by a tenth of the data's deviation.
@@ -40,7 +42,9 @@ internal static class StartWarning
     private static double Gain(KoopmanModel model, ReportData shown) =>
         StartSensitivity.Of(model, shown.Runs.AtStep(model.Dt).Grid.Runs, shown.Scales);
 
-    /// <summary>The least ridge that leaves a tenth of the gain that is warned of, or else any less than that gain.</summary>
+    /// <summary>
+    /// The least ridge that leaves a tenth of the gain that is warned of, or else any less than that gain.
+    /// </summary>
     private static string? CuringRidge(Fit fit, Dataset data, ReportData shown, CancellationToken cancellation)
     {
         string? cure = null;

@@ -4,7 +4,9 @@ using KoopmanNet.Workflows.Runs;
 
 namespace KoopmanNet.Workflows.Reliability;
 
-/// <summary>Gives a fit that is kept what its forecasts need to say how far they hold: bands, and its training range.</summary>
+/// <summary>
+/// Gives a fit that is kept what its forecasts need to say how far they hold: bands, and its training range.
+/// </summary>
 internal static class Trust
 {
     /// <summary>Bands are made on the validation data, and their coverage is measured on the test data.</summary>

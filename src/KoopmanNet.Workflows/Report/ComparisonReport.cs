@@ -85,7 +85,9 @@ internal static class ComparisonReport
         return [.. curves];
     }
 
-    /// <summary>The best model, the best that is fixed if it is trained or the reverse, and the best linear one.</summary>
+    /// <summary>
+    /// The best model, the best that is fixed if it is trained or the reverse, and the best linear one.
+    /// </summary>
     private static ShownModel[] BestAndRivals(ShownModel[] curves)
     {
         var best = curves[0];

@@ -30,7 +30,9 @@ internal static class DataLoader
 
     /// <summary>Loads and splits the data. Its warnings are all in the split's.</summary>
     /// <param name="config">The section.</param>
-    /// <param name="delays">The rows that each part must hold before its first forecast: the <see cref="LeadIn"/>.</param>
+    /// <param name="delays">
+    /// The rows that each part must hold before its first forecast: the <see cref="LeadIn"/>.
+    /// </param>
     /// <param name="warmUp">The config's, for which a short held-out tail is made longer.</param>
     public static DataSplit Load(DataConfig config, int delays, int? warmUp = null)
     {
@@ -57,7 +59,9 @@ internal static class DataLoader
         };
     }
 
-    /// <summary>The rows of a run before the one that its first forecast starts from: its history, or its warm-up.</summary>
+    /// <summary>
+    /// The rows of a run before the one that its first forecast starts from: its history, or its warm-up.
+    /// </summary>
     public static int LeadIn(RunConfig config) => Math.Max(config.Model.History, (config.Evaluation.WarmUp ?? 1) - 1);
 
     /// <summary>Refuses a section that does not name one source of data.</summary>
@@ -90,7 +94,9 @@ internal static class DataLoader
         return new(config.HasValidation ? 0 : shares.Validation, config.HasTest ? 0 : shares.Test);
     }
 
-    /// <summary>Reads files by a model's columns. Their own spacing stays to be found, since it may be irregular.</summary>
+    /// <summary>
+    /// Reads files by a model's columns. Their own spacing stays to be found, since it may be irregular.
+    /// </summary>
     public static Trajectories ReadFor(
         IEnumerable<string> paths,
         ColumnNames columns,

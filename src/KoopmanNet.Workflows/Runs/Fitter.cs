@@ -100,7 +100,9 @@ internal static class Fitter
     public static double[]? Residuals(KoopmanModel model, RunConfig config, Dataset data) =>
         config.Evaluation.Mode == EvaluationMode.States ? null : (data.Validation ?? data.Test)?.Residuals(model);
 
-    /// <summary>Held-out runs are often the shorter, so a model that grows slowly may pass on them and fail here.</summary>
+    /// <summary>
+    /// Held-out runs are often the shorter, so a model that grows slowly may pass on them and fail here.
+    /// </summary>
     private static bool BlowsUpOnTraining(KoopmanModel model, RunConfig config, Dataset data) =>
         config.Evaluation.Mode == EvaluationMode.Simulation
         && Divergence.IsShownBy(data.Training.SimulateInPieces(model, config.Evaluation.ToOptions()), model);

@@ -4,7 +4,9 @@ using KoopmanNet.Workflows.Config;
 
 namespace KoopmanNet.Workflows.Runs;
 
-/// <summary>The config that travels in a model, so that later commands read files and score as its training did.</summary>
+/// <summary>
+/// The config that travels in a model, so that later commands read files and score as its training did.
+/// </summary>
 internal static class ModelSettings
 {
     private const int MostFileNames = 100;

@@ -33,7 +33,9 @@ internal sealed class Reporter(IProgress<WorkflowProgress>? listener = null) : I
         }
     }
 
-    /// <summary>Tells how far some work has come. Keep its name the same, so that the time left can be estimated.</summary>
+    /// <summary>
+    /// Tells how far some work has come. Keep its name the same, so that the time left can be estimated.
+    /// </summary>
     /// <param name="name">Such as "Choosing the delays".</param>
     /// <param name="share">From 0 to 1, or null where it is not known.</param>
     public void Work(string name, double? share) => Send(new(ProgressKind.Work, name) { Share = share });

@@ -74,7 +74,9 @@ internal static class ResumeCheck
             throw DataChanged(folder.Path, newer);
     }
 
-    /// <summary>Every key and its value. Writing the config out first drops what has no bearing on its result.</summary>
+    /// <summary>
+    /// Every key and its value. Writing the config out first drops what has no bearing on its result.
+    /// </summary>
     private static List<(string Name, string Value)> Values(RunConfig config)
     {
         var written = Parse(ConfigWriter.ToYaml(config), "the config");

@@ -156,7 +156,9 @@ internal sealed class RunFolder : IDisposable
             _ => [Model, Metrics, History, Report, Checkpoint, Choices],
         };
 
-    /// <summary>A user's files are looked for first, so that the advice to force comes only where none is at stake.</summary>
+    /// <summary>
+    /// A user's files are looked for first, so that the advice to force comes only where none is at stake.
+    /// </summary>
     private void RequireWritable(RunKind kind, ConfigFile config, bool resume)
     {
         RequireConfigWritable(config, resume);

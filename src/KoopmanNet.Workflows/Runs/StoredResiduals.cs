@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace KoopmanNet.Workflows.Runs;
 
-/// <summary>The residuals of a model's eigenpairs, which its file keeps so that they can be shown without data.</summary>
+/// <summary>
+/// The residuals of a model's eigenpairs, which its file keeps so that they can be shown without data.
+/// </summary>
 internal static class StoredResiduals
 {
     /// <summary>Null where no rows are one step apart.</summary>

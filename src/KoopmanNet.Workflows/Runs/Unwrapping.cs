@@ -14,7 +14,9 @@ internal static class Unwrapping
     // A piece goes on until an angle is this share of a turn out of range, so that jitter at the edge cuts nothing.
     private const double Slack = 1.0 / 16;
 
-    /// <summary>A range that is not given starts at 0, or at minus half a turn if the data has negative values.</summary>
+    /// <summary>
+    /// A range that is not given starts at 0, or at minus half a turn if the data has negative values.
+    /// </summary>
     /// <exception cref="KoopmanException">A name is not one of the states.</exception>
     public static Angles AnglesOf(ModelConfig model, Trajectories train)
     {

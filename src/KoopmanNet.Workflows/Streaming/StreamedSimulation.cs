@@ -5,7 +5,9 @@ using KoopmanNet.Workflows.Runs;
 
 namespace KoopmanNet.Workflows.Streaming;
 
-/// <summary>Simulates the runs of a streamed part. Memory holds a batch of whole runs, or one long run, at a time.</summary>
+/// <summary>
+/// Simulates the runs of a streamed part. Memory holds a batch of whole runs, or one long run, at a time.
+/// </summary>
 internal sealed class StreamedSimulation
 {
     // The sums and the scores of each step, and their copies on the way between ranks.

@@ -81,7 +81,9 @@ internal sealed record Parameter(string Key, IReadOnlyList<ConfigNode>? Choices,
             };
     }
 
-    /// <summary>A key as the schema spells it, and its setting. An unknown key is left for the reader to explain.</summary>
+    /// <summary>
+    /// A key as the schema spells it, and its setting. An unknown key is left for the reader to explain.
+    /// </summary>
     private static (string Key, Setting? Setting) Find(string key)
     {
         Setting? setting = null;

@@ -6,7 +6,9 @@ using KoopmanNet.Workflows.Streaming;
 
 namespace KoopmanNet.Workflows.Sweep;
 
-/// <summary>The trials of a config. They follow from it alone, so every rank and every resumed run has the same.</summary>
+/// <summary>
+/// The trials of a config. They follow from it alone, so every rank and every resumed run has the same.
+/// </summary>
 internal sealed class SweepPlan
 {
     public const int MostTrials = 100_000;
@@ -115,7 +117,9 @@ internal sealed class SweepPlan
         return settings;
     }
 
-    /// <summary>A network needs windows of the training data too. A linear fit loads wide data that others stream.</summary>
+    /// <summary>
+    /// A network needs windows of the training data too. A linear fit loads wide data that others stream.
+    /// </summary>
     private static (bool IsNeural, bool NeedsMemory, bool IsLinear) Demands(RunConfig config) =>
         (
             config.Model.Observables == ObservableKind.Neural,
@@ -177,7 +181,9 @@ internal sealed class SweepPlan
         return rows;
     }
 
-    /// <summary>Distinct draws. More of them start with the same ones, so a sweep can be resumed with more trials.</summary>
+    /// <summary>
+    /// Distinct draws. More of them start with the same ones, so a sweep can be resumed with more trials.
+    /// </summary>
     private IEnumerable<ConfigNode[]> Draws(int count)
     {
         int attempts = 1000 + (20 * count);

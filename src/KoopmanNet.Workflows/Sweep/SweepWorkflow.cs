@@ -4,7 +4,9 @@ using KoopmanNet.Workflows.Runs;
 
 namespace KoopmanNet.Workflows.Sweep;
 
-/// <summary>One sweep. The first rank leads the search and writes the outputs, and the others run trials for it.</summary>
+/// <summary>
+/// One sweep. The first rank leads the search and writes the outputs, and the others run trials for it.
+/// </summary>
 internal sealed class SweepWorkflow(WorkflowRun run, SweepPlan plan)
 {
     /// <summary>The folder, within the sweep's, of the best trial's run.</summary>

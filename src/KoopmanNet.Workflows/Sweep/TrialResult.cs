@@ -3,7 +3,9 @@ namespace KoopmanNet.Workflows.Sweep;
 /// <summary>A trial to run, by its number, and for how many steps.</summary>
 internal sealed record Assignment(int Trial, int Steps);
 
-/// <summary>What is kept of every training. Its members' names are those of the files that sweeps resume from.</summary>
+/// <summary>
+/// What is kept of every training. Its members' names are those of the files that sweeps resume from.
+/// </summary>
 /// <param name="Label">The trial's values.</param>
 /// <param name="Steps">The steps that it was given.</param>
 /// <param name="Status">How it ended.</param>

@@ -19,7 +19,9 @@ internal sealed partial class TrialStore
     private readonly string folder;
     private readonly Dictionary<string, string> digests = [];
 
-    /// <summary>Takes up the trials in a sweep's folder, or else clears it, and writes the sweep's config there.</summary>
+    /// <summary>
+    /// Takes up the trials in a sweep's folder, or else clears it, and writes the sweep's config there.
+    /// </summary>
     public TrialStore(RunFolder sweep, SweepPlan plan, bool resume)
     {
         this.sweep = sweep;
@@ -43,7 +45,9 @@ internal sealed partial class TrialStore
 
     public PackedFit? FindFit(Trial trial) => Read<PackedFit>(PathOf(trial, trial.Steps, FitEnding));
 
-    /// <summary>Saves a result. A fit replaces the one that was kept, which goes only once the new one is safe.</summary>
+    /// <summary>
+    /// Saves a result. A fit replaces the one that was kept, which goes only once the new one is safe.
+    /// </summary>
     public void Save(Trial trial, TrialResult result, PackedFit? bestFit)
     {
         string fitPath = PathOf(trial, result.Steps, FitEnding);

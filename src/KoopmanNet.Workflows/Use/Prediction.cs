@@ -4,7 +4,9 @@ using KoopmanNet.Workflows.Runs;
 
 namespace KoopmanNet.Workflows.Use;
 
-/// <summary>The forecasts of one `predict`. Every refusal comes before the first row, so there is no half table.</summary>
+/// <summary>
+/// The forecasts of one `predict`. Every refusal comes before the first row, so there is no half table.
+/// </summary>
 internal sealed class Prediction
 {
     private const int MostWarnings = 10;
@@ -125,7 +127,9 @@ internal sealed class Prediction
             ? new(model, start.State, RowsEach, OptionsOf(start))
             : new(model, start.State, times, OptionsOf(start));
 
-    /// <summary>A file of format 1 does not carry the re-encoding that its config names and its scores were made under.</summary>
+    /// <summary>
+    /// A file of format 1 does not carry the re-encoding that its config names and its scores were made under.
+    /// </summary>
     private string? ScoredOtherwise()
     {
         int scored = ModelSettings.Evaluation(model).ReencodeEvery.Steps ?? 0;

@@ -49,7 +49,9 @@ internal sealed class ForecastSample
     public static int Reach(Run[] runs, int history) =>
         runs.Select(run => run.X.Rows).DefaultIfEmpty().Max() - history - 1;
 
-    /// <summary>Roughly the arithmetic of a step: K, a decoding and an encoding, and a share for the layers between.</summary>
+    /// <summary>
+    /// Roughly the arithmetic of a step: K, a decoding and an encoding, and a share for the layers between.
+    /// </summary>
     public static double FlopsOfStep(ModelParts model)
     {
         const double OfNetworks = 20_000;

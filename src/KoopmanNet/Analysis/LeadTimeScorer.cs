@@ -71,7 +71,9 @@ internal sealed class LeadTimeScorer
         }
     }
 
-    /// <summary>The squared errors of each quantity over a range of lead times, for the model and both floors.</summary>
+    /// <summary>
+    /// The squared errors of each quantity over a range of lead times, for the model and both floors.
+    /// </summary>
     private sealed class RangeSums(int first, int last, int quantities)
     {
         public int First => first;

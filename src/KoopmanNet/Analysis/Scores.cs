@@ -25,7 +25,9 @@ public sealed class Scores
     /// </summary>
     public IReadOnlyList<double> Fit { get; internal init; } = [];
 
-    /// <summary>The mean squared error at each step, over the forecasts that reach it, or at each single state.</summary>
+    /// <summary>
+    /// The mean squared error at each step, over the forecasts that reach it, or at each single state.
+    /// </summary>
     public IReadOnlyList<double> MseByStep { get; internal init; } = [];
 
     /// <summary>How many forecasts were scored.</summary>

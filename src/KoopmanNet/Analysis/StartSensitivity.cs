@@ -15,7 +15,9 @@ internal static class StartSensitivity
     private const int MostForecasts = 20;
     private const long MostValues = 1_000_000;
 
-    /// <summary>How far that noise moves forecasts, over the noise, both as root mean squares. NaN without data.</summary>
+    /// <summary>
+    /// How far that noise moves forecasts, over the noise, both as root mean squares. NaN without data.
+    /// </summary>
     public static double Of(KoopmanModel model, Run[] runs, ChannelScales scales)
     {
         var layout = model.Parts.Layout;

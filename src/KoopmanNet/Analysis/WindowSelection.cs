@@ -4,7 +4,9 @@ using KoopmanNet.Numerics;
 
 namespace KoopmanNet.Analysis;
 
-/// <summary>The forecasts that a mode of evaluation makes of some data. Scores, floors and reports share them.</summary>
+/// <summary>
+/// The forecasts that a mode of evaluation makes of some data. Scores, floors and reports share them.
+/// </summary>
 internal sealed class WindowSelection
 {
     private readonly ModelParts model;
@@ -75,7 +77,8 @@ internal sealed class WindowSelection
                 + "and are not scored.";
         }
         if (restarts > 0)
-            yield return $"A simulation cannot cross a gap, so it starts again from the measured rows {restarts} times.";
+            yield return "A simulation cannot cross a gap, so it starts again from the measured rows "
+                + $"{restarts} times.";
     }
 
     private Windows Cut(Run[] runs, int history)

@@ -16,7 +16,8 @@ public sealed record DataSplit(Trajectories Train, Trajectories? Validation = nu
         var rule = new SplitRule(data.Count, validation, test, delays) { WarmUp = warmUp };
         if (validation + test == 0)
             return new(data);
-        // Every part takes the whole's step. Irregular runs have none, and only the solver that needs none can fit them.
+        // Every part takes the whole's step. Irregular runs have none, and only the solver that needs none can fit
+        // them.
         double? dt = data.GivenDt ?? data.CommonGap;
         List<Trajectory>[] parts =
         [

@@ -17,7 +17,9 @@ internal sealed class RowLinker<TChain>(double dt, double tolerance, bool hasInp
     /// <summary>The chains that a later row may still continue.</summary>
     public IEnumerable<TChain> Open => waiting.Select(entry => entry.Chain);
 
-    /// <summary>Finds the chain that a row continues. Call <see cref="Wait"/> after it, with that or a new one.</summary>
+    /// <summary>
+    /// Finds the chain that a row continues. Call <see cref="Wait"/> after it, with that or a new one.
+    /// </summary>
     /// <param name="time">The row's index.</param>
     /// <param name="nextTime">That of the row after it, or a guess at it. Null for the last row of a run.</param>
     /// <param name="chain">The chain, if there is one.</param>

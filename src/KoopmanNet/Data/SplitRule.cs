@@ -2,7 +2,10 @@ using KoopmanNet.Numerics;
 
 namespace KoopmanNet.Data;
 
-/// <summary>Which rows are held out: whole runs where there are many, and else the tail of each. It needs only the runs' lengths.</summary>
+/// <summary>
+/// Which rows are held out: whole runs where there are many, and else the tail of each. It needs only the runs'
+/// lengths.
+/// </summary>
 internal sealed class SplitRule
 {
     public const string TooSmall =
@@ -23,7 +26,8 @@ internal sealed class SplitRule
         KoopmanException.Require(
             validation >= 0 && test >= 0 && validation + test < 1,
             "data.split",
-            $"The split holds out {validation} for validation and {test} for test. Neither may be negative, and they must leave some for training."
+            $"The split holds out {validation} for validation and {test} for test. "
+                + "Neither may be negative, and they must leave some for training."
         );
         (this.validation, this.test, this.delays) = (validation, test, delays);
         if (runs < ManyRuns || validation + test == 0)

@@ -118,7 +118,9 @@ internal readonly record struct StateLayout(
         return EncoderSize == OutputSize ? outputs : outputs.Beside(InputsFrom(run, History));
     }
 
-    /// <summary>A view of the outputs of each state, a row for each, from the state at row <paramref name="newest"/>.</summary>
+    /// <summary>
+    /// A view of the outputs of each state, a row for each, from the state at row <paramref name="newest"/>.
+    /// </summary>
     public Mat<double> OutputsFrom(Run run, int newest) =>
         Overlapping(run.X, newest - Delays, run.X.Rows - newest, OutputSize);
 

@@ -14,7 +14,9 @@ public sealed class Trajectories : IReadOnlyList<Trajectory>
 
     /// <summary>Gathers runs.</summary>
     /// <param name="runs">One or more, of any lengths.</param>
-    /// <param name="dt">The step of the model. The default is the most common gap between rows, or 1 without times.</param>
+    /// <param name="dt">
+    /// The step of the model. The default is the most common gap between rows, or 1 without times.
+    /// </param>
     /// <param name="columns">The names of the columns.</param>
     public Trajectories(IEnumerable<Trajectory> runs, double? dt = null, ColumnNames? columns = null)
     {
@@ -60,15 +62,17 @@ public sealed class Trajectories : IReadOnlyList<Trajectory>
 
     internal bool HasCommonGap => CommonGap is not null;
 
-    /// <summary>The evenly spaced stretches, found on first use: single states and irregular runs never need them.</summary>
+    /// <summary>
+    /// The evenly spaced stretches, found on first use: single states and irregular runs never need them.
+    /// </summary>
     internal TimeGrid Grid => grid.Value;
 
     /// <inheritdoc/>
     public Trajectory this[int index] => items[index];
 
     /// <summary>
-    /// Holds out whole runs where there are ten or more, and else the tail of each. The choice is always the same. Data too
-    /// small to split is all for training, with a warning.
+    /// Holds out whole runs where there are ten or more, and else the tail of each. The choice is always the same. Data
+    /// too small to split is all for training, with a warning.
     /// </summary>
     /// <param name="validation">The share for choosing between models.</param>
     /// <param name="test">The share for the final score.</param>
@@ -81,7 +85,9 @@ public sealed class Trajectories : IReadOnlyList<Trajectory>
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
-    /// <summary>Each trajectory as one run, however its rows are spaced. Their indexes are the trajectory's, not the run's.</summary>
+    /// <summary>
+    /// Each trajectory as one run, however its rows are spaced. Their indexes are the trajectory's, not the run's.
+    /// </summary>
     internal Run[] WholeRuns() => [.. items.Select((run, i) => new Run(run.X, run.U, 0, i))];
 
     /// <summary>

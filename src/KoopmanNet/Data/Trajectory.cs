@@ -29,7 +29,8 @@ public sealed class Trajectory
             throw new KoopmanException("A trajectory is empty. Give it at least one row and one state column.");
         if (U.Rows != X.Rows || (T is not null && T.Length != X.Rows))
             throw new KoopmanException(
-                $"A trajectory has {X.Rows} rows of states but {(U.Rows != X.Rows ? $"{U.Rows} of inputs" : $"{T!.Length} times")}. "
+                $"A trajectory has {X.Rows} rows of states but "
+                    + $"{(U.Rows != X.Rows ? $"{U.Rows} of inputs" : $"{T!.Length} times")}. "
                     + "Give one for each row."
             );
         RequireFinite(X, "state");
@@ -103,7 +104,8 @@ public sealed class Trajectory
         int at = values.Cols == 0 ? -1 : Blas.IndexOfNonFinite<double>(values.Flat(0, values.Rows));
         if (at >= 0)
             throw new KoopmanException(
-                $"The {kind} in column {(at % values.Cols) + 1} at {Locate(at / values.Cols)} is {values[at / values.Cols, at % values.Cols]}. "
+                $"The {kind} in column {(at % values.Cols) + 1} at {Locate(at / values.Cols)} is "
+                    + $"{values[at / values.Cols, at % values.Cols]}. "
                     + "Remove the row, and give the rows on each side their times."
             );
     }

@@ -2,7 +2,9 @@ using KoopmanNet.Numerics;
 
 namespace KoopmanNet.Data;
 
-/// <summary>Numbers every place in some runs where a delayed state has <c>span</c> more rows after it. None crosses a run.</summary>
+/// <summary>
+/// Numbers every place in some runs where a delayed state has <c>span</c> more rows after it. None crosses a run.
+/// </summary>
 internal sealed class Windows
 {
     private readonly long[] starts;
@@ -64,8 +66,10 @@ internal sealed class Windows
         ];
         throw new KoopmanException(
             $"Too little {what} data: "
-                + $"{(causes.Length > 0 ? "with " + string.Join(" and ", causes) + " " : "")}a run needs {needed} evenly spaced rows, and the longest has {longest}. "
-                + $"Give longer runs{(span > 1 ? ", or a shorter horizon" : "")}{(delays > 0 ? ", or fewer delays" : "")}."
+                + $"{(causes.Length > 0 ? "with " + string.Join(" and ", causes) + " " : "")}a run needs {needed} "
+                + $"evenly spaced rows, and the longest has {longest}. "
+                + "Give longer "
+                + $"runs{(span > 1 ? ", or a shorter horizon" : "")}{(delays > 0 ? ", or fewer delays" : "")}."
         )
         {
             Setting =
@@ -87,11 +91,17 @@ internal sealed class Windows
             Gather(first, block.RowRange(Layout.OutputSize, inputs), run => Layout.InputsFrom(run, History), step);
     }
 
-    /// <summary>Writes, a column for each window, the input that acts on its first state, or the one <paramref name="back"/> rows before that.</summary>
+    /// <summary>
+    /// Writes, a column for each window, the input that acts on its first state, or the one <paramref name="back"/>
+    /// rows before that.
+    /// </summary>
     public void Inputs(long first, Mat<double> block, int back = 0) =>
         Gather(first, block, run => run.U, History - back);
 
-    /// <summary>Adds up a matrix over blocks of windows, on all cores and in a fixed order. The body adds one block to the total it is given.</summary>
+    /// <summary>
+    /// Adds up a matrix over blocks of windows, on all cores and in a fixed order. The body adds one block to the total
+    /// it is given.
+    /// </summary>
     public Mat<double> Sum(int blockSize, int rows, int cols, Action<long, int, Mat<double>> add) =>
         Fold(blockSize, rows, cols, add).Aggregate((a, b) => a.Plus(b));
 

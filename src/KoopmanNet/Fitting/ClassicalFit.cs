@@ -16,7 +16,9 @@ internal static class ClassicalFit
         return fit(PairSource.Of(data, options.LayoutFor(data.Columns)), options, cancellation);
     }
 
-    /// <summary>Puts the operator between its encoder and decoder, and gives the inputs their place in all three.</summary>
+    /// <summary>
+    /// Puts the operator between its encoder and decoder, and gives the inputs their place in all three.
+    /// </summary>
     /// <param name="source">The pairs.</param>
     /// <param name="terms">How the inputs entered the fit.</param>
     /// <param name="kind">What the observables are.</param>

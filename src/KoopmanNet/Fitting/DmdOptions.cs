@@ -93,7 +93,8 @@ public sealed record DmdOptions
         KoopmanException.Require(
             Solver == DmdSolver.LeastSquares,
             "model.solver",
-            "A bilinear input effect is fitted by least squares: the other solvers take K to be the same at every step. "
+            "A bilinear input effect is fitted by least squares: "
+                + "the other solvers take K to be the same at every step. "
                 + "Set model.solver to least-squares, or model.input_effect to linear."
         );
     }

@@ -6,7 +6,9 @@ namespace KoopmanNet.Models;
 /// <param name="Level">The share of the measurements that a band is to hold.</param>
 /// <param name="ReencodeEvery">That of the forecasts that were measured.</param>
 /// <param name="LastSteps">The last step of each range of lead times, rising.</param>
-/// <param name="GroupEnds">Where each group of neighbouring channels with a common width ends. A field is one group.</param>
+/// <param name="GroupEnds">
+/// Where each group of neighbouring channels with a common width ends. A field is one group.
+/// </param>
 /// <param name="HalfWidths">A row for each range, and a column for each group.</param>
 internal sealed record Bands(double Level, int ReencodeEvery, int[] LastSteps, int[] GroupEnds, Mat<double> HalfWidths)
 {
@@ -19,7 +21,8 @@ internal sealed record Bands(double Level, int ReencodeEvery, int[] LastSteps, i
     /// <summary>Null unless the bands held clearly less of the test data than they should.</summary>
     public string? Shortfall =>
         Coverage < Level - ShortOfLevel
-            ? $"The {100 * Level:G3}% bands are too narrow: they held only {100 * Coverage:F0}% of the test data, whose "
+            ? $"The {100 * Level:G3}% bands are too narrow: "
+                + $"they held only {100 * Coverage:F0}% of the test data, whose "
                 + "errors are larger than those of the validation data. More varied validation data widens them."
             : null;
 

@@ -9,7 +9,9 @@ public enum DmdSolver
     /// <summary>Total least squares, which allows for equal noise in both rows of a pair.</summary>
     TotalLeastSquares,
 
-    /// <summary>The geometric mean of the forward fit and the inverse of the backward fit, whose biases cancel.</summary>
+    /// <summary>
+    /// The geometric mean of the forward fit and the inverse of the backward fit, whose biases cancel.
+    /// </summary>
     ForwardBackward,
 
     /// <summary>

@@ -39,7 +39,9 @@ internal sealed record Dynamics(Mat<double> K, Mat<double> B, InputGain? Gain = 
     /// <summary>Whether K is square, and B and M fit it.</summary>
     public bool IsConsistent => Side > 0 && K.Cols == Side && B.Rows == Side && (Gain is null || Fits(Gain));
 
-    /// <summary>Steps a column for each sample. <paramref name="next"/> must not overlap <paramref name="y"/>.</summary>
+    /// <summary>
+    /// Steps a column for each sample. <paramref name="next"/> must not overlap <paramref name="y"/>.
+    /// </summary>
     public void Step(in Mat<double> y, in Mat<double> u, in Mat<double> next)
     {
         k.Apply(y, next);

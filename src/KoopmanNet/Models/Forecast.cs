@@ -28,7 +28,9 @@ public sealed record ForecastOptions
     /// <summary>The index of the starting state's newest row.</summary>
     public double StartTime { get; init; }
 
-    /// <summary>For a model with inputs: the rows that act on steps 1, 2 and so on. Rows beyond the last step are ignored.</summary>
+    /// <summary>
+    /// For a model with inputs: the rows that act on steps 1, 2 and so on. Rows beyond the last step are ignored.
+    /// </summary>
     public double[,]? Inputs { get; init; }
 
     /// <summary>

@@ -3,7 +3,9 @@ using KoopmanNet.Numerics;
 
 namespace KoopmanNet.Models;
 
-/// <summary>Refuses the arguments of a forecast that do not fit the model. It allocates nothing for good ones.</summary>
+/// <summary>
+/// Refuses the arguments of a forecast that do not fit the model. It allocates nothing for good ones.
+/// </summary>
 internal static class ForecastChecks
 {
     /// <summary>Checks [batch, state] and [batch, rows of inputs, input].</summary>

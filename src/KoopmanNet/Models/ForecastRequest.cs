@@ -151,7 +151,9 @@ internal sealed class ForecastRequest
         double TimeOf(int step) => Forecaster.TimeOf(options.StartTime, step, model.Dt);
     }
 
-    /// <summary>A function from the first row of a block, and their number, to the rows. Blocks come in order.</summary>
+    /// <summary>
+    /// A function from the first row of a block, and their number, to the rows. Blocks come in order.
+    /// </summary>
     private Func<int, int, double[,]> RowsOf(KoopmanModel member)
     {
         var running = steps is null ? new RunningForecast(member.Parts, start, reencodeEvery) : null;
@@ -201,7 +203,9 @@ internal sealed class ForecastRequest
         return member.Decode(member.Encode(start, input).Data, input).Data;
     }
 
-    /// <summary>The rows of inputs that some steps read after others are done, or as many of them as there are.</summary>
+    /// <summary>
+    /// The rows of inputs that some steps read after others are done, or as many of them as there are.
+    /// </summary>
     private ReadOnlySpan<double> Inputs(int done, int taken)
     {
         if (options.Inputs is not { } given)

@@ -5,7 +5,10 @@ namespace KoopmanNet;
 /// <param name="Upper">Its upper end.</param>
 public readonly record struct Interval(double Lower, double Upper)
 {
-    /// <summary>The middle share of some values, which it sorts, widened if need be to hold the estimate. NaN counts as beyond both ends.</summary>
+    /// <summary>
+    /// The middle share of some values, which it sorts, widened if need be to hold the estimate. NaN counts as beyond
+    /// both ends.
+    /// </summary>
     internal static Interval Of(Span<double> values, double level, double estimate)
     {
         values.Sort();

@@ -274,7 +274,9 @@ public sealed class KoopmanModel
         Stretches.Forecast(this, start, steps, ReencodeEvery, destination);
     }
 
-    /// <summary>The same model with bands and a training range. It keeps the decompositions that have been made.</summary>
+    /// <summary>
+    /// The same model with bands and a training range. It keeps the decompositions that have been made.
+    /// </summary>
     internal KoopmanModel WithTrust(Bands? bands, TrainingRange range) =>
         new(Parts with { Bands = bands, Range = range }, this);
 

@@ -55,7 +55,9 @@ internal sealed record ModelParts
     /// <summary>Forecasts decode and encode again after this many steps, unless told otherwise. 0 is never.</summary>
     public int ReencodeEvery { get; init; }
 
-    /// <summary>The channels that wrap. The encoder and the decoder see to that, and errors must allow for it.</summary>
+    /// <summary>
+    /// The channels that wrap. The encoder and the decoder see to that, and errors must allow for it.
+    /// </summary>
     public Angles Angles { get; init; } = Angles.None;
 
     /// <summary>It is not saved.</summary>
@@ -129,7 +131,9 @@ internal sealed record ModelParts
         return (slopes.ColRange(0, Dynamics.Side), byInputs);
     }
 
-    /// <summary>The column that the encoder or the decoder reads: the values, then the inputs if it takes them.</summary>
+    /// <summary>
+    /// The column that the encoder or the decoder reads: the values, then the inputs if it takes them.
+    /// </summary>
     public Mat<double> WithDirectInputs(ReadOnlySpan<double> values, ReadOnlySpan<double> input)
     {
         double[] column = [.. values, .. input[..Layout.DirectInputs]];

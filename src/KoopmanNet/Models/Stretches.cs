@@ -19,7 +19,9 @@ internal static class Stretches
         );
     }
 
-    /// <summary>Writes a row for each number of steps, which may come in any order. It allocates nothing once warm.</summary>
+    /// <summary>
+    /// Writes a row for each number of steps, which may come in any order. It allocates nothing once warm.
+    /// </summary>
     public static void Forecast(
         KoopmanModel model,
         ReadOnlySpan<double> start,

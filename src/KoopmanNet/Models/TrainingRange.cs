@@ -40,7 +40,8 @@ internal sealed record TrainingRange(Mat<double> Bounds, RowCover? Cover)
             return $"The start lies outside the training data: {value}{others}. {Doubt}";
         }
         return Cover?.Holds(newest, Bounds) == false
-            ? $"The start lies outside the training data: each state is in its range, but no row is near them all. {Doubt}"
+            ? "The start lies outside the training data: each state is in its range, "
+                + $"but no row is near them all. {Doubt}"
             : null;
     }
 

@@ -18,7 +18,9 @@ internal static class RowSpace
         return svd.VOverSigma(svd.NumericalRank(a.Cols)).Transposed() * a;
     }
 
-    /// <summary>The dual basis: the G with G · Aᵀ = I whose rows lie in the span of A's. It is (A · Aᵀ)⁻¹ · A.</summary>
+    /// <summary>
+    /// The dual basis: the G with G · Aᵀ = I whose rows lie in the span of A's. It is (A · Aᵀ)⁻¹ · A.
+    /// </summary>
     public static Mat<double> DualRows(this Mat<double> a)
     {
         var gram = Svd.Of(a.TimesTransposed(a));

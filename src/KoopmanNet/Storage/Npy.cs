@@ -56,7 +56,8 @@ internal static class Npy
                 cols = header.Shape.Length == 0 ? 1 : header.Shape[^1];
             if (Math.Max(rows, cols) > Limits.Values || rows * cols > Limits.Values)
                 throw new KoopmanException(
-                    $"{name} has {rows} × {cols} numbers, and the limit for one array is {Limits.Values}. Use a smaller one."
+                    $"{name} has {rows} × {cols} numbers, and the limit for one array is {Limits.Values}. "
+                        + "Use a smaller one."
                 );
             Mat<double> stored = header.FortranOrder ? new((int)cols, (int)rows) : new((int)rows, (int)cols);
             type.Read(stream, stored.Data);

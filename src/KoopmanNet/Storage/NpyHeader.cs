@@ -19,7 +19,9 @@ internal sealed partial record NpyHeader(string Description, bool FortranOrder, 
     /// <summary>Null for objects, text, dates and records.</summary>
     public NpyType? Type => NpyType.Parse(Description);
 
-    /// <summary>Reads the header, and checks that a file of this many bytes holds all the numbers that it announces.</summary>
+    /// <summary>
+    /// Reads the header, and checks that a file of this many bytes holds all the numbers that it announces.
+    /// </summary>
     public static NpyHeader Read(Stream stream, long length, string name)
     {
         Span<byte> start = stackalloc byte[12];
@@ -70,8 +72,10 @@ internal sealed partial record NpyHeader(string Description, bool FortranOrder, 
         Type
         ?? throw new KoopmanException(
             Description.TrimStart('|') == "O"
-                ? $"{name} holds pickled Python objects, which are never loaded. Save an array of numbers; for runs of unequal length, use numpy.savez(file, *runs)."
-                : $"{name} holds {(Description.StartsWith('[') ? "records" : $"the type '{Description}'")}, not plain numbers. Save a float32 or float64 array."
+                ? $"{name} holds pickled Python objects, which are never loaded. Save an array of numbers; "
+                    + "for runs of unequal length, use numpy.savez(file, *runs)."
+                : $"{name} holds {(Description.StartsWith('[') ? "records" : $"the type '{Description}'")}, "
+                    + "not plain numbers. Save a float32 or float64 array."
         );
 
     [GeneratedRegex("""['"]descr['"]\s*:\s*['"]?(\[|[^'"]{1,40})""")]

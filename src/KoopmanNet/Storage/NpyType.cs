@@ -12,7 +12,9 @@ internal readonly record struct NpyType(char Kind, int Size, bool BigEndian = fa
     /// <summary>The real numbers in one element.</summary>
     public int Parts => Kind == 'c' ? 2 : 1;
 
-    /// <summary>Reads a description such as "&lt;f8", or gives null where it is not of a number that .NET has.</summary>
+    /// <summary>
+    /// Reads a description such as "&lt;f8", or gives null where it is not of a number that .NET has.
+    /// </summary>
     public static NpyType? Parse(string text)
     {
         string code = text.TrimStart('<', '>', '|', '=');

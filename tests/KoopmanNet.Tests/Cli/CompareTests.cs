@@ -92,7 +92,8 @@ public sealed class CompareTests : ToolFolder
         Save(Runs(3, seed: 1), "validation.csv");
         Save(Runs(3, c: 0, seed: 2), "test.csv");
         Compare(
-            $"data: {{train: data.csv, validation: validation.csv, test: test.csv, trajectory: run}}\ncompare: [{{observables: linear, rank: 1, ridge: "
+            $"data: {{train: data.csv, validation: validation.csv, test: test.csv, trajectory: run}}\ncompare: "
+                + $"[{{observables: linear, rank: 1, ridge: "
                 + $"1e6}}, {Quadratic}]"
         );
         Assert.Equal("polynomial-2", (string)Models[0]["name"]!);
@@ -105,7 +106,8 @@ public sealed class CompareTests : ToolFolder
         Save(Csv("x", Enumerable.Range(0, 40).Select(k => new[] { Math.Sin(0.4 * k) })));
         Save("x\n9\n9\n1\n2\n4\n7\n8\n", "held.csv");
         Compare(
-            $"data: {{train: data.csv, validation: held.csv}}\nevaluation: {{horizon: 2}}\ncompare: [{Linear}, {{observables: linear, delays: 2}}]"
+            $"data: {{train: data.csv, validation: held.csv}}\nevaluation: {{horizon: 2}}\ncompare: "
+                + $"[{Linear}, {{observables: linear, delays: 2}}]"
         );
         Assert.All(Models, model => Assert.Equal(2, (int)model["validation"]!["windows"]!));
         // The windows start at 1 and at 4.
@@ -190,7 +192,8 @@ public sealed class CompareTests : ToolFolder
             )
         );
         Compare(
-            "data: {train: data.csv, inputs: [u]}\nmodel: {observables: linear, bags: 40}\ncompare: [{}, {solver: forward-backward}, {solver: "
+            "data: {train: data.csv, inputs: [u]}\nmodel: {observables: linear, bags: 40}\ncompare: [{}, {solver: "
+                + "forward-backward}, {solver: "
                 + "total-least-squares, stable: true}]"
         );
         Assert.Equal(
@@ -210,7 +213,8 @@ public sealed class CompareTests : ToolFolder
         Save(At(0, 1, 2, 3, 4, 5, 6, 7));
         Save(At(2.5, 9.25, 11), "held.csv");
         var outcome = Compare(
-            $"data: {{train: data.csv, validation: held.csv, time: t}}\nevaluation: {{mode: states}}\ncompare: [{Linear}, {{observables: "
+            $"data: {{train: data.csv, validation: held.csv, time: t}}\nevaluation: {{mode: states}}\ncompare: "
+                + $"[{Linear}, {{observables: "
                 + $"linear, delays: 1}}]"
         );
         Assert.All(Models, model => Assert.InRange(Mse(model), 0, 1e-20));
@@ -242,7 +246,8 @@ public sealed class CompareTests : ToolFolder
     {
         Save(Runs(12));
         Compare(
-            "data: {train: data.csv, trajectory: run}\nmodel: {observables: linear}\ncompare: [{name: ../../Up}, {name: up}, {name: 温度}, {}, {}]"
+            "data: {train: data.csv, trajectory: run}\nmodel: {observables: linear}\ncompare: [{name: "
+                + "../../Up}, {name: up}, {name: 温度}, {}, {}]"
         );
         Assert.Equal(
             ["linear", "linear_2", "model", "up", "up_2"],

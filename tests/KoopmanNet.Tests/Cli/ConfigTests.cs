@@ -50,12 +50,14 @@ public sealed class ConfigTests : ToolFolder
     {
         string plain = Resolved(
             Save(
-                "data:\n  system: pendulum\n  dt: 0.02\nmodel:\n  hidden: [16]\n  stable: true\ntraining:\n  steps: 1000\n  learning_rate: 0.001\n",
+                "data:\n  system: pendulum\n  dt: 0.02\nmodel:\n  hidden: [16]\n  stable: true\ntraining:\n"
+                    + "  steps: 1000\n  learning_rate: 0.001\n",
                 "a.yaml"
             )
         );
         const string Loose =
-            "Data:\r\n\u00a0\u00a0system: pendulum\r\n  DT: 0,02\r\nmodel:\r\n  hidden: 16\r\n  stable: yes\r\n  latent:\r\ntraining:\r\n  steps: 1e3\r\n  learning-rate: 1D-3\r\n";
+            "Data:\r\n\u00a0\u00a0system: pendulum\r\n  DT: 0,02\r\nmodel:\r\n  hidden: 16\r\n  stable: yes\r\n"
+            + "  latent:\r\ntraining:\r\n  steps: 1e3\r\n  learning-rate: 1D-3\r\n";
         Assert.Equal(
             plain,
             Resolved(Save([.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(Loose)], "b.yaml"))
@@ -64,7 +66,8 @@ public sealed class ConfigTests : ToolFolder
             plain,
             Resolved(
                 Save(
-                    "{\n\t\"data\": {\"system\": \"pendulum\", \"dt\": 0.02},\n\t\"model\": {\"hidden\": [16], \"stable\": true},\n"
+                    "{\n\t\"data\": {\"system\": \"pendulum\", \"dt\": 0.02},\n\t\"model\": {\"hidden\": "
+                        + "[16], \"stable\": true},\n"
                         + "\t\"training\": {\"steps\": 1000, \"learningRate\": 1e-3}\n}",
                     "c.json"
                 )
@@ -89,7 +92,8 @@ public sealed class ConfigTests : ToolFolder
         Save("x\n1\n", "it's #1: é.csv");
         string written = Resolved(
             Save(
-                "data:\n  train: \"it's*.csv\"\n  states: ['null', '1e3', 'a, b', \"θ\\\"\", 'y', '😀']\n  split: [0.7, 0.2, 0.1]\n"
+                "data:\n  train: \"it's*.csv\"\n  states: ['null', '1e3', 'a, b', \"θ\\\"\", 'y', '😀']\n  split: "
+                    + "[0.7, 0.2, 0.1]\n"
                     + "model: {observables: rbf, rank: {energy: 0.99}, ridge: auto, bandwidth: 1e-20}\n",
                 "a.yaml"
             )

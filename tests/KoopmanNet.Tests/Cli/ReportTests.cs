@@ -127,7 +127,8 @@ public sealed partial class ReportTests : ToolFolder
         Succeeds(
             "compare",
             Save(
-                $"data: {{train: data.csv}}\ncompare: [{{observables: linear, name: '{Script}'}}, {{observables: polynomial}}]",
+                $"data: {{train: data.csv}}\ncompare: [{{observables: linear, name: "
+                    + $"'{Script}'}}, {{observables: polynomial}}]",
                 "c.yaml"
             ),
             "--out",

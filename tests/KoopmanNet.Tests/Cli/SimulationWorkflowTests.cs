@@ -6,7 +6,9 @@ using KoopmanNet.Workflows.Streaming;
 
 namespace KoopmanNet.Tests.Cli;
 
-/// <summary>The commands on plants: earlier inputs, feedthrough, simulation as the score, and keys that are auto.</summary>
+/// <summary>
+/// The commands on plants: earlier inputs, feedthrough, simulation as the score, and keys that are auto.
+/// </summary>
 public sealed class SimulationWorkflowTests : ToolFolder
 {
     private const string DeadTime = "observables: linear, input_delays: 2, feedthrough: true";

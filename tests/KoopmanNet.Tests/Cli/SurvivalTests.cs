@@ -7,7 +7,8 @@ namespace KoopmanNet.Tests.Cli;
 public sealed class SurvivalTests : ToolFolder
 {
     private const string Config =
-        "data: {system: pendulum, trajectories: 50}\nmodel: {latent: 3, hidden: [8]}\ntraining: {steps: 20000, checkpoint_every: 100, engine: fused}\n";
+        "data: {system: pendulum, trajectories: 50}\nmodel: {latent: 3, hidden: [8]}\ntraining: {steps: "
+        + "20000, checkpoint_every: 100, engine: fused}\n";
 
     private static readonly string[] Resume = ["train", "run.yaml", "--out", "broken", "--resume"];
 

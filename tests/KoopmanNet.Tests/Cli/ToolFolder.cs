@@ -7,7 +7,9 @@ using KoopmanNet.Workflows.Output;
 
 namespace KoopmanNet.Tests.Cli;
 
-/// <summary>Runs the tool on files in a temporary folder. An argument that starts with @ is a path in that folder.</summary>
+/// <summary>
+/// Runs the tool on files in a temporary folder. An argument that starts with @ is a path in that folder.
+/// </summary>
 public abstract class ToolFolder : DataFolder
 {
     /// <summary>The root of the clone.</summary>

@@ -172,7 +172,10 @@ public class FormatTests(PythonFiles files) : DataFolder, IClassFixture<PythonFi
         Assert.Contains(part, Refusal(() => TrajectoryFile.Read(path)));
     }
 
-    /// <summary>Where the numbers have a checksum, an answer must be the right one. Elsewhere a changed byte may be a changed number.</summary>
+    /// <summary>
+    /// Where the numbers have a checksum, an answer must be the right one. Elsewhere a changed byte may be a changed
+    /// number.
+    /// </summary>
     [SkippableTheory]
     [InlineData("runs.npy", false)]
     [InlineData("complex-f.npy", false)]

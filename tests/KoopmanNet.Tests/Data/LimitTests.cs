@@ -5,7 +5,9 @@ using KoopmanNet.Tests.Cli;
 
 namespace KoopmanNet.Tests.Data;
 
-/// <summary>The tool, with its heap capped at 192 MB, on files that claim far more. The large ones are holes that take no disk.</summary>
+/// <summary>
+/// The tool, with its heap capped at 192 MB, on files that claim far more. The large ones are holes that take no disk.
+/// </summary>
 public class LimitTests : ToolFolder
 {
     [Theory]

@@ -43,7 +43,8 @@ public class ParquetTests : DataFolder
         Assert.Equal(
             Show(
                 Read(
-                    "run,t,x,y,u\na,0,0.1,0,0\na,0.5,,0.25,1\na,1,2.1,0.5,2\na,1.5,3.1,0.75,3\nb,2,4.1,1,4\nb,2.5,5.1,1.25,5\n",
+                    "run,t,x,y,u\na,0,0.1,0,0\na,0.5,,0.25,1\na,1,2.1,0.5,2\na,1.5,3.1,0.75,3\nb,2,4.1,1,4\n"
+                        + "b,2.5,5.1,1.25,5\n",
                     options
                 )
             ),

@@ -62,7 +62,9 @@ internal static class PlantRuns
         }
     }
 
-    /// <summary>The largest error in simulating a new run from its first state, relative to its largest output.</summary>
+    /// <summary>
+    /// The largest error in simulating a new run from its first state, relative to its largest output.
+    /// </summary>
     public static double SimulationError(this KoopmanModel model, Plant plant, int rows = 80)
     {
         var layout = model.Parts.Layout;

@@ -21,7 +21,8 @@ public class PlantedOperatorTests
 
     public static TheoryData<DmdSolver> Solvers => [.. Enum.GetValues<DmdSolver>()];
 
-    // The optimized solver weighs the errors of all observables together, so it is exact only where they are closed under the system.
+    // The optimized solver weighs the errors of all observables together, so it is exact only where they are closed
+    // under the system.
     public static IEnumerable<object[]> Combinations =>
         from solver in Enum.GetValues<DmdSolver>()
         from dictionary in new[] { "linear", "affine", "legendre", "hermite", "monomial", "rbf", "fourier", "custom" }

@@ -7,7 +7,9 @@ using Microsoft.CodeAnalysis.CSharp;
 
 namespace KoopmanNet.Tests.Docs;
 
-/// <summary>Compiles the examples as they are printed, against the public API alone, and runs each as a program.</summary>
+/// <summary>
+/// Compiles the examples as they are printed, against the public API alone, and runs each as a program.
+/// </summary>
 public sealed class ExampleTests : ToolFolder
 {
     // The pendulum's angle one second after its release from 1 radian: 2 · asin(k · cd(1, k)) with k = sin ½.

@@ -27,7 +27,8 @@ public sealed class InferenceTests
         }
 
         Allocated();
-        // The runtime itself may allocate on this thread while it recompiles a method, so one clean call of three is the proof.
+        // The runtime itself may allocate on this thread while it recompiles a method, so one clean call of three is
+        // the proof.
         Assert.Equal(0, Math.Min(Allocated(), Math.Min(Allocated(), Allocated())));
         Assert.Equal(ModelKinds.Forecast(model).Cast<double>(), rows);
         if (inputs.Length == 0)

@@ -208,7 +208,9 @@ public sealed class DamagedModelTests
         );
     }
 
-    /// <summary>The model's file as a zip tool would write it after one entry was edited, or removed by returning null.</summary>
+    /// <summary>
+    /// The model's file as a zip tool would write it after one entry was edited, or removed by returning null.
+    /// </summary>
     private static byte[] Repacked(string kind, string name, Func<byte[], byte[]?> edit)
     {
         using var result = new MemoryStream();

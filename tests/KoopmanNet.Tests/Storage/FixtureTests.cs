@@ -5,8 +5,8 @@ using KoopmanNet.Tests.Cli;
 namespace KoopmanNet.Tests.Storage;
 
 /// <summary>
-/// Files that earlier releases wrote, each with what it forecast then. Never change or remove one. To add those of a new
-/// kind or format version, run these tests once with KOOPMAN_ADD_FIXTURES=1.
+/// Files that earlier releases wrote, each with what it forecast then. Never change or remove one. To add those of a
+/// new kind or format version, run these tests once with KOOPMAN_ADD_FIXTURES=1.
 /// </summary>
 public sealed class FixtureTests : ToolFolder
 {

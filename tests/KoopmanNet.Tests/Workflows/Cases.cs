@@ -6,7 +6,9 @@ namespace KoopmanNet.Tests.Workflows;
 /// <summary>Small recordings on which a score could flatter.</summary>
 internal static class Cases
 {
-    /// <summary>A pressure of 1e5 Pa with noise of 30, beside a pendulum whose swing is of the order of 1e-3 m.</summary>
+    /// <summary>
+    /// A pressure of 1e5 Pa with noise of 30, beside a pendulum whose swing is of the order of 1e-3 m.
+    /// </summary>
     public static Trajectories PressureBesidePendulum(int runs, double pascal = 1)
     {
         var swings = KoopmanNet.Data.Systems.Simulate("pendulum", runs);

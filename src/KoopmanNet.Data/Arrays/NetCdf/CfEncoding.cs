@@ -76,7 +76,9 @@ internal sealed class CfEncoding
         }
     }
 
-    /// <summary>NetCDF's default fill value. Bytes have one too, but any byte may be data, so it does not count.</summary>
+    /// <summary>
+    /// NetCDF's default fill value. Bytes have one too, but any byte may be data, so it does not count.
+    /// </summary>
     public static double? DefaultFill(NpyType type) =>
         (type.Kind, type.Size) switch
         {

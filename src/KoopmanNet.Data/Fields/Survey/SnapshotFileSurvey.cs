@@ -3,7 +3,8 @@ using System.Globalization;
 namespace KoopmanNet.Data;
 
 /// <summary>
-/// Guesses whether several files, or the arrays of one, are the snapshots of one field and not separate runs, for <c>koopman init</c>.
+/// Guesses whether several files, or the arrays of one, are the snapshots of one field and not separate runs, for
+/// <c>koopman init</c>.
 /// </summary>
 internal sealed class SnapshotFileSurvey(IReadOnlyList<string> paths, ReadOptions options, List<string> findings)
 {

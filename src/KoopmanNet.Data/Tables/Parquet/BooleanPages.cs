@@ -32,7 +32,9 @@ internal static class BooleanPages
         return values;
     }
 
-    /// <summary>The numbers of the fields are those of PageHeader and its two inner structs in parquet.thrift.</summary>
+    /// <summary>
+    /// The numbers of the fields are those of PageHeader and its two inner structs in parquet.thrift.
+    /// </summary>
     private static Page ReadPage(BinaryReader reader, CompressionCodec codec, bool hasLevels)
     {
         var header = new ThriftStruct(reader);
@@ -90,7 +92,9 @@ internal static class BooleanPages
         }
     }
 
-    /// <summary>Each run is a count, and then one small number to repeat, or that many groups of 8 packed ones.</summary>
+    /// <summary>
+    /// Each run is a count, and then one small number to repeat, or that many groups of 8 packed ones.
+    /// </summary>
     private static IEnumerable<int> Runs(byte[] bytes, int bitsEach)
     {
         using var reader = new BinaryReader(new MemoryStream(bytes));

@@ -2,7 +2,9 @@ using System.Text.Json;
 
 namespace KoopmanNet.Data;
 
-/// <summary>An evenly spaced index of a pandas frame, which a Parquet file holds as metadata and not as a column.</summary>
+/// <summary>
+/// An evenly spaced index of a pandas frame, which a Parquet file holds as metadata and not as a column.
+/// </summary>
 internal sealed record PandasRangeIndex(string Name, double Start, double Step)
 {
     /// <summary>The index of a file, unless it has none or only pandas' own numbering of the rows.</summary>

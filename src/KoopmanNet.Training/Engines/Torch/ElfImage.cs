@@ -78,6 +78,8 @@ internal sealed class ElfImage(byte[] bytes)
 
     private int UInt16At(int position) => BinaryPrimitives.ReadUInt16LittleEndian(bytes.AsSpan(position));
 
-    /// <summary>It also reads the low half of a 64-bit offset, which is all of it in a file that fits an array.</summary>
+    /// <summary>
+    /// It also reads the low half of a 64-bit offset, which is all of it in a file that fits an array.
+    /// </summary>
     private int Int32At(int position) => BinaryPrimitives.ReadInt32LittleEndian(bytes.AsSpan(position));
 }

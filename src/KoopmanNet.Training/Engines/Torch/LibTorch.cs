@@ -15,7 +15,9 @@ internal static class LibTorch
     /// <summary>Loads the libraries, and gives the reason if that fails.</summary>
     public static string? Failure => Outcome.Value;
 
-    /// <summary>Starts to load on another thread. It takes a good part of a second, which other work can hide.</summary>
+    /// <summary>
+    /// Starts to load on another thread. It takes a good part of a second, which other work can hide.
+    /// </summary>
     public static void StartLoading() => Task.Run(() => Failure);
 
     /// <summary>Loads the libraries for the torch engine.</summary>

@@ -46,7 +46,9 @@ internal sealed class PackedModules<T>(Architecture shape, Packed<T> parameters,
         );
     }
 
-    /// <summary>A hidden layer reads [x; 1], and the last reads [the network's input; 1; the last hidden layer].</summary>
+    /// <summary>
+    /// A hidden layer reads [x; 1], and the last reads [the network's input; 1; the last hidden layer].
+    /// </summary>
     private PipelineModule Network(NetworkShape network)
     {
         var linearPath = Weight(network.Last, 0, network.Inputs);

@@ -35,7 +35,9 @@ internal static class TorchSharpBridge
         }
     }
 
-    /// <summary>Keeps the copy in the user's data folder, or else in a new temporary one, and returns its path.</summary>
+    /// <summary>
+    /// Keeps the copy in the user's data folder, or else in a new temporary one, and returns its path.
+    /// </summary>
     private static string SaveCopy(byte[] image, string originalHash)
     {
         string userData = Environment.GetFolderPath(

@@ -8,7 +8,9 @@ namespace KoopmanNet.Training;
 /// <summary>Copies a model into modules. <see cref="ModulesToModel"/> is the inverse.</summary>
 internal static class ModelToModules
 {
-    /// <summary>A K that is nearly the identity says nothing of the time scale, and must still be able to move.</summary>
+    /// <summary>
+    /// A K that is nearly the identity says nothing of the time scale, and must still be able to move.
+    /// </summary>
     private const double LeastStepScale = 1e-3;
 
     /// <summary>The parameters are then those that the trainer starts from.</summary>
@@ -90,7 +92,9 @@ internal static class ModelToModules
         );
     }
 
-    /// <summary>A model does not keep its step scale. The root mean square of the rows of K − I stands in for it.</summary>
+    /// <summary>
+    /// A model does not keep its step scale. The root mean square of the rows of K − I stands in for it.
+    /// </summary>
     private static double[] TypicalStep(Mat<double> k)
     {
         double step = k.Minus(Mat.Identity(k.Rows)).Norm() / Math.Sqrt(k.Rows);

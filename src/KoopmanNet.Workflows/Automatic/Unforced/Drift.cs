@@ -2,7 +2,9 @@ using KoopmanNet.Data;
 
 namespace KoopmanNet.Workflows.Automatic;
 
-/// <summary>Notices channels whose level wanders over a long run, and so may leave the range that a model was fitted on.</summary>
+/// <summary>
+/// Notices channels whose level wanders over a long run, and so may leave the range that a model was fitted on.
+/// </summary>
 internal static class Drift
 {
     private const int Blocks = 6;
@@ -11,7 +13,9 @@ internal static class Drift
     // The means of a run's blocks hold at least this share of its variance.
     private const double LeastShare = 0.2;
 
-    /// <summary>Whether any channel drifts. A block must hold a whole cycle, or its mean shows only the phase.</summary>
+    /// <summary>
+    /// Whether any channel drifts. A block must hold a whole cycle, or its mean shows only the phase.
+    /// </summary>
     public static bool IsIn(Motion motion)
     {
         var scale = motion.TimeScale;

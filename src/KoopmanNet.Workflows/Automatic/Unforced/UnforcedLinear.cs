@@ -2,7 +2,9 @@ using KoopmanNet.Workflows.Config;
 
 namespace KoopmanNet.Workflows.Automatic;
 
-/// <summary>Finds the best linear model of data without inputs: its delays, its solver, and whether its levels drift.</summary>
+/// <summary>
+/// Finds the best linear model of data without inputs: its delays, its solver, and whether its levels drift.
+/// </summary>
 /// <param name="trials">Measures the settings.</param>
 /// <param name="common">What every trial starts from. It says which keys are open.</param>
 /// <param name="motion">Of the training data.</param>
@@ -74,7 +76,9 @@ internal sealed class UnforcedLinear(Trials trials, RunConfig common, Motion mot
         return UnlessDrifting(Trials.Simplest([fewestDelays, .. delayed]));
     }
 
-    /// <summary>A level that has drifted will drift further than any held-out data shows, so that model is favoured.</summary>
+    /// <summary>
+    /// A level that has drifted will drift further than any held-out data shows, so that model is favoured.
+    /// </summary>
     private Trial UnlessDrifting(Trial stationary) =>
         Drifting() is { } drifting && drifting.Error < FavourOfDrift * stationary.Error ? drifting : stationary;
 

@@ -2,7 +2,9 @@ using System.Text.Json.Nodes;
 
 namespace KoopmanNet.Workflows.Config;
 
-/// <summary>The steps between re-encodings, or null to choose them once the model is fitted. The default is never.</summary>
+/// <summary>
+/// The steps between re-encodings, or null to choose them once the model is fitted. The default is never.
+/// </summary>
 internal readonly record struct ReencodingSetting
 {
     private readonly int steps;

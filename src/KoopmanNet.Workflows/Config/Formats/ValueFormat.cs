@@ -65,7 +65,9 @@ internal abstract partial class ValueFormat
         return isNumber && double.IsFinite(value) ? value : null;
     }
 
-    /// <summary>Reads the value of a key. A section keeps what it does not set from <paramref name="current"/>.</summary>
+    /// <summary>
+    /// Reads the value of a key. A section keeps what it does not set from <paramref name="current"/>.
+    /// </summary>
     public abstract object? Read(ConfigNode node, string key, object? current);
 
     /// <summary>The value as JSON, which <see cref="Read"/> reads back.</summary>

@@ -14,7 +14,9 @@ internal sealed record Figure(string Name, string Caption, params IReadOnlyList<
     /// <summary>The height of a row in pixels. The default suits the number of columns.</summary>
     public int? RowHeight { get; init; }
 
-    /// <summary>Whether its charts share one x axis, and so stand in one wide column with their frames in line.</summary>
+    /// <summary>
+    /// Whether its charts share one x axis, and so stand in one wide column with their frames in line.
+    /// </summary>
     public bool IsStack { get; init; }
 }
 

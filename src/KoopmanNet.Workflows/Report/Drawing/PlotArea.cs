@@ -5,7 +5,9 @@ using ScottPlot.TickGenerators;
 
 namespace KoopmanNet.Workflows.Report;
 
-/// <summary>A rectangle that ScottPlot draws, in positions from 0 to 1. It holds no text, so it needs no font.</summary>
+/// <summary>
+/// A rectangle that ScottPlot draws, in positions from 0 to 1. It holds no text, so it needs no font.
+/// </summary>
 internal sealed partial class PlotArea : IDisposable
 {
     private const double BandOpacity = 0.22;

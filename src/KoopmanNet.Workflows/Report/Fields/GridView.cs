@@ -67,7 +67,9 @@ internal static class GridView
         return cut.Length == 0 ? "" : $" The field is cut at {string.Join(" and ", places)}.";
     }
 
-    /// <summary>The range of an axis, and its nearest point to each pixel. Its coordinates may fall or be uneven.</summary>
+    /// <summary>
+    /// The range of an axis, and its nearest point to each pixel. Its coordinates may fall or be uneven.
+    /// </summary>
     private static ((double Low, double High) Range, int[] Indexes) Sample(GridAxis axis)
     {
         int[] indexes = [.. Enumerable.Range(0, axis.Length)];

@@ -94,7 +94,9 @@ internal static class EigenvalueFigure
         bool Lasts(Eigenvalue value) => value.Modulus >= leastModulus;
     }
 
-    /// <summary>For each eigenvalue, a bar across its interval of frequency and one up its interval of growth.</summary>
+    /// <summary>
+    /// For each eigenvalue, a bar across its interval of frequency and one up its interval of growth.
+    /// </summary>
     private static Series IntervalCrosses(IEnumerable<Eigenvalue> values, double? level)
     {
         const double Gap = double.NaN;

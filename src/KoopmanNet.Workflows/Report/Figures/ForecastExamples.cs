@@ -42,7 +42,8 @@ internal sealed class ForecastExamples(ReportData data, ShownModel[] models)
         get
         {
             if (HasIntervals)
-                return " The band is the spread of fits to resampled data, so it leaves out errors that all of them share.";
+                return " The band is the spread of fits to resampled data, so it leaves out errors that all "
+                    + "of them share.";
             return HasBands ? " The band is made from the errors on the validation data." : "";
         }
     }

@@ -86,7 +86,9 @@ internal sealed class LeadingEigenpairs(ReportData data, ShownModel shown)
             && samples.All(sample => (sample[index] - first).Magnitude <= 1e-6 * first.Magnitude);
     }
 
-    /// <summary>All the eigenfunctions at each of some states of the data, or else at the first training state.</summary>
+    /// <summary>
+    /// All the eigenfunctions at each of some states of the data, or else at the first training state.
+    /// </summary>
     private List<Complex[]> SampleEigenfunctions()
     {
         if (!HasStates)

@@ -78,7 +78,9 @@ internal sealed class SimulationFigures(ForecastExamples examples)
         return inputNote + outputNote;
     }
 
-    /// <summary>The error of one step, with all channels counted alike. The first overflow counts as the largest.</summary>
+    /// <summary>
+    /// The error of one step, with all channels counted alike. The first overflow counts as the largest.
+    /// </summary>
     private double ScaledError(int step)
     {
         var forecast = WorstRun.Forecasts[0].States;

@@ -51,7 +51,9 @@ public abstract record DictionaryOptions
         );
     }
 
-    /// <summary>Appends to a map the layers that scale its outputs, reduce them if they are many, and lift them.</summary>
+    /// <summary>
+    /// Appends to a map the layers that scale its outputs, reduce them if they are many, and lift them.
+    /// </summary>
     internal Pipeline Build(PairSource source, Pipeline state, List<string> notes, CancellationToken cancellation)
     {
         int coordinates = Coordinates(state.Outputs);

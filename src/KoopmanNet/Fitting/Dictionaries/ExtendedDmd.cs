@@ -9,7 +9,9 @@ namespace KoopmanNet.Fitting;
 /// </summary>
 internal static class ExtendedDmd
 {
-    /// <summary>Appends a dictionary to the map that gives a state's outputs, and notes what users should know.</summary>
+    /// <summary>
+    /// Appends a dictionary to the map that gives a state's outputs, and notes what users should know.
+    /// </summary>
     public delegate Pipeline DictionaryBuilder(Pipeline outputs, List<string> notes);
 
     public static KoopmanModel Fit(

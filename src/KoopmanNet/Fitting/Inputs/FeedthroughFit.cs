@@ -32,7 +32,9 @@ internal sealed class FeedthroughFit(
         "The feedthrough cannot be identified: a row's input follows from the rows and inputs before it, and is taken "
         + "to have no direct effect. Record data in which each input varies freely, or turn model.feedthrough off.";
 
-    /// <summary>The first stage of the fit, with the D of a linear plant. Without feedthrough it takes no pass.</summary>
+    /// <summary>
+    /// The first stage of the fit, with the D of a linear plant. Without feedthrough it takes no pass.
+    /// </summary>
     public Pipeline Outputs()
     {
         var outputs = OutputSelection.Of(source.Layout);

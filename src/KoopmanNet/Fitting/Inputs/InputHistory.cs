@@ -53,7 +53,9 @@ internal static class InputHistory
         bool IsInexact(int channel) => own.SquaredError(channel, read.Length) > own.Rounding(channel);
     }
 
-    /// <summary>The lags to try, in rising order: as many as the runs' length and the regression's size allow.</summary>
+    /// <summary>
+    /// The lags to try, in rising order: as many as the runs' length and the regression's size allow.
+    /// </summary>
     private static int[] EarlierLags(Windows pairs, LagRegression own)
     {
         var layout = pairs.Layout;
@@ -106,7 +108,9 @@ internal static class InputHistory
         return series;
     }
 
-    /// <summary>Warns if the last lag, the next row's own input, halves the squared error that the others leave.</summary>
+    /// <summary>
+    /// Warns if the last lag, the next row's own input, halves the squared error that the others leave.
+    /// </summary>
     private static string? FeedthroughWarning(LagRegression regression, int[] channels)
     {
         int all = regression.Lags.Length;
@@ -116,7 +120,8 @@ internal static class InputHistory
         double ratio = inexact.Select(channel => ErrorRatio(regression, channel, all - 1, all)).DefaultIfEmpty(1).Min();
         if (ratio > 0.5)
             return null;
-        return $"A row depends on its own input, which would cut a linear fit's one-step error by {Percent(ratio):F0}%. "
+        return "A row depends on its own input, which would cut a linear fit's one-step error by "
+            + $"{Percent(ratio):F0}%. "
             + "Set model.feedthrough to true, unless a controller sets that input from the row.";
     }
 

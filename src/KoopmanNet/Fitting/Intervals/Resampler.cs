@@ -47,7 +47,9 @@ internal abstract class Resampler
     /// <summary>The same as <see cref="OperatorsOf"/>, fitted with each group counted so many times.</summary>
     public abstract Mat<double> Fit(double[] counts);
 
-    /// <summary>A gain that was trained with a network stays as it is, like that network's encoder and decoder.</summary>
+    /// <summary>
+    /// A gain that was trained with a network stays as it is, like that network's encoder and decoder.
+    /// </summary>
     protected static bool RefitsGain(ModelParts model) =>
         model.Dynamics.Effect == InputEffect.Bilinear && model.Observables != ObservableKind.Neural;
 

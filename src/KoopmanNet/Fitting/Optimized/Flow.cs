@@ -100,7 +100,9 @@ internal sealed class Flow
         return Math.Max(LargestPiece, Math.Max(byFourth, byFifth));
     }
 
-    /// <summary>Taylor's series, y(h) = y + Σₙ hⁿ / n! · Aⁿ⁻¹ · (A · y + B · u), until its terms are negligible.</summary>
+    /// <summary>
+    /// Taylor's series, y(h) = y + Σₙ hⁿ / n! · Aⁿ⁻¹ · (A · y + B · u), until its terms are negligible.
+    /// </summary>
     private void Integrate(double length, ReadOnlySpan<double> u)
     {
         const int FewestTerms = 3;

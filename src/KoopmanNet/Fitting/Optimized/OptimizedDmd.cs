@@ -162,12 +162,15 @@ internal sealed class OptimizedDmd
 
     private double Unknowns(int observables) => (double)observables * (observables + constants + terms.LinearDrivers);
 
-    /// <summary>Each row gives an equation for each observable, and a QR takes each in at the unknowns squared.</summary>
+    /// <summary>
+    /// Each row gives an equation for each observable, and a QR takes each in at the unknowns squared.
+    /// </summary>
     private double WorkOfRow(int observables) => observables * Math.Pow(Unknowns(observables), 2);
 
     private void RequireSmallEnough(ObservableKind kind, long rows)
     {
-        // Kernels never evolve linearly, so with more unknowns than rows the fit uses all its iterations and ends far off.
+        // Kernels never evolve linearly, so with more unknowns than rows the fit uses all its iterations and ends far
+        // off.
         bool isKernel = kind is ObservableKind.Rbf or ObservableKind.Fourier;
         long mostUnknowns = isKernel ? Math.Clamp(rows, FewUnknowns, MostUnknowns) : MostUnknowns;
         int most = Enumerable
@@ -191,7 +194,9 @@ internal sealed class OptimizedDmd
         return pieces[..wanted];
     }
 
-    /// <summary>Refuses a mode that turns by π or more in one step of the model, which K would take for a slower one.</summary>
+    /// <summary>
+    /// Refuses a mode that turns by π or more in one step of the model, which K would take for a slower one.
+    /// </summary>
     private void RequireNoAliasing(Mat<double> system)
     {
         if (!timeline.Continuous)

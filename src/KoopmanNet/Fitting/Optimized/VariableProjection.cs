@@ -79,7 +79,9 @@ internal sealed class VariableProjection(double[] weights, bool continuous, Canc
         return r[Side, Side] * r[Side, Side];
     }
 
-    /// <summary>Gives the QR an equation for each coordinate of each row: its derivatives, and last its error.</summary>
+    /// <summary>
+    /// Gives the QR an equation for each coordinate of each row: its derivatives, and last its error.
+    /// </summary>
     private void AddEquations(Track track, ReadOnlySpan<double> start, Flow flow, TallQr qr)
     {
         using var scratch = Scratch.Open();

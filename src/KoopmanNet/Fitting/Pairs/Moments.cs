@@ -122,8 +122,8 @@ internal sealed record Moments(long Count, double[] Mean, double[] Deviation, do
     }
 
     /// <summary>
-    /// Adds a part to the total, in place (Chan, Golub and LeVeque, 1979). With counts n and m, and δ between the means,
-    /// the mean gains δ · m / (n + m), and the squares gain the part's own and δ² · n · m / (n + m).
+    /// Adds a part to the total, in place (Chan, Golub and LeVeque, 1979). With counts n and m, and δ between the
+    /// means, the mean gains δ · m / (n + m), and the squares gain the part's own and δ² · n · m / (n + m).
     /// </summary>
     private static Mat<double> Merge(Mat<double> total, Mat<double> part)
     {

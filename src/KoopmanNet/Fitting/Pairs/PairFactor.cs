@@ -19,7 +19,9 @@ internal sealed record PairFactor
     /// <summary>Its earlier inputs, and then the inputs that act on it.</summary>
     public required Mat<double> U { get; init; }
 
-    /// <summary>For each input of a bilinear effect, its products with the observables and the earlier inputs.</summary>
+    /// <summary>
+    /// For each input of a bilinear effect, its products with the observables and the earlier inputs.
+    /// </summary>
     public required Mat<double> Products { get; init; }
 
     /// <summary>The observables of each pair's second state.</summary>
@@ -40,7 +42,9 @@ internal sealed record PairFactor
     /// <summary>What the columns of X and Y were divided by, if anything.</summary>
     public double[]? Units { get; private init; }
 
-    /// <summary>For total least squares: a map under which the observables' noise is the same in every direction.</summary>
+    /// <summary>
+    /// For total least squares: a map under which the observables' noise is the same in every direction.
+    /// </summary>
     public Mat<double>? NoiseWhitener { get; init; }
 
     public static PairFactor Of(

@@ -111,7 +111,9 @@ internal sealed class OperatorRegression
 
     private Mat<double> OnBasis(Mat<double> observables) => basis is null ? observables : observables * basis.Value;
 
-    /// <summary>The products of the inputs with the coordinates on the basis, which are linear in those at hand.</summary>
+    /// <summary>
+    /// The products of the inputs with the coordinates on the basis, which are linear in those at hand.
+    /// </summary>
     private Mat<double> ProductsOnBasis()
     {
         if (basis is null)

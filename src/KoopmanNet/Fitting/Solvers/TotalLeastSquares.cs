@@ -13,7 +13,9 @@ internal static class TotalLeastSquares
     // must stand this many times above it.
     private const double Clearance = 1.5;
 
-    /// <summary>Projects the pairs. The inputs and the constant have no noise, so what they explain stays whole.</summary>
+    /// <summary>
+    /// Projects the pairs. The inputs and the constant have no noise, so what they explain stays whole.
+    /// </summary>
     public static PairFactor Denoise(PairFactor pairs, int rank, List<string> warnings)
     {
         int size = pairs.X.Cols;

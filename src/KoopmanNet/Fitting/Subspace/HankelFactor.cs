@@ -90,7 +90,9 @@ internal sealed class HankelFactor
     public static long Width(ColumnNames columns, int rows) =>
         1 + ((long)rows * (columns.States.Count + columns.Inputs.Count));
 
-    /// <summary>The rows before time 0 that a fit reads. Feedthrough is told from the dynamics by at least one.</summary>
+    /// <summary>
+    /// The rows before time 0 that a fit reads. Feedthrough is told from the dynamics by at least one.
+    /// </summary>
     public static int PastFor(StateLayout layout) => Math.Max(layout.History, layout.Feedthrough ? 1 : 0);
 
     /// <summary>

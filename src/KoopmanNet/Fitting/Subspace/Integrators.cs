@@ -38,7 +38,9 @@ internal sealed record Integrators(int[] Channels)
         }
     }
 
-    /// <summary>Multiplied from the right, this takes the first so many numbers that an encoder reads to the levels.</summary>
+    /// <summary>
+    /// Multiplied from the right, this takes the first so many numbers that an encoder reads to the levels.
+    /// </summary>
     public Mat<double> Levels(StateLayout layout, int size) =>
         Mat.Build(size, Count, (i, j) => i == layout.NewestRowOffset + Channels[j] ? 1 : 0);
 
@@ -49,7 +51,9 @@ internal sealed record Integrators(int[] Channels)
     public Mat<double> Shifts(int channels, int rows, int size) =>
         Mat.Build(Count, size, (i, j) => j < rows * channels && j % channels == Channels[i] ? 1 : 0);
 
-    /// <summary>Multiplied from the right, this takes the levels off the first so many numbers that an encoder reads.</summary>
+    /// <summary>
+    /// Multiplied from the right, this takes the levels off the first so many numbers that an encoder reads.
+    /// </summary>
     public Mat<double> Relative(StateLayout layout, int size) =>
         Mat.Identity(size).Minus(Levels(layout, size) * Shifts(layout.Channels, layout.OutputRows, size));
 }

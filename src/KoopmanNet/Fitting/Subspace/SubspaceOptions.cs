@@ -15,7 +15,9 @@ public sealed record SubspaceOptions
     /// <summary>Whether a row's own input reaches that row's outputs.</summary>
     public bool Feedthrough { get; init; }
 
-    /// <summary>The names of the outputs that integrate: nothing depends on their level, as on a free axis's position.</summary>
+    /// <summary>
+    /// The names of the outputs that integrate: nothing depends on their level, as on a free axis's position.
+    /// </summary>
     public IReadOnlyList<string>? Integrators { get; init; }
 
     /// <summary>Whether eigenvalues outside the unit circle are pulled in.</summary>

@@ -81,7 +81,9 @@ internal sealed class SubspaceSearch
         return stable.Length > 0 ? stable : [.. fits.Select(fit => fit with { IsStable = false })];
     }
 
-    /// <summary>Even the true model of an unstable plant fails in a long simulation, so it goes by the early steps.</summary>
+    /// <summary>
+    /// Even the true model of an unstable plant fails in a long simulation, so it goes by the early steps.
+    /// </summary>
     private static double Error(Trial fit) => fit.IsStable ? fit.WholeError : fit.EarlyError;
 
     private Trial Best(int order, bool stable)

@@ -3,7 +3,9 @@ using KoopmanNet.Storage;
 
 namespace KoopmanNet.Models;
 
-/// <summary>[x; p] → [inner(x); p]. It carries earlier inputs past a dictionary, which lifts only the outputs.</summary>
+/// <summary>
+/// [x; p] → [inner(x); p]. It carries earlier inputs past a dictionary, which lifts only the outputs.
+/// </summary>
 /// <param name="inner">One layer, which is no pipeline.</param>
 /// <param name="passed">The numbers in p.</param>
 internal sealed class Bypass(Layer inner, int passed) : Layer(inner.Inputs + passed, inner.Outputs + passed)

@@ -22,7 +22,9 @@ internal abstract class Layer(int inputs, int outputs)
     /// <summary>The oldest version of the model file that has this layer.</summary>
     public virtual int FormatVersion => 1;
 
-    /// <summary>Writes the image of <paramref name="x"/> into <paramref name="y"/>, which must not overlap it.</summary>
+    /// <summary>
+    /// Writes the image of <paramref name="x"/> into <paramref name="y"/>, which must not overlap it.
+    /// </summary>
     public abstract void Apply(in Mat<double> x, in Mat<double> y);
 
     /// <summary>

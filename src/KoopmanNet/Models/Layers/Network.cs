@@ -67,7 +67,9 @@ internal sealed class Network(Dense[] hidden, Dense output, Mat<double> skip, Ac
         skip.Apply(x, y, add: true);
     }
 
-    /// <summary>By the chain rule: each hidden layer multiplies by its weights, and by its activation's slopes.</summary>
+    /// <summary>
+    /// By the chain rule: each hidden layer multiplies by its weights, and by its activation's slopes.
+    /// </summary>
     public override Mat<double> Tangent(Mat<double> point, Mat<double> directions)
     {
         var values = point;

@@ -50,7 +50,9 @@ internal sealed class Pipeline : Layer
 
     public override int FormatVersion => Layers.Select(layer => layer.FormatVersion).DefaultIfEmpty(1).Max();
 
-    /// <summary>How many samples a block should hold: enough to fill the vectors, and few enough for wide data.</summary>
+    /// <summary>
+    /// How many samples a block should hold: enough to fill the vectors, and few enough for wide data.
+    /// </summary>
     public int BlockSize => Math.Clamp(Scratch.BlockNumbers / widest, 1, 128);
 
     /// <summary>Reads the list of layers that has this name in the manifest.</summary>

@@ -36,7 +36,9 @@ internal sealed class OperationList
     /// <summary>Each comes after its operands. The arguments are not among them.</summary>
     public IReadOnlyList<Operation> Operations => operations;
 
-    /// <summary>Runs the operations, in float32 where <paramref name="isFloat32"/> says so and else in float64.</summary>
+    /// <summary>
+    /// Runs the operations, in float32 where <paramref name="isFloat32"/> says so and else in float64.
+    /// </summary>
     public double[] Evaluate(double[] values, double[] input, Func<Operation, bool> isFloat32)
     {
         Dictionary<Operation, double[]> known = new() { [Values] = values };

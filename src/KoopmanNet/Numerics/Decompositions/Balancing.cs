@@ -17,7 +17,8 @@ internal sealed class Balancing
 
     public Balancing(Mat<double> a)
     {
-        // Rows with nothing off the diagonal, such as the constant's, go last, where their eigenvalue comes out exactly.
+        // Rows with nothing off the diagonal, such as the constant's, go last, where their eigenvalue comes out
+        // exactly.
         int side = a.Rows;
         int[] order = [.. Enumerable.Range(0, side).OrderBy(row => IsIsolated(a, row))];
         places = [.. Enumerable.Range(0, side).OrderBy(place => order[place])];

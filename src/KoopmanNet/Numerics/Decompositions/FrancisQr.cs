@@ -57,7 +57,9 @@ internal sealed class FrancisQr
         }
     }
 
-    /// <summary>Works on the last block with no zero on its subdiagonal, until one or two eigenvalues split off.</summary>
+    /// <summary>
+    /// Works on the last block with no zero on its subdiagonal, until one or two eigenvalues split off.
+    /// </summary>
     private void Triangularise()
     {
         int high = side - 1;
@@ -100,7 +102,9 @@ internal sealed class FrancisQr
         return t[high, high] + (halfGap - Math.CopySign(Math.Sqrt(discriminant), halfGap));
     }
 
-    /// <summary>A shift in an arbitrary direction. It breaks a cycle of the usual ones, such as a permutation's.</summary>
+    /// <summary>
+    /// A shift in an arbitrary direction. It breaks a cycle of the usual ones, such as a permutation's.
+    /// </summary>
     private Complex ExceptionalShift(int high, int steps)
     {
         double distance = Math.Abs(t[high, high - 1]) + Math.Abs(t[high - 1, high - 2]);

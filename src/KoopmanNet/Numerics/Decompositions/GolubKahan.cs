@@ -48,7 +48,9 @@ internal sealed class GolubKahan
         return work.Sorted(scale);
     }
 
-    /// <summary>Reflects from the left and from the right in turn, to clear a column and then a row. Overwrites A.</summary>
+    /// <summary>
+    /// Reflects from the left and from the right in turn, to clear a column and then a row. Overwrites A.
+    /// </summary>
     private void Bidiagonalise(Mat<double> a)
     {
         int m = a.Rows;
@@ -132,7 +134,9 @@ internal sealed class GolubKahan
         return null;
     }
 
-    /// <summary>Rotates away the rest of a row that has a zero on the diagonal, which a QR step could not pass.</summary>
+    /// <summary>
+    /// Rotates away the rest of a row that has a zero on the diagonal, which a QR step could not pass.
+    /// </summary>
     private void ClearRow(int row, int high)
     {
         double bulge = upper[row];

@@ -17,7 +17,9 @@ internal sealed record RealSchur(Mat<double> T, Mat<double> Q, Complex[] Values,
     /// </summary>
     public Mat<double> Eigenvectors() => TriangularEigenvector.AllOf(this) * Q;
 
-    /// <summary>Rows that span the left eigenvectors of each real eigenvalue and each pair, in the same order.</summary>
+    /// <summary>
+    /// Rows that span the left eigenvectors of each real eigenvalue and each pair, in the same order.
+    /// </summary>
     public Mat<double> LeftEigenvectors()
     {
         // They are the right ones of Tᵀ, which is upper triangular again when read from its last entry.

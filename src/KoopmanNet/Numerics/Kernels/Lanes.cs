@@ -165,7 +165,9 @@ internal static class Lanes
         return end;
     }
 
-    /// <summary>Where the rows of an operand start. One call takes all rows, since they may be just a vector long.</summary>
+    /// <summary>
+    /// Where the rows of an operand start. One call takes all rows, since they may be just a vector long.
+    /// </summary>
     private readonly ref struct Rows<T>
     {
         private readonly ref T first;

@@ -4,8 +4,8 @@ using System.Numerics;
 namespace KoopmanNet.Numerics;
 
 /// <summary>
-/// K^f for 0 &lt; f &lt; 1, from the triangular form T of K's invertible part. T^f is the product of those of √T, √√T, …
-/// whose bit is set in f. The last root is near the identity, so a binomial series gives the rest.
+/// K^f for 0 &lt; f &lt; 1, from the triangular form T of K's invertible part. T^f is the product of those of √T, √√T,
+/// … whose bit is set in f. The last root is near the identity, so a binomial series gives the rest.
 /// </summary>
 internal sealed class FractionalPower
 {
@@ -88,7 +88,9 @@ internal sealed class FractionalPower
         return logarithm;
     }
 
-    /// <summary>Entry i of triangle · x. It reads no earlier entry, so a product may overwrite x from the top.</summary>
+    /// <summary>
+    /// Entry i of triangle · x. It reads no earlier entry, so a product may overwrite x from the top.
+    /// </summary>
     private static Complex RowTimes(Complex[][] triangle, int i, ReadOnlySpan<Complex> x) =>
         Algebra.Dot(triangle[i].AsSpan(i), x[i..]);
 
@@ -129,7 +131,9 @@ internal sealed class FractionalPower
         return root;
     }
 
-    /// <summary>The principal root, except that both halves of a split negative eigenvalue get the same branch.</summary>
+    /// <summary>
+    /// The principal root, except that both halves of a split negative eigenvalue get the same branch.
+    /// </summary>
     private static Complex SquareRoot(Complex value)
     {
         bool justBelowTheCut = value.Phase < 0 && MatrixPower.IsNegative(value);

@@ -11,8 +11,8 @@ namespace KoopmanNet.Numerics;
 internal sealed record InvertiblePart(Complex[][] Basis, Complex[][] T, Complex[][] DualBasis)
 {
     /// <summary>
-    /// Orders the Schur form Z · [T₁₁ T₁₂; 0 T₂₂] · Zᴴ so that T₂₂ has the zero eigenvalues. The basis is then the first
-    /// columns of Z, and the dual basis is [I X] · Zᴴ, where T₁₁ · X − X · T₂₂ = T₁₂.
+    /// Orders the Schur form Z · [T₁₁ T₁₂; 0 T₂₂] · Zᴴ so that T₂₂ has the zero eigenvalues. The basis is then the
+    /// first columns of Z, and the dual basis is [I X] · Zᴴ, where T₁₁ · X − X · T₂₂ = T₁₂.
     /// </summary>
     public static InvertiblePart Of(Mat<double> k, double zeroBelow)
     {
@@ -36,7 +36,9 @@ internal sealed record InvertiblePart(Complex[][] Basis, Complex[][] T, Complex[
         return Mat.Build(side, side, (i, j) => Algebra.Dot(Basis[i], columns[j]).Real);
     }
 
-    /// <summary>The rows of [I X], solved entry by entry since both blocks are triangular (Bartels and Stewart).</summary>
+    /// <summary>
+    /// The rows of [I X], solved entry by entry since both blocks are triangular (Bartels and Stewart).
+    /// </summary>
     private static Complex[][] SolveSylvester(Complex[][] t, int kept)
     {
         int side = t.Length;

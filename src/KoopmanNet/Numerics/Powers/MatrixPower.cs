@@ -3,8 +3,8 @@ using System.Numerics;
 namespace KoopmanNet.Numerics;
 
 /// <summary>
-/// Kˢ for any real s: W · Λˢ · W⁻¹ where K has a good basis W of eigenvectors, and <see cref="DefectivePower"/> where it
-/// has none. At past and fractional s, the modes of zero eigenvalues are left out. At fractional s, a negative
+/// Kˢ for any real s: W · Λˢ · W⁻¹ where K has a good basis W of eigenvectors, and <see cref="DefectivePower"/> where
+/// it has none. At past and fractional s, the modes of zero eigenvalues are left out. At fractional s, a negative
 /// eigenvalue gives the real part of its principal power, |λ|ˢ · cos(πs).
 /// </summary>
 internal sealed class MatrixPower
@@ -54,7 +54,9 @@ internal sealed class MatrixPower
         }
     }
 
-    /// <summary>Kˢ as a matrix. With s = −1 it is the Drazin inverse, which inverts all but the zero eigenvalues.</summary>
+    /// <summary>
+    /// Kˢ as a matrix. With s = −1 it is the Drazin inverse, which inverts all but the zero eigenvalues.
+    /// </summary>
     public Mat<double> Matrix(double s)
     {
         int side = Eigen.Values.Length;

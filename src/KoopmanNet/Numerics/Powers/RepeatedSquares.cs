@@ -10,7 +10,9 @@ internal sealed class RepeatedSquares(Mat<double> matrix)
 
     private Mat<double> Matrix { get; } = matrix;
 
-    /// <summary>y ← Aⁿ · y, for a whole n of 1 or more. It is a double because it may pass the range of a long.</summary>
+    /// <summary>
+    /// y ← Aⁿ · y, for a whole n of 1 or more. It is a double because it may pass the range of a long.
+    /// </summary>
     public void Apply(double n, Span<double> y)
     {
         using var scratch = Scratch.Open();

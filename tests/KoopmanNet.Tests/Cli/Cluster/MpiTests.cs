@@ -62,7 +62,8 @@ public sealed class MpiTests : Recordings
     {
         string config = Config(
             model: "observables: neural, hidden: [8]",
-            more: "training: {steps: 600, batch_size: 16}\nsweep: {workers: 1, parameters: {training.seed: [0, 1, 2, 3, 4, 5, 6, 7]}}"
+            more: "training: {steps: 600, batch_size: 16}\nsweep: {workers: 1, parameters: {training.seed: "
+                + "[0, 1, 2, 3, 4, 5, 6, 7]}}"
         );
         var job = MpiRun(2, "sweep", config, "--out", "job");
         while (job.StandardError.ReadLine() is { } line && !line.StartsWith("[1/", StringComparison.Ordinal)) { }
@@ -110,7 +111,10 @@ public sealed class MpiTests : Recordings
         Assert.Contains("The degree is 0", Outcome.Of(start).Error, StringComparison.Ordinal);
     }
 
-    /// <summary>Starts a job that uses only shared memory and the loopback interface, and ends by itself if it hangs. Each rank leaves its process id in a file.</summary>
+    /// <summary>
+    /// Starts a job that uses only shared memory and the loopback interface, and ends by itself if it hangs. Each rank
+    /// leaves its process id in a file.
+    /// </summary>
     private Process MpiRun(int ranks, params string[] args)
     {
         string? mpirun = (Environment.GetEnvironmentVariable("PATH") ?? "")

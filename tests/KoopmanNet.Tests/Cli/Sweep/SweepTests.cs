@@ -65,7 +65,8 @@ public sealed class SweepTests : Recordings
         Record("other.csv", Enumerable.Range(20, 12).SelectMany(run => Swing(run, 40)));
         string config = Config(
             model: "degree: 4",
-            more: "sweep: {parameters: {data.train: [part.csv, 'oth*.csv'], model: [{observables: polynomial}, {observables: linear}]}}"
+            more: "sweep: {parameters: {data.train: [part.csv, 'oth*.csv'], model: [{observables: "
+                + "polynomial}, {observables: linear}]}}"
         );
         Assert.Contains(
             "data.train can change what is scored",
@@ -91,7 +92,8 @@ public sealed class SweepTests : Recordings
         string config = Config(
             model: Neural,
             more: "training: {steps: 200, batch_size: 16}\n"
-                + "sweep: {trials: 4, halving: true, halving_factor: 2, parameters: {model.latent: {min: 2, max: 5}, training.learning_rate: {min: 1e-4, max: 1e-2, log: true}}}"
+                + "sweep: {trials: 4, halving: true, halving_factor: 2, parameters: {model.latent: {min: 2, max: "
+                + "5}, training.learning_rate: {min: 1e-4, max: 1e-2, log: true}}}"
         );
         var outcome = Succeeds("sweep", config, "--out", "@one", "--set", "sweep.workers=1");
         var rows = Table("one");
@@ -188,7 +190,8 @@ public sealed class SweepTests : Recordings
         Save(Csv("x", Enumerable.Range(0, 501).Select(_ => new[] { 1.0 })), "flat.csv");
         string config = Save(
             "data: {train: grows.csv, validation: flat.csv}\n"
-                + "model: {observables: linear}\nevaluation: {horizon: 500}\nsweep: {parameters: {model.stable: [false, true]}}",
+                + "model: {observables: linear}\nevaluation: {horizon: 500}\nsweep: {parameters: {model.stable: "
+                + "[false, true]}}",
             "c.yaml"
         );
         Succeeds("sweep", config, "--out", "@sweep");

@@ -91,7 +91,9 @@ public class WriterTests : DataFolder
     {
         public override string ToString() => $"{Variable} in {Path.GetFileName(File)}: {Options}";
 
-        /// <summary>Beside the tolerance, values may differ by a rounding, as a scaled integer of 64 bits does.</summary>
+        /// <summary>
+        /// Beside the tolerance, values may differ by a rounding, as a scaled integer of 64 bits does.
+        /// </summary>
         public void Check(double[] actual, double tolerance)
         {
             double[] expected = ValuesOf(Expected, label: "");

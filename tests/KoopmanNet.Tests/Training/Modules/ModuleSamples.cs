@@ -57,7 +57,9 @@ internal static class ModuleSamples
         }
     }
 
-    /// <summary>The largest difference between two forecasts from the model's first state, over the largest value.</summary>
+    /// <summary>
+    /// The largest difference between two forecasts from the model's first state, over the largest value.
+    /// </summary>
     public static double ForecastDifference(KoopmanModel model, KoopmanAutoencoder modules, int steps = 20)
     {
         using var scope = NewDisposeScope();

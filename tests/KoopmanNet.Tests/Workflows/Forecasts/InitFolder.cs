@@ -3,7 +3,9 @@ using KoopmanNet.Workflows;
 
 namespace KoopmanNet.Tests.Workflows.Forecasts;
 
-/// <summary>A folder in which data goes the way that a user's does: into a file, through init, and into train.</summary>
+/// <summary>
+/// A folder in which data goes the way that a user's does: into a file, through init, and into train.
+/// </summary>
 public abstract class InitFolder : ToolFolder
 {
     /// <summary>The config is config.yaml, and the run is in the folder "run".</summary>

@@ -83,7 +83,9 @@ internal sealed class ChunkArrays(Hdf5Storage storage, int entryBytes, int pageB
         return entries;
     }
 
-    /// <summary>A secondary block: which pages of a group's data blocks are written, and the blocks' addresses.</summary>
+    /// <summary>
+    /// A secondary block: which pages of a group's data blocks are written, and the blocks' addresses.
+    /// </summary>
     private (Hdf5Bytes? Addresses, byte[]? Written) ListedGroup(
         long address,
         ExtensibleShape shape,

@@ -171,7 +171,9 @@ internal sealed class ChunkIndex
         }
     }
 
-    /// <summary>An array numbers the chunks of the greatest shape, with any unlimited axis moved to the front.</summary>
+    /// <summary>
+    /// An array numbers the chunks of the greatest shape, with any unlimited axis moved to the front.
+    /// </summary>
     private void AddNumbered(IEnumerable<(long Number, Hdf5Bytes Entry)> entries, int slowestAxis)
     {
         long[] counts = CountsFor(greatestShape);
@@ -193,7 +195,9 @@ internal sealed class ChunkIndex
         }
     }
 
-    /// <summary>An entry is an address. Where there are filters, a size and four bytes of skipped filters follow.</summary>
+    /// <summary>
+    /// An entry is an address. Where there are filters, a size and four bytes of skipped filters follow.
+    /// </summary>
     private Chunk ParseEntry(Hdf5Bytes entry)
     {
         long address = entry.Address();

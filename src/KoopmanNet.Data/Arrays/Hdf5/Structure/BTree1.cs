@@ -1,6 +1,8 @@
 namespace KoopmanNet.Data.Hdf5;
 
-/// <summary>The B-tree of the older file format, which lists the members of a group or the chunks of a dataset.</summary>
+/// <summary>
+/// The B-tree of the older file format, which lists the members of a group or the chunks of a dataset.
+/// </summary>
 internal static class BTree1
 {
     /// <summary>What the leaves point to, each with the key before it.</summary>

@@ -1,8 +1,8 @@
 namespace KoopmanNet.Data.Hdf5;
 
 /// <summary>
-/// The heap in which many links or attributes are kept. Its space is a table of blocks. The blocks of the first two rows
-/// have one size, and each further row doubles it. A block above a certain size is itself such a table.
+/// The heap in which many links or attributes are kept. Its space is a table of blocks. The blocks of the first two
+/// rows have one size, and each further row doubles it. A block above a certain size is itself such a table.
 /// </summary>
 internal sealed class FractalHeap
 {
@@ -36,7 +36,9 @@ internal sealed class FractalHeap
     /// <summary>False for the id of an object of over 4 kB, such as a long text, which is kept elsewhere.</summary>
     public static bool IsOrdinary(Hdf5Bytes id) => id.Copy().Byte() == 0;
 
-    /// <summary>The object that an id points to. An id is a type, an offset in the heap's space, and a length.</summary>
+    /// <summary>
+    /// The object that an id points to. An id is a type, an offset in the heap's space, and a length.
+    /// </summary>
     public Hdf5Bytes Find(Hdf5Bytes id)
     {
         if (!IsOrdinary(id))

@@ -39,7 +39,9 @@ internal static class NumberAttributes
         return null;
     }
 
-    /// <summary>A dataset with many attributes keeps them in a heap, under a B-tree whose records start with ids.</summary>
+    /// <summary>
+    /// A dataset with many attributes keeps them in a heap, under a B-tree whose records start with ids.
+    /// </summary>
     private static IEnumerable<Hdf5Bytes> MessagesInHeap(Hdf5Storage storage, ObjectHeader owner)
     {
         if (owner.Find(MessageType.AttributeInfo) is not { } info)

@@ -123,7 +123,9 @@ internal sealed class LinearRollout<T> : IRollout<T>
         Blas.Multiply(powers[hops[0].Level].RowRange(0, latent), atPath.ColRange(count, count), atStart, add: true);
     }
 
-    /// <summary>Adds (before) · (gradient after)ᵀ of each hop to its level. Like hops in a row share a product.</summary>
+    /// <summary>
+    /// Adds (before) · (gradient after)ᵀ of each hop to its level. Like hops in a row share a product.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddPowerGradients(int count)
     {
