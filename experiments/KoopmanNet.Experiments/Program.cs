@@ -10,6 +10,7 @@ var root = new RootCommand("The benchmarks behind the figures in docs/. Run them
     ClassicalBenchmark.Create(terminal),
     CompareBenchmark.Create(terminal),
     MeasuredBenchmark.Create(terminal),
+    PlantSpeedBenchmark.Create(terminal),
     PlantsBenchmark.Create(terminal),
     LongForecastBenchmark.Create(terminal),
     CoverageBenchmark.Create(terminal),
