@@ -37,7 +37,8 @@ public static class StateSpaceExport
         var start = new StartMap(system, linear);
         var continuous = ContinuousSystem.TryOf(linear, model.Dt, out string obstacle);
 
-        double work = (double)linear.A.Cols * (linear.A.Rows + linear.C.Rows + model.Parts.Layout.Size);
+        // Each sum of vectors makes a new one, which costs as much as many multiplications.
+        double work = (linear.A.Cols + 50.0) * (linear.A.Rows + linear.C.Rows);
         var check = ExportCheck.Of(model, data, work, period, trial => linear.Forecast(start.StateOf(trial), trial));
         string summary = Summary(system, point, linear);
         AtomicFile.Write(path, Variables(model, system, linear, start, continuous, summary).WriteTo);

@@ -25,7 +25,7 @@ internal sealed class HistorySystem : SteppedSystem
         }
     }
 
-    public override bool IsLinear => Model.Encoder.IsAffine && Model.Dynamics.Gain is null && Model.Decoder.IsAffine;
+    public override bool IsLinear => HasAffineModel;
 
     public override double[] StateOf(double[] history, double[] input) => history;
 

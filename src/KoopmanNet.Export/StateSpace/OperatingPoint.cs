@@ -46,11 +46,11 @@ internal sealed class OperatingPoint
             double[] outputs = [.. model.Columns.States.Select(name => asked[name])];
             return Of(system, system.Linearize(system.StateOf(AtRest(model, outputs, input), input), input));
         }
-        if (!system.IsLinear)
+        if (!system.HasAffineModel)
             return OfRest(system, input, data);
 
         // From zero, a linear model without offsets gets none.
-        double[] guess = model.Encoder.IsAffine ? new double[model.Layout.Size] : model.FirstState;
+        double[] guess = new double[model.Layout.Size];
         return Of(system, SteadyState.Near(system, system.StateOf(guess, input), input));
     }
 
@@ -136,7 +136,7 @@ internal sealed class OperatingPoint
     private static double[] DefaultInput(SteppedSystem system, Trajectories? data)
     {
         var model = system.Model;
-        if (system.IsLinear || model.Dynamics.Gain is not null)
+        if (system.HasAffineModel || model.Dynamics.Gain is not null)
             return model.Dynamics.Centre;
         return data is null ? model.InputNearFirstState() : Means(data, run => run.U);
     }

@@ -17,6 +17,9 @@ internal abstract class SteppedSystem
 
     public ModelParts Model { get; }
 
+    /// <summary>Whether the encoder, the step and the decoder are all affine.</summary>
+    public bool HasAffineModel => Model.Encoder.IsAffine && Model.Dynamics.Gain is null && Model.Decoder.IsAffine;
+
     /// <summary>Whether f and h are affine, so that the matrices are the same at every point.</summary>
     public abstract bool IsLinear { get; }
 

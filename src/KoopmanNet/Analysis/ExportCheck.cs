@@ -109,7 +109,7 @@ public sealed record ExportCheck
         }
         return new(channels.Max(channel => channel.Relative), starts, data is not null)
         {
-            Warnings = model.Spectrum.Instability is { } instability ? [instability] : [],
+            Warnings = model.Spectrum.InstabilityUnder(reencodeEvery) is { } instability ? [instability] : [],
         };
     }
 

@@ -172,7 +172,7 @@ public sealed class CExportTests : DataFolder
 
     [Fact]
     public void A_wide_model_is_warned_of_its_stack() =>
-        Assert.Contains("kB of stack", Assert.Single(ModelKinds.Wide().ExportC(Folder).Warnings));
+        Assert.Contains("kB of stack", Assert.Single(ExportModels.Wide.ExportC(Folder).Warnings));
 
     [Fact]
     public void What_cannot_be_exported_is_refused_and_writes_nothing()

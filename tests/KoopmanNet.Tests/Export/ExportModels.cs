@@ -6,6 +6,9 @@ namespace KoopmanNet.Tests.Export;
 /// <summary>What the tests of all formats share.</summary>
 internal static class ExportModels
 {
+    /// <summary>100,000 channels. It is fitted once.</summary>
+    public static KoopmanModel Wide => field ??= ModelKinds.Wide();
+
     /// <summary>Names that would end a comment, open a directive, collide or break XML if they were copied.</summary>
     public static KoopmanModel WithAwkwardNames()
     {

@@ -200,7 +200,7 @@ public sealed class FmuExportTests : DataFolder
     public void What_cannot_be_exported_is_refused_and_writes_nothing()
     {
         Assert.Contains("SineDictionary", Refusal(() => ModelKinds.Custom().ExportFmu(PathOf("unit.fmu"))));
-        Assert.Contains("too wide", Refusal(() => ModelKinds.Wide().ExportFmu(PathOf("unit.fmu"))));
+        Assert.Contains("too wide", Refusal(() => ExportModels.Wide.ExportFmu(PathOf("unit.fmu"))));
         Assert.Empty(Directory.GetFiles(Folder));
     }
 

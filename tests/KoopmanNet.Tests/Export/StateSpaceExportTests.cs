@@ -132,6 +132,14 @@ public sealed class StateSpaceExportTests : DataFolder
     }
 
     [Fact]
+    public void A_dictionary_model_of_the_pendulum_rests_where_the_pendulum_does()
+    {
+        var point = OperatingPoint.Find(new LiftedSystem(ModelKinds.Get("rbf").Parts), At(), ModelKinds.Pendulum());
+        Assert.True(point.IsSteady);
+        ExportModels.AssertClose([0, 0], point.Linear.Output, 0.01);
+    }
+
+    [Fact]
     public void The_constant_observable_is_no_state_and_an_integrator_is_one()
     {
         var model = ModelKinds.Get("polynomial");
@@ -236,10 +244,10 @@ public sealed class StateSpaceExportTests : DataFolder
     [Fact]
     public void A_wide_model_needs_no_square_matrix()
     {
-        Assert.InRange(ModelKinds.Wide().ExportStateSpace(MatPath).Error, 0, 1e-12);
+        Assert.InRange(ExportModels.Wide.ExportStateSpace(MatPath).Error, 0, 1e-12);
         Assert.Contains(
             "100000 states",
-            Refusal(() => ModelKinds.Wide().ExportStateSpace(MatPath, new() { ReencodeEvery = 1 }))
+            Refusal(() => ExportModels.Wide.ExportStateSpace(MatPath, new() { ReencodeEvery = 1 }))
         );
     }
 
