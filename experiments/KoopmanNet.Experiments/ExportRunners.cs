@@ -79,7 +79,7 @@ internal sealed class ExportRunners(KoopmanModel model, Peers peers)
     {
         if (CCompiler.Find("arm-none-eabi-gcc -mcpu=cortex-m4 -mfloat-abi=hard -mfpu=fpv4-sp-d16") is not { } compiler)
             return null;
-        string folder = Compile(compiler, precision, ["-Os", "-c", "-fstack-usage", "-idirafter/usr/include/newlib"]);
+        string folder = Compile(compiler, precision, ["-Os", "-c", "-fstack-usage"]);
         var size = new ProcessStartInfo("arm-none-eabi-size", [Path.Combine(folder, "koopman_model.o")])
         {
             RedirectStandardOutput = true,

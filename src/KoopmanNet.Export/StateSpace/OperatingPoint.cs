@@ -73,10 +73,12 @@ internal sealed class OperatingPoint
         }
     }
 
-    public override string ToString()
+    public override string ToString() => List([.. Values.Select(entry => $"{entry.Name} = {entry.Value:G6}")]);
+
+    private static string List(string[] items)
     {
-        var shown = Values.Take(MostNamesShown).Select(entry => $"{entry.Name} = {entry.Value:G6}");
-        return string.Join(", ", shown) + (Values.Skip(MostNamesShown).Any() ? ", ..." : "");
+        string shown = string.Join(", ", items.Take(MostNamesShown));
+        return items.Length > MostNamesShown ? $"{shown} and {items.Length - MostNamesShown} more" : shown;
     }
 
     private static OperatingPoint Of(SteppedSystem system, LinearSystem linear) =>
@@ -125,9 +127,6 @@ internal sealed class OperatingPoint
                     + "Name all of them, or none to have the steady state found."
             );
         }
-
-        static string List(string[] names) =>
-            string.Join(", ", names.Take(MostNamesShown)) + (names.Length > MostNamesShown ? ", ..." : "");
     }
 
     /// <summary>

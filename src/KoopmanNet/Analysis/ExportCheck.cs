@@ -12,14 +12,15 @@ public sealed record ExportCheck
     /// <summary>A larger <see cref="Error"/> gets a warning.</summary>
     internal const double Tolerance = 1e-4;
 
-    private readonly bool usedData;
+    private readonly string source;
 
     private ExportCheck(double error, CheckStart[] starts, bool usedData)
     {
         Error = error;
         Starts = starts.Length;
         Steps = starts[0].Steps;
-        this.usedData = usedData;
+        string input = starts[0].Inputs.Length > 0 ? ", under a constant input" : "";
+        source = usedData ? "in the data" : $"along the model's own forecast of its first training state{input}";
     }
 
     /// <summary>The largest difference in any channel, as a share of the range that the channel covers.</summary>
@@ -43,7 +44,6 @@ public sealed record ExportCheck
     public override string ToString()
     {
         string starts = Starts == 1 ? "1 start" : $"{Starts} starts";
-        string source = usedData ? "in the data" : "along the model's own forecast of its first training state";
         return $"Its largest difference from predict is {Difference}, over {Steps} steps from {starts} {source}.";
     }
 

@@ -140,7 +140,7 @@ public sealed class CExportTests : DataFolder
     {
         var options = new COptions { Precision = ExportPrecision.Float32, ReencodeEvery = 2 };
         ModelKinds.Get(kind).ExportC(Folder, options);
-        string[] target = ["-mcpu=cortex-m4", "-mfloat-abi=hard", "-mfpu=fpv4-sp-d16", "-idirafter/usr/include/newlib"];
+        string[] target = ["-mcpu=cortex-m4", "-mfloat-abi=hard", "-mfpu=fpv4-sp-d16"];
         Toolchain.Run("arm-none-eabi-gcc", Folder, [.. Toolchain.StrictC, .. target, "-Os", "-c", options.SourceFile]);
 
         string sizes = Toolchain.Run("arm-none-eabi-size", Folder, "koopman_model.o").Split('\n')[1];

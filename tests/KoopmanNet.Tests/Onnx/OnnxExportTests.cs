@@ -111,6 +111,30 @@ public sealed class OnnxExportTests : DataFolder
         }
     }
 
+    [Theory]
+    [InlineData("delays", OnnxPart.Forecast)]
+    [InlineData("fourier", OnnxPart.Forecast)]
+    [InlineData("fourier", OnnxPart.Step)]
+    [InlineData("plant-neural", OnnxPart.Forecast)]
+    [InlineData("plant-neural", OnnxPart.Step)]
+    public void The_check_foretells_the_error_in_ONNX_Runtime(string kind, OnnxPart part)
+    {
+        var model =
+            kind == "delays"
+                ? Dmd.Fit(KoopmanNet.Data.Systems.Simulate("pendulum", 20), new() { Delays = 3 })
+                : ModelKinds.Get(kind);
+        var options = new OnnxOptions { Part = part };
+        double foretold = model.ExportOnnx(PathOf("model.onnx"), options).Error;
+        using var runner = new OnnxRunner(model, options);
+        var real = ExportCheck.Of(model, data: null, workOfStep: 1, reencodeEvery: 0, start =>
+            part == OnnxPart.Step
+                ? runner.Steps(start.State, start.Inputs, start.Steps)
+                : runner.Forecast(Mat.Row(start.State), start.Inputs, start.Steps)
+        );
+        // The runtime adds up in another order.
+        Assert.InRange(real.Error, foretold / 4, foretold * 4);
+    }
+
     [Fact]
     public void The_export_of_100000_channels_holds_no_square_matrix()
     {
