@@ -31,6 +31,9 @@ internal sealed record Kernel(string Name, string Definition, params Kernel[] Ca
                 for (int j = 0; j < columns; j++) {
                     const real *column = matrix + j * rows;
                     real factor = x[j];
+            #if defined(__GNUC__) && __GNUC__ >= 8 && !defined(__OPTIMIZE_SIZE__)
+            #pragma GCC unroll 8 /* Left alone, GCC unrolls 16 rows before it vectorises them, and takes twice as long. */
+            #endif
                     for (int i = 0; i < rows; i++)
                         y[i] += column[i] * factor;
                 }
