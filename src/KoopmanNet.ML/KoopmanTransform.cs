@@ -15,7 +15,7 @@ internal sealed class KoopmanTransform : IEstimator<ITransformer>
 
     private readonly TransformsCatalog catalog;
     private readonly RowForecast forecast;
-    private readonly IEstimator<ITransformer> steps;
+    private readonly EstimatorChain<ITransformer> steps;
 
     public KoopmanTransform(TransformsCatalog catalog, RowForecast forecast)
     {

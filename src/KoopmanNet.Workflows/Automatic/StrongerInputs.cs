@@ -1,5 +1,4 @@
 using KoopmanNet.Analysis;
-using KoopmanNet.Data;
 using KoopmanNet.Fitting;
 using KoopmanNet.Numerics;
 

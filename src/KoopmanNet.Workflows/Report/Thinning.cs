@@ -1,5 +1,4 @@
 using KoopmanNet.Analysis;
-using KoopmanNet.Workflows.Runs;
 
 namespace KoopmanNet.Workflows.Report;
 

@@ -103,7 +103,7 @@ internal static class TrainWorkflow
             folder?.DeleteEarlier(RunFolder.Choices);
     }
 
-    private static IEnumerable<string> Warnings(Fit fit)
+    private static List<string> Warnings(Fit fit)
     {
         List<string> warnings =
         [

@@ -1,6 +1,5 @@
 using KoopmanNet.Analysis;
 using KoopmanNet.Data;
-using KoopmanNet.Models;
 using KoopmanNet.Numerics;
 
 namespace KoopmanNet;

@@ -6,7 +6,6 @@ using System.Xml.Linq;
 using KoopmanNet.Analysis;
 using KoopmanNet.Data;
 using KoopmanNet.Workflows.Report;
-using KoopmanNet.Workflows.Runs;
 using SkiaSharp;
 using static System.StringComparison;
 

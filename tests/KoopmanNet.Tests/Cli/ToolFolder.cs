@@ -3,7 +3,6 @@ using System.Globalization;
 using System.Text.Json.Nodes;
 using KoopmanNet.Cli;
 using KoopmanNet.Tests.Data;
-using KoopmanNet.Workflows.Output;
 
 namespace KoopmanNet.Tests.Cli;
 

@@ -83,7 +83,7 @@ internal sealed class UnforcedLinear(Trials trials, RunConfig common, Motion mot
         Drifting() is { } drifting && drifting.Error < FavourOfDrift * stationary.Error ? drifting : stationary;
 
     /// <summary>Without and with a constant, and for noisy data also by a solver that allows for the noise.</summary>
-    private IEnumerable<RunConfig> Solvers(RunConfig plain)
+    private RunConfig[] Solvers(RunConfig plain)
     {
         RunConfig[] forms =
         [

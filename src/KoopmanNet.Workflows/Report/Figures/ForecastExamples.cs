@@ -1,6 +1,5 @@
 using KoopmanNet.Analysis;
 using KoopmanNet.Numerics;
-using KoopmanNet.Workflows.Runs;
 
 namespace KoopmanNet.Workflows.Report;
 

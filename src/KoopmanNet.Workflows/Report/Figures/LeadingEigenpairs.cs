@@ -1,7 +1,6 @@
 using System.Numerics;
 using KoopmanNet.Analysis;
 using KoopmanNet.Numerics;
-using KoopmanNet.Workflows.Runs;
 
 namespace KoopmanNet.Workflows.Report;
 

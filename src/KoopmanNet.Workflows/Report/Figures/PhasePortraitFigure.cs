@@ -1,7 +1,6 @@
 using KoopmanNet.Analysis;
 using KoopmanNet.Data;
 using KoopmanNet.Numerics;
-using KoopmanNet.Workflows.Runs;
 
 namespace KoopmanNet.Workflows.Report;
 

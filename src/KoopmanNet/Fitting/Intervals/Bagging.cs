@@ -1,5 +1,4 @@
 using KoopmanNet.Fitting;
-using KoopmanNet.Models;
 using KoopmanNet.Numerics;
 
 namespace KoopmanNet;

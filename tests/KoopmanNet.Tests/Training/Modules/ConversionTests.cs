@@ -1,7 +1,6 @@
 using KoopmanNet.Numerics;
 using KoopmanNet.Tests.Storage;
 using KoopmanNet.Training;
-using TorchSharp;
 using static KoopmanNet.Tests.Training.Modules.ModuleSamples;
 using static TorchSharp.torch;
 
