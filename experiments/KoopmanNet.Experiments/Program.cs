@@ -13,6 +13,7 @@ var root = new RootCommand("The benchmarks behind the figures in docs/. Run them
     PlantSpeedBenchmark.Create(terminal),
     PlantsBenchmark.Create(terminal),
     LongForecastBenchmark.Create(terminal),
+    TrustBenchmark.Create(terminal),
     CoverageBenchmark.Create(terminal),
     ScalingBenchmark.Create(terminal),
     DlKoopmanBenchmark.Create(terminal),

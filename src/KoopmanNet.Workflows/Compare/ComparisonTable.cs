@@ -33,10 +33,8 @@ internal static class ComparisonTable
     {
         yield return new("model", entry => entry.Name);
         yield return new("observables", entry => $"{entry.Model?.Latent}");
-        if (comparison.Candidates.Any(candidate => candidate.Config.HasAuto))
-            yield return new("delays x, u", entry =>
-                entry.Model is { } model ? $"{model.Delays}, {model.InputDelays}" : null
-            );
+        if (comparison.Candidates.Any(HasChosenDelays))
+            yield return DelaysColumn(hasInputs: comparison.Data.Train.Columns.Inputs.Count > 0);
         if (comparison.Config.Evaluation.ReencodeEvery.Steps is null)
             yield return new("re-encodes", entry => ReencodingText(entry.Model));
         foreach (var column in ErrorColumns(comparison))
@@ -46,6 +44,14 @@ internal static class ComparisonTable
         yield return new("predict", entry => Timing.Text(entry.Candidate?.PredictSeconds));
         yield return new("status", entry => entry.Status);
     }
+
+    private static bool HasChosenDelays(Candidate candidate) =>
+        candidate.Config.IsAuto(AutoKeys.Delays) || candidate.Config.IsAuto(AutoKeys.InputDelays);
+
+    private static Column DelaysColumn(bool hasInputs) =>
+        hasInputs
+            ? new("delays x, u", entry => entry.Model is { } model ? $"{model.Delays}, {model.InputDelays}" : null)
+            : new("delays", entry => $"{entry.Model?.Delays}");
 
     private static string? ReencodingText(KoopmanModel? model) =>
         model?.ReencodeEvery switch

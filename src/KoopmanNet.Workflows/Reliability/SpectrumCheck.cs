@@ -36,7 +36,8 @@ internal static class SpectrumCheck
     {
         if (model.Columns.Inputs.Count > 0 || model.Parts.GoesByIndex(heldOut))
             return null;
-        var windows = new Windows(heldOut.AtStep(model.Dt).Grid.Runs, model.Parts.Layout, Span);
+        var smooth = model.Parts.Angles.BetweenWraps(heldOut, model.Dt);
+        var windows = new Windows(smooth.AtStep(model.Dt).Grid.Runs, model.Parts.Layout, Span);
         if (windows.Count < MinSamples)
             return null;
 

@@ -65,10 +65,12 @@ internal sealed class Page(string title, string subtitle)
     /// <param name="faint">Whether a row, counted likewise, is shown in grey.</param>
     public void Table(IEnumerable<string[]> rows, int? best = null, Func<int, bool>? faint = null)
     {
+        const int MostRoomyColumns = 11;
         string[][] all = [.. rows];
         string head = $"<thead><tr>{Elements("th", all[0])}</tr></thead>";
         string lines = string.Concat(all.Skip(1).Select((cells, i) => $"{RowTag(i)}{Elements("td", cells)}</tr>\n"));
-        body.Add($"""<div class="scroll"><table>{head}<tbody>{lines}</tbody></table></div>""");
+        string style = all[0].Length > MostRoomyColumns ? "scroll wide" : "scroll";
+        body.Add($"""<div class="{style}"><table>{head}<tbody>{lines}</tbody></table></div>""");
 
         string RowTag(int row)
         {

@@ -6,10 +6,10 @@ namespace KoopmanNet.Analysis;
 /// <summary>Runs a model on far beyond its data, where there is no truth, to see whether it stays near that data.</summary>
 internal static class FreeRun
 {
-    private const int MostStarts = 16;
+    private const int MostStarts = 64;
     private const int MostSteps = 2_000;
-    private const int FewestSteps = 200;
-    private const double Flops = 2e9;
+    private const int FewestSteps = 300;
+    private const double Flops = 1e9;
 
     // The bounds, in standard deviations from the training mean.
     private const double Farthest = 30;

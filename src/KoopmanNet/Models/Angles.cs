@@ -40,6 +40,35 @@ internal sealed record Angles(Angle[] Items)
         return moved;
     }
 
+    /// <summary>Whether an angle jumps from one row to the next.</summary>
+    public bool WrapsBetween(ReadOnlySpan<double> row, ReadOnlySpan<double> next)
+    {
+        foreach (var (channel, turn, _) in Items)
+        {
+            if (Math.Abs(next[channel] - row[channel]) > turn / 2)
+                return true;
+        }
+        return false;
+    }
+
+    /// <summary>The stretches of some runs between wraps. An eigenfunction may jump at a wrap, and be true all the same.</summary>
+    public Trajectories BetweenWraps(Trajectories data, double dt)
+    {
+        return IsEmpty ? data : new(data.SelectMany(Stretches), dt, data.Columns);
+
+        IEnumerable<Trajectory> Stretches(Trajectory run)
+        {
+            int first = 0;
+            for (int row = 1; row <= run.Length; row++)
+            {
+                if (row < run.Length && !WrapsBetween(run.X.Row(row - 1), run.X.Row(row)))
+                    continue;
+                yield return run.Slice(first, row - first, dt);
+                first = row;
+            }
+        }
+    }
+
     /// <summary>A model that was fitted to unwrapped angles, made to take and to give wrapped ones.</summary>
     public ModelParts AddTo(ModelParts model)
     {

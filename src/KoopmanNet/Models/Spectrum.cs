@@ -138,6 +138,7 @@ public sealed class Spectrum
     public double[] Residuals(Trajectories heldOut)
     {
         heldOut.RequireColumns(model.Columns);
+        heldOut = model.Angles.BetweenWraps(heldOut, model.Dt);
         bool irregular = model.GoesByIndex(heldOut);
         var runs = irregular ? heldOut.WholeRuns() : heldOut.AtStep(model.Dt).Grid.Runs;
         Windows.Require(runs, model.Layout.History, 1, "held-out", "model.delays");

@@ -29,8 +29,8 @@ internal readonly record struct TimeScale(int Steps, TimeScaleKind Kind)
     // A fall of the variogram to this share of its peak is a cycle, and no chance.
     private const double Dip = 0.9;
 
-    // With fewer runs than this, lags near their whole length rest on too few rows.
-    private const int ManyRuns = 10;
+    // A share of the variance that is as good as all of it.
+    private const double Most = 0.8;
 
     /// <param name="runs">The data.</param>
     /// <param name="scales">Its scales.</param>
@@ -38,19 +38,19 @@ internal readonly record struct TimeScale(int Steps, TimeScaleKind Kind)
     public static TimeScale Of(Run[] runs, ChannelScales scales, double[] noise)
     {
         int longest = runs.Max(run => run.X.Rows) - 1;
-        int[] lags = [.. Lags(runs.Length < ManyRuns ? longest / 2 : longest)];
+        // In a few runs, lags near their whole length rest on too few rows.
+        int[] lags = [.. Lags(runs.Length < SplitRule.ManyRuns ? longest / 2 : longest)];
         double noiseShare = noise.Average();
         double[] rise = [.. lags.Select(lag => Variogram(runs, scales, lag) - noiseShare)];
 
-        // Noise is only the first values' size, in data that is all but white.
-        const double MostlyMotion = 0.8;
-        if (noiseShare < MostlyMotion && BottomOfFirstDip(rise, least: noiseShare / 4) is { } bottom)
+        // In data that is all but white, every dip is chance.
+        if (noiseShare < Most && BottomOfFirstDip(rise, least: noiseShare / 4) is { } bottom)
         {
             // The true period lies before the next lag.
             bool isExact = bottom + 1 == lags.Length || lags[bottom + 1] == lags[bottom] + 1;
             return new(lags[isExact ? bottom : bottom + 1], TimeScaleKind.Cycle);
         }
-        int forgotten = Array.FindIndex(rise, value => value >= MostlyMotion * (1 - noiseShare));
+        int forgotten = Array.FindIndex(rise, value => value >= Most * (1 - noiseShare));
         return forgotten < 0 ? new(longest, TimeScaleKind.BeyondRuns) : new(4 * lags[forgotten], TimeScaleKind.Memory);
     }
 

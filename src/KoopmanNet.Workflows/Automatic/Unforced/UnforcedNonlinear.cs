@@ -22,10 +22,12 @@ internal sealed class UnforcedNonlinear(Trials trials, RunConfig common, Motion 
     private const double RidgeWithDelays = 1e-6;
 
     private const int ShortestTrainingHorizon = 10;
+    private const int HorizonForReencoding = 2;
 
     // What the state leaves unexplained is chance above this share, and no history can remove it.
     private const double MostlyChance = 0.05;
 
+    private static readonly int[] QuadraticModes = [6, 10, 16, 22];
     private static readonly int[] TrialSteps = [300, 1_200];
 
     private int? embedding;
@@ -40,34 +42,19 @@ internal sealed class UnforcedNonlinear(Trials trials, RunConfig common, Motion 
         return Trials.Simplest(trials.TryAll("Choosing the delays", configs)).Config;
     }
 
-    /// <summary>The best degree, found by raising it until that has twice failed to help. A large state has none.</summary>
-    public Trial[] Polynomial()
+    /// <summary>The best polynomial, found by raising its size until that has three times failed to help. There may be none.</summary>
+    public Trial? Polynomial()
     {
-        int delays = Embedding();
-        int stateSize = (delays + 1) * motion.Scales.Means.Length;
-        if (stateSize > MostPolynomialState)
-            return [];
-        long rows = trials.Folds.Splits[0].Train.Sum(run => (long)run.Length);
-        int most = (int)Math.Min(MostObservables, rows / RowsPerObservable);
-        var ridge = delays > 0 && common.Model.Ridge.Weight == 0 ? new(RidgeWithDelays) : common.Model.Ridge;
-        var degrees = DefaultPolynomials.For(stateSize, givenModes: stateSize, most).Select(size => size.Degree);
-
+        const int Patience = 3;
         List<Trial> tried = [];
-        foreach (int degree in degrees.Where(degree => degree > 1 && PolynomialLayer.Count(stateSize, degree) <= most))
+        foreach (var model in Polynomials())
         {
-            var model = common.Model with
-            {
-                Observables = ObservableKind.Polynomial,
-                Degree = degree,
-                Delays = delays,
-                Ridge = ridge,
-            };
             tried.AddRange(trials.TryAll("Trying polynomials", [common with { Model = model }]));
-            bool hasStalled = tried.Count - tried.IndexOf(Trials.Simplest(tried)) > 3;
+            bool hasStalled = tried.Count - tried.IndexOf(Trials.Simplest(tried)) > Patience;
             if (tried[^1].IsExact || hasStalled)
                 break;
         }
-        return tried.Count == 0 ? [] : [Trials.Simplest(tried)];
+        return tried.Count == 0 ? null : Trials.Simplest(tried);
     }
 
     /// <summary>A network's delays, size and horizon.</summary>
@@ -84,10 +71,8 @@ internal sealed class UnforcedNonlinear(Trials trials, RunConfig common, Motion 
         if (common.IsAuto(AutoKeys.Latent))
             model = model with { Latent = Latent(model) };
 
-        var training = common.Training;
-        if (common.IsAuto(AutoKeys.TrainingHorizon))
-            training = training with { Horizon = TrainingHorizon(model.Delays) };
-        return common with { Model = model, Training = training };
+        var network = common with { Model = model };
+        return common.IsAuto(AutoKeys.TrainingHorizon) ? WithBestHorizon(network) : network;
     }
 
     /// <summary>
@@ -102,13 +87,41 @@ internal sealed class UnforcedNonlinear(Trials trials, RunConfig common, Motion 
         if (full <= TrialSteps[^1])
             return trials.TryAll(Work, [network])[0];
 
-        var shortened = TrialSteps.Select(steps => network with { Training = network.Training with { Steps = steps } });
+        var shortened = TrialSteps.Select(steps => Shortened(network, steps));
         double[] errors = [.. trials.TryAll(Work, shortened).Select(trial => trial.Error)];
         if (!(errors[1] < errors[0]) || double.IsInfinity(errors[0]))
             return new(network, errors.Min());
         double power = Math.Log(errors[1] / errors[0]) / Math.Log((double)TrialSteps[1] / TrialSteps[0]);
         double expected = errors[1] * Math.Pow((double)full / TrialSteps[1], CountedOn * Math.Max(power, -2));
         return new(network, Math.Max(expected, Math.Min(errors[1], motion.NoiseError)));
+    }
+
+    /// <summary>
+    /// Rising degrees of a small state. A large measured state gets degree 2, which is that of fluids and of mass
+    /// action, on more and more of its POD modes.
+    /// </summary>
+    private IEnumerable<ModelConfig> Polynomials()
+    {
+        int delays = Embedding();
+        int stateSize = (delays + 1) * motion.Scales.Means.Length;
+        long supported = trials.Folds.Splits[0].Train.Sum(run => (long)run.Length) / RowsPerObservable;
+        var ridge = delays > 0 && common.Model.Ridge.Weight == 0 ? new(RidgeWithDelays) : common.Model.Ridge;
+        var start = common.Model with { Observables = ObservableKind.Polynomial, Delays = delays, Ridge = ridge };
+        if (stateSize <= MostPolynomialState)
+        {
+            int most = (int)Math.Min(MostObservables, supported);
+            return DefaultPolynomials
+                .For(stateSize, givenModes: stateSize, most)
+                .Where(size => size.Degree > 1)
+                .Select(size => start with { Degree = size.Degree });
+        }
+        if (delays > 0)
+            return [];
+        return QuadraticModes
+            .Select(modes => Math.Min(modes, stateSize))
+            .Distinct()
+            .Where(modes => PolynomialLayer.Count(modes, 2) <= supported)
+            .Select(modes => start with { Degree = 2, PodModes = modes });
     }
 
     /// <summary>The fewest delays with which a state tells what comes next about as well as with any.</summary>
@@ -136,6 +149,35 @@ internal sealed class UnforcedNonlinear(Trials trials, RunConfig common, Motion 
         int channels = motion.Scales.Means.Length;
         return channels <= 2 && model.Delays == 0 ? 8 : Math.Max(16, 2 * channels);
     }
+
+    /// <summary>
+    /// A network that re-encodes often needs to be linear for only a few steps, which is far easier where the motion is
+    /// abrupt. But it cannot average noise away, and its eigenvalues mean less. So it is tried, and must win clearly.
+    /// </summary>
+    private RunConfig WithBestHorizon(RunConfig network)
+    {
+        const double ClearGain = 2;
+        var usual = WithHorizon(TrainingHorizon(network.Model.Delays));
+        bool mayBeShort =
+            common.Evaluation.ReencodeEvery.Steps is null
+            && motion is { IsFullyMeasured: true, IsWide: false, NoiseError: 0 }
+            && usual.Training is { Horizon: > HorizonForReencoding, Steps: > 0 };
+        if (!mayBeShort)
+            return usual;
+
+        var brief = WithHorizon(HorizonForReencoding);
+        int steps = Math.Min(network.Training.Steps, TrialSteps[^1]);
+        var tried = trials.TryAll("Choosing the training horizon", [Shortened(usual, steps), Shortened(brief, steps)]);
+        return ClearGain * tried[1].Error < tried[0].Error ? brief : usual;
+
+        RunConfig WithHorizon(int horizon) => network with { Training = network.Training with { Horizon = horizon } };
+    }
+
+    private static RunConfig Shortened(RunConfig network, int steps) =>
+        network with
+        {
+            Training = network.Training with { Steps = steps },
+        };
 
     /// <summary>Re-encoding carries a measured state on, so half a time scale serves. Delays need a whole one.</summary>
     private int TrainingHorizon(int delays)

@@ -23,6 +23,10 @@ internal sealed class UnforcedSearch
     // Networks train in float32, and do not get below this error.
     private const double BeyondNetworks = 1e-9;
 
+    // A network's error is only a promise, so it must beat a model that is accurate already by this factor.
+    private const double Accurate = 1e-4;
+    private const double PromisedGain = 4;
+
     private readonly RunConfig asked;
     private readonly Trajectories train;
     private readonly Motion motion;
@@ -69,6 +73,8 @@ internal sealed class UnforcedSearch
     {
         var chosen = Chosen();
         ExplainDelays(chosen.Model);
+        if (chosen.IsAuto(AutoKeys.TrainingHorizon))
+            reasons.Add($"The network trains on windows of {Wording.Count(chosen.Training.Horizon!.Value, "step")}.");
         var config = chosen with
         {
             Model = chosen.Model with { Bags = asked.Model.Bags },
@@ -104,18 +110,23 @@ internal sealed class UnforcedSearch
         List<Trial> candidates = [linear.Best()];
         // A polynomial of a level that drifts is soon outside all that it was fitted on.
         bool mayGain = !candidates.Any(IsGoodEnough) || linear.NeedsDelaysOfMeasuredState(candidates[0]);
-        if (mayGain && candidates[0].Config.Model.Integrators is null)
-            candidates.AddRange(nonlinear.Polynomial());
+        if (mayGain && candidates[0].Config.Model.Integrators is null && nonlinear.Polynomial() is { } polynomial)
+            candidates.Add(polynomial);
         // Delays do not stand in for a dictionary that is as good without them.
         if (linear.NeedsDelaysOfMeasuredState(candidates[0]))
             candidates.Reverse();
 
+        var best = Trials.Simplest(candidates);
         bool hasRows = train.Sum(run => (long)run.Length) >= FewestNeuralRows;
         if (hasRows && !candidates.Any(trial => IsGoodEnough(trial) || trial.Error < BeyondNetworks))
-            candidates.Add(nonlinear.ExpectedOf(nonlinear.Network(() => linear.Best().Config.Model)));
+        {
+            var network = nonlinear.ExpectedOf(nonlinear.Network(() => linear.Best().Config.Model));
+            candidates.Add(network);
+            bool isCloseEnough = best.Error < Accurate && best.Error < PromisedGain * network.Error;
+            best = isCloseEnough ? best : Trials.Simplest([best, network]);
+        }
 
-        var best = Trials.Simplest(candidates);
-        string errors = string.Join(", ", candidates.Select(trial => $"{Name(trial.Config.Model)} {trial.Percent}"));
+        string errors = string.Join("; ", candidates.Select(trial => $"{Name(trial.Config.Model)}, {trial.Percent}"));
         reasons.Add(
             $"Observables: {Name(best.Config.Model)}, the simplest that forecasts about as well as any. "
                 + $"The errors in {trials.Folds.Description}, as shares of the deviation: {errors}."
@@ -135,9 +146,14 @@ internal sealed class UnforcedSearch
     private bool IsGoodEnough(Trial trial) => trial.IsExact || trial.Error < NearNoise * motion.NoiseError;
 
     private static string Name(ModelConfig model) =>
-        model.Observables == ObservableKind.Polynomial
-            ? $"polynomial of degree {model.Degree}"
-            : ValueFormat.Word(model.Observables);
+        model switch
+        {
+            { Observables: ObservableKind.Polynomial, Degree: 1 } => "linear with a constant",
+            { Observables: ObservableKind.Polynomial, PodModes: { } modes } =>
+                $"polynomial of degree {model.Degree} on {modes} POD modes",
+            { Observables: ObservableKind.Polynomial } => $"polynomial of degree {model.Degree}",
+            _ => ValueFormat.Word(model.Observables),
+        };
 
     private void ExplainDelays(ModelConfig chosen)
     {
@@ -166,7 +182,7 @@ internal sealed class UnforcedSearch
         var (steps, kind) = motion.TimeScale;
         string found = kind switch
         {
-            TimeScaleKind.Cycle => $"The data has a cycle of about {Wording.Count(steps, "step")}",
+            TimeScaleKind.Cycle => $"The data comes back round after about {Wording.Count(steps, "step")}",
             _ when motion.Drifts => "The data drifts, and has no cycle",
             TimeScaleKind.Memory => $"The data forgets its past within about {Wording.Count(steps, "step")}",
             _ => "The data moves slowly beside the length of its runs",

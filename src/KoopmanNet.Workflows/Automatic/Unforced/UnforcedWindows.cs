@@ -1,3 +1,4 @@
+using KoopmanNet.Data;
 using KoopmanNet.Workflows.Config;
 
 namespace KoopmanNet.Workflows.Automatic;
@@ -25,7 +26,6 @@ internal readonly record struct UnforcedWindows(int MostHistory, int Horizon)
 
     // A few long runs of a measured state keep room for this many delays, in case those make a linear model exact.
     private const int HistoryInReserve = 5;
-    private const int ManyRuns = 10;
 
     // Motion without a cycle is scored on at least this many windows.
     private const int FewestWindows = 5;
@@ -60,7 +60,7 @@ internal readonly record struct UnforcedWindows(int MostHistory, int Horizon)
     private static int LongestUsefulHistory(Motion motion, int room)
     {
         if (motion.IsFullyMeasured)
-            return motion.Runs.Length < ManyRuns ? Math.Min(motion.IsWide ? 1 : HistoryInReserve, room / 2) : 0;
+            return motion.Runs.Length < SplitRule.ManyRuns ? Math.Min(motion.IsWide ? 1 : HistoryInReserve, room / 2) : 0;
         long rows = motion.Runs.Sum(run => (long)run.X.Rows);
         long byRows = Math.Min(rows / RowsPerCoefficient, MostNumbers) / motion.Scales.Means.Length;
         int byRoom = Math.Max(room / 3, Math.Min(ShortHistory, room - FewestScoredSteps));

@@ -1,5 +1,6 @@
 using KoopmanNet.Analysis;
 using KoopmanNet.Data;
+using KoopmanNet.Models;
 using KoopmanNet.Numerics;
 
 namespace KoopmanNet.Workflows.Report;
@@ -31,8 +32,9 @@ internal static class PhasePortraitFigure
     {
         Mat<double>[] truths = [.. orbits.Select(orbit => orbit.Truth)];
         Mat<double>[] forecasts = [.. orbits.Select(orbit => orbit.Forecast)];
-        var truth = ChartParts.Truth(Joined(truths, x), Joined(truths, y)) with { Width = 4 };
-        var forecast = new Series(Joined(forecasts, x), Joined(forecasts, y)) { Colour = shown.Colour };
+        var angles = shown.Model.Parts.Angles;
+        var truth = ChartParts.Truth(Joined(truths, x, angles), Joined(truths, y, angles)) with { Width = 4 };
+        var forecast = new Series(Joined(forecasts, x, angles), Joined(forecasts, y, angles)) { Colour = shown.Colour };
         forecast = forecast with
         {
             MayLeaveChart = ChartParts.StraysFar(forecast.X, truth.X) || ChartParts.StraysFar(forecast.Y, truth.Y),
@@ -49,14 +51,18 @@ internal static class PhasePortraitFigure
         return new Chart(new Axis(data.Channels[x]), new Axis(data.Channels[y]), truth, named, ends);
     }
 
-    /// <summary>One channel of every orbit, with a NaN after each, which lifts the pen.</summary>
-    private static List<double> Joined(Mat<double>[] orbits, int channel)
+    /// <summary>One channel of every orbit, with a NaN after each and at each wrap, which lifts the pen.</summary>
+    private static List<double> Joined(Mat<double>[] orbits, int channel, Angles angles)
     {
         List<double> values = [];
         foreach (var orbit in orbits)
         {
             for (int row = 0; row < orbit.Rows; row++)
+            {
+                if (row > 0 && angles.WrapsBetween(orbit.Row(row - 1), orbit.Row(row)))
+                    values.Add(double.NaN);
                 values.Add(orbit[row, channel]);
+            }
             values.Add(double.NaN);
         }
         return values;
