@@ -25,9 +25,6 @@ internal sealed class LocalPrediction
     // The worst predictions are those at the edge of the data, where there are no neighbours on one side.
     private const double KeptShare = 0.9;
 
-    // A quantity with more noise than this has nothing to predict.
-    private const double MostNoise = 0.5;
-
     private readonly (int Run, int Row)[] places;
     private readonly Mat<double> states;
     private readonly Mat<double> changes;
@@ -36,8 +33,7 @@ internal sealed class LocalPrediction
     public LocalPrediction(Motion motion, int history, int lead)
     {
         var scales = motion.Scales;
-        var signals = scales.Quantities.Where((_, i) => motion.Noise[i] <= MostNoise).ToArray();
-        var read = signals.Length > 0 ? signals : [.. scales.Quantities];
+        var read = scales.Quantities.Where((_, i) => !motion.IsOnlyNoise(i));
         (int Index, double Deviation)[] channels =
         [
             .. read.SelectMany(each => Enumerable.Range(each.First, each.Count).Select(i => (i, each.Deviation))),

@@ -12,6 +12,9 @@ internal sealed class Motion
     // The state is taken to be measured in full if it tells all but this share of its own squared change.
     private const double Unexplained = 0.02;
 
+    // A quantity with more noise than this is no signal.
+    private const double MostNoise = 0.5;
+
     // Pieces of unwrapped angles reach this far beyond their starts.
     private const int UnwrappedSteps = 200;
 
@@ -56,8 +59,8 @@ internal sealed class Motion
             ? Math.Min(TimeScale.Steps, Evaluator.UsualHorizon)
             : TimeScale.Steps;
 
-    /// <summary>The NMSE of the noise itself, which no forecast can beat.</summary>
-    public double NoiseError => Math.Pow(Noise.Average(Math.Sqrt), 2);
+    /// <summary>The NMSE of the noise on the signals, which no forecast can beat.</summary>
+    public double NoiseError => Math.Pow(Noise.Average(share => share > MostNoise ? 0 : Math.Sqrt(share)), 2);
 
     /// <summary>Whether data can be examined.</summary>
     public static bool Suits(Trajectories train) =>
@@ -70,6 +73,12 @@ internal sealed class Motion
             ? Known.GetValue(train, data => new(data))
             : new(Unwrapping.Pieces(train, angles, history: 0, UnwrappedSteps));
     }
+
+    /// <summary>
+    /// Whether a quantity has nothing to forecast, beside others that have. A chaotic map looks like noise in all of
+    /// them, and can be forecast all the same.
+    /// </summary>
+    public bool IsOnlyNoise(int quantity) => Noise[quantity] > MostNoise && Noise.Min() <= MostNoise;
 
     /// <summary>
     /// The share of the squared change that a state with so many delays leaves unexplained. One step suits a coarse or

@@ -13,8 +13,8 @@ internal sealed class UnforcedSearch
     // With fewer rows a network has too little to learn from.
     private const int FewestNeuralRows = 500;
 
-    // Trials forecast this many of the data's time scales, within these numbers of steps.
-    private const int TimeScalesTried = 4;
+    // Trials forecast this many of the data's cycles, up to this many steps.
+    private const int CyclesTried = 4;
     private const int LongestTrial = 1_000;
 
     // A forecast from one noisy row, scored against another, has twice the noise's error. Little more is the best.
@@ -51,8 +51,10 @@ internal sealed class UnforcedSearch
 
         // All trials are scored on the same rows, after the longest history.
         int scoredFrom = Math.Max(windows.MostHistory, asked.Model.History);
-        int steps = Math.Clamp(TimeScalesTried * motion.Pace, Evaluator.UsualHorizon, LongestTrial);
-        var error = new LongForecastError(motion.Scales, Math.Max(steps, windows.Horizon));
+        // Far beyond the data's memory, a model that rests at the mean would beat one that moves as the system does.
+        int timeScales = motion.TimeScale.Kind == TimeScaleKind.Memory ? 1 : CyclesTried;
+        int steps = Math.Min(timeScales * motion.Pace, LongestTrial);
+        var error = new LongForecastError(motion, Math.Max(steps, windows.Horizon));
         var heldOutRuns = asked.Evaluation.Mode == EvaluationMode.States ? new DataSplit(train) : data;
         trials = new(Folds.Of(heldOutRuns, scoredFrom + 1), train, reporter, cancellation) { Measure = error.Of };
         var common = asked with

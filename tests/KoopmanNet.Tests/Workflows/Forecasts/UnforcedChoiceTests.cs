@@ -2,7 +2,6 @@ using KoopmanNet.Analysis;
 using KoopmanNet.Data;
 using KoopmanNet.Numerics;
 using KoopmanNet.Workflows;
-using KoopmanNet.Workflows.Automatic;
 using static System.StringComparison;
 
 namespace KoopmanNet.Tests.Workflows.Forecasts;
@@ -61,8 +60,23 @@ public sealed class UnforcedChoiceTests : InitFolder
     }
 
     [Fact]
-    public void A_channel_of_pure_noise_does_not_hide_that_the_state_is_measured() =>
-        Assert.True(Motion.Of(Cases.PressureBesidePendulum(60), new()).IsFullyMeasured);
+    public void A_channel_of_pure_noise_does_not_hide_the_errors_of_the_others()
+    {
+        var result = InitAndTrain(Cases.PressureBesidePendulum(100), "training.steps=20");
+        Assert.Equal(0, result.Model.Delays);
+        Assert.InRange(result.Test!.Fit[1], 99.9, 100);
+    }
+
+    [Fact]
+    public void A_chaotic_map_is_not_taken_for_noise()
+    {
+        var rows = new double[1000, 1];
+        rows[0, 0] = 0.3;
+        for (int row = 1; row < 1000; row++)
+            rows[row, 0] = 3.9 * rows[row - 1, 0] * (1 - rows[row - 1, 0]);
+        var model = InitAndTrain(new([new(rows)])).Model;
+        Assert.Equal(rows[10, 0], model.Predict([0.3], 10).States[9, 0], 1e-9);
+    }
 
     [Fact]
     public void A_level_that_drifts_is_followed_far_from_the_training_range()
