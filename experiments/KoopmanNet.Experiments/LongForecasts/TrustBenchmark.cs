@@ -37,7 +37,9 @@ internal static class TrustBenchmark
         yield return Row("rotation, noisy sensor", Linear, seed => measured.Sample(200, 30, seed));
         yield return Row("rotation, noisy dynamics", Linear, seed => kicked.Sample(200, 30, seed));
         yield return Row("rotation, both", Linear, seed => both.Sample(1, 3000, seed));
-        yield return Row("Van der Pol, noisy sensor", Cubic, seed => Noisy(Systems.Simulate(VanDerPol, 200, seed), seed));
+        yield return Row("Van der Pol, noisy sensor", Cubic, seed =>
+            Noisy(Systems.Simulate(VanDerPol, 200, seed), seed)
+        );
 
         static string[] Row(string name, string config, Func<int, Trajectories> sample)
         {
@@ -78,7 +80,9 @@ internal static class TrustBenchmark
     {
         const double Noise = 0.02;
         var random = new Rng(seed, stream: -1);
-        var runs = data.Select(run => Mat.Build(run.Length, run.X.Cols, (i, j) => run.X[i, j] + (Noise * random.Normal())));
+        var runs = data.Select(run =>
+            Mat.Build(run.Length, run.X.Cols, (i, j) => run.X[i, j] + (Noise * random.Normal()))
+        );
         return new(runs.Select(rows => new Trajectory(rows.ToArray())), data.Dt);
     }
 }

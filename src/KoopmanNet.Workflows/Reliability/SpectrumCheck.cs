@@ -24,11 +24,13 @@ internal static class SpectrumCheck
     private const double ShareOfChange = 0.1;
     private const double ShareOverForecast = 0.02;
 
-    // The correlation of e_1 with λ e_0 is −1/2 for noise in the sensors, 0 for noise that drives the system, and near 1
-    // for an error of the model.
+    // The correlation of e_1 with λ e_0 is −1/2 for noise in the sensors, 0 for noise that drives the system, and
+    // near 1 for an error of the model.
     private const double MinCorrelation = 0.5;
 
-    /// <summary>Null unless such eigenpairs carry most of the motion. Under inputs, φ need not follow λ alone.</summary>
+    /// <summary>
+    /// Null unless such eigenpairs carry most of the motion. Under inputs, φ need not follow λ alone.
+    /// </summary>
     /// <param name="model">The model.</param>
     /// <param name="heldOut">Runs that it was not fitted to.</param>
     /// <param name="steps">The length of a scored forecast.</param>
@@ -114,7 +116,9 @@ internal static class SpectrumCheck
     private static double Square(Complex value) => (value.Real * value.Real) + (value.Imaginary * value.Imaginary);
 
     /// <param name="Value">λ.</param>
-    /// <param name="Variance">Of φ, which is how much of the data's motion it carries, since a mode has length 1.</param>
+    /// <param name="Variance">
+    /// Of φ, which is how much of the data's motion it carries, since a mode has length 1.
+    /// </param>
     /// <param name="Residual">The size of e beside that of φ.</param>
     /// <param name="Correlation">Of e_1 with λ e_0.</param>
     private sealed record Eigenpair(Complex Value, double Variance, double Residual, double Correlation);

@@ -3,7 +3,9 @@ using KoopmanNet.Numerics;
 
 namespace KoopmanNet.Analysis;
 
-/// <summary>Runs a model on far beyond its data, where there is no truth, to see whether it stays near that data.</summary>
+/// <summary>
+/// Runs a model on far beyond its data, where there is no truth, to see whether it stays near that data.
+/// </summary>
 internal static class FreeRun
 {
     private const int MostStarts = 64;

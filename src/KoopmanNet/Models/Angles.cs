@@ -3,7 +3,9 @@ using KoopmanNet.Numerics;
 
 namespace KoopmanNet.Models;
 
-/// <summary>A channel that is measured from <paramref name="Lowest"/> up to one turn above it, where it wraps.</summary>
+/// <summary>
+/// A channel that is measured from <paramref name="Lowest"/> up to one turn above it, where it wraps.
+/// </summary>
 /// <param name="Channel">Its place in a row.</param>
 /// <param name="Turn">A whole turn in its units, such as 360.</param>
 /// <param name="Lowest">Its lowest value, such as 0 or −180.</param>
@@ -20,7 +22,9 @@ internal sealed record Angles(Angle[] Items)
 
     public bool IsEmpty => Items.Length == 0;
 
-    /// <summary>Moves the angles in some rows by whole turns, so that their errors are taken the short way round.</summary>
+    /// <summary>
+    /// Moves the angles in some rows by whole turns, so that their errors are taken the short way round.
+    /// </summary>
     public void MoveNear(Span<double> rows, ReadOnlySpan<double> truth, int channels)
     {
         foreach (var angle in Items)
@@ -30,7 +34,9 @@ internal sealed record Angles(Angle[] Items)
         }
     }
 
-    /// <summary>A row that stands for a forecast, with its angles near the truth's. Without angles it is not copied.</summary>
+    /// <summary>
+    /// A row that stands for a forecast, with its angles near the truth's. Without angles it is not copied.
+    /// </summary>
     public ReadOnlySpan<double> Near(ReadOnlySpan<double> row, ReadOnlySpan<double> truth)
     {
         if (IsEmpty)
@@ -51,7 +57,9 @@ internal sealed record Angles(Angle[] Items)
         return false;
     }
 
-    /// <summary>The stretches of some runs between wraps. An eigenfunction may jump at a wrap, and be true all the same.</summary>
+    /// <summary>
+    /// The stretches of some runs between wraps. An eigenfunction may jump at a wrap, and be true all the same.
+    /// </summary>
     public Trajectories BetweenWraps(Trajectories data, double dt)
     {
         return IsEmpty ? data : new(data.SelectMany(Stretches), dt, data.Columns);

@@ -43,7 +43,9 @@ internal sealed class LongForecastError(Motion motion, int steps)
         return isSafe ? error : PriceOfBlowingUp * error;
     }
 
-    /// <summary>A quantity that is only noise counts by what its error exceeds that noise, lest it hide the others.</summary>
+    /// <summary>
+    /// A quantity that is only noise counts by what its error exceeds that noise, lest it hide the others.
+    /// </summary>
     private double Nmse(double[] sums, long rows)
     {
         const double OfNoiseAlone = 1.1;

@@ -75,7 +75,9 @@ internal readonly record struct TimeScale(int Steps, TimeScaleKind Kind)
         return shares.Average() / samples / 2;
     }
 
-    /// <summary>The lowest point after the first peak above <paramref name="least"/>, before the values rise again.</summary>
+    /// <summary>
+    /// The lowest point after the first peak above <paramref name="least"/>, before the values rise again.
+    /// </summary>
     private static int? BottomOfFirstDip(double[] values, double least)
     {
         double peak = 0;

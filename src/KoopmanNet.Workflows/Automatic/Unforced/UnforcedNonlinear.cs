@@ -42,7 +42,9 @@ internal sealed class UnforcedNonlinear(Trials trials, RunConfig common, Motion 
         return Trials.Simplest(trials.TryAll("Choosing the delays", configs)).Config;
     }
 
-    /// <summary>The best polynomial, found by raising its size until that has three times failed to help. There may be none.</summary>
+    /// <summary>
+    /// The best polynomial, found by raising its size until that has three times failed to help. There may be none.
+    /// </summary>
     public Trial? Polynomial()
     {
         const int Patience = 3;
@@ -58,7 +60,9 @@ internal sealed class UnforcedNonlinear(Trials trials, RunConfig common, Motion 
     }
 
     /// <summary>A network's delays, size and horizon.</summary>
-    /// <param name="bestLinear">Finds the best linear model, which guides a network on data that is largely chance.</param>
+    /// <param name="bestLinear">
+    /// Finds the best linear model, which guides a network on data that is largely chance.
+    /// </param>
     public RunConfig Network(Func<ModelConfig> bestLinear)
     {
         var model = common.Model with { Observables = ObservableKind.Neural, Delays = Embedding() };
@@ -179,7 +183,9 @@ internal sealed class UnforcedNonlinear(Trials trials, RunConfig common, Motion 
             Training = network.Training with { Steps = steps },
         };
 
-    /// <summary>Re-encoding carries a measured state on, so half a time scale serves. Delays need a whole one.</summary>
+    /// <summary>
+    /// Re-encoding carries a measured state on, so half a time scale serves. Delays need a whole one.
+    /// </summary>
     private int TrainingHorizon(int delays)
     {
         bool isHalf = delays == 0 && motion.TimeScale.Kind != TimeScaleKind.BeyondRuns;

@@ -8,7 +8,9 @@ namespace KoopmanNet.Workflows.Automatic;
 /// <param name="Rows">The rows of the smallest.</param>
 internal readonly record struct Room(int Steps, long Rows);
 
-/// <summary>How the rows of a held-out run without inputs are shared between a model's history and its forecast.</summary>
+/// <summary>
+/// How the rows of a held-out run without inputs are shared between a model's history and its forecast.
+/// </summary>
 /// <param name="MostHistory">The most delays that may be chosen.</param>
 /// <param name="Horizon">The steps that are scored.</param>
 internal readonly record struct UnforcedWindows(int MostHistory, int Horizon)
@@ -60,7 +62,9 @@ internal readonly record struct UnforcedWindows(int MostHistory, int Horizon)
     private static int LongestUsefulHistory(Motion motion, int room)
     {
         if (motion.IsFullyMeasured)
-            return motion.Runs.Length < SplitRule.ManyRuns ? Math.Min(motion.IsWide ? 1 : HistoryInReserve, room / 2) : 0;
+            return motion.Runs.Length < SplitRule.ManyRuns
+                ? Math.Min(motion.IsWide ? 1 : HistoryInReserve, room / 2)
+                : 0;
         long rows = motion.Runs.Sum(run => (long)run.X.Rows);
         long byRows = Math.Min(rows / RowsPerCoefficient, MostNumbers) / motion.Scales.Means.Length;
         int byRoom = Math.Max(room / 3, Math.Min(ShortHistory, room - FewestScoredSteps));

@@ -24,7 +24,9 @@ public sealed class AngleTests : InitFolder
         var far = model.Predict([350, 8], 300).States;
         Assert.All(Enumerable.Range(0, 300), step => Assert.InRange(far[step, 0], lowest, lowest + 360));
         Assert.InRange(result.Test!.Mse, 0, 1e-18);
-        Assert.All(model.Spectrum.Residuals(Recordings.Headings(5, lowest)), residual => Assert.InRange(residual, 0, 1e-12));
+        Assert.All(model.Spectrum.Residuals(Recordings.Headings(5, lowest)), residual =>
+            Assert.InRange(residual, 0, 1e-12)
+        );
     }
 
     [Fact]
