@@ -35,8 +35,11 @@ internal static class ViewColumns
             _ => 0,
         };
 
-    public static DataViewSchema.Column Numeric(DataViewSchema schema, string name) =>
-        Find(schema, name) is var column && Width(column.Type) > 0 ? column : throw NotNumbers(name, column.Type);
+    public static DataViewSchema.Column Numeric(DataViewSchema schema, string name)
+    {
+        var column = Find(schema, name);
+        return Width(column.Type) > 0 ? column : throw NotNumbers(name, column.Type);
+    }
 
     /// <summary>The name of each number in a column: its own, or else its slots' names.</summary>
     public static IEnumerable<string> Names(DataViewSchema.Column column)
@@ -46,10 +49,12 @@ internal static class ViewColumns
         VBuffer<ReadOnlyMemory<char>> slots = default;
         if (column.HasSlotNames())
             column.GetSlotNames(ref slots);
+        // Slot names serve only if every slot has one of its own.
         string[] names = [.. slots.DenseValues().Select(name => name.ToString()).Where(name => name != "").Distinct()];
         return names.Length == vector.Size ? names : Enumerable.Range(0, vector.Size).Select(i => $"{column.Name}{i}");
     }
 
+    /// <summary>Reads a number, or a vector of them, from the row at which a cursor stands.</summary>
     public static NumberReader Numbers(DataViewRow row, DataViewSchema.Column column) =>
         Type.GetTypeCode(ItemType(column).RawType) switch
         {
@@ -104,16 +109,20 @@ internal static class ViewColumns
     private static NumberReader Numbers<T>(DataViewRow row, DataViewSchema.Column column)
         where T : struct, INumberBase<T>
     {
-        if (column.Type is not VectorDataViewType)
+        if (column.Type is VectorDataViewType)
+            return VectorOfNumbers<T>(row, column);
+        var get = row.GetGetter<T>(column);
+        return values =>
         {
-            var get = row.GetGetter<T>(column);
-            return values =>
-            {
-                T value = default;
-                get(ref value);
-                values[0] = double.CreateTruncating(value);
-            };
-        }
+            T value = default;
+            get(ref value);
+            values[0] = double.CreateTruncating(value);
+        };
+    }
+
+    private static NumberReader VectorOfNumbers<T>(DataViewRow row, DataViewSchema.Column column)
+        where T : struct, INumberBase<T>
+    {
         var getVector = row.GetGetter<VBuffer<T>>(column);
         VBuffer<T> vector = default;
         return values =>
@@ -129,7 +138,10 @@ internal static class ViewColumns
             values.Clear();
             var stored = vector.GetValues();
             for (int i = 0; i < stored.Length; i++)
-                values[vector.IsDense ? i : vector.GetIndices()[i]] = double.CreateTruncating(stored[i]);
+            {
+                int slot = vector.IsDense ? i : vector.GetIndices()[i];
+                values[slot] = double.CreateTruncating(stored[i]);
+            }
         };
     }
 }

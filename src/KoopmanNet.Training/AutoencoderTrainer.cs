@@ -61,7 +61,8 @@ public static class AutoencoderTrainer
     /// Trains on all of the data, and chooses the best step on it. <see cref="Trajectories.Split"/> holds some out
     /// instead.
     /// </summary>
-    /// <inheritdoc cref="Train(DataSplit, AutoencoderOptions?, TrainingOptions?, EvaluationOptions?, IProgress{TrainingProgress}?, string?, bool, CancellationToken)"/>
+    /// <inheritdoc cref="Train(DataSplit, AutoencoderOptions?, TrainingOptions?, EvaluationOptions?,
+    ///     IProgress{TrainingProgress}?, string?, bool, CancellationToken)"/>
     public static TrainingResult Train(
         Trajectories data,
         AutoencoderOptions? model = null,

@@ -41,6 +41,7 @@ public enum TrainingPrecision
 public sealed record TrainingOptions
 {
     private const int LongestHorizon = 100_000;
+    private const int MostSteps = 1_000_000_000;
 
     /// <summary>The number of optimiser steps. The learning rate falls to zero over them.</summary>
     [Description("The number of optimiser steps. The learning rate falls to zero over them.")]
@@ -140,12 +141,12 @@ public sealed record TrainingOptions
 
     internal void Validate()
     {
-        RequireCount(Steps, "steps", 0, 1_000_000_000);
+        RequireCount(Steps, "steps", 0, MostSteps);
         RequireCount(BatchSize, "batch_size", 1, 65_536);
         RequireCount(Horizon, "horizon", 1, LongestHorizon);
         RequireCount(HorizonSamples, "horizon_samples", 1, LongestHorizon);
-        RequireCount(Patience, "patience", 1, 1_000_000_000);
-        RequireCount(CheckpointEvery, "checkpoint_every", 1, 1_000_000_000);
+        RequireCount(Patience, "patience", 1, MostSteps);
+        RequireCount(CheckpointEvery, "checkpoint_every", 1, MostSteps);
         RequireCount(Threads, "threads", 1, 1024);
         RequireNumber(LearningRate, "learning_rate", zeroAllowed: false);
         RequireNumber(GradientClip, "gradient_clip", zeroAllowed: false);
@@ -172,10 +173,16 @@ public sealed record TrainingOptions
             $"{key} is {value}, but must be from {least} to {most}."
         );
 
-    private static void RequireNumber(double? value, string key, bool zeroAllowed) =>
+    private static void RequireNumber(double? value, string key, bool zeroAllowed)
+    {
+        if (value is not { } number)
+            return;
+        bool isLargeEnough = zeroAllowed ? number >= 0 : number > 0;
+        string allowed = zeroAllowed ? "zero or a positive number" : "a positive number";
         KoopmanException.Require(
-            value is null || (double.IsFinite(value.Value) && (value > 0 || (zeroAllowed && value == 0))),
+            isLargeEnough && double.IsFinite(number),
             "training." + key,
-            $"{key} is {value}, but must be {(zeroAllowed ? "zero or " : "")}a positive number."
+            $"{key} is {number}, but must be {allowed}."
         );
+    }
 }

@@ -122,8 +122,13 @@ internal static class RateSurvey
     /// </summary>
     private static bool IsPredictable(double[][] stretches)
     {
-        static double Error(double[] x, int i) =>
-            Math.Abs(x[i] - (((4 * (x[i - 1] + x[i + 1])) - (x[i - 2] + x[i + 2])) / 6));
+        static double Error(double[] x, int i)
+        {
+            double near = x[i - 1] + x[i + 1];
+            double far = x[i - 2] + x[i + 2];
+            double cubic = ((4 * near) - far) / 6;
+            return Math.Abs(x[i] - cubic);
+        }
 
         double[] all = [.. stretches.SelectMany(x => x)];
         double mean = all.Average();

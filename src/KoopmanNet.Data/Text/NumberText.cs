@@ -52,11 +52,10 @@ internal static partial class NumberText
     /// </summary>
     public static char? ProvenMark(IEnumerable<string> cells)
     {
-        int lead = cells
-            .Where(cell => cell.AsSpan().ContainsAny('.', ','))
-            .Take(10_000)
-            .Sum(cell => (TryParse(cell, '.', out _) ? 1 : 0) - (TryParse(cell, ',', out _) ? 1 : 0));
-        return lead switch
+        string[] marked = [.. cells.Where(cell => cell.AsSpan().ContainsAny('.', ',')).Take(10_000)];
+        int readWithPoint = marked.Count(cell => TryParse(cell, '.', out _));
+        int readWithComma = marked.Count(cell => TryParse(cell, ',', out _));
+        return (readWithPoint - readWithComma) switch
         {
             > 0 => '.',
             < 0 => ',',

@@ -19,6 +19,7 @@ internal sealed class StableProjection<T>(Architecture shape, Packed<T> paramete
 {
     private const int MostSquarings = 30;
 
+    // What is trained is D, with K[j, i] = δᵢⱼ + D[i, j] / timeScales[j].
     private readonly Mat<T> d = parameters
         .Matrices[shape.Transition]
         .Block(levels, shape.Latent - levels, levels, shape.Latent - levels);
@@ -35,7 +36,10 @@ internal sealed class StableProjection<T>(Architecture shape, Packed<T> paramete
         for (int i = 0; i < k.Rows; i++)
         {
             for (int j = 0; j < k.Cols; j++)
-                k[j, i] = ((double.CreateTruncating(d[i, j]) / timeScales[j]) + (i == j ? 1 : 0)) / radius;
+            {
+                double change = double.CreateTruncating(d[i, j]) / timeScales[j];
+                k[j, i] = (change + Delta(i, j)) / radius;
+            }
         }
         if (!k.IsFinite() || SomePowerContracts())
             return;
@@ -44,9 +48,14 @@ internal sealed class StableProjection<T>(Architecture shape, Packed<T> paramete
         for (int i = 0; i < k.Rows; i++)
         {
             for (int j = 0; j < k.Cols; j++)
-                d[i, j] = T.CreateTruncating(((radius * stable[j, i]) - (i == j ? 1 : 0)) * timeScales[j]);
+            {
+                double change = (radius * stable[j, i]) - Delta(i, j);
+                d[i, j] = T.CreateTruncating(change * timeScales[j]);
+            }
         }
     }
+
+    private static double Delta(int i, int j) => i == j ? 1 : 0;
 
     private static Mat<double> Square(int side) => new(side, side);
 

@@ -168,7 +168,7 @@ internal sealed class Shard
     }
 
     private (long First, long Count) RowsOf(OwnFile file, int run, SplitRule rule, Part part) =>
-        rule.Rows(firstRun + file.FirstRun + run, file.Lengths[run], (int)part);
+        rule.Rows(firstRun + file.FirstRun + run, file.Lengths[run], part);
 
     private IEnumerable<long> Lengths(OwnFile file, SplitRule rule, Part part) =>
         file.Lengths.Select((_, run) => RowsOf(file, run, rule, part).Count).Where(count => count > 0);

@@ -7,14 +7,6 @@ using KoopmanNet.Workflows.Runs;
 
 namespace KoopmanNet.Workflows.Streaming;
 
-/// <summary>What some of the rows are for, numbered as <see cref="SplitRule"/> does.</summary>
-internal enum Part
-{
-    Training,
-    Validation,
-    Test,
-}
-
 /// <summary>
 /// The training, validation or test rows of some files, over all the ranks. Every call is made by all of them together.
 /// </summary>

@@ -128,7 +128,8 @@ public sealed record ExportCheck
             {
                 double range = Highest - Lowest;
                 double size = Math.Max(Math.Abs(Lowest), Math.Abs(Highest));
-                return Largest == 0 ? 0 : Largest / (range > 1e-9 * size ? range : size);
+                double scale = range > 1e-9 * size ? range : size;
+                return Largest == 0 ? 0 : Largest / scale;
             }
         }
 

@@ -143,7 +143,8 @@ public static class ForecastBands
         int first = group == 0 ? 0 : groupEnds[group - 1];
         long size = groupEnds[group] - first;
         int count = (int)Math.Min(size, MostPointsInGroup);
-        return [.. Enumerable.Range(0, count).Select(i => first + (int)((((2 * i) + 1) * size) / (2 * count)))];
+        int MiddleOfSection(int i) => (int)(((2 * i) + 1) * size / (2 * count));
+        return [.. Enumerable.Range(0, count).Select(i => first + MiddleOfSection(i))];
     }
 
     private static IEnumerable<(int LastStep, double[] HalfWidths)> Quantiles(

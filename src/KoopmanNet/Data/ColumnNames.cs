@@ -36,10 +36,14 @@ public sealed record ColumnNames
             Grid = Grid?.States == states ? Grid : null,
         };
 
-    private static IReadOnlyList<string> Names(IReadOnlyList<string> given, int count, string prefix, string kind) =>
-        given.Count == 0 ? [.. Enumerable.Range(0, count).Select(i => prefix + i)]
-        : given.Count == count ? [.. given]
-        : throw new KoopmanException(
+    private static IReadOnlyList<string> Names(IReadOnlyList<string> given, int count, string prefix, string kind)
+    {
+        if (given.Count == 0)
+            return [.. Enumerable.Range(0, count).Select(i => prefix + i)];
+        if (given.Count == count)
+            return [.. given];
+        throw new KoopmanException(
             $"There are {given.Count} {kind} names for {count} {kind} columns. Give one name for each column."
         );
+    }
 }

@@ -111,7 +111,8 @@ internal static class CommonGap
         }
         // Stamps as large as Unix time are themselves rounded, to a quarter of a microsecond.
         double rounding = 4 * stretches.Sum(stretch => Math.BitIncrement(stretch[^1]) - stretch[^1]);
-        double uncertainty = (((drift * stretches.Length) + rounding) / steps) + (1e-13 * mean);
+        double errorOfSum = (drift * stretches.Length) + rounding;
+        double uncertainty = (errorOfSum / steps) + (1e-13 * mean);
         return (Shortest(mean, uncertainty / 2), drift);
     }
 

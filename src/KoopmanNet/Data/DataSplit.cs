@@ -16,34 +16,33 @@ public sealed record DataSplit(Trajectories Train, Trajectories? Validation = nu
         var rule = new SplitRule(data.Count, validation, test, delays) { WarmUp = warmUp };
         if (validation + test == 0)
             return new(data);
-        // Every part takes the whole's step. Irregular runs have none, and only the solver that needs none can fit
-        // them.
-        double? dt = data.GivenDt ?? data.CommonGap;
-        List<Trajectory>[] parts =
-        [
-            [],
-            [],
-            [],
-        ];
-        foreach (var (number, run) in data.Index())
-        {
-            for (int i = 0; i < 3; i++)
-            {
-                if (rule.Rows(number, run.Length, i) is (var first, > 0 and var count))
-                    parts[i].Add(count == run.Length ? run : run.Slice((int)first, (int)count, dt ?? 1));
-            }
-        }
-        if (parts[1].Count + parts[2].Count == 0)
-            return new(data) { Warnings = [SplitRule.TooSmall] };
-        return new(Part(0)!, Part(1), Part(2));
 
-        Trajectories? Part(int i) =>
-            parts[i].Count == 0
-                ? null
-                : new(parts[i], dt, data.Columns)
-                {
-                    Warnings = i == 0 ? data.Warnings : [],
-                    IsScattered = !data.HasCommonGap,
-                };
+        // Every part takes the whole's step. Irregular runs have none, and are for the solver that needs none.
+        double? dt = data.GivenDt ?? data.CommonGap;
+        var validationData = Take(Part.Validation);
+        var testData = Take(Part.Test);
+        if (validationData is null && testData is null)
+            return new(data) { Warnings = [SplitRule.TooSmall] };
+        return new(Take(Part.Training)!, validationData, testData);
+
+        Trajectories? Take(Part part)
+        {
+            List<Trajectory> runs = [];
+            foreach (var (number, run) in data.Index())
+            {
+                var (first, count) = rule.Rows(number, run.Length, part);
+                if (count == run.Length)
+                    runs.Add(run);
+                else if (count > 0)
+                    runs.Add(run.Slice((int)first, (int)count, dt ?? 1));
+            }
+            if (runs.Count == 0)
+                return null;
+            return new(runs, dt, data.Columns)
+            {
+                Warnings = part == Part.Training ? data.Warnings : [],
+                IsScattered = !data.HasCommonGap,
+            };
+        }
     }
 }

@@ -9,14 +9,26 @@ namespace KoopmanNet.Data;
 /// <param name="FirstSkipped">The size and the place of the first gap that is not a step.</param>
 internal record struct GapTally(long Total, long Even, long Skipped, double Worst, double Sum, string? FirstSkipped)
 {
+    // As shares of the step, the largest and the mean deviation of the even gaps that pass without a warning.
+    private const double SilentWorst = 0.01;
+    private const double SilentMean = 0.001;
+
     /// <summary>Counts the gap before a row.</summary>
     public void Add(double gap, double dt, double tolerance, Trajectory run, int row)
     {
         Total++;
-        if (Math.Abs(gap - dt) <= tolerance)
-            (Worst, Sum, Even) = (Math.Max(Worst, Math.Abs(gap - dt)), Sum + (gap - dt), Even + 1);
-        else if (Skipped++ == 0)
-            FirstSkipped = $"{gap:G6} before {run.Locate(row)}";
+        double deviation = gap - dt;
+        if (Math.Abs(deviation) <= tolerance)
+        {
+            Even++;
+            Worst = Math.Max(Worst, Math.Abs(deviation));
+            Sum += deviation;
+        }
+        else
+        {
+            Skipped++;
+            FirstSkipped ??= $"{gap:G6} before {run.Locate(row)}";
+        }
     }
 
     public readonly GapTally Plus(GapTally later) =>
@@ -49,7 +61,7 @@ internal record struct GapTally(long Total, long Even, long Skipped, double Wors
                     + $"Only the {pairs} pairs of rows that are dt apart are used. "
                     + "If the stamps jitter or rows were dropped, data.resample puts the rows on an even grid."
             );
-        if (Worst > 0.01 * dt || Math.Abs(Sum) > 0.001 * dt * Even)
+        if (Worst > SilentWorst * dt || Math.Abs(Sum) > SilentMean * dt * Even)
             warnings.Add(
                 $"Gaps between rows differ from dt = {dt:G6} by up to {100 * Worst / dt:G2}%. "
                     + "That is taken as rounding of the time stamps, and the rows as evenly spaced."

@@ -10,8 +10,13 @@ namespace KoopmanNet.Data;
 internal readonly record struct Run(Mat<double> X, Mat<double> U, double Start, int Source)
 {
     /// <summary>A view with a row for each delayed state: delays + 1 samples side by side, oldest first.</summary>
-    public Mat<double> Stacked(int delays) =>
-        new(X.Data, X.Offset, Math.Max(0, X.Rows - delays), X.Cols * (delays + 1), X.Cols);
+    public Mat<double> Stacked(int delays)
+    {
+        int states = Math.Max(0, X.Rows - delays);
+        int stateSize = X.Cols * (delays + 1);
+        // The view's rows overlap: each begins one sample after the one before.
+        return new(X.Data, X.Offset, states, stateSize, stride: X.Cols);
+    }
 
     public Run Slice(int row, int count, double dt) =>
         new(X.RowRange(row, count), U.RowRange(row, count), Start + (row * dt), Source);

@@ -16,10 +16,12 @@ internal sealed class SplitRule
 
     private const int FewestTailRows = 5;
 
-    private readonly double validation,
-        test;
+    private readonly double validation;
+    private readonly double test;
     private readonly int delays;
-    private readonly byte[]? partOfRun;
+
+    // Null where tails are held out.
+    private readonly Part[]? partOfRun;
 
     public SplitRule(int runs, double validation, double test, int delays)
     {
@@ -29,17 +31,11 @@ internal sealed class SplitRule
             $"The split holds out {validation} for validation and {test} for test. "
                 + "Neither may be negative, and they must leave some for training."
         );
-        (this.validation, this.test, this.delays) = (validation, test, delays);
-        if (runs < ManyRuns || validation + test == 0)
-            return;
-        // The first run stays in training: a model's default start is the first row of the file.
-        int[] order = [.. Enumerable.Range(1, runs - 1)];
-        new Rng(0).Shuffle<int>(order);
-        partOfRun = new byte[runs];
-        long first = Share(validation, runs),
-            second = Share(test, runs);
-        for (int i = 0; i < Math.Min(first + second, order.Length); i++)
-            partOfRun[order[i]] = (byte)(i < first ? 1 : 2);
+        this.validation = validation;
+        this.test = test;
+        this.delays = delays;
+        if (runs >= ManyRuns && validation + test > 0)
+            partOfRun = DrawParts(runs);
     }
 
     /// <summary>
@@ -47,26 +43,51 @@ internal sealed class SplitRule
     /// </summary>
     public int WarmUp { get; init; }
 
-    /// <summary>The rows that a run gives to a part: 0 is training, 1 validation and 2 test.</summary>
-    public (long First, long Count) Rows(int run, long length, int part)
+    /// <summary>The rows that a run gives to a part.</summary>
+    public (long First, long Count) Rows(int run, long length, Part part)
     {
         if (partOfRun is not null)
             return (0, partOfRun[run] == part ? length : 0);
-        long first = Tail(validation, length),
-            second = Tail(test, length),
-            kept = length - first - second;
-        if (kept <= 0 || IsTooFew(kept) || IsTooFew(first) || IsTooFew(second))
-            (kept, first, second) = (length, 0, 0);
-        return part == 0 ? (0, kept)
-            : part == 1 ? (kept, first)
-            : (kept + first, second);
+
+        long validationRows = TailRows(validation, length);
+        long testRows = TailRows(test, length);
+        long trainingRows = length - validationRows - testRows;
+        if (trainingRows <= 0 || IsTooFew(trainingRows) || IsTooFew(validationRows) || IsTooFew(testRows))
+            return part == Part.Training ? (0, length) : (length, 0);
+        return part switch
+        {
+            Part.Training => (0, trainingRows),
+            Part.Validation => (trainingRows, validationRows),
+            _ => (trainingRows + validationRows, testRows),
+        };
     }
 
+    /// <summary>A share of a count: at least 1, unless the share is 0.</summary>
     private static long Share(double share, long count) =>
         share == 0 ? 0 : Math.Max(1, (long)Math.Round(share * count));
 
-    private long Tail(double share, long length) =>
-        share == 0 ? 0 : Math.Max(Share(share, length), Math.Min(2L * WarmUp, length / 4));
+    /// <summary>Draws the held-out runs, always with the same seed.</summary>
+    private Part[] DrawParts(int runs)
+    {
+        // The first run stays in training: a model's default start is the first row of the file.
+        int[] shuffled = [.. Enumerable.Range(1, runs - 1)];
+        new Rng(0).Shuffle<int>(shuffled);
+
+        long validationRuns = Share(validation, runs);
+        long heldOutRuns = Math.Min(validationRuns + Share(test, runs), shuffled.Length);
+        var parts = new Part[runs];
+        for (int i = 0; i < heldOutRuns; i++)
+            parts[shuffled[i]] = i < validationRuns ? Part.Validation : Part.Test;
+        return parts;
+    }
+
+    private long TailRows(double share, long length)
+    {
+        if (share == 0)
+            return 0;
+        long forWarmUp = Math.Min(2L * WarmUp, length / 4);
+        return Math.Max(Share(share, length), forWarmUp);
+    }
 
     private bool IsTooFew(long rows) => rows != 0 && rows < FewestTailRows + delays;
 }

@@ -28,12 +28,15 @@ public sealed class Trajectories : IReadOnlyList<Trajectory>
             "data.dt",
             $"dt is {dt}, but must be a positive number."
         );
-        var (states, inputs) = (items[0].X.Cols, items[0].U.Cols);
+        int states = items[0].X.Cols;
+        int inputs = items[0].U.Cols;
         if (items.FirstOrDefault(run => run.X.Cols != states || run.U.Cols != inputs) is { } odd)
+        {
             throw new KoopmanException(
                 $"There are {odd.X.Cols} states and {odd.U.Cols} inputs at {odd.Locate(0)}, "
                     + $"but {states} and {inputs} at {items[0].Locate(0)}. Give every run the same columns."
             );
+        }
         Columns = (columns ?? new()).Complete(states, inputs);
         GivenDt = dt;
         grid = new(() => new(items, dt));
@@ -53,11 +56,13 @@ public sealed class Trajectories : IReadOnlyList<Trajectory>
     /// <inheritdoc/>
     public int Count => items.Length;
 
+    /// <summary>The step that the caller gave, as against one found from the rows.</summary>
     internal double? GivenDt { get; }
 
     /// <summary>Marks a part of irregular data, in which a few gaps may be alike by chance.</summary>
     internal bool IsScattered { get; init; }
 
+    /// <summary>The most common gap between rows, or null where they are irregular.</summary>
     internal double? CommonGap => IsScattered ? null : commonGap.Value;
 
     internal bool HasCommonGap => CommonGap is not null;
@@ -88,7 +93,7 @@ public sealed class Trajectories : IReadOnlyList<Trajectory>
     /// <summary>
     /// Each trajectory as one run, however its rows are spaced. Their indexes are the trajectory's, not the run's.
     /// </summary>
-    internal Run[] WholeRuns() => [.. items.Select((run, i) => new Run(run.X, run.U, 0, i))];
+    internal Run[] WholeRuns() => [.. items.Select((run, i) => new Run(run.X, run.U, Start: 0, Source: i))];
 
     /// <summary>
     /// Whether the rows are on no grid that holds this step. Data with inputs that was given the step can only be
@@ -131,8 +136,9 @@ public sealed class Trajectories : IReadOnlyList<Trajectory>
     }
 
     /// <summary>The same rows, paired at a model's step.</summary>
-    internal Trajectories AtStep(double dt) =>
-        GivenDt == dt || (GivenDt is null && HasCommonGap && Grid.Dt == dt)
-            ? this
-            : new(items, dt, Columns) { Warnings = Warnings };
+    internal Trajectories AtStep(double dt)
+    {
+        bool hasThatStep = GivenDt is { } given ? given == dt : HasCommonGap && Grid.Dt == dt;
+        return hasThatStep ? this : new(items, dt, Columns) { Warnings = Warnings };
+    }
 }

@@ -23,26 +23,21 @@ public sealed class Trajectory
         Func<int, string>? locate = null
     )
     {
-        (X, T, U, Name) = (states, times, inputs ?? new(states.Rows, 0), name);
+        X = states;
+        T = times;
+        U = inputs ?? new(states.Rows, 0);
+        Name = name;
         Locate = locate ?? (row => name is null ? $"row {row + 1}" : $"row {row + 1} of run '{name}'");
+
         if (X.Rows == 0 || X.Cols == 0)
             throw new KoopmanException("A trajectory is empty. Give it at least one row and one state column.");
-        if (U.Rows != X.Rows || (T is not null && T.Length != X.Rows))
-            throw new KoopmanException(
-                $"A trajectory has {X.Rows} rows of states but "
-                    + $"{(U.Rows != X.Rows ? $"{U.Rows} of inputs" : $"{T!.Length} times")}. "
-                    + "Give one for each row."
-            );
+        RequireOneForEachRow(U.Rows, "of inputs");
+        if (times is not null)
+            RequireOneForEachRow(times.Length, "times");
         RequireFinite(X, "state");
         RequireFinite(U, "input");
-        for (int i = 0; T is not null && i < T.Length; i++)
-        {
-            if (!double.IsFinite(T[i]) || (i > 0 && T[i] <= T[i - 1]))
-                throw new KoopmanException(
-                    $"The index {T[i]} at {Locate(i)} is not a finite number above the one before it. "
-                        + "Sort the rows, and give each run a trajectory of its own."
-                );
-        }
+        if (times is not null)
+            RequireRising(times);
     }
 
     /// <summary>What messages and outputs call the run.</summary>
@@ -51,10 +46,13 @@ public sealed class Trajectory
     /// <summary>The number of rows.</summary>
     public int Length => X.Rows;
 
+    /// <summary>The states.</summary>
     internal Mat<double> X { get; }
 
+    /// <summary>The inputs, with no columns where the run has none.</summary>
     internal Mat<double> U { get; }
 
+    /// <summary>The index of each row, or null where rows are dt apart from 0.</summary>
     internal double[]? T { get; }
 
     /// <summary>Says where a row came from, for messages: "line 12 of runs.csv".</summary>
@@ -90,23 +88,46 @@ public sealed class Trajectory
     internal double TimeOf(int row, double dt) => T?[row] ?? row * dt;
 
     /// <summary>Some of the rows, which keep their place on the index axis.</summary>
-    internal Trajectory Slice(int row, int count, double dt) =>
-        new(
-            X.RowRange(row, count),
-            T?[row..(row + count)] ?? (row == 0 ? null : [.. Enumerable.Range(row, count).Select(i => i * dt)]),
-            U.RowRange(row, count),
-            Name,
-            i => Locate(row + i)
+    internal Trajectory Slice(int row, int count, double dt)
+    {
+        double[]? times = T?[row..(row + count)];
+        if (times is null && row > 0)
+            times = [.. Enumerable.Range(row, count).Select(i => i * dt)];
+        return new(X.RowRange(row, count), times, U.RowRange(row, count), Name, i => Locate(row + i));
+    }
+
+    private void RequireOneForEachRow(int count, string what)
+    {
+        if (count == X.Rows)
+            return;
+        throw new KoopmanException(
+            $"A trajectory has {X.Rows} rows of states but {count} {what}. Give one for each row."
         );
+    }
 
     private void RequireFinite(Mat<double> values, string kind)
     {
-        int at = values.Cols == 0 ? -1 : Blas.IndexOfNonFinite<double>(values.Flat(0, values.Rows));
-        if (at >= 0)
+        int position = values.Cols == 0 ? -1 : Blas.IndexOfNonFinite<double>(values.Flat(0, values.Rows));
+        if (position < 0)
+            return;
+        var (row, column) = Math.DivRem(position, values.Cols);
+        throw new KoopmanException(
+            $"The {kind} in column {column + 1} at {Locate(row)} is {values[row, column]}. "
+                + "Remove the row, and give the rows on each side their times."
+        );
+    }
+
+    private void RequireRising(double[] times)
+    {
+        for (int row = 0; row < times.Length; row++)
+        {
+            bool rises = row == 0 || times[row] > times[row - 1];
+            if (rises && double.IsFinite(times[row]))
+                continue;
             throw new KoopmanException(
-                $"The {kind} in column {(at % values.Cols) + 1} at {Locate(at / values.Cols)} is "
-                    + $"{values[at / values.Cols, at % values.Cols]}. "
-                    + "Remove the row, and give the rows on each side their times."
+                $"The index {times[row]} at {Locate(row)} is not a finite number above the one before it. "
+                    + "Sort the rows, and give each run a trajectory of its own."
             );
+        }
     }
 }

@@ -7,6 +7,12 @@ namespace KoopmanNet.Data;
 /// </summary>
 internal sealed class Windows
 {
+    // A sum is cut into pieces by its size alone, so that its rounding does not depend on the number of cores.
+    private const int MostPieces = 16;
+    private const int FewestBlocksInPiece = 4;
+    private const int MostNumbersInTotals = 16_000_000;
+
+    // The number of each run's first window, and then the count of all.
     private readonly long[] starts;
     private readonly int stride;
 
@@ -24,7 +30,11 @@ internal sealed class Windows
         Runs = [.. runs.Where(run => run.X.Rows > (long)History + span)];
         starts = new long[Runs.Length + 1];
         for (int i = 0; i < Runs.Length; i++)
-            starts[i + 1] = starts[i] + ((Runs[i].X.Rows - History - span - 1) / stride) + 1;
+        {
+            int lastFirstRow = Runs[i].X.Rows - 1 - span - History;
+            int windows = (lastFirstRow / stride) + 1;
+            starts[i + 1] = starts[i] + windows;
+        }
     }
 
     public Run[] Runs { get; }
@@ -43,8 +53,8 @@ internal sealed class Windows
     {
         get
         {
-            int run = Array.BinarySearch(starts, index);
-            run = run < 0 ? ~run - 1 : run;
+            int found = Array.BinarySearch(starts, index);
+            int run = found >= 0 ? found : ~found - 1;
             return (run, (int)(index - starts[run]) * stride);
         }
     }
@@ -59,23 +69,29 @@ internal sealed class Windows
         long needed = (long)delays + span + 1;
         if (longest >= needed)
             return;
-        string[] causes =
-        [
-            .. span > 1 ? [$"a horizon of {span}"] : Array.Empty<string>(),
-            .. delays > 0 ? [$"{delays} delays"] : Array.Empty<string>(),
-        ];
+
+        List<string> causes = [];
+        string remedy = "Give longer runs";
+        string? blamedSetting = null;
+        if (span > 1)
+        {
+            causes.Add($"a horizon of {span}");
+            remedy += ", or a shorter horizon";
+            blamedSetting = setting;
+        }
+        if (delays > 0)
+        {
+            causes.Add($"{delays} delays");
+            remedy += ", or fewer delays";
+            blamedSetting ??= "model.delays";
+        }
+        string condition = causes.Count > 0 ? $"with {string.Join(" and ", causes)} " : "";
         throw new KoopmanException(
-            $"Too little {what} data: "
-                + $"{(causes.Length > 0 ? "with " + string.Join(" and ", causes) + " " : "")}a run needs {needed} "
-                + $"evenly spaced rows, and the longest has {longest}. "
-                + "Give longer "
-                + $"runs{(span > 1 ? ", or a shorter horizon" : "")}{(delays > 0 ? ", or fewer delays" : "")}."
+            $"Too little {what} data: {condition}a run needs {needed} evenly spaced rows, "
+                + $"and the longest has {longest}. {remedy}."
         )
         {
-            Setting =
-                span > 1 ? setting
-                : delays > 0 ? "model.delays"
-                : null,
+            Setting = blamedSetting,
         };
     }
 
@@ -109,28 +125,45 @@ internal sealed class Windows
     public Mat<double>[] Fold(int blockSize, int rows, int cols, Action<long, int, Mat<double>> add)
     {
         long blocks = (Count + blockSize - 1) / blockSize;
-        var totals = new Mat<double>[Math.Clamp(Math.Min(blocks / 4, 16_000_000 / ((long)rows * cols)), 1, 16)];
-        Cores.For(totals.Length, piece =>
+        long piecesThatFit = MostNumbersInTotals / ((long)rows * cols);
+        int pieces = (int)Math.Clamp(Math.Min(blocks / FewestBlocksInPiece, piecesThatFit), 1, MostPieces);
+        var totals = new Mat<double>[pieces];
+        Cores.For(pieces, piece =>
         {
             totals[piece] = new(rows, cols);
-            for (long b = blocks * piece / totals.Length; b < blocks * (piece + 1) / totals.Length; b++)
-                add(b * blockSize, (int)Math.Min(blockSize, Count - (b * blockSize)), totals[piece]);
+            long firstBlock = blocks * piece / pieces;
+            long endBlock = blocks * (piece + 1) / pieces;
+            for (long block = firstBlock; block < endBlock; block++)
+            {
+                long first = block * blockSize;
+                add(first, (int)Math.Min(blockSize, Count - first), totals[piece]);
+            }
         });
         return totals;
     }
 
-    private void Gather(long first, Mat<double> block, Func<Run, Mat<double>> values, int skip)
+    /// <summary>
+    /// Fills each column of a block with the row of its run's values that lies <paramref name="skip"/> rows into its
+    /// window. The windows may come from several runs.
+    /// </summary>
+    private void Gather(long first, Mat<double> block, Func<Run, Mat<double>> valuesOf, int skip)
     {
+        if (block.Rows == 0)
+            return;
         var (run, row) = this[first];
-        for (int done = 0; done < block.Cols && block.Rows > 0; run++, row = 0)
+        int done = 0;
+        while (done < block.Cols)
         {
-            int count = (int)Math.Min(block.Cols - done, starts[run + 1] - first - done);
-            var all = values(Runs[run]);
-            Blas.Transpose(
-                new(all.Data, all.Offset + ((row + skip) * all.Stride), count, all.Cols, all.Stride * stride),
-                block.ColRange(done, count)
-            );
+            long leftInRun = starts[run + 1] - (first + done);
+            int count = (int)Math.Min(block.Cols - done, leftInRun);
+            var values = valuesOf(Runs[run]);
+            int offset = values.Offset + ((row + skip) * values.Stride);
+            var rowOfEachWindow = new Mat<double>(values.Data, offset, count, values.Cols, values.Stride * stride);
+            Blas.Transpose(rowOfEachWindow, block.ColRange(done, count));
+
             done += count;
+            run++;
+            row = 0;
         }
     }
 }

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Numerics;
 
 namespace KoopmanNet;
@@ -8,8 +9,12 @@ public sealed class Eigenvalue
     private readonly double dt;
     private readonly Func<(Interval Modulus, Interval Phase)>? intervals;
 
-    internal Eigenvalue(Complex value, double dt, Func<(Interval Modulus, Interval Phase)>? intervals) =>
-        (Value, this.dt, this.intervals) = (value, dt, intervals);
+    internal Eigenvalue(Complex value, double dt, Func<(Interval Modulus, Interval Phase)>? intervals)
+    {
+        Value = value;
+        this.dt = dt;
+        this.intervals = intervals;
+    }
 
     /// <summary>λ, the factor of one step.</summary>
     public Complex Value { get; }
@@ -18,10 +23,10 @@ public sealed class Eigenvalue
     public double Modulus => Value.Magnitude;
 
     /// <summary>ln |λ| / dt, which is −∞ for a zero eigenvalue.</summary>
-    public double GrowthRate => Math.Log(Modulus) / dt;
+    public double GrowthRate => GrowthRateOf(Modulus);
 
     /// <summary>arg λ / (2π · dt), in cycles for each unit of the index.</summary>
-    public double Frequency => Value.Phase / (Math.Tau * dt);
+    public double Frequency => FrequencyOf(Value.Phase);
 
     /// <summary>The continuous eigenvalue ω = ln λ / dt.</summary>
     public Complex Continuous => new(GrowthRate, Value.Phase / dt);
@@ -31,12 +36,16 @@ public sealed class Eigenvalue
 
     /// <summary>The interval of <see cref="GrowthRate"/>, or null for a model without <see cref="Bagging"/>.</summary>
     public Interval? GrowthRateInterval =>
-        ModulusInterval is var (lower, upper) ? new(Math.Log(lower) / dt, Math.Log(upper) / dt) : null;
+        ModulusInterval is var (lower, upper) ? new(GrowthRateOf(lower), GrowthRateOf(upper)) : null;
 
     /// <summary>The interval of <see cref="Frequency"/>, or null for a model without <see cref="Bagging"/>.</summary>
     public Interval? FrequencyInterval =>
-        intervals?.Invoke().Phase is var (lower, upper) ? new(lower / (Math.Tau * dt), upper / (Math.Tau * dt)) : null;
+        intervals?.Invoke().Phase is var (lower, upper) ? new(FrequencyOf(lower), FrequencyOf(upper)) : null;
 
     /// <inheritdoc/>
-    public override string ToString() => Value.ToString(System.Globalization.CultureInfo.CurrentCulture);
+    public override string ToString() => Value.ToString(CultureInfo.CurrentCulture);
+
+    private double GrowthRateOf(double modulus) => Math.Log(modulus) / dt;
+
+    private double FrequencyOf(double phase) => phase / (Math.Tau * dt);
 }

@@ -3,8 +3,12 @@ namespace KoopmanNet;
 /// <summary>What a model expects.</summary>
 public sealed class Forecast
 {
-    internal Forecast(double[] times, double[,] states, IReadOnlyList<string> warnings) =>
-        (Times, States, Warnings) = (times, states, warnings);
+    internal Forecast(double[] times, double[,] states, IReadOnlyList<string> warnings)
+    {
+        Times = times;
+        States = states;
+        Warnings = warnings;
+    }
 
     /// <summary>The index of each row.</summary>
     public IReadOnlyList<double> Times { get; }

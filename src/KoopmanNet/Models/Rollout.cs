@@ -95,7 +95,10 @@ internal ref struct Rollout
         while (rollout.MoveNext())
         {
             for (int member = 0; member < batch; member++)
-                rollout.CopyRows(member, result[(((member * steps) + rollout.Done) * model.Layout.Channels)..]);
+            {
+                int firstRow = (member * steps) + rollout.Done;
+                rollout.CopyRows(member, result[(firstRow * model.Layout.Channels)..]);
+            }
         }
     }
 
@@ -222,8 +225,11 @@ internal ref struct Rollout
 
     private readonly void Decode()
     {
-        for (int step = 0; layout.Feedthrough && step < Count; step++)
-            GatherInputs(Done + step + 1, lifted.Block(y.Rows, layout.Inputs, step * batch, batch));
+        if (layout.Feedthrough)
+        {
+            for (int step = 0; step < Count; step++)
+                GatherInputs(Done + step + 1, lifted.Block(y.Rows, layout.Inputs, step * batch, batch));
+        }
         model.Decoder.Apply(lifted.ColRange(0, Count * batch), decoded.ColRange(0, Count * batch));
     }
 }

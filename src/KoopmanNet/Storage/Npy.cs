@@ -7,6 +7,9 @@ namespace KoopmanNet.Storage;
 /// <summary>NumPy's .npy format, for the arrays of a model.</summary>
 internal static class Npy
 {
+    // The numbers start at a multiple of this many bytes.
+    private const int Alignment = 64;
+
     public static void Write(Stream stream, Mat<double> values)
     {
         WriteHeader(stream, $"({values.Rows}, {values.Cols})");
@@ -27,17 +30,19 @@ internal static class Npy
     /// <param name="leastBytes">A multiple of 64 to which the header is padded.</param>
     public static void WriteHeader(Stream stream, string shape, bool isComplex = false, int leastBytes = 0)
     {
-        string type = (BitConverter.IsLittleEndian ? "<" : ">") + (isComplex ? "c16" : "f8");
-        string text = $"{{'descr': '{type}', 'fortran_order': False, 'shape': {shape}, }}";
-        int size = Math.Max(leastBytes, (10 + text.Length + 64) / 64 * 64) - 10;
-        stream.Write([
-            .. NpyHeader.Magic,
-            1,
-            0,
-            (byte)size,
-            (byte)(size >> 8),
-            .. Encoding.ASCII.GetBytes(text.PadRight(size - 1) + "\n"),
-        ]);
+        char byteOrder = BitConverter.IsLittleEndian ? '<' : '>';
+        string type = isComplex ? "c16" : "f8";
+        string text = $"{{'descr': '{byteOrder}{type}', 'fortran_order': False, 'shape': {shape}, }}";
+
+        // Spaces pad the text, and a newline ends it.
+        int unpadded = NpyHeader.Version1PrefixBytes + text.Length + 1;
+        int aligned = (unpadded + Alignment - 1) / Alignment * Alignment;
+        int textBytes = Math.Max(leastBytes, aligned) - NpyHeader.Version1PrefixBytes;
+        byte[] paddedText = Encoding.ASCII.GetBytes(text.PadRight(textBytes - 1) + "\n");
+
+        ReadOnlySpan<byte> version = [1, 0];
+        ReadOnlySpan<byte> littleEndianSize = [(byte)textBytes, (byte)(textBytes >> 8)];
+        stream.Write([.. NpyHeader.Magic, .. version, .. littleEndianSize, .. paddedText]);
     }
 
     /// <summary>Reads a real array of up to two axes. One of a single axis becomes one row.</summary>
@@ -52,13 +57,15 @@ internal static class Npy
             var type = header.RequireNumbers(name);
             if (header.Shape.Length > 2 || type.Parts != 1)
                 throw NpyHeader.Damaged(name, "a real matrix was expected");
-            long rows = header.Shape.Length == 2 ? header.Shape[0] : 1,
-                cols = header.Shape.Length == 0 ? 1 : header.Shape[^1];
+            long rows = header.Shape is [var first, _] ? first : 1;
+            long cols = header.Shape is [.., var last] ? last : 1;
             if (Math.Max(rows, cols) > Limits.Values || rows * cols > Limits.Values)
+            {
                 throw new KoopmanException(
                     $"{name} has {rows} × {cols} numbers, and the limit for one array is {Limits.Values}. "
                         + "Use a smaller one."
                 );
+            }
             Mat<double> stored = header.FortranOrder ? new((int)cols, (int)rows) : new((int)rows, (int)cols);
             type.Read(stream, stored.Data);
             return header.FortranOrder ? stored.Transposed() : stored;

@@ -9,8 +9,13 @@ namespace KoopmanNet.Storage;
 /// <param name="BigEndian">The byte order.</param>
 internal readonly record struct NpyType(char Kind, int Size, bool BigEndian = false)
 {
+    private const int BufferBytes = 1 << 15;
+    private const int MostNumbersInOneRead = 1 << 24;
+
     /// <summary>The real numbers in one element.</summary>
     public int Parts => Kind == 'c' ? 2 : 1;
+
+    private bool HasNativeOrder => BigEndian != BitConverter.IsLittleEndian;
 
     /// <summary>
     /// Reads a description such as "&lt;f8", or gives null where it is not of a number that .NET has.
@@ -18,44 +23,36 @@ internal readonly record struct NpyType(char Kind, int Size, bool BigEndian = fa
     public static NpyType? Parse(string text)
     {
         string code = text.TrimStart('<', '>', '|', '=');
-        return
-            code
-                is "f2"
-                    or "f4"
-                    or "f8"
-                    or "i1"
-                    or "i2"
-                    or "i4"
-                    or "i8"
-                    or "u1"
-                    or "u2"
-                    or "u4"
-                    or "u8"
-                    or "b1"
-                    or "c8"
-                    or "c16"
-            ? new(
-                code[0],
-                code == "c8" ? 4
-                    : code == "c16" ? 8
-                    : code[1] - '0',
-                text[0] == '>'
-            )
-            : null;
+        int? size = code switch
+        {
+            "i1" or "u1" or "b1" => 1,
+            "f2" or "i2" or "u2" => 2,
+            "f4" or "i4" or "u4" or "c8" => 4,
+            "f8" or "i8" or "u8" or "c16" => 8,
+            _ => null,
+        };
+        return size is null ? null : new(Kind: code[0], size.Value, BigEndian: text[0] == '>');
     }
 
     /// <summary>Reads as many real numbers as the target holds, through a small buffer.</summary>
     public void Read(Stream stream, Span<double> values)
     {
-        Span<byte> buffer = stackalloc byte[1 << 15];
-        bool direct = Kind is 'f' or 'c' && Size == 8 && BigEndian != BitConverter.IsLittleEndian;
+        Span<byte> buffer = stackalloc byte[BufferBytes];
+        bool isNativeDouble = Kind is 'f' or 'c' && Size == sizeof(double) && HasNativeOrder;
+        int numbersInOneRead = isNativeDouble ? MostNumbersInOneRead : BufferBytes / Size;
         while (!values.IsEmpty)
         {
-            var part = values[..Math.Min(values.Length, direct ? 1 << 24 : buffer.Length / Size)];
-            var bytes = direct ? MemoryMarshal.AsBytes(part) : buffer[..(part.Length * Size)];
-            stream.ReadExactly(bytes);
-            if (!direct)
+            var part = values[..Math.Min(values.Length, numbersInOneRead)];
+            if (isNativeDouble)
+            {
+                stream.ReadExactly(MemoryMarshal.AsBytes(part));
+            }
+            else
+            {
+                var bytes = buffer[..(part.Length * Size)];
+                stream.ReadExactly(bytes);
                 Decode(bytes, part);
+            }
             values = values[part.Length..];
         }
     }
@@ -63,8 +60,11 @@ internal readonly record struct NpyType(char Kind, int Size, bool BigEndian = fa
     /// <summary>Converts stored numbers. It may reorder the bytes.</summary>
     public void Decode(Span<byte> bytes, Span<double> values)
     {
-        for (int i = 0; BigEndian == BitConverter.IsLittleEndian && i < bytes.Length; i += Size)
-            bytes.Slice(i, Size).Reverse();
+        if (!HasNativeOrder)
+        {
+            for (int i = 0; i < bytes.Length; i += Size)
+                bytes.Slice(i, Size).Reverse();
+        }
         switch (Kind, Size)
         {
             case ('f' or 'c', 8):

@@ -130,7 +130,11 @@ public sealed class CompareTests : ToolFolder
             data: {train: data.csv, validation: held.csv}
             model: {observables: linear}
             evaluation: {horizon: 400}
-            compare: [{name: huge, observables: polynomial, degree: 9000}, {name: long, delays: 500}, {name: free}, {name: held, stable: true}]
+            compare:
+              - {name: huge, observables: polynomial, degree: 9000}
+              - {name: long, delays: 500}
+              - {name: free}
+              - {name: held, stable: true}
             """
         );
         Assert.Equal(

@@ -183,9 +183,11 @@ internal static class ArraySurvey
         bool needsMask = options.Trajectory is null && FieldSurvey.NeedsMask(main.First, timeAxis, file);
         if (!isSettled)
         {
+            string axis = byColumns ? "columns" : "rows";
+            string key = needsMask ? "time_axis" : "snapshots_are_columns";
             findings.Add(
-                $"The array is {main.First.ShapeText}. That time runs along its {(byColumns ? "columns" : "rows")} "
-                    + $"is a guess from that shape: check data.{(needsMask ? "time_axis" : "snapshots_are_columns")}."
+                $"The array is {main.First.ShapeText}. That time runs along its {axis} "
+                    + $"is a guess from that shape: check data.{key}."
             );
         }
         if (!needsMask)

@@ -24,7 +24,9 @@ internal static class TimeInterpolation
         }
         foreach (var (column, last) in before.Index())
         {
-            for (int gap = last + 1; last >= 0 && gap < values.Rows; gap++)
+            if (last < 0)
+                continue;
+            for (int gap = last + 1; gap < values.Rows; gap++)
                 values[gap, column] = values[last, column];
         }
 

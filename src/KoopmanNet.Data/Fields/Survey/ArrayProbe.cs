@@ -67,8 +67,10 @@ internal sealed class ArrayProbe
     {
         long stride = array.Stride(axis);
         int length = (int)array.Shape[axis];
+        if (values.Length == 0 || length < 2)
+            yield break;
         var rng = new Rng(seed: axis);
-        for (int draw = 0; draw < Draws && values.Length > 0 && length > 1; draw++)
+        for (int draw = 0; draw < Draws; draw++)
         {
             int element = rng.Below(values.Length);
             long line = element - (element / stride % length * stride);

@@ -87,8 +87,9 @@ internal sealed class LinearMap(Mat<double> matrix)
         for (int i = 0; i < matrix.Rows; i++)
         {
             var (panel, row) = Math.DivRem(i, PanelRows);
+            int panelStart = panel * matrix.Cols * PanelRows;
             for (int j = 0; j < matrix.Cols; j++)
-                packed[(((panel * matrix.Cols) + j) * PanelRows) + row] = matrix[i, j];
+                packed[panelStart + (j * PanelRows) + row] = matrix[i, j];
         }
         return packed;
     }
