@@ -9,10 +9,11 @@ public sealed class InferenceTests
     public void The_span_calls_allocate_nothing_once_warm_and_agree_with_predict(string kind)
     {
         var model = ModelKinds.Get(kind);
-        double[] start = model.GetFirstState(),
-            inputs = [.. ModelKinds.Inputs(model, 20).Cast<double>()],
-            rows = new double[40],
-            row = new double[2];
+        int channels = model.Columns.States.Count;
+        double[] start = model.GetFirstState();
+        double[] inputs = [.. ModelKinds.Inputs(model, 20).Cast<double>()];
+        double[] rows = new double[20 * channels];
+        double[] row = new double[channels];
         long Allocated()
         {
             long before = GC.GetAllocatedBytesForCurrentThread();
@@ -32,7 +33,7 @@ public sealed class InferenceTests
         Assert.Equal(0, Math.Min(Allocated(), Math.Min(Allocated(), Allocated())));
         Assert.Equal(ModelKinds.Forecast(model).Cast<double>(), rows);
         if (inputs.Length == 0)
-            Assert.Equal(rows[^2..], row, (a, b) => Math.Abs(a - b) < 1e-7);
+            Assert.Equal(rows[^channels..], row, (a, b) => Math.Abs(a - b) < 1e-7);
     }
 
     [Fact]
