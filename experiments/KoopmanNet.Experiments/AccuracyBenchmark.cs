@@ -59,27 +59,15 @@ internal static class AccuracyBenchmark
         List<string> notes = [];
         foreach (var (name, degrees, modes) in Tasks.Where(task => chosen.Contains(task.Name)))
         {
-            if (
-                TaskConfig.Load(
-                    terminal,
-                    name,
-                    folder,
-                    name.EndsWith("-tuned", StringComparison.Ordinal) ? name[..name.LastIndexOf('-')] : null
-                )
-                is not var (config, data)
-            )
+            string dataSet = name.Replace("-tuned", "", StringComparison.Ordinal);
+            if (TaskConfig.Load(terminal, name, folder, dataSet) is not var (config, data))
                 continue;
             bool anae = config.Evaluation.Mode == EvaluationMode.States;
-            var affine = Polynomial(1, Math.Min(data.Train.Columns.States.Count, config.Model.Latent));
+            var affine = Polynomial(degree: 1, Math.Min(data.Train.Columns.States.Count, config.Model.Latent));
             var polynomials = degrees
                 .Select(degree => Polynomial(degree, modes))
                 .Select(fit => $"{Text(fit)} ({fit.Model.Latent})");
-            Fit[] fits =
-            [
-                .. Enumerable
-                    .Range(0, seeds)
-                    .Select(seed => Train(config with { Training = config.Training with { Seed = seed } })),
-            ];
+            Fit[] fits = [.. Enumerable.Range(0, seeds).Select(Neural)];
             var median = fits.OrderBy(Score).ElementAt(seeds / 2);
             rows.Add([
                 name,
@@ -92,22 +80,24 @@ internal static class AccuracyBenchmark
             ]);
             terminal.Say($"{name}: {Text(median)}");
             if (name == "slow-manifold")
-                notes.Add(
-                    $"Growth rates of the slow manifold, for each seed: {string.Join("; ", fits.Select(GrowthRates))}."
-                );
+            {
+                string rates = string.Join("; ", fits.Select(GrowthRates));
+                notes.Add($"Growth rates of the slow manifold, for each seed: {rates}.");
+            }
 
-            Fit Polynomial(int degree, int? podModes) =>
-                Train(
-                    config with
-                    {
-                        Model = new()
-                        {
-                            Observables = ObservableKind.Polynomial,
-                            Degree = degree,
-                            PodModes = podModes,
-                        },
-                    }
-                );
+            Fit Neural(int seed) => Train(config with { Training = config.Training with { Seed = seed } });
+
+            Fit Polynomial(int degree, int? podModes)
+            {
+                var model = new ModelConfig
+                {
+                    Observables = ObservableKind.Polynomial,
+                    Degree = degree,
+                    PodModes = podModes,
+                };
+                return Train(config with { Model = model });
+            }
+
             double Score(Fit fit) => anae ? fit.Test!.Anae : fit.Test!.Mse;
             string Text(Fit fit) => anae ? $"{Score(fit):F2}%" : $"{Score(fit):0.0e+0}";
 

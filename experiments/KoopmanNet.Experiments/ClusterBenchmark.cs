@@ -8,8 +8,8 @@ namespace KoopmanNet.Experiments;
 /// </summary>
 internal static class ClusterBenchmark
 {
-    private const int Files = 8,
-        LongSweep = 200;
+    private const int Files = 8;
+    private const int LongSweep = 200;
 
     public static Command Create(Terminal terminal)
     {
@@ -47,19 +47,14 @@ internal static class ClusterBenchmark
                 jobs.Save($"part{file}.npy", "wake-box", 5000, file);
             // The shorter fits show what starting and reporting cost, which no rank can share.
             foreach (int degree in new[] { 12, 10, 8 })
-                Compare(
-                    $"EDMD of {Files} wake-box files, degree {degree}",
-                    "train",
-                    $"data: {{train: 'part*.npy', run_length: 101, dt: 0.01}}\nmodel: {{observables: "
-                        + $"polynomial, degree: {degree}}}"
-                );
+                Compare($"EDMD of {Files} wake-box files, degree {degree}", "train", PolynomialFit(degree));
         }
         terminal.Table(rows);
 
         void Compare(string work, string command, string config)
         {
-            ToolJobs.Finished one = jobs.Run(command, config, ranks: 1),
-                two = jobs.Run(command, config, ranks: 2);
+            var one = jobs.Run(command, config, ranks: 1);
+            var two = jobs.Run(command, config, ranks: 2);
             rows.Add([
                 work,
                 $"{one.Seconds:F1}",
@@ -78,15 +73,20 @@ internal static class ClusterBenchmark
             if (line.StartsWith('['))
                 memory.Add((memory.Count + 1, ToolJobs.Memory(process.Id, running => running.WorkingSet64)));
         });
-        terminal.Table([
+        List<string[]> rows =
+        [
             ["trials of one sweep", "most resident MB"],
-            .. memory
-                .Chunk(LongSweep / 5)
-                .Select(some =>
-                    new[] { $"{some[0].Trial} to {some[^1].Trial}", $"{some.Max(at => at.Bytes) / 1e6:F0}" }
-                ),
-        ]);
+        ];
+        foreach (var fifth in memory.Chunk(LongSweep / 5))
+            rows.Add([$"{fifth[0].Trial} to {fifth[^1].Trial}", $"{fifth.Max(sample => sample.Bytes) / 1e6:F0}"]);
+        terminal.Table(rows);
     }
+
+    private static string PolynomialFit(int degree) =>
+        $$"""
+            data: {train: 'part*.npy', run_length: 101, dt: 0.01}
+            model: {degree: {{degree}}, observables: polynomial}
+            """;
 
     private static string Sweep(int trials, int steps) =>
         $$$"""

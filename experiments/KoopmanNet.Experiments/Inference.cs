@@ -21,13 +21,13 @@ namespace KoopmanNet.Experiments;
 /// </summary>
 public class Inference
 {
-    private const int Steps = 50,
-        Batch = 10_000;
+    private const int Steps = 50;
+    private const int Batch = 10_000;
 
     private readonly KoopmanModel model = KoopmanModel.Load(Repository.PathOf("models/pendulum.koopman"));
-    private readonly double[] start = [1, 0],
-        rows = new double[Steps * 2],
-        row = new double[2];
+    private readonly double[] start = [1, 0];
+    private readonly double[] rows = new double[Steps * 2];
+    private readonly double[] row = new double[2];
     private readonly double[,] starts = Mat.Build(Batch, 2, (i, j) => (float)Math.Sin(i * (j + 1.0))).ToArray();
     private Session? session;
 
@@ -63,58 +63,59 @@ public class Inference
     internal static Command Create(Terminal terminal)
     {
         var command = new Command("inference", "Forecasts in .NET beside ONNX Runtime, on the same neural model.");
-        command.SetAction(_ =>
-        {
-            var job = Job
-                .Default.WithToolchain(InProcessEmitToolchain.Instance)
-                .WithWarmupCount(4)
-                .WithIterationCount(12)
-                .WithIterationTime(TimeInterval.FromMilliseconds(250));
-            var config = ManualConfig
-                .CreateEmpty()
-                .AddJob(job)
-                .AddDiagnoser(MemoryDiagnoser.Default)
-                .AddLogger(NullLogger.Instance)
-                .WithArtifactsPath(Repository.PathOf("artifacts/inference"))
-                .WithOptions(ConfigOptions.DisableLogFile);
-            var reports = BenchmarkRunner
-                .Run<Inference>(config)
-                .Reports.ToDictionary(report => report.BenchmarkCase.Descriptor.WorkloadMethod.Name);
-            terminal.Table([
-                ["work", "KoopmanNet, µs", "bytes allocated", "ONNX Runtime, µs", "ratio", "target"],
-                Row($"one forecast of {Steps} steps", nameof(One), nameof(OneInOnnx), "2"),
-                Row($"{Batch:N0} forecasts of {Steps} steps", nameof(Many), nameof(ManyInOnnx), "1"),
-                Row("one row, 1.5 steps ahead", nameof(Near)),
-                Row("one row, 1,000,000.5 steps ahead", nameof(Far)),
-            ]);
-
-            double Median(string name) =>
-                (
-                    reports.GetValueOrDefault(name)?.ResultStatistics?.Median
-                    ?? throw new InvalidOperationException($"{name} did not run. Build with -c Release.")
-                ) / 1000;
-            string[] Row(string work, string ours, string? theirs = null, string target = "") =>
-                [
-                    work,
-                    $"{Median(ours):N2}",
-                    $"{reports[ours].GcStats.GetBytesAllocatedPerOperation(reports[ours].BenchmarkCase):N0}",
-                    theirs is null ? "" : $"{Median(theirs):N2}",
-                    theirs is null ? "" : $"{Median(theirs) / Median(ours):F1}",
-                    target,
-                ];
-        });
+        command.SetAction(_ => Run(terminal));
         return command;
+    }
+
+    private static void Run(Terminal terminal)
+    {
+        var job = Job
+            .Default.WithToolchain(InProcessEmitToolchain.Instance)
+            .WithWarmupCount(4)
+            .WithIterationCount(12)
+            .WithIterationTime(TimeInterval.FromMilliseconds(250));
+        var config = ManualConfig
+            .CreateEmpty()
+            .AddJob(job)
+            .AddDiagnoser(MemoryDiagnoser.Default)
+            .AddLogger(NullLogger.Instance)
+            .WithArtifactsPath(Repository.PathOf("artifacts/inference"))
+            .WithOptions(ConfigOptions.DisableLogFile);
+        var summary = BenchmarkRunner.Run<Inference>(config);
+        var reports = summary.Reports.ToDictionary(report => report.BenchmarkCase.Descriptor.WorkloadMethod.Name);
+        terminal.Table([
+            ["work", "KoopmanNet, µs", "bytes allocated", "ONNX Runtime, µs", "ratio", "target"],
+            Row($"one forecast of {Steps} steps", nameof(One), nameof(OneInOnnx), "2"),
+            Row($"{Batch:N0} forecasts of {Steps} steps", nameof(Many), nameof(ManyInOnnx), "1"),
+            Row("one row, 1.5 steps ahead", nameof(Near)),
+            Row("one row, 1,000,000.5 steps ahead", nameof(Far)),
+        ]);
+
+        string[] Row(string work, string ours, string? theirs = null, string target = "")
+        {
+            double ourTime = MedianMicroseconds(ours);
+            double? theirTime = theirs is null ? null : MedianMicroseconds(theirs);
+            long? allocated = reports[ours].GcStats.GetBytesAllocatedPerOperation(reports[ours].BenchmarkCase);
+            return [work, $"{ourTime:N2}", $"{allocated:N0}", $"{theirTime:N2}", $"{theirTime / ourTime:F1}", target];
+        }
+
+        double MedianMicroseconds(string name)
+        {
+            if (reports.GetValueOrDefault(name)?.ResultStatistics is not { } nanoseconds)
+                throw new InvalidOperationException($"{name} did not run. Build with -c Release.");
+            return nanoseconds.Median / 1000;
+        }
     }
 
     private sealed class Session : IDisposable
     {
-        private static readonly string[] InputNames = ["state", "steps"],
-            OutputNames = ["prediction"];
+        private static readonly string[] InputNames = ["state", "steps"];
+        private static readonly string[] OutputNames = ["prediction"];
 
         private readonly InferenceSession session;
         private readonly RunOptions run = new();
-        private readonly OrtValue[] inputs,
-            outputs;
+        private readonly OrtValue[] inputs;
+        private readonly OrtValue[] outputs;
 
         public Session(KoopmanModel model, double[,] starts, int threads)
         {
@@ -129,13 +130,9 @@ public class Inference
             ];
             outputs = [OrtValue.CreateTensorValueFromMemory(result, [batch, Steps, 2])];
             Run();
-            if (
-                !model
-                    .PredictBatch(starts, Steps)
-                    .Cast<double>()
-                    .Zip(result)
-                    .All(pair => Math.Abs(pair.First - pair.Second) < 1e-4)
-            )
+            var expected = model.PredictBatch(starts, Steps).Cast<double>();
+            bool agrees = expected.Zip(result).All(pair => Math.Abs(pair.First - pair.Second) < 1e-4);
+            if (!agrees)
                 throw new InvalidOperationException("The two forecasts differ.");
         }
 

@@ -7,6 +7,8 @@ namespace KoopmanNet.Experiments;
 /// <summary>Control inputs, delays, noise and stability, each from a config in configs/.</summary>
 internal static class PlantsBenchmark
 {
+    private static readonly ModelConfig Linear = new() { Observables = ObservableKind.Linear };
+
     public static Command Create(Terminal terminal)
     {
         var folder = TaskConfig.DataFolder();
@@ -16,32 +18,25 @@ internal static class PlantsBenchmark
         };
         command.SetAction(args =>
         {
-            foreach (
-                var table in new[]
-                {
-                    Inputs(terminal),
-                    Delays(terminal, args.GetValue(folder)),
-                    Noise(),
-                    Stability(terminal),
-                }
-            )
-            {
-                terminal.Table([.. table]);
-                terminal.Out.WriteLine();
-            }
+            Print(Inputs(terminal));
+            Print(Delays(terminal, args.GetValue(folder)));
+            Print(Noise());
+            Print(Stability(terminal));
         });
         return command;
+
+        void Print(IEnumerable<string[]> rows)
+        {
+            terminal.Table([.. rows]);
+            terminal.Out.WriteLine();
+        }
     }
 
     private static IEnumerable<string[]> Inputs(Terminal terminal)
     {
         var (config, data) = TaskConfig.Load(terminal, "forced-pendulum", null)!.Value;
-        double linear = Mse(
-                Train(config with { Model = new() { Observables = ObservableKind.Linear } }, data),
-                config,
-                data
-            ),
-            neural = Mse(Train(config, data), config, data);
+        double linear = Mse(Train(config with { Model = Linear }, data), config, data);
+        double neural = Mse(Train(config, data), config, data);
         yield return ["forced pendulum, unseen torques", "test mse", "below linear"];
         yield return ["linear DMD with control", $"{linear:0.0e+0}", ""];
         yield return [$"neural, latent {config.Model.Latent}", $"{neural:0.0e+0}", $"{linear / neural:F0}×"];
@@ -52,39 +47,40 @@ internal static class PlantsBenchmark
         if (TaskConfig.Load(terminal, "double-pendulum-angles", folder, "double-pendulum") is not var (config, data))
             yield break;
         yield return ["double pendulum, angles only", "test mse, no delays", $"{config.Model.Delays} delays"];
-        foreach (
-            var model in new[]
-            {
-                new() { Observables = ObservableKind.Linear },
-                config.Model,
-            }
-        )
+        foreach (var settings in new[] { Linear, config.Model })
             yield return
             [
-                ValueFormat.Word(model.Observables),
-                .. new[] { 0, config.Model.Delays }.Select(delays =>
-                    $"{Mse(Train(config with { Model = model with { Delays = delays } }, data), config, data):0.0e+0}"
-                ),
+                ValueFormat.Word(settings.Observables),
+                Error(settings, 0),
+                Error(settings, config.Model.Delays),
             ];
+
+        string Error(ModelConfig settings, int delays)
+        {
+            var model = Train(config with { Model = settings with { Delays = delays } }, data);
+            return $"{Mse(model, config, data):0.0e+0}";
+        }
     }
 
     private static IEnumerable<string[]> Noise()
     {
         const int Trials = 100;
-        var rotation = new Rotation(1, 0, 0.2 / Math.Sqrt(2));
-        double Error(DmdSolver solver) =>
-            Enumerable
-                .Range(0, Trials)
-                .Average(seed =>
-                    (
-                        rotation.NearestIn(Dmd.Fit(rotation.Sample(1, 500, seed), new() { Solver = solver })).Value
-                        - rotation.Eigenvalue
-                    ).Magnitude
-                );
-        double plain = Error(DmdSolver.LeastSquares);
+        var rotation = new Rotation(Modulus: 1, Kicks: 0, Noise: 0.2 / Math.Sqrt(2));
+        double plain = MeanError(DmdSolver.LeastSquares);
         yield return ["rotation, 20% noise", $"eigenvalue error, mean of {Trials}", "below least squares"];
-        foreach (var (solver, error) in Enum.GetValues<DmdSolver>().Select(solver => (solver, Error(solver))))
+        foreach (var solver in Enum.GetValues<DmdSolver>())
+        {
+            double error = MeanError(solver);
             yield return [ValueFormat.Word(solver), $"{error:0.0e+0}", $"{plain / error:F0}×"];
+        }
+
+        double MeanError(DmdSolver solver) => Enumerable.Range(0, Trials).Average(seed => Error(solver, seed));
+
+        double Error(DmdSolver solver, int seed)
+        {
+            var model = Dmd.Fit(rotation.Sample(runs: 1, rows: 500, seed), new() { Solver = solver });
+            return (rotation.NearestIn(model).Value - rotation.Eigenvalue).Magnitude;
+        }
     }
 
     private static IEnumerable<string[]> Stability(Terminal terminal)
@@ -99,22 +95,30 @@ internal static class PlantsBenchmark
             "test mse",
             $"largest |state| in {Steps:N0} steps from the {data.Test!.Count} test starts",
         ];
-        foreach (
-            var settings in from kind in new[] { config.Model, new() }
-            from i in Enumerable.Range(0, 2)
-            select kind with
+        var neural = new ModelConfig();
+        ModelConfig[] cases =
+        [
+            config.Model with
             {
-                Stable = i == 1,
-            }
-        )
+                Stable = false,
+            },
+            config.Model with
+            {
+                Stable = true,
+            },
+            neural with
+            {
+                Stable = false,
+            },
+            neural with
+            {
+                Stable = true,
+            },
+        ];
+        foreach (var settings in cases)
         {
             var model = Train(config with { Model = settings }, data);
-            double largest = data.Test.Max(run =>
-                model
-                    .Predict(run.X.Row(0), Steps)
-                    .States.Cast<double>()
-                    .Max(x => double.IsNaN(x) ? double.PositiveInfinity : Math.Abs(x))
-            );
+            double largest = data.Test.Max(run => LargestValue(model.Predict(run.X.Row(0), Steps)));
             yield return
             [
                 ValueFormat.Word(settings.Observables),
@@ -125,6 +129,9 @@ internal static class PlantsBenchmark
             ];
         }
     }
+
+    private static double LargestValue(Forecast forecast) =>
+        forecast.States.Cast<double>().Max(x => double.IsNaN(x) ? double.PositiveInfinity : Math.Abs(x));
 
     private static KoopmanModel Train(RunConfig config, DataSplit data) => Fitter.Fit(config, data, new(default)).Model;
 

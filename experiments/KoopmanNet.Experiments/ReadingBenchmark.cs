@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.Diagnostics;
-using System.Globalization;
 using System.Runtime.InteropServices;
 using KoopmanNet.Data;
 using KoopmanNet.Numerics;
@@ -14,8 +13,10 @@ namespace KoopmanNet.Experiments;
 /// </summary>
 internal static class ReadingBenchmark
 {
-    private const int Columns = 6,
-        RunRows = 1000;
+    private const int Columns = 6;
+    private const int RunRows = 1000;
+    private const int Repeats = 3;
+
     private static readonly ReadOptions Named = new() { Trajectory = "x0", Time = "x1" };
 
     public static Command Create(Terminal terminal)
@@ -35,7 +36,7 @@ internal static class ReadingBenchmark
         command.SetAction(args =>
         {
             if (args.GetValue(one) is { } path)
-                terminal.Out.WriteLine(ReadOne(path));
+                ChildProcess.Report(terminal, ReadOne(path));
             else
                 Run(terminal);
         });
@@ -65,23 +66,7 @@ internal static class ReadingBenchmark
             {
                 string path = Path.Combine(folder.FullName, "data." + format);
                 foreach (int millions in (int[])[1, 3, 10])
-                {
-                    Write(path, millions * 1_000_000);
-                    double[] best = Enumerable.Range(0, 3).Select(_ => InChild(path)).MinBy(result => result[0])!;
-                    double numbers = 8.0 * Columns * millions,
-                        added = (best[2] - best[1]) / 1e6;
-                    table.Add([
-                        format,
-                        $"{millions}",
-                        $"{new FileInfo(path).Length / 1e6:F0}",
-                        $"{numbers:F0}",
-                        $"{best[0]:F2}",
-                        $"{best[0] / millions:F2}",
-                        $"{best[2] / 1e6:F0}",
-                        $"{added:F0}",
-                        $"{added / numbers:F2}",
-                    ]);
-                }
+                    table.Add([format, .. Measure(path, millions)]);
                 File.Delete(path);
             }
         }
@@ -96,59 +81,70 @@ internal static class ReadingBenchmark
         );
     }
 
-    /// <summary>A run id, a time and four states at full precision.</summary>
+    private static string[] Measure(string path, int millions)
+    {
+        Write(path, millions * 1_000_000);
+        var readings = Enumerable
+            .Range(0, Repeats)
+            .Select(_ => ChildProcess.Measure<Reading>("reading", "--one", path));
+        var best = readings.MinBy(reading => reading.Seconds)!;
+        double megabytesOfNumbers = sizeof(double) * Columns * millions;
+        double addedMegabytes = (best.PeakBytes - best.BytesBefore) / 1e6;
+        return
+        [
+            $"{millions}",
+            $"{new FileInfo(path).Length / 1e6:F0}",
+            $"{megabytesOfNumbers:F0}",
+            $"{best.Seconds:F2}",
+            $"{best.Seconds / millions:F2}",
+            $"{best.PeakBytes / 1e6:F0}",
+            $"{addedMegabytes:F0}",
+            $"{addedMegabytes / megabytesOfNumbers:F2}",
+        ];
+    }
+
     private static void Write(string path, int rows)
     {
         using var stream = new FileStream(path, FileMode.Create, FileAccess.Write, FileShare.None, 1 << 20);
-        using var writer = path.EndsWith(".csv", StringComparison.Ordinal)
-            ? new StreamWriter(stream, bufferSize: 1 << 16)
-            : null;
-        var csv = writer is null ? null : new CsvOutput(writer);
-        if (csv is null)
-            Npy.WriteHeader(stream, $"({rows}, {Columns})");
-        var rng = new Rng(0);
-        for (int row = 0; row < rows; row++)
+        if (Path.GetExtension(path) == ".npy")
         {
-            ReadOnlySpan<double> values =
-            [
-                row / RunRows,
-                row % RunRows / 100.0,
-                rng.Uniform(-1, 1),
-                rng.Uniform(-1, 1),
-                rng.Uniform(-1, 1),
-                rng.Uniform(-1, 1),
-            ];
-            if (csv is null)
-                stream.Write(MemoryMarshal.AsBytes(values));
-            foreach (double value in values)
-                csv?.Number(value);
-            csv?.EndRow();
+            Npy.WriteHeader(stream, $"({rows}, {Columns})");
+            foreach (double[] row in Rows(rows))
+                stream.Write(MemoryMarshal.AsBytes<double>(row));
+            return;
+        }
+        using var writer = new StreamWriter(stream, bufferSize: 1 << 16);
+        var csv = new CsvOutput(writer);
+        foreach (double[] row in Rows(rows))
+        {
+            foreach (double value in row)
+                csv.Number(value);
+            csv.EndRow();
         }
     }
 
-    private static double[] InChild(string path)
+    /// <summary>A run id, a time and four states at full precision.</summary>
+    private static IEnumerable<double[]> Rows(int count)
     {
-        using var child = Process.Start(
-            new ProcessStartInfo("dotnet", [typeof(ReadingBenchmark).Assembly.Location, "reading", "--one", path])
-            {
-                RedirectStandardOutput = true,
-            }
-        )!;
-        string output = child.StandardOutput.ReadToEnd();
-        child.WaitForExit();
-        return child.ExitCode == 0
-            ? [.. output.Split(' ').Select(word => double.Parse(word, CultureInfo.InvariantCulture))]
-            : throw new IOException($"Reading {path} failed.");
+        var rng = new Rng(0);
+        double State() => rng.Uniform(-1, 1);
+        for (int row = 0; row < count; row++)
+        {
+            var (run, step) = Math.DivRem(row, RunRows);
+            yield return [run, step / 100.0, State(), State(), State(), State()];
+        }
     }
 
-    private static string ReadOne(string path)
+    private static Reading ReadOne(string path)
     {
         long before = Environment.WorkingSet;
         var clock = Stopwatch.StartNew();
         var data = TrajectoryFile.Read(path, Named);
         double seconds = clock.Elapsed.TotalSeconds;
-        return data.All(run => run.Length == RunRows)
-            ? $"{seconds} {before} {Process.GetCurrentProcess().PeakWorkingSet64}"
-            : throw new InvalidDataException("The runs came out wrong.");
+        if (data.Any(run => run.Length != RunRows))
+            throw new InvalidDataException("The runs came out wrong.");
+        return new(seconds, before, Process.GetCurrentProcess().PeakWorkingSet64);
     }
+
+    private sealed record Reading(double Seconds, long BytesBefore, long PeakBytes);
 }

@@ -15,23 +15,19 @@ internal sealed record Rotation(double Modulus, double Kicks, double Noise)
         model.Spectrum.Eigenvalues.MinBy(e => (e.Value - Eigenvalue).Magnitude)!;
 
     public Trajectories Sample(int runs, int rows, int seed) =>
-        new(
-            Enumerable
-                .Range(0, runs)
-                .Select(run =>
-                {
-                    var rng = new Rng(seed, run);
-                    var (z, states) = (Complex.FromPolarCoordinates(1, rng.Uniform(0, Math.Tau)), new double[rows, 2]);
-                    for (
-                        int k = 0;
-                        k < rows;
-                        k++, z = (Eigenvalue * z) + (Kicks * new Complex(rng.Normal(), rng.Normal()))
-                    )
-                        (states[k, 0], states[k, 1]) = (
-                            z.Real + (Noise * rng.Normal()),
-                            z.Imaginary + (Noise * rng.Normal())
-                        );
-                    return new Trajectory(states);
-                })
-        );
+        new(Enumerable.Range(0, runs).Select(run => SampleRun(rows, new Rng(seed, run))));
+
+    /// <summary>z ← λ z + Kicks · w, measured as z + Noise · v, with w and v normal in each coordinate.</summary>
+    private Trajectory SampleRun(int rows, Rng rng)
+    {
+        var z = Complex.FromPolarCoordinates(1, rng.Uniform(0, Math.Tau));
+        double[,] measured = new double[rows, 2];
+        for (int row = 0; row < rows; row++)
+        {
+            measured[row, 0] = z.Real + (Noise * rng.Normal());
+            measured[row, 1] = z.Imaginary + (Noise * rng.Normal());
+            z = (Eigenvalue * z) + (Kicks * new Complex(rng.Normal(), rng.Normal()));
+        }
+        return new(measured);
+    }
 }

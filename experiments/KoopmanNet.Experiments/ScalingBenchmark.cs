@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.Diagnostics;
-using System.Globalization;
 using KoopmanNet.Data;
 using KoopmanNet.Workflows.Config;
 using KoopmanNet.Workflows.Runs;
@@ -13,8 +12,8 @@ namespace KoopmanNet.Experiments;
 /// </summary>
 internal static class ScalingBenchmark
 {
-    private const int Runs = 5_000,
-        NeuralSteps = 1_000;
+    private const int Runs = 5_000;
+    private const int NeuralSteps = 1_000;
 
     private static readonly (string Name, string System, ModelConfig Model)[] Cases =
     [
@@ -52,52 +51,36 @@ internal static class ScalingBenchmark
         command.SetAction(args =>
         {
             if (args.GetValue(one) is [int index, int runs])
-            {
-                terminal.Out.WriteLine(string.Join(' ', Measure(index, runs)));
-                return;
-            }
-            terminal.Table([
-                ["fit", "rows", "seconds", "at ten times", "ratio", "MB above the data", "at ten times"],
-                .. from i in Enumerable.Range(0, Cases.Length)
-                let usual = InChild(i, Runs)
-                let large = InChild(i, 10 * Runs)
-                select new[]
-                {
-                    Cases[i].Name,
-                    $"{usual[0]:N0}",
-                    $"{usual[1]:F3}",
-                    $"{large[1]:F3}",
-                    $"{large[1] / usual[1]:F1}",
-                    $"{usual[2]:F0}",
-                    $"{large[2]:F0}",
-                },
-            ]);
+                ChildProcess.Report(terminal, Measure(index, runs));
+            else
+                Run(terminal);
         });
         return command;
     }
 
-    private static double[] InChild(int index, int runs)
+    private static void Run(Terminal terminal) =>
+        terminal.Table([
+            ["fit", "rows", "seconds", "at ten times", "ratio", "MB above the data", "at ten times"],
+            .. Enumerable.Range(0, Cases.Length).Select(Row),
+        ]);
+
+    private static string[] Row(int index)
     {
-        using var child = Process.Start(
-            new ProcessStartInfo(
-                "dotnet",
-                [typeof(ScalingBenchmark).Assembly.Location, "scaling", "--one", $"{index}", $"{runs}"]
-            )
-            {
-                RedirectStandardOutput = true,
-            }
-        )!;
+        var usual = ChildProcess.Measure<Cost>("scaling", "--one", $"{index}", $"{Runs}");
+        var large = ChildProcess.Measure<Cost>("scaling", "--one", $"{index}", $"{10 * Runs}");
         return
         [
-            .. child
-                .StandardOutput.ReadToEnd()
-                .Split(' ')
-                .Select(text => double.Parse(text, CultureInfo.InvariantCulture)),
+            Cases[index].Name,
+            $"{usual.Rows:N0}",
+            $"{usual.Seconds:F3}",
+            $"{large.Seconds:F3}",
+            $"{large.Seconds / usual.Seconds:F1}",
+            $"{usual.AddedMegabytes:F0}",
+            $"{large.AddedMegabytes:F0}",
         ];
     }
 
-    /// <summary>The rows, the best of three times, and how far the first fit raised the peak working set.</summary>
-    private static double[] Measure(int index, int runs)
+    private static Cost Measure(int index, int runs)
     {
         var (_, system, model) = Cases[index];
         var config = new RunConfig
@@ -111,10 +94,14 @@ internal static class ScalingBenchmark
         Fitter.Fit(config, new DataSplit(validation, validation), new(default));
         var data = Systems.Simulate(system, runs);
         long before = Environment.WorkingSet;
-        double first = Seconds(),
-            peak = Process.GetCurrentProcess().PeakWorkingSet64;
-        return [data.Sum(run => run.Length), Math.Min(first, Math.Min(Seconds(), Seconds())), (peak - before) / 1e6];
+        double first = Seconds();
+        long peak = Process.GetCurrentProcess().PeakWorkingSet64;
+        double[] times = [first, Seconds(), Seconds()];
+        return new(data.Sum(run => run.Length), times.Min(), (peak - before) / 1e6);
 
         double Seconds() => Fitter.Fit(config, new DataSplit(data, validation), new(default)).Seconds;
     }
+
+    /// <summary>The rows, the best of three times, and how far the first fit raised the peak working set.</summary>
+    private sealed record Cost(int Rows, double Seconds, double AddedMegabytes);
 }

@@ -41,17 +41,7 @@ internal static class StreamingBenchmark
         Compare(
             "pendulum CSV, degree 3",
             "data: {train: 'part*.csv', time: t, trajectory: run}\nmodel: {observables: polynomial}",
-            (jobs, file) =>
-            {
-                using var text = new StreamWriter(jobs.PathOf($"part{file}.csv"));
-                var csv = new CsvOutput(text);
-                csv.Text("run").Text("t").Text("theta").Text("omega").EndRow();
-                foreach (var (number, run) in Systems.Simulate("pendulum", 26_000, file).Index())
-                {
-                    for (int row = 0; row < run.Length; row++)
-                        csv.Number(number).Number(row / 50.0).Number(run.X[row, 0]).Number(run.X[row, 1]).EndRow();
-                }
-            }
+            WritePendulum
         );
         Compare("16 channels .npy, linear", "data: {train: 'part*.npy'}\nmodel: {observables: linear}", (jobs, file) =>
             jobs.Save($"part{file}.npy", Waves(1_250_000, 16, 16, file))
@@ -72,15 +62,14 @@ internal static class StreamingBenchmark
             using var jobs = new ToolJobs();
             for (int file = 0; file < Files; file++)
                 write(jobs, file);
-            ToolJobs.Finished streamed = jobs.Run("train", config, heap: Cap),
-                whole = jobs.Run("train", config);
-            if (
-                !streamed.Log.Contains("block by block", StringComparison.Ordinal)
-                || whole.Log.Contains("block by block", StringComparison.Ordinal)
-            )
+            var streamed = jobs.Run("train", config, heap: Cap);
+            var whole = jobs.Run("train", config);
+            if (!HasStreamed(streamed) || HasStreamed(whole))
+            {
                 throw new InvalidOperationException(
                     "Only the capped fit should have streamed. The other needs about 3 GB of memory."
                 );
+            }
             double bytes = jobs.Bytes("part*");
             rows.Add([
                 name,
@@ -96,19 +85,37 @@ internal static class StreamingBenchmark
         }
     }
 
+    private static bool HasStreamed(ToolJobs.Finished run) =>
+        run.Log.Contains("block by block", StringComparison.Ordinal);
+
+    private static void WritePendulum(ToolJobs jobs, int file)
+    {
+        using var text = new StreamWriter(jobs.PathOf($"part{file}.csv"));
+        var csv = new CsvOutput(text);
+        csv.Text("run").Text("t").Text("theta").Text("omega").EndRow();
+        foreach (var (number, run) in Systems.Simulate("pendulum", 26_000, file).Index())
+        {
+            for (int row = 0; row < run.Length; row++)
+                csv.Number(number).Number(row / 50.0).Number(run.X[row, 0]).Number(run.X[row, 1]).EndRow();
+        }
+    }
+
     /// <summary>Travelling waves of fixed shapes, with noise, from a phase that differs from file to file.</summary>
     private static Mat<double> Waves(int rows, int channels, int rank, int file)
     {
-        Rng fixedShapes = new(0),
-            noise = new(1, file);
-        var shapes = Mat.Build(rank, channels, (_, _) => fixedShapes.Normal());
+        var sameInEveryFile = new Rng(0);
+        var noise = new Rng(1, file);
+        var shapes = Mat.Build(rank, channels, (_, _) => sameInEveryFile.Normal());
         var field = Mat.Build(rows, channels, (_, _) => 1e-2 * noise.Uniform(-1, 1));
-        Blas.Multiply(
-            Mat.Build(rows, rank, (t, k) => Math.Cos((0.21 * (1 + (k / 2)) * (t + file)) + (k % 2 * Math.PI / 2))),
-            shapes,
-            field,
-            add: true
-        );
+        Blas.Multiply(Mat.Build(rows, rank, Amplitude), shapes, field, add: true);
         return field;
+
+        // The shapes come in pairs, a quarter of a period apart.
+        double Amplitude(int row, int shape)
+        {
+            var (pair, member) = Math.DivRem(shape, 2);
+            double frequency = 0.21 * (1 + pair);
+            return Math.Cos((frequency * (row + file)) + (member * Math.PI / 2));
+        }
     }
 }

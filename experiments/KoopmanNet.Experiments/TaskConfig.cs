@@ -24,25 +24,22 @@ internal static class TaskConfig
         string? dataSet = null
     )
     {
-        string path = Repository.PathOf($"configs/{name}.yaml"),
-            files = Path.GetFullPath(Path.Combine(folder ?? Repository.PathOf("data"), dataSet ?? name));
-        string[] parts = (dataSet ?? name) is "double-pendulum" or "naca0012" ? ["train", "validation", "test"] : [];
-        if (parts.Length > 0 && !Directory.Exists(files))
+        dataSet ??= name;
+        string files = Path.GetFullPath(Path.Combine(folder ?? Repository.PathOf("data"), dataSet));
+        bool isPublicData = dataSet is "double-pendulum" or "naca0012";
+        if (isPublicData && !Directory.Exists(files))
         {
             terminal.Warn(
                 $"{name} is skipped, because there is no {files}. Give the public data's folder with --data."
             );
             return null;
         }
-        var config = ConfigFile
-            .Load(
-                path,
-                parts.Select(part =>
-                    $"data.{part}='{Path.Combine(files, part).Replace("'", "''", StringComparison.Ordinal)}.csv'"
-                )
-            )
-            .Config;
+        string[] parts = isPublicData ? ["train", "validation", "test"] : [];
+        var settings = parts.Select(part => $"data.{part}={YamlQuoted(Path.Combine(files, part + ".csv"))}");
+        var config = ConfigFile.Load(Repository.PathOf($"configs/{name}.yaml"), settings).Config;
         var data = DataLoader.Load(config.Data, config.Model.Delays);
         return (Fitter.Resolve(config, data), data);
     }
+
+    private static string YamlQuoted(string text) => $"'{text.Replace("'", "''", StringComparison.Ordinal)}'";
 }

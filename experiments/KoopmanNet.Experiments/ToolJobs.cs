@@ -25,14 +25,8 @@ internal sealed class ToolJobs : IDisposable
     public void Save(string name, string system, int count, int seed)
     {
         var data = Systems.Simulate(system, count, seed);
-        Save(
-            name,
-            new(
-                [.. data.SelectMany(run => run.X.Flat(0, run.Length).ToArray())],
-                data.Sum(run => run.Length),
-                data.Columns.States.Count
-            )
-        );
+        double[] values = [.. data.SelectMany(run => run.X.Flat(0, run.Length).ToArray())];
+        Save(name, new(values, data.Sum(run => run.Length), data.Columns.States.Count));
     }
 
     public long Bytes(string pattern) => Directory.GetFiles(folder, pattern).Sum(path => new FileInfo(path).Length);

@@ -44,7 +44,8 @@ internal sealed class ViewRoles
     public ColumnNames Names { get; }
 
     /// <summary>The index if there is one, then the states, then the inputs.</summary>
-    public DataViewSchema.Column[] Numeric => Index is { } index ? [index, .. States, .. Inputs] : [.. States, .. Inputs];
+    public DataViewSchema.Column[] Numeric =>
+        Index is { } index ? [index, .. States, .. Inputs] : [.. States, .. Inputs];
 
     public DataViewSchema.Column[] All => Label is { } label ? [.. Numeric, label] : Numeric;
 
