@@ -22,10 +22,10 @@ public sealed class ExampleTests : ToolFolder
             .Select(path => MetadataReference.CreateFromFile(path)),
     ];
 
-    // The shipped model is off by 4.1e-4. The README trains its own, which is off by 2.4e-5, give or take the
-    // processor's rounding over 2,000 steps.
+    // The shipped model is off by 4.1e-4. The README trains its own, which rounding takes along another path on each
+    // kind of processor: it is off by 6.5e-5 with wide vectors, and by 1.8e-4 without AVX2.
     [Theory]
-    [InlineData("README.md", 2e-4)]
+    [InlineData("README.md", 3e-4)]
     [InlineData("docs/export.md", 4.5e-4)]
     [InlineData("docs/inference.md", 4.5e-4)]
     public void The_first_CSharp_example_forecasts_the_pendulum(string page, double tolerance)
