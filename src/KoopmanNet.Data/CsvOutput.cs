@@ -40,7 +40,7 @@ internal sealed class CsvOutput(TextWriter writer)
     }
 
     /// <summary>Undoes the apostrophe of <see cref="Text"/>.</summary>
-    public static ReadOnlySpan<char> Unguard(ReadOnlySpan<char> cell) =>
+    public static ReadOnlySpan<char> Unescape(ReadOnlySpan<char> cell) =>
         cell is ['\'', .. var rest] && LooksLikeFormula(rest) ? rest : cell;
 
     private static bool LooksLikeFormula(ReadOnlySpan<char> text) =>

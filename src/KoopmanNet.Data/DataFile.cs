@@ -61,7 +61,7 @@ internal sealed class DataFile
     /// <summary>
     /// Calls another project's parser, which may answer a damaged file with an exception of any type.
     /// </summary>
-    public static T Library<T>(string name, string format, Func<T> read)
+    public static T GuardParser<T>(string name, string format, Func<T> read)
     {
         try
         {

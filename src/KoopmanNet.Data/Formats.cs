@@ -133,7 +133,9 @@ internal static class Formats
                     + "Save the data with numpy.save or as CSV."
             );
         }
-        if (start is [0x0E, 0x03, 0x13, 0x01, ..] || (start.StartsWith("GRIB"u8) && start.Contains((byte)0)))
+        bool isHdf4 = start is [0x0E, 0x03, 0x13, 0x01, ..];
+        bool isGrib = start.StartsWith("GRIB"u8) && start.Contains((byte)0);
+        if (isHdf4 || isGrib)
             throw new KoopmanException(
                 $"{name} is an HDF4 or GRIB file, which is not read here. Convert it to NetCDF."
             );
@@ -152,8 +154,11 @@ internal static class Formats
     }
 
     /// <summary>MATLAB's -ascii and Octave write text under the ending .mat, with no words outside comments.</summary>
-    private static bool IsMatlabText(ReadOnlySpan<byte> start) =>
-        start is [(byte)'#' or (byte)'%', ..] ? !start.Contains((byte)0) : !start.ContainsAnyExcept(NumberBytes);
+    private static bool IsMatlabText(ReadOnlySpan<byte> start)
+    {
+        bool startsWithComment = start is [(byte)'#' or (byte)'%', ..];
+        return startsWithComment ? !start.Contains((byte)0) : !start.ContainsAnyExcept(NumberBytes);
+    }
 
     private static Format DetectZip(DataFile file)
     {

@@ -17,11 +17,16 @@ internal sealed class Notes
     public void Clear() => kinds.Clear();
 
     /// <summary>Adds a remark about a file. Later files that earn the same kind of remark are counted.</summary>
-    public void Add(string kind, string message) => Count(kind, count =>
+    public void Add(string kind, string message)
+    {
+        Count(kind, WithOthers);
+
+        string WithOthers(long count)
         {
             string others = Wording.Count(count - 1, "other file or array", "other files or arrays");
-            return count == 1 ? message : $"{message} The like holds for {others}.";
-        });
+            return count == 1 ? message : $"{message} The same holds for {others}.";
+        }
+    }
 
     /// <summary>Counts one more of a kind that has been worded already, or returns false.</summary>
     public bool TryCountAgain(string kind)

@@ -1,6 +1,6 @@
 namespace KoopmanNet;
 
-/// <summary>Bad data, settings or files. The message names the cause and the mend.</summary>
+/// <summary>Bad data, settings or files. The message names the cause and how to fix it.</summary>
 public sealed class KoopmanException : Exception
 {
     /// <summary>Makes an exception with a message for the user.</summary>

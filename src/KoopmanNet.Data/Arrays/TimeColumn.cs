@@ -57,8 +57,11 @@ internal sealed record TimeColumn(string Name, double[] Values)
             Clock = clock,
         };
 
-    private TimeColumn CountedBy(CfClock? other) =>
-        other is null || Clock is null || other == Clock
-            ? this
-            : Counting(other, Name, [.. Values.Select(value => Clock.Convert(value, other))]);
+    private TimeColumn CountedBy(CfClock? other)
+    {
+        if (other is null || Clock is null || other == Clock)
+            return this;
+        double[] converted = [.. Values.Select(value => Clock.Convert(value, other))];
+        return Counting(other, Name, converted);
+    }
 }

@@ -98,11 +98,13 @@ internal sealed class Channel(double[] times, double[] values, double tolerance)
     /// </summary>
     private bool IsJump(int reading)
     {
-        double Slope(int at) => at >= 0 && at + 1 < values.Length ? Math.Abs(values[at + 1] - values[at]) / Gap(at) : 0;
+        if (values.Length < FewestReadings || Change(reading) <= range / 2)
+            return false;
+        double steeperNeighbour = Math.Max(Slope(reading - 1), Slope(reading + 1));
+        return Slope(reading) > JumpSlopes * steeperNeighbour;
 
-        return Math.Abs(values[reading + 1] - values[reading]) > range / 2
-            && values.Length >= FewestReadings
-            && Slope(reading) > JumpSlopes * Math.Max(Slope(reading - 1), Slope(reading + 1));
+        double Change(int at) => Math.Abs(values[at + 1] - values[at]);
+        double Slope(int at) => at >= 0 && at + 1 < values.Length ? Change(at) / Gap(at) : 0;
     }
 
     private int Seek(double time)

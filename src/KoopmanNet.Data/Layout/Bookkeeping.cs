@@ -28,10 +28,12 @@ internal static partial class Bookkeeping
         double enough = SteadyShare * steps.Length;
         int rises = steps.Count(step => step > 0);
         bool climbs = rises > 0 && steps.Count(step => step < 0) <= rises / 5;
-        if (LookAlikes.MentionsTime(name) && (climbs || (isWhole && Fraction().IsMatch(bare))))
+        bool isPartOfSecond = isWhole && Fraction().IsMatch(bare);
+        if (LookAlikes.MentionsTime(name) && (climbs || isPartOfSecond))
             return "a time stamp";
         bool countsRows = steps.Count(step => step == 1) >= enough;
-        return isWhole && (countsRows || (rises >= enough && CounterName().IsMatch(bare))) ? "a counter" : null;
+        bool risesAsItsNameSays = rises >= enough && CounterName().IsMatch(bare);
+        return isWhole && (countsRows || risesAsItsNameSays) ? "a counter" : null;
     }
 
     private static bool IsPartOfDate(string name, double[] values)

@@ -71,10 +71,12 @@ internal sealed class EventRows
     }
 
     /// <summary>A mistyped number counts too, so that its row is refused.</summary>
-    private bool IsMeantAsReading(ReadOnlySpan<char> cell) =>
-        NumberText.IsNumber(cell)
-        || SwitchWords.Value(cell) is not null
-        || Unit.After(cell, out _) is not null
-        || (cell.TrimStart("+-.") is [var first, ..] && char.IsDigit(first) && !cell.Contains(' '))
-        || (options.MissingWords ?? []).Contains(cell.ToString(), StringComparer.OrdinalIgnoreCase);
+    private bool IsMeantAsReading(ReadOnlySpan<char> cell)
+    {
+        if (NumberText.IsNumber(cell) || SwitchWords.Value(cell) is not null || Unit.After(cell, out _) is not null)
+            return true;
+        bool isMistypedNumber = cell.TrimStart("+-.") is [var first, ..] && char.IsDigit(first) && !cell.Contains(' ');
+        var missingWords = options.MissingWords ?? [];
+        return isMistypedNumber || missingWords.Contains(cell.ToString(), StringComparer.OrdinalIgnoreCase);
+    }
 }

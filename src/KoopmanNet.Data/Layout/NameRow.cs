@@ -89,12 +89,16 @@ internal sealed partial class NameRow(FirstRows first, TextRow row)
         && (names.Length > 1 || !char.IsAsciiDigit(names[0].TrimStart('-', '.').FirstOrDefault()));
 
     /// <summary>Names after the first may be numbers, such as positions.</summary>
-    private bool IsWordThenNumbers(string[] names) =>
-        !row.IsComment
-        && (first.Width > 2 || IsTimeAboveUnits(names[0], first.Rows.Find(other => other.Line > row.Line)))
-        && char.IsLetter(names[0][0])
-        && !NumberText.IsMissing(names[0])
-        && !CellText.IsValue(names[0]);
+    private bool IsWordThenNumbers(string[] names)
+    {
+        if (row.IsComment)
+            return false;
+        string word = names[0];
+        var below = first.Rows.Find(other => other.Line > row.Line);
+        if (first.Width <= 2 && !IsTimeAboveUnits(word, below))
+            return false;
+        return char.IsLetter(word[0]) && !NumberText.IsMissing(word) && !CellText.IsValue(word);
+    }
 
     [GeneratedRegex(@"\s{2,}|\t")]
     private static partial Regex WideGap();

@@ -51,7 +51,7 @@ internal sealed class TableHead
         var taken = written?.ToHashSet() ?? [];
         for (int column = 0; column < count; column++)
         {
-            string name = CsvOutput.Unguard(written?.ElementAtOrDefault(column)).ToString().ReplaceLineEndings(" ");
+            string name = CsvOutput.Unescape(written?.ElementAtOrDefault(column)).ToString().ReplaceLineEndings(" ");
             var kind = ColumnKinds.Of(data, column, TextsPerValue);
             if (name.Length == 0 || name.StartsWith("Unnamed: ", StringComparison.Ordinal))
             {

@@ -51,9 +51,11 @@ internal static class CoarseStampSurvey
         double[] gaps = [.. Statistics.Steps([.. starts.Select(row => times[row])])];
         double[] counts = [.. Statistics.Steps([.. starts.Select(row => (double)row)])];
         double meanCount = counts.Average();
-        return meanCount > 1.1
-            && gaps.All(gap => Math.Abs(gap - gaps[0]) < 0.01 * gaps[0])
-            && counts.All(count => Math.Abs(count - meanCount) <= Math.Max(1, 0.2 * meanCount));
+        bool stampsRepeat = meanCount > 1.1;
+        bool gapsAgree = gaps.All(gap => Math.Abs(gap - gaps[0]) < 0.01 * gaps[0]);
+        double countTolerance = Math.Max(1, 0.2 * meanCount);
+        bool countsAgree = counts.All(count => Math.Abs(count - meanCount) <= countTolerance);
+        return stampsRepeat && gapsAgree && countsAgree;
     }
 
     /// <summary>

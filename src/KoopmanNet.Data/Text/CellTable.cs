@@ -68,7 +68,7 @@ internal sealed class CellTable(CellSource source, TableHead head, ReadOptions o
         if (roles.Time is { } time)
             block.Times![row] = index is null ? numbers.Read(cells, time) : index.Read(cells);
         if (roles.Run is { } run)
-            block.Runs![row] = labels.Number(CsvOutput.Unguard(cells[run]));
+            block.Runs![row] = labels.Number(CsvOutput.Unescape(cells[run]));
         block.Count++;
     }
 

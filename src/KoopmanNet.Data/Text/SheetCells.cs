@@ -98,5 +98,5 @@ internal sealed class SheetCells : CellReader
 
     private bool ShowsOnlyTime(int column) => !reader.GetNumberFormatString(column).AsSpan().ContainsAny("yYdD");
 
-    private T Call<T>(Func<T> read) => DataFile.Library(file, "Excel's format", read);
+    private T Call<T>(Func<T> read) => DataFile.GuardParser(file, "Excel's format", read);
 }

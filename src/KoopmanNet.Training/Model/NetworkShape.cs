@@ -17,12 +17,27 @@ internal sealed record NetworkShape(int Inputs, int[] Hidden, int Outputs, int F
     /// <summary>The width of the last hidden layer, or 0 if there is none.</summary>
     public int LastWidth => Hidden.LastOrDefault();
 
-    public IEnumerable<(int Rows, int Cols)> Shapes =>
-        Hidden.Select((width, layer) => (WidthBefore(layer) + 1, width)).Append((Inputs + 1 + LastWidth, Outputs));
+    /// <summary>The shape of each layer's matrix.</summary>
+    public IEnumerable<(int Rows, int Cols)> Shapes
+    {
+        get
+        {
+            for (int layer = 0; layer < Hidden.Length; layer++)
+                yield return (Rows: WidthBefore(layer) + 1, Cols: Hidden[layer]);
+            yield return (Rows: Inputs + 1 + LastWidth, Cols: Outputs);
+        }
+    }
 
     /// <summary>For each matrix, the rows that weight decay shrinks: not the bias, and not the linear path.</summary>
-    public IEnumerable<(int Matrix, int Row, int Rows)> Decayed =>
-        Hidden.Select((_, layer) => (First + layer, 0, WidthBefore(layer))).Append((Last, Inputs + 1, LastWidth));
+    public IEnumerable<(int Matrix, int Row, int Rows)> Decayed
+    {
+        get
+        {
+            for (int layer = 0; layer < Hidden.Length; layer++)
+                yield return (Matrix: First + layer, Row: 0, Rows: WidthBefore(layer));
+            yield return (Matrix: Last, Row: Inputs + 1, Rows: LastWidth);
+        }
+    }
 
     /// <summary>The number of its weights and biases.</summary>
     public double Weights => Shapes.Sum(matrix => (double)matrix.Rows * matrix.Cols);

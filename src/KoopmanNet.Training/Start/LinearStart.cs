@@ -72,52 +72,79 @@ internal sealed record LinearStart(Mat<double> Origin, Mat<double> Transition, M
     {
         var parameters = new Packed<T>(shape.Shapes);
         var random = new Rng(options.Seed, -1);
+        RandomiseHiddenLayers(parameters, shape, options.Steps, ref random);
+        foreach (var (matrix, row, rows) in FrozenRows(shape))
+            parameters.Matrices[matrix].RowRange(row, rows).Fill(T.Zero);
+        SetEncoder(parameters.Matrices[shape.Encoder.Last], shape, ref random);
+        SetDecoder(parameters.Matrices[shape.Decoder.Last], shape);
+        SetTransition(parameters.Matrices[shape.Transition], shape);
+        return parameters;
+    }
 
+    private static void RandomiseHiddenLayers<T>(Packed<T> parameters, Architecture shape, int steps, ref Rng random)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
         // Small weights start smooth and end most accurate, but take some hundred steps to grow, which a short run
         // does not have.
-        double hiddenGain = Math.Clamp(Math.Sqrt(4000.0 / options.Steps), 1, 2);
+        double gain = Math.Clamp(Math.Sqrt(4000.0 / steps), 1, 2);
         foreach (var network in shape.Networks)
         {
             for (int layer = 0; layer < network.Hidden.Length; layer++)
-                Randomise(
-                    parameters.Matrices[network.First + layer],
-                    hiddenGain / Math.Sqrt(network.WidthBefore(layer))
-                );
+            {
+                double bound = gain / Math.Sqrt(network.WidthBefore(layer));
+                Randomise(parameters.Matrices[network.First + layer], bound, ref random);
+            }
         }
+    }
 
-        foreach (var (matrix, row, rows) in FrozenRows(shape))
-            parameters.Matrices[matrix].RowRange(row, rows).Fill(T.Zero);
-
-        int features = shape.Encoder.Inputs;
+    /// <summary>The used coordinates are the leading features minus the origin, and the others are random.</summary>
+    private void SetEncoder<T>(Mat<T> lastLayer, Architecture shape, ref Rng random)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        int biasRow = shape.Encoder.Inputs;
         int width = shape.Encoder.LastWidth;
-        var encoder = parameters.Matrices[shape.Encoder.Last];
-        Randomise(encoder.Block(features + 1, width, Rank, shape.Latent - Rank), 1 / Math.Sqrt(width));
-        Place(Mat.Identity(Rank), encoder, 0);
-        Place(Origin.Times(-1), encoder, features);
+        var hiddenToUnused = lastLayer.Block(biasRow + 1, width, Rank, shape.Latent - Rank);
+        Randomise(hiddenToUnused, 1 / Math.Sqrt(width), ref random);
+        Place(Mat.Identity(Rank), lastLayer, firstRow: 0);
+        Place(Origin.Times(-1), lastLayer, biasRow);
+    }
 
-        var decoder = parameters.Matrices[shape.Decoder.Last];
-        Place(Decoder.RowRange(0, Rank), decoder, 0);
-        Place(Decoder.RowRange(Rank + 1, shape.DirectInputs), decoder, shape.Latent);
-        Place(Decoder.RowRange(Rank, 1), decoder, shape.Decoder.Inputs);
+    private void SetDecoder<T>(Mat<T> lastLayer, Architecture shape)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        var ofLatent = Decoder.RowRange(0, Rank);
+        var bias = Decoder.RowRange(Rank, 1);
+        var ofInputs = Decoder.RowRange(Rank + 1, shape.DirectInputs);
+        Place(ofLatent, lastLayer, firstRow: 0);
+        Place(ofInputs, lastLayer, firstRow: shape.Latent);
+        Place(bias, lastLayer, firstRow: shape.Decoder.Inputs);
+    }
 
-        // D = ([K c B]ᵀ − [I; 0; 0]) · τ
+    /// <summary>What is trained is the change over each coordinate's time scale τ: ([K c B]ᵀ − [I; 0; 0]) · τ.</summary>
+    private void SetTransition<T>(Mat<T> trained, Architecture shape)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
         var change = Mat.Build(Transition.Rows, Rank, (i, j) =>
             (Transition[i, j] - (i == j ? 1 : 0)) * shape.TimeScales[j]
         );
-        var d = parameters.Matrices[shape.Transition];
-        Place(change.RowRange(0, Rank), d, 0);
-        Place(change.RowRange(Rank, 1 + shape.Inputs), d, shape.Latent);
-        if (UnusedCoordinatesDecay)
-        {
-            for (int i = Rank; i < shape.Latent; i++)
-                d[i, i] = T.CreateTruncating(-0.5);
-        }
-        return parameters;
-
-        void Randomise(Mat<T> weights, double bound) =>
-            Place(Mat.Build(weights.Rows, weights.Cols, (_, _) => random.Uniform(-bound, bound)), weights, 0);
-
-        static void Place(Mat<double> rows, Mat<T> target, int firstRow) =>
-            rows.As<T>().CopyTo(target.RowRange(firstRow, rows.Rows));
+        Place(change.RowRange(0, Rank), trained, firstRow: 0);
+        Place(change.RowRange(Rank, 1 + shape.Inputs), trained, firstRow: shape.Latent);
+        if (!UnusedCoordinatesDecay)
+            return;
+        for (int i = Rank; i < shape.Latent; i++)
+            trained[i, i] = T.CreateTruncating(-0.5);
     }
+
+    private static void Randomise<T>(Mat<T> weights, double bound, ref Rng random)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        for (int i = 0; i < weights.Rows; i++)
+        {
+            for (int j = 0; j < weights.Cols; j++)
+                weights[i, j] = T.CreateTruncating(random.Uniform(-bound, bound));
+        }
+    }
+
+    private static void Place<T>(Mat<double> rows, Mat<T> target, int firstRow)
+        where T : unmanaged, IFloatingPointIeee754<T> => rows.As<T>().CopyTo(target.RowRange(firstRow, rows.Rows));
 }

@@ -105,9 +105,10 @@ internal sealed class StreamedPart : DataPart
     {
         var layout = model.Parts.Layout;
         var sums = new Mat<double>(2, model.Parts.Dynamics.Side);
-        ForEachBatch(layout, layout.History, span: 1, pairs => sums = sums.Plus(model.Spectrum.ResidualSums(pairs)));
+        var residuals = model.Spectrum.ResidualCheck;
+        ForEachBatch(layout, layout.History, span: 1, pairs => sums = sums.Plus(residuals.Sums(pairs)));
         var all = Ranks.Combine(new Summary(0, sums), (earlier, later) => new(0, earlier.Values.Plus(later.Values)));
-        return model.Spectrum.Residuals(all.Values);
+        return residuals.FromSums(all.Values);
     }
 
     /// <summary>One pass: shows this rank's windows batch by batch, and returns what all the ranks found.</summary>

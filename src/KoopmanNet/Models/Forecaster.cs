@@ -31,16 +31,12 @@ internal static class Forecaster
         }
         var result = new double[batch, steps, layout.Channels];
         Cores.ForRanges(batch, Rollout.BatchSize(model), (first, count) =>
-            Rollout.Run(
-                model,
-                Blas.Flatten<double>(starts)[(first * layout.Size)..],
-                Blas.Flatten<double>(inputs)[(first * inputRows * layout.Inputs)..],
-                count,
-                steps,
-                reencodeEvery,
-                Blas.Flatten<double>(result)[(first * steps * layout.Channels)..]
-            )
-        );
+        {
+            var ownStarts = Blas.Flatten<double>(starts)[(first * layout.Size)..];
+            var ownInputs = Blas.Flatten<double>(inputs)[(first * inputRows * layout.Inputs)..];
+            var ownResult = Blas.Flatten<double>(result)[(first * steps * layout.Channels)..];
+            Rollout.Run(model, ownStarts, ownInputs, count, steps, reencodeEvery, ownResult);
+        });
         return result;
     }
 

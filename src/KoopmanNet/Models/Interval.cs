@@ -14,16 +14,23 @@ public readonly record struct Interval(double Lower, double Upper)
         values.Sort();
         int unknown = values.Count(double.NaN);
         // Of n draws, the k-th lowest has a share k / (n + 1) of the distribution below it.
-        double place = Math.Max(0, ((values.Length + 1) * (1 - level) / 2) - 1) - unknown;
+        double rank = (values.Length + 1) * (1 - level) / 2;
+        // NaN sorts first. The place counts from either end of the other values, from 0.
+        double place = Math.Max(0, rank - 1) - unknown;
         if (place < 0)
             return new(double.NegativeInfinity, double.PositiveInfinity);
-        int at = (int)place;
-        return new(
-            Math.Min(estimate, Between(values[unknown + at], values[unknown + at + 1])),
-            Math.Max(estimate, Between(values[^(at + 1)], values[^(at + 2)]))
-        );
 
-        double Between(double outer, double inner) =>
-            double.IsFinite(inner - outer) ? outer + ((place - at) * (inner - outer)) : outer;
+        var known = values[unknown..];
+        int outer = (int)place;
+        double fraction = place - outer;
+        double lower = Between(known[outer], known[outer + 1], fraction);
+        double upper = Between(known[^(outer + 1)], known[^(outer + 2)], fraction);
+        return new(Math.Min(estimate, lower), Math.Max(estimate, upper));
+    }
+
+    private static double Between(double outer, double inner, double fraction)
+    {
+        double gap = inner - outer;
+        return double.IsFinite(gap) ? outer + (fraction * gap) : outer;
     }
 }

@@ -21,7 +21,6 @@ public sealed class Spectrum
     private const double UnstableAbove = 1 + 1e-7;
 
     private readonly ModelParts model;
-    private readonly MatrixPower power;
     private readonly Eigen eigen;
     private readonly int growing;
     private readonly Lazy<DecodedEigenvectors> decoded;
@@ -29,8 +28,8 @@ public sealed class Spectrum
     internal Spectrum(ModelParts model, MatrixPower power, KoopmanModel[] members)
     {
         this.model = model;
-        this.power = power;
         eigen = power.Eigen;
+        ResidualCheck = new(model, power);
         Complex[] values = [.. eigen.Values.Select(WithoutRounding)];
         Lazy<(Interval, Interval)[]>? intervals = model.Ensemble is { } ensemble
             ? new(() => ensemble.Eigenvalues(values, members))
@@ -57,6 +56,8 @@ public sealed class Spectrum
 
     /// <summary>True for a nonlinear decoder: the modes then hold only near the first training state.</summary>
     public bool ModesAreLocal => !model.Decoder.IsAffine;
+
+    internal EigenpairResiduals ResidualCheck { get; }
 
     /// <summary>The warning for a model that is not stable.</summary>
     internal string? Instability => InstabilityUnder(model.ReencodeEvery);
@@ -135,60 +136,7 @@ public sealed class Spectrum
     /// taken off (ResDMD: Colbrook, Ayton and Szőke, arXiv:2205.09779). It is near 0 for an eigenpair of the system
     /// itself. At irregular times, λ is raised to each pair's own number of steps.
     /// </summary>
-    public double[] Residuals(Trajectories heldOut)
-    {
-        heldOut.RequireColumns(model.Columns);
-        heldOut = model.Angles.BetweenWraps(heldOut, model.Dt);
-        bool irregular = model.GoesByIndex(heldOut);
-        var runs = irregular ? heldOut.WholeRuns() : heldOut.AtStep(model.Dt).Grid.Runs;
-        Windows.Require(runs, model.Layout.History, 1, "held-out", "model.delays");
-        return Residuals(ResidualSums(new(runs, model.Layout, 1), irregular ? heldOut : null));
-    }
-
-    /// <summary>
-    /// The sums of squares behind the residuals of some pairs: of the errors in row 0, and of the eigenfunctions in
-    /// row 1. <paramref name="irregular"/> has the pairs' times, if they are not a step apart.
-    /// </summary>
-    internal Mat<double> ResidualSums(Windows pairs, Trajectories? irregular = null)
-    {
-        int side = model.Dynamics.Side;
-        // The windows may have been cut for another layout with as long a history.
-        var own = new Windows(pairs.Runs, model.Layout, 1, history: pairs.History);
-        return own.Sum(model.Encoder.BlockSize, 2, side, (first, count, total) =>
-        {
-            using var scratch = Scratch.Open();
-            var now = scratch.Take(side, count);
-            var expected = scratch.Take(side, count);
-            var error = scratch.Take(side, count);
-            model.Encoder.Apply(own, first, 0, now);
-            model.Encoder.Apply(own, first, 1, error);
-            if (irregular is null)
-            {
-                var u = scratch.Take(model.Dynamics.Inputs, count);
-                own.Inputs(first, u);
-                model.Dynamics.Step(now, u, expected);
-            }
-            else
-            {
-                JumpToNextRows(own, first, irregular, now, expected);
-            }
-            Blas.Combine(error, 1, error, -1, expected);
-            AddModalSquares(error, total.Row(0));
-            AddModalSquares(now, total.Row(1));
-        });
-    }
-
-    /// <summary>The residuals from their sums. A complex eigenfunction's parts are in its row and its partner's.</summary>
-    internal double[] Residuals(Mat<double> sums)
-    {
-        double[] residuals = new double[eigen.Values.Length];
-        for (int i = 0; i < residuals.Length; i++)
-        {
-            int partner = i + Math.Sign(eigen.Values[i].Imaginary);
-            residuals[i] = Math.Sqrt((sums[0, i] + sums[0, partner]) / (sums[1, i] + sums[1, partner]));
-        }
-        return residuals;
-    }
+    public double[] Residuals(Trajectories heldOut) => ResidualCheck.On(heldOut);
 
     private static Complex WithoutRounding(Complex value)
     {
@@ -232,30 +180,6 @@ public sealed class Spectrum
             ForecastChecks.RequireStates(model, rows.Row(i)[..layout.Size], 1);
             ForecastChecks.RequireInput(model, rows.Row(i)[layout.Size..]);
         }
-    }
-
-    /// <summary>Takes the observables of each pair's first row to the index of its second.</summary>
-    private void JumpToNextRows(Windows pairs, long first, Trajectories data, Mat<double> now, Mat<double> next)
-    {
-        var later = new Mat<double>(now.Rows, 1);
-        for (int k = 0; k < now.Cols; k++)
-        {
-            var (index, row) = pairs[first + k];
-            var run = data[pairs.Runs[index].Source];
-            double steps = Forecaster.StepsBetween(run.TimeOf(row, model.Dt), run.TimeOf(row + 1, model.Dt), model.Dt);
-            power.Apply(steps, now.ColRange(k, 1).Copy().Data, later.Data);
-            later.CopyTo(next.ColRange(k, 1));
-        }
-    }
-
-    /// <summary>Adds the squares of each coordinate in the eigenbasis, over a block of observables.</summary>
-    private void AddModalSquares(Mat<double> observables, Span<double> sums)
-    {
-        using var scratch = Scratch.Open();
-        var modal = scratch.Take(observables.Rows, observables.Cols);
-        Blas.Multiply(eigen.Left, observables, modal);
-        for (int i = 0; i < sums.Length; i++)
-            sums[i] += Blas.Dot<double>(modal.Row(i), modal.Row(i));
     }
 
     /// <summary>Entry (i, j) of a matrix whose conjugate rows are stored as a real row and an imaginary row.</summary>

@@ -11,21 +11,21 @@ internal sealed class Hdf5Attributes(Hdf5Entry owner) : IAttributes
     private readonly string file = owner.Source.File.Name;
 
     public string? Text(string name) =>
-        DataFile.Library(file, "HDF5", () =>
+        DataFile.GuardParser(file, "HDF5", () =>
             Find(name) is { Type.Class: H5DataTypeClass.String or H5DataTypeClass.VariableLength } attribute
                 ? attribute.Read<string[]>().FirstOrDefault()?.TrimEnd('\0')
                 : null
         );
 
     public NumberAttribute? Numbers(string name) =>
-        DataFile.Library(file, "HDF5", () => Find(name) is { } attribute ? ReadNumbers(attribute) : null);
+        DataFile.GuardParser(file, "HDF5", () => Find(name) is { } attribute ? ReadNumbers(attribute) : null);
 
     /// <summary>For each axis, the address of the dataset that is attached to it as its scale, if one is.</summary>
     public long?[]? DimensionScales()
     {
         if (Find("DIMENSION_LIST") is not { } list)
             return null;
-        var scales = DataFile.Library(file, "HDF5", () => list.Read<NativeObjectReference1[]?[]>());
+        var scales = DataFile.GuardParser(file, "HDF5", () => list.Read<NativeObjectReference1[]?[]>());
         return [.. scales.Select(attached => attached is [var scale, ..] ? AddressOf(scale) : (long?)null)];
     }
 

@@ -16,7 +16,7 @@ internal sealed class Hdf5File(DataFile file, Catalogue catalogue)
     // The names of the datasets, by which the axes that they are attached to are called.
     private readonly Dictionary<(Hdf5Source, long), string> datasetNames = [];
 
-    public static void List(DataFile file, Catalogue catalogue) => DataFile.Library(file.Name, "HDF5", () =>
+    public static void List(DataFile file, Catalogue catalogue) => DataFile.GuardParser(file.Name, "HDF5", () =>
         {
             var source = new Hdf5Source(file, catalogue);
             new Hdf5File(file, catalogue).List(source.Root, new EntryName("", "", Depth: 0));
@@ -115,7 +115,7 @@ internal sealed class Hdf5File(DataFile file, Catalogue catalogue)
         {
             entry.Source.CountBytes(dataset);
             string place = name.In(file.Name);
-            var slabs = DataFile.Library(place, "HDF5", () =>
+            var slabs = DataFile.GuardParser(place, "HDF5", () =>
                 new Hdf5Slabs(dataset, entry.Source.Storage, header, type, place)
             );
             return CfEncoding.Decode(slabs.Elements, type.Part, attributes, HasNetCdfFill(dataset, type));

@@ -59,7 +59,8 @@ internal sealed class Hdf5Slabs
         }
     }
 
-    private void LoadSlabAround(long element) => elementCount = DataFile.Library(place, "HDF5", () => Load(element));
+    private void LoadSlabAround(long element) =>
+        elementCount = DataFile.GuardParser(place, "HDF5", () => Load(element));
 
     private long Load(long element)
     {

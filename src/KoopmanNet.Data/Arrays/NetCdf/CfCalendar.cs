@@ -9,15 +9,10 @@ internal sealed class CfCalendar
     private static readonly CfCalendar Julian = new(DaysBeforeJulian, isReal: true);
     private static readonly CfCalendar NoLeap = new((year, month) => DaysBeforeFixed(year, month, leapDays: 0));
     private static readonly CfCalendar AllLeap = new((year, month) => DaysBeforeFixed(year, month, leapDays: 1));
-    private static readonly CfCalendar Days360 = new((year, month) => 30 * ((12 * (year - 1970)) + month - 1));
+    private static readonly CfCalendar Days360 = new(DaysBefore360);
+    private static readonly CfCalendar Standard = new(DaysBeforeStandard, isReal: true);
 
-    // The standard calendar is Julian until October 1582.
-    private static readonly CfCalendar Standard = new(
-        (year, month) =>
-            (12 * year) + month <= (12 * 1582) + 10 ? DaysBeforeJulian(year, month) : DaysBeforeGregorian(year, month),
-        isReal: true
-    );
-
+    // The days from 1970-01-01 to the first of a month, given its year and its number from 1.
     private readonly Func<long, int, long> daysBefore;
 
     private CfCalendar(Func<long, int, long> daysBefore, bool isReal = false)
@@ -61,8 +56,21 @@ internal sealed class CfCalendar
         return daysBefore(1970 + years, (int)(monthsSince1970 - (12 * years)) + 1);
     }
 
-    private static long DaysBeforeFixed(long year, int month, int leapDays) =>
-        ((365 + leapDays) * (year - 1970)) + MonthLengths.Take(month - 1).Sum() + (month > 2 ? leapDays : 0);
+    private static long DaysBefore360(long year, int month) => (360 * (year - 1970)) + (30 * (month - 1));
+
+    private static long DaysBeforeFixed(long year, int month, int leapDays)
+    {
+        long inEarlierYears = (365 + leapDays) * (year - 1970);
+        int inEarlierMonths = MonthLengths.Take(month - 1).Sum() + (month > 2 ? leapDays : 0);
+        return inEarlierYears + inEarlierMonths;
+    }
+
+    /// <summary>The standard calendar is Julian until October 1582.</summary>
+    private static long DaysBeforeStandard(long year, int month)
+    {
+        bool isJulian = year < 1582 || (year == 1582 && month <= 10);
+        return isJulian ? DaysBeforeJulian(year, month) : DaysBeforeGregorian(year, month);
+    }
 
     private static long DaysBeforeGregorian(long year, int month)
     {

@@ -85,10 +85,10 @@ internal sealed class SideColumns(VariableScope scope, ReadOptions options, stri
         if (shape.Length <= 1 && Fits(values.Length))
             return [values];
         if (shape is [var rows, var columns] && Fits(rows))
-            return
-            [
-                .. Enumerable.Range(0, (int)columns).Select(j => values.Where((_, i) => i % columns == j).ToArray()),
-            ];
+        {
+            double[] Column(int column) => [.. values.Where((_, i) => i % columns == column)];
+            return [.. Enumerable.Range(0, (int)columns).Select(Column)];
+        }
         if (shape is [_, var length] && Fits(length))
             return [.. values.Chunk((int)length)];
         throw Misfit(array, place);

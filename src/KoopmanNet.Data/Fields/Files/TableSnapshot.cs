@@ -69,15 +69,18 @@ internal sealed class TableSnapshot(ReadOptions options, Notes notes)
         int[] points = layout.PointsOf(positions, rows.Count, table.Name);
 
         int firstInput = variables.Length + coordinates.Length;
-        double[] OneValue(int column, IEnumerable<double> values) => [Constant(values, table, column)];
+        var rowTimes = Enumerable.Range(0, rows.Count).Select(rows.Time);
         return new(table.Name, layout.Unmasked, Count: 1, Place)
         {
-            Times = time is { } index ? TimeOf(table, index, Enumerable.Range(0, rows.Count).Select(rows.Time)) : null,
-            Inputs =
-            [
-                .. inputs.Select((column, i) => (header.Names[column], OneValue(column, Column(firstInput + i)))),
-            ],
+            Times = time is { } index ? TimeOf(table, index, rowTimes) : null,
+            Inputs = [.. inputs.Select(Input)],
         };
+
+        (string Name, double[] Values) Input(int column, int number)
+        {
+            double value = Constant(Column(firstInput + number), table, column);
+            return (header.Names[column], [value]);
+        }
 
         void Place(long _, Span<double> snapshot)
         {

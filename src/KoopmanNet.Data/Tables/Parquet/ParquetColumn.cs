@@ -176,7 +176,7 @@ internal sealed class ParquetColumn(DataField schema, ParquetValueType type, int
         }
     }
 
-    private double[] Booleans(ParquetRowGroupReader group) => DataFile.Library(file, "Parquet", () =>
+    private double[] Booleans(ParquetRowGroupReader group) => DataFile.GuardParser(file, "Parquet", () =>
         {
             ReadLimits.RequireMemory(BytesPerValue * group.RowCount, file);
             var chunk = group.GetMetadata(schema)?.MetaData ?? throw new InvalidDataException("a column is missing");
@@ -193,7 +193,7 @@ internal sealed class ParquetColumn(DataField schema, ParquetValueType type, int
     }
 
     private T[] Load<T>(ParquetRowGroupReader group, Func<T[], ValueTask> read) =>
-        DataFile.Library(file, "Parquet", () =>
+        DataFile.GuardParser(file, "Parquet", () =>
         {
             ReadLimits.RequireMemory(BytesPerValue * group.RowCount, file);
             var values = new T[group.RowCount];

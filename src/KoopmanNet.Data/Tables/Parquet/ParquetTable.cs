@@ -38,7 +38,7 @@ internal sealed class ParquetTable : Table
     public static IEnumerable<Table> Open(DataFile file, ReadOptions options, Notes notes)
     {
         using var stream = file.Open();
-        yield return DataFile.Library(file.Name, "Parquet", () =>
+        yield return DataFile.GuardParser(file.Name, "Parquet", () =>
         {
             // Off the caller's thread, so that waiting cannot block a user interface's own continuations.
             var reader = Task.Run(() => ParquetReader.CreateAsync(stream)).GetAwaiter().GetResult();

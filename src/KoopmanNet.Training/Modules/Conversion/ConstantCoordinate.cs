@@ -35,12 +35,14 @@ internal static class ConstantCoordinate
             var map = gain.Map.WithInputs(Without(latent, dynamics.Inputs), held: 1);
             gain = gain with { Map = map.WithOutputs(InEachColumn(Without(latent), dynamics.Side, dynamics.Inputs)) };
         }
-        return new(
-            model.Encoder.WithOutputs(Without(latent)),
-            new(dynamics.K.Block(0, latent, 0, latent).Copy(), dynamics.B.RowRange(0, latent).Copy(), gain),
-            Offset: dynamics.K.Block(0, latent, latent, 1).Copy().Data,
-            model.Decoder.WithInputs(Without(latent, model.Layout.DirectInputs), held: 1)
-        );
+
+        // The model's K is [K c; 0 1], and its B is [B; 0].
+        var k = dynamics.K.Block(0, latent, 0, latent).Copy();
+        double[] offset = dynamics.K.Block(0, latent, latent, 1).Copy().Data;
+        var b = dynamics.B.RowRange(0, latent).Copy();
+        var encoder = model.Encoder.WithOutputs(Without(latent));
+        var decoder = model.Decoder.WithInputs(Without(latent, model.Layout.DirectInputs), held: 1);
+        return new(encoder, new(k, b, gain), offset, decoder);
     }
 
     /// <summary>The inverse of <see cref="Remove"/>. The result has no offset, since that is now in K.</summary>

@@ -106,8 +106,13 @@ internal sealed class PolynomialLayer : Layer
             return (1, 0);
         if (basis == PolynomialBasis.Hermite)
             return (1 / Math.Sqrt(k + 1), Math.Sqrt(k / (k + 1.0)));
-        double a = Math.Sqrt(((2.0 * k) + 1) * ((2 * k) + 3)) / (k + 1);
-        double b = k == 0 ? 0 : k * Math.Sqrt(((2.0 * k) + 3) / ((2 * k) - 1)) / (k + 1);
+
+        // Bonnet's recursion (k + 1) · Pₖ₊₁ = (2k + 1) · x · Pₖ − k · Pₖ₋₁, for the scaled polynomials.
+        double previousScaleSquared = (2 * k) - 1;
+        double scaleSquared = (2 * k) + 1;
+        double nextScaleSquared = (2 * k) + 3;
+        double a = Math.Sqrt(scaleSquared * nextScaleSquared) / (k + 1);
+        double b = k == 0 ? 0 : k * Math.Sqrt(nextScaleSquared / previousScaleSquared) / (k + 1);
         return (a, b);
     }
 

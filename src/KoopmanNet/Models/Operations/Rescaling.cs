@@ -14,10 +14,13 @@ internal sealed class Rescaling(string name, Operation x, double[] before, doubl
 
     public override T[] Evaluate<T>(Func<Operation, T[]> valueOf)
     {
-        return
-        [
-            .. valueOf(x).Select((value, i) => ((value + Number(before[i])) * Number(factor[i])) + Number(after[i])),
-        ];
+        return [.. valueOf(x).Select(Rescale)];
+
+        T Rescale(T value, int i)
+        {
+            T shifted = value + Number(before[i]);
+            return (shifted * Number(factor[i])) + Number(after[i]);
+        }
 
         static T Number(double value) => T.CreateTruncating(value);
     }
