@@ -6,6 +6,9 @@ namespace KoopmanNet.Numerics;
 /// <summary>Matrix arithmetic that returns a new matrix, and conversions to and from MathNet.</summary>
 internal static class Algebra
 {
+    // MathNet's LU is scalar, and beyond this side would take longer than the eigenvectors that it inverts.
+    private const int LargestUnblocked = 100;
+
     public static Matrix<double> ToMathNet(this Mat<double> a) =>
         Matrix<double>.Build.Dense(a.Rows, a.Cols, a.Transposed().Data);
 
@@ -30,7 +33,8 @@ internal static class Algebra
     public static double Norm(this Mat<double> a) => Math.Sqrt(Blas.SumOfSquares(a));
 
     /// <summary>The inverse by LU; it is not finite where the matrix is singular.</summary>
-    public static Mat<double> Inverse(this Mat<double> a) => a.ToMathNet().Inverse().ToMat();
+    public static Mat<double> Inverse(this Mat<double> a) =>
+        a.Rows <= LargestUnblocked ? a.ToMathNet().Inverse().ToMat() : BlockedLu.Invert(a);
 
     /// <summary>[a b].</summary>
     public static Mat<double> Beside(this Mat<double> a, Mat<double> b)
@@ -70,8 +74,24 @@ internal static class Algebra
     public static Mat<double> TimesTransposed(this Mat<double> a, Mat<double> b)
     {
         var c = new Mat<double>(a.Rows, b.Rows);
-        Blas.MultiplyTranspose(a, b, c);
+        Blas.MultiplyTransposeOnAllCores(a, b, c);
         return c;
+    }
+
+    /// <summary>a · aᵀ. It is symmetric, so only its lower half is multiplied out.</summary>
+    public static Mat<double> Gram(this Mat<double> a)
+    {
+        const int Strip = 128;
+        var gram = new Mat<double>(a.Rows, a.Rows);
+        Cores.ForRanges(a.Rows, Strip, (first, count) =>
+        {
+            int end = first + count;
+            int fromDiagonal = a.Rows - first;
+            var lower = gram.Block(first, fromDiagonal, first, count);
+            Blas.MultiplyTranspose(a.RowRange(first, fromDiagonal), a.RowRange(first, count), lower);
+            Blas.Transpose(lower.RowRange(count, a.Rows - end), gram.Block(first, count, end, a.Rows - end));
+        });
+        return gram;
     }
 
     /// <summary>Σ aᵢ · bᵢ, with neither conjugated.</summary>

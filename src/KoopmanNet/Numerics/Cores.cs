@@ -57,4 +57,22 @@ internal static class Cores
             body(start, Math.Min(piece, length - start));
         }
     }
+
+    /// <summary>Calls the body with the first row, the rows, the first column and the columns of each block.</summary>
+    public static void ForBlocks(int rows, int cols, Action<int, int, int, int> body)
+    {
+        // High blocks make the most of a product's copy of B. A matrix of few columns needs low ones to be shared.
+        const int Width = 128;
+        int height = cols >= 4 * Width ? 1536 : 192;
+        int across = (cols + Width - 1) / Width;
+        int down = (rows + height - 1) / height;
+        For(across * down, RunBlock);
+
+        void RunBlock(int index)
+        {
+            int row = index / across * height;
+            int col = index % across * Width;
+            body(row, Math.Min(height, rows - row), col, Math.Min(Width, cols - col));
+        }
+    }
 }

@@ -3,8 +3,9 @@ namespace KoopmanNet.Numerics;
 /// <summary>Bases for the space that the rows of a matrix span. The rows may be long.</summary>
 internal static class RowSpace
 {
-    // Up to this condition number of the Gram matrix, the normal equations lose only three digits.
-    private const double SafeGramCondition = 1e3;
+    // How far G · Aᵀ may be from I for a dual basis to be done, and for one correction to make it so.
+    private const double AcceptedError = 1e-13;
+    private const double CorrectableError = 1e-6;
 
     /// <summary>
     /// Rows that span A's, up to its numerical rank: Σ⁻¹ · Vᵀ · A, where Aᵀ = Q · R and R = U · Σ · Vᵀ. They are
@@ -23,11 +24,15 @@ internal static class RowSpace
     /// </summary>
     public static Mat<double> DualRows(this Mat<double> a)
     {
-        var gram = Svd.Of(a.TimesTransposed(a));
-        if (gram.Values[^1] > gram.Values[0] / SafeGramCondition)
-            return gram.PseudoInverse() * a;
+        // The normal equations square A's condition number, which usually is small.
+        var dual = a.Gram().Inverse() * a;
+        double error = DualError(dual, a);
+        if (error <= AcceptedError)
+            return dual;
 
-        // G = (Q · Aᵀ)⁻¹ · Q for any Q of the same span. A nearly orthonormal one does not square the condition number.
+        // G = (Q · Aᵀ)⁻¹ · Q for any Q of the same span. One that is nearly dual or orthonormal loses no more digits.
+        if (error <= CorrectableError)
+            return dual.TimesTransposed(a).Inverse() * dual;
         var q = a.OrthonormalRows();
         return Svd.Of(q.TimesTransposed(a)).PseudoInverse() * q;
     }
@@ -41,5 +46,14 @@ internal static class RowSpace
         var svd = Svd.Of(a);
         double[] spreads = [.. svd.Values.Select(value => svd.Values[0] > 0 ? value / svd.Values[0] : 1)];
         return Mat.Build(spreads.Length, a.Cols, (i, j) => svd.V[j, i] / (floor + spreads[i]));
+    }
+
+    /// <summary>‖(G · Aᵀ − I) · Z‖ / ‖Z‖ for a few random columns Z, which costs far less than G · Aᵀ.</summary>
+    private static double DualError(Mat<double> dual, Mat<double> a)
+    {
+        const int Probes = 4;
+        var rng = new Rng(0);
+        var probes = Mat.Build(Probes, a.Rows, (_, _) => rng.Normal());
+        return (probes * a).TimesTransposed(dual).Minus(probes).Norm() / probes.Norm();
     }
 }

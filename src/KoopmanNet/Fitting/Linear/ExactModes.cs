@@ -8,6 +8,9 @@ namespace KoopmanNet.Fitting;
 /// </summary>
 internal static class ExactModes
 {
+    // Ten times below the inverse of the modulus up to which an eigenvalue counts as zero.
+    private const double LargestPlainInverse = 1e6;
+
     /// <summary>
     /// Φ = U + E · K⁻¹, where U is the basis and E = X' · V · Σ⁻¹ − U · K is what the fit has outside it. Where K is
     /// singular, K⁻¹ is the Drazin inverse.
@@ -21,6 +24,11 @@ internal static class ExactModes
         double rounding = 1e-12 * fit.K.Norm();
         if (outside.Norm() <= rounding)
             return basis;
+
+        // No eigenvalue is smaller than 1 / ‖K⁻¹‖, so a modest inverse shows that none is zero.
+        var plainInverse = fit.K.Inverse();
+        if (plainInverse.Norm() * Math.Max(1, fit.K.Norm() / Math.Sqrt(rank)) < LargestPlainInverse)
+            return basis.Plus(outside * plainInverse);
 
         var power = new MatrixPower(fit.K);
         var inverse = power.Matrix(-1);

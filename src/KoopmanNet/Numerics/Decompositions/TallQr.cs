@@ -15,6 +15,11 @@ internal sealed class TallQr(int pivots, int columns)
     // Reflectors are made one by one within a panel of this many columns, and applied to the other columns together.
     private const int PanelWidth = 8;
 
+    // A block of many columns does not stay in the cache, so it is passed over only once for each group of panels.
+    private const int FewestColumnsInGroups = 384;
+    private const int GroupWidth = 4 * PanelWidth;
+    private const int ColumnsInStrip = 96;
+
     private const int MostPieces = 16;
     private const long MostNumbersInPieces = 16_000_000;
 
@@ -94,16 +99,20 @@ internal sealed class TallQr(int pivots, int columns)
     public void Absorb(Mat<double> block)
     {
         using var scratch = Scratch.Open();
-        var triangle = scratch.Take(PanelWidth, PanelWidth);
-        for (int first = 0; first < pivots; first += PanelWidth)
+        var taus = scratch.Take(1, pivots).Row(0);
+        bool isWide = columns >= FewestColumnsInGroups;
+        for (int group = 0; group < pivots; group += GroupWidth)
         {
-            int width = Math.Min(PanelWidth, pivots - first);
-            var t = triangle.Block(0, width, 0, width);
-            t.Fill(0);
-            for (int j = 0; j < width; j++)
-                t[j, j] = -Reflect(block, first + j, panelEnd: first + width);
-            if (first + width < columns)
-                ApplyPanel(block, first, t);
+            int groupEnd = Math.Min(pivots, group + GroupWidth);
+            for (int first = group; first < groupEnd; first += PanelWidth)
+            {
+                int end = Math.Min(groupEnd, first + PanelWidth);
+                for (int j = first; j < end; j++)
+                    taus[j] = Reflect(block, j, panelEnd: end);
+                ApplyReflectors(block, first, taus[first..end], endColumn: isWide ? groupEnd : columns);
+            }
+            if (isWide)
+                ApplyReflectors(block, group, taus[group..groupEnd], endColumn: columns);
         }
     }
 
@@ -150,32 +159,53 @@ internal sealed class TallQr(int pivots, int columns)
     }
 
     /// <summary>
-    /// Applies a panel's reflectors to the later columns by matrix products. Their product is I + [I; V] · T · [I; V]ᵀ
+    /// Applies consecutive reflectors to the later columns by matrix products. Their product is I + [I; V] · T · [I; V]ᵀ
     /// with T upper triangular (the compact WY form of Schreiber and Van Loan, 1989, with T negated). So with
-    /// W = Tᵀ · (R + Vᵀ · C), the panel's rows of R gain W, and the block's later columns C gain V · W.
+    /// W = Tᵀ · (R + Vᵀ · C), their rows of R gain W, and the block's later columns C gain V · W.
     /// </summary>
-    /// <param name="block">Holds V in the panel's place, and C after it.</param>
-    /// <param name="first">The panel's first column.</param>
-    /// <param name="t">Comes with −τ on its diagonal, and is completed here.</param>
-    private void ApplyPanel(Mat<double> block, int first, Mat<double> t)
+    /// <param name="block">Holds V in the reflectors' columns, and C after them.</param>
+    /// <param name="first">The first reflector's column.</param>
+    /// <param name="taus">The τ of each reflector.</param>
+    /// <param name="endColumn">Where C ends.</param>
+    private void ApplyReflectors(Mat<double> block, int first, ReadOnlySpan<double> taus, int endColumn)
     {
-        int width = t.Rows;
-        int laterCount = columns - first - width;
-        var reflectors = block.RowRange(first, width);
-        var later = block.RowRange(first + width, laterCount);
-        var laterOfR = rTransposed.Block(first + width, laterCount, first, width);
+        int width = taus.Length;
+        int firstLater = first + width;
+        int laterCount = endColumn - firstLater;
+        if (laterCount == 0)
+            return;
 
         using var scratch = Scratch.Open();
+        var reflectors = block.RowRange(first, width);
         var gram = scratch.Take(width, width);
+        var t = scratch.Take(width, width);
         Blas.MultiplyTranspose(reflectors, reflectors, gram);
-        for (int j = 1; j < width; j++)
+        t.Fill(0);
+        for (int j = 0; j < width; j++)
         {
+            t[j, j] = -taus[j];
             for (int i = 0; i < j; i++)
                 t[i, j] = t[j, j] * Blas.Dot<double>(t.Row(i)[i..j], gram.Row(j)[i..j]);
         }
 
-        var projections = scratch.Take(laterCount, width);
-        var w = scratch.Take(laterCount, width);
+        var later = block.RowRange(firstLater, laterCount);
+        var laterOfR = rTransposed.Block(firstLater, laterCount, first, width);
+        if (laterCount < FewestColumnsInGroups)
+            Update(later, laterOfR, reflectors, t);
+        else
+            UpdateInStrips(later, laterOfR, reflectors, t);
+    }
+
+    private static void UpdateInStrips(Mat<double> later, Mat<double> laterOfR, Mat<double> reflectors, Mat<double> t) =>
+        Cores.ForRanges(later.Rows, ColumnsInStrip, (at, count) =>
+            Update(later.RowRange(at, count), laterOfR.RowRange(at, count), reflectors, t)
+        );
+
+    private static void Update(Mat<double> later, Mat<double> laterOfR, Mat<double> reflectors, Mat<double> t)
+    {
+        using var scratch = Scratch.Open();
+        var projections = scratch.Take(later.Rows, t.Rows);
+        var w = scratch.Take(later.Rows, t.Rows);
         Blas.MultiplyTranspose(later, reflectors, projections);
         Blas.Multiply(laterOfR, t, w);
         Blas.Multiply(projections, t, w, add: true);

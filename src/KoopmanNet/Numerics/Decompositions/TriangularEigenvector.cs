@@ -12,6 +12,8 @@ internal readonly ref struct TriangularEigenvector
     // Near a repeated eigenvalue the entries grow fast. Past this size the vector is scaled down.
     private const double RescaleAbove = 1e30;
 
+    private const int VectorsInPiece = 128;
+
     private readonly Mat<double> t;
     private readonly Complex[] values;
     private readonly Complex value;
@@ -40,15 +42,20 @@ internal readonly ref struct TriangularEigenvector
     {
         int side = schur.Values.Length;
         var vectors = new Mat<double>(side, side);
-        double[] zeros = new double[side];
-        for (int i = 0; i < side; i++)
-        {
-            if (schur.Values[i].Imaginary > 0)
-                new TriangularEigenvector(schur, i, vectors.Row(i), vectors.Row(i + 1)).Solve();
-            else if (schur.Values[i].Imaginary == 0)
-                new TriangularEigenvector(schur, i, vectors.Row(i), zeros).Solve();
-        }
+        Cores.ForRanges(side, VectorsInPiece, SolvePiece);
         return vectors;
+
+        void SolvePiece(int first, int count)
+        {
+            double[] zeros = new double[side];
+            for (int i = first; i < first + count; i++)
+            {
+                if (schur.Values[i].Imaginary > 0)
+                    new TriangularEigenvector(schur, i, vectors.Row(i), vectors.Row(i + 1)).Solve();
+                else if (schur.Values[i].Imaginary == 0)
+                    new TriangularEigenvector(schur, i, vectors.Row(i), zeros).Solve();
+            }
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -11,12 +11,18 @@ namespace KoopmanNet.Numerics;
 /// </summary>
 internal static class Blas
 {
+    // A smaller product is not worth sharing among cores.
+    private const long FewestSharedMultiplications = 2_000_000;
+
     /// <summary>C = A·B, or C += A·B.</summary>
     public static void Multiply<T>(in Mat<T> a, in Mat<T> b, in Mat<T> c, bool add = false)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         Require(a.Rows == c.Rows && a.Cols == b.Rows && b.Cols == c.Cols);
-        BlockedProduct.Multiply(a, rowStep: a.Stride, depthStep: 1, b, c, add);
+        if (PackedProduct<T>.Pays(c.Rows, c.Cols, a.Cols))
+            PackedProduct<T>.Multiply(a, b, isTransposed: false, c, add);
+        else
+            BlockedProduct.Multiply(a, rowStep: a.Stride, depthStep: 1, b, c, add);
     }
 
     /// <summary>y = A·x.</summary>
@@ -40,22 +46,41 @@ internal static class Blas
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         Require(a.Rows == c.Rows && a.Cols == b.Cols && b.Rows == c.Cols);
-        BlockedProduct.MultiplyTranspose(a, b, c, add);
+        if (PackedProduct<T>.Pays(c.Rows, c.Cols, a.Cols))
+            PackedProduct<T>.Multiply(a, b, isTransposed: true, c, add);
+        else
+            BlockedProduct.MultiplyTranspose(a, b, c, add);
     }
 
-    /// <summary>C = A·B, in strips along C's longer side. The result does not depend on the cores.</summary>
-    public static void MultiplyOnAllCores<T>(Mat<T> a, Mat<T> b, Mat<T> c)
+    /// <summary>C = A·B, or C += A·B, in blocks of C. The result does not depend on the cores.</summary>
+    public static void MultiplyOnAllCores<T>(Mat<T> a, Mat<T> b, Mat<T> c, bool add = false)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        const int Strip = 128;
-        const long FewestMultiplications = 2_000_000;
-        if ((long)c.Rows * c.Cols * a.Cols < FewestMultiplications)
-            Multiply(a, b, c);
-        else if (c.Rows > c.Cols)
-            Cores.ForRanges(c.Rows, Strip, (at, count) => Multiply(a.RowRange(at, count), b, c.RowRange(at, count)));
+        if ((long)c.Rows * c.Cols * a.Cols < FewestSharedMultiplications)
+            Multiply(a, b, c, add);
         else
-            Cores.ForRanges(c.Cols, Strip, (at, count) => Multiply(a, b.ColRange(at, count), c.ColRange(at, count)));
+            Cores.ForBlocks(c.Rows, c.Cols, MultiplyBlock);
+
+        void MultiplyBlock(int row, int rows, int col, int cols) =>
+            Multiply(a.RowRange(row, rows), b.ColRange(col, cols), c.Block(row, rows, col, cols), add);
     }
+
+    /// <summary>C = A·Bᵀ, in blocks of C. The result does not depend on the cores.</summary>
+    public static void MultiplyTransposeOnAllCores<T>(Mat<T> a, Mat<T> b, Mat<T> c)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        if ((long)c.Rows * c.Cols * a.Cols < FewestSharedMultiplications)
+            MultiplyTranspose(a, b, c);
+        else
+            Cores.ForBlocks(c.Rows, c.Cols, MultiplyBlock);
+
+        void MultiplyBlock(int row, int rows, int col, int cols) =>
+            MultiplyTranspose(a.RowRange(row, rows), b.RowRange(col, cols), c.Block(row, rows, col, cols));
+    }
+
+    /// <summary>Copies between matrices of one shape that do not overlap. It is quick on short rows.</summary>
+    public static void Copy<T>(in Mat<T> source, in Mat<T> target)
+        where T : unmanaged, IFloatingPointIeee754<T> => Lanes.Map(default(Same<T>), target.RowRange(0, source.Rows), source, source);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Transpose<T>(in Mat<T> source, in Mat<T> target)
@@ -171,6 +196,14 @@ internal static class Blas
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         void ILaneOp<T>.Apply<TS, TV>(ref TV target, ref TV x, ref TV unused) =>
             target = TS.Fma(TS.Add(x, TS.Splat(before)), TS.Splat(factor), TS.Splat(after));
+    }
+
+    private readonly struct Same<T> : ILaneOp<T>
+    {
+        public static int Writes => 1;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        void ILaneOp<T>.Apply<TS, TV>(ref TV target, ref TV x, ref TV unused) => target = x;
     }
 
     private readonly struct Product<T> : ILaneOp<T>

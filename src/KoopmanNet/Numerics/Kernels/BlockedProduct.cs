@@ -65,7 +65,7 @@ internal static class BlockedProduct
 
     /// <summary>Covers C's columns with the widest vectors, and what those leave with ever narrower ones.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void MultiplyBlock<T>(ref T a, nint rowStep, nint depthStep, in Mat<T> b, in Mat<T> c, bool add)
+    public static void MultiplyBlock<T>(ref T a, nint rowStep, nint depthStep, in Mat<T> b, in Mat<T> c, bool add)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         int col = 0;
