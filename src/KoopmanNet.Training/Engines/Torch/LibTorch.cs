@@ -80,7 +80,7 @@ internal static class LibTorch
     }
 
     /// <summary>Looks where the runtime would: in the native folders of the packages, and beside the program.</summary>
-    private static string? FindNativeLibrary(string fileName)
+    public static string? FindNativeLibrary(string fileName)
     {
         string searchPath = AppContext.GetData("NATIVE_DLL_SEARCH_DIRECTORIES") as string ?? "";
         return searchPath

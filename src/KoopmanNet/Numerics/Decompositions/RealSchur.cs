@@ -9,7 +9,7 @@ namespace KoopmanNet.Numerics;
 /// <param name="Norm">The Frobenius norm of A, which sets the size of the rounding error.</param>
 internal sealed record RealSchur(Mat<double> T, Mat<double> Q, Complex[] Values, double Norm)
 {
-    public static RealSchur Of(Mat<double> a) => FrancisQr.Decompose(a);
+    public static RealSchur Of(Mat<double> a) => Lapack.For(a)?.Schur(a) ?? FrancisQr.Decompose(a);
 
     /// <summary>
     /// The eigenvectors of A: a row for each real eigenvalue, and for each pair a row with the real part and a row with

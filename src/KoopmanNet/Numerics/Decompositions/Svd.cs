@@ -18,7 +18,7 @@ internal sealed record Svd(Mat<double> U, double[] Values, Mat<double> V)
             throw new ArithmeticException("A matrix overflowed before its singular value decomposition.");
         if (a.Rows == 0 || a.Cols == 0)
             return new(new(a.Rows, 0), [], new(a.Cols, 0));
-        return GolubKahan.Of(a);
+        return Lapack.For(a)?.Svd(a) ?? GolubKahan.Of(a);
     }
 
     /// <summary>The rounding error of a factorisation, relative to the largest singular value.</summary>
