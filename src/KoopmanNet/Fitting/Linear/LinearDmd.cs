@@ -28,7 +28,9 @@ internal sealed class LinearDmd
         notes.AddRange(compressed.Notes);
         bool unitsMayDiffer = compressed.Restore is null && options.Rank == Rank.Auto;
         pairs = unitsMayDiffer ? compressed.Factor.InCommonUnits() : compressed.Factor;
-        regression = new(pairs, options, Size);
+        // Channels that needed common units differ too much in size to share a floor.
+        bool mayHaveFloor = options.Rank == Rank.Auto && pairs.Units is null;
+        regression = new(pairs, options, Size, mayHaveFloor ? RoundingFloor.Of(source, compressed) : null);
     }
 
     private int Size => outputs.Outputs;

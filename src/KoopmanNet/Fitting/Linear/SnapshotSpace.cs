@@ -42,7 +42,7 @@ internal sealed class SnapshotSpace
             limit.Require(Math.Min(mostKept, LeastRank(count, cancellation) - runs.Count));
 
         var r = PairSource.RequireFinite(TallQr.Of(count, count, channels, WriteChannels, cancellation).R);
-        inverseOfR = new(() => Svd.Of(r).PseudoInverse());
+        inverseOfR = new(() => LeastSquares.PseudoInverseOfTriangle(r));
         Pairs = InCoordinates(source, r.Transposed());
     }
 
@@ -82,7 +82,11 @@ internal sealed class SnapshotSpace
             .Of(snapshots, snapshots, sampled, (first, block) => WriteChannels(first * spread, block), cancellation)
             .R;
         double[] diagonal = [.. Enumerable.Range(0, snapshots).Select(i => Math.Abs(r[i, i]))];
-        double least = ClearlyIndependent * diagonal.Max();
+
+        // An automatic rank may leave out what the stored values' rounding adds, so that must not count.
+        var precision = StoredPrecision.Of(runs.Select(run => run.Rows));
+        double step = precision.IsExact ? 0 : precision.Step(diagonal.Max() / Math.Sqrt(sampled));
+        double least = Math.Max(ClearlyIndependent * diagonal.Max(), 10 * step * Math.Sqrt(sampled));
         return diagonal.Count(entry => entry > least);
     }
 

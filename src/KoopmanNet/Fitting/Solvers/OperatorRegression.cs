@@ -31,14 +31,24 @@ internal sealed class OperatorRegression
     /// <param name="pairs">The data.</param>
     /// <param name="options">The rank, the solver, and whether K must be stable.</param>
     /// <param name="features">The number of observables before any change of coordinates.</param>
-    public OperatorRegression(PairFactor pairs, DmdOptions options, long features)
+    /// <param name="floor">Lowers the rank to what stands above the rounding of the stored data.</param>
+    public OperatorRegression(PairFactor pairs, DmdOptions options, long features, RoundingFloor? floor = null)
     {
         this.options = options;
         int size = pairs.X.Cols;
         bool wantsAll = options.Rank == Rank.Auto || options.Rank.Count == size;
-        bool keepsAll = wantsAll && LeastSquares.Rank(pairs.X, pairs.Count) == size;
-        var svd = keepsAll ? null : Svd.Of(pairs.X);
-        int rank = svd is null ? size : RankRule.Choose(options.Rank, svd, features, pairs.Count, warnings);
+        bool mayKeepAll = wantsAll && pairs.Count >= size;
+        bool keepsAll = mayKeepAll && LeastSquares.Rank(pairs.X, pairs.Count) == size;
+        var svd = keepsAll && floor is null ? null : Svd.Of(pairs.X);
+        int rank = keepsAll ? size : RankRule.Choose(options.Rank, svd!, features, pairs.Count, warnings);
+        if (floor?.RankAbove(svd!, rank) is { } above && above < rank)
+        {
+            warnings.Add(
+                $"The rank is {above}: the other {rank - above} directions of the data are no larger than the rounding "
+                    + "of its stored values. To keep more, set model.rank to a number."
+            );
+            rank = above;
+        }
         if (rank == 0)
         {
             throw new KoopmanException(
