@@ -1,4 +1,5 @@
 using System.Runtime.ExceptionServices;
+using KoopmanNet.Fitting;
 using KoopmanNet.Workflows.Config;
 using KoopmanNet.Workflows.Output;
 using KoopmanNet.Workflows.Reliability;
@@ -45,6 +46,7 @@ internal sealed class ComparisonRun
 
     private void FitAll()
     {
+        using var sharedModes = new SharedModes();
         for (int i = 0; i < comparison.Candidates.Count && !run.Cancellation.IsCancellationRequested; i++)
         {
             bool hasEnded = comparison.TryFit(i, run.FitContext, Save);

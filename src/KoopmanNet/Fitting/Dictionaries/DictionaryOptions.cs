@@ -80,9 +80,8 @@ public abstract record DictionaryOptions
         CancellationToken cancellation
     )
     {
-        var moments = Moments.Of(source, state);
-        var scaling = moments.Standardise(shared: moments.IsField);
-        var pod = Pod.Of(source, state.Then(scaling), modes, cancellation);
+        var scaled = SharedModes.Of(source, state, modes, cancellation);
+        var pod = scaled.Pod;
         if (pod.Modes.Rows == 0)
         {
             throw new KoopmanException(
@@ -90,12 +89,10 @@ public abstract record DictionaryOptions
             );
         }
 
-        double variance = moments.Deviation.Zip(scaling.Factor, (own, factor) => Math.Pow(own * factor, 2)).Sum();
-        double keptVariance = pod.Deviations.Sum(deviation => deviation * deviation);
         notes.Add(
             $"The {state.Outputs} numbers of a state were reduced to {pod.Modes.Rows} POD modes, "
-                + $"which hold {100 * Math.Min(1, keptVariance / variance):G6}% of their variance."
+                + $"which hold {100 * scaled.Share:G6}% of their variance."
         );
-        return state.Then(scaling, new Dense(pod.Modes));
+        return state.Then(scaled.Scaling, new Dense(pod.Modes));
     }
 }
