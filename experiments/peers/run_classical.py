@@ -1,4 +1,7 @@
-"""Times one peer's classical fit of FILE.npy, and prints the best of three times and the moduli of the eigenvalues."""
+"""Times one peer's classical fit of FILE.npy, and prints its best times and the moduli of the eigenvalues.
+
+Usage: run_classical.py PEER FILE.npy RANK_OR_DEGREE FITS
+"""
 import json
 import sys
 import time
@@ -43,19 +46,23 @@ def pykoop_edmd(runs: np.ndarray, degree: int, joined: bool) -> Fit:
     return fit
 
 
-def main(peer: str, path: str, size: int) -> None:
+def main(peer: str, path: str, size: int, fits: int) -> None:
     data = np.load(path)
     if peer in ("numpy", "pydmd"):
         fit = (numpy_dmd if peer == "numpy" else pydmd_dmd)(data, size)
     else:
         fit = pykoop_edmd(data, size, joined=peer == "pykoop-joined")
     times = []
-    for _ in range(3):
+    cpu_times = []
+    for _ in range(fits):
         start = time.perf_counter()
+        cpu_start = time.process_time()
         values = fit()
         times.append(time.perf_counter() - start)
-    print(json.dumps({"seconds": min(times), "moduli": sorted(np.abs(values).tolist(), reverse=True)}))
+        cpu_times.append(time.process_time() - cpu_start)
+    moduli = sorted(np.abs(values).tolist(), reverse=True)
+    print(json.dumps({"seconds": min(times), "cpu_seconds": min(cpu_times), "moduli": moduli}))
 
 
 if __name__ == "__main__":
-    main(sys.argv[1], sys.argv[2], int(sys.argv[3]))
+    main(sys.argv[1], sys.argv[2], int(sys.argv[3]), int(sys.argv[4]))

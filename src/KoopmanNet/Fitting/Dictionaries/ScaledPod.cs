@@ -21,5 +21,10 @@ internal sealed record ScaledPod(Scaling Scaling, Pod Pod, double Variance)
 
     /// <summary>At most so many of the modes.</summary>
     public ScaledPod Leading(int modes) =>
-        modes >= Pod.Modes.Rows ? this : this with { Pod = new(Pod.Modes.RowRange(0, modes).Copy(), Pod.Deviations[..modes]) };
+        modes >= Pod.Modes.Rows
+            ? this
+            : this with
+            {
+                Pod = new(Pod.Modes.RowRange(0, modes).Copy(), Pod.Deviations[..modes]),
+            };
 }

@@ -22,7 +22,10 @@ internal readonly record struct StoredPrecision(bool IsSingle, int Digits, doubl
     private const int ExponentBias = 1023;
 
     // For each exponent of a float64, the largest power of ten that is no larger than any value with that exponent.
-    private static readonly double[] Decades = [.. Enumerable.Range(-ExponentBias, 2 * (ExponentBias + 1)).Select(Decade)];
+    private static readonly double[] Decades =
+    [
+        .. Enumerable.Range(-ExponentBias, 2 * (ExponentBias + 1)).Select(Decade),
+    ];
 
     // The place of the last digit as a share of the first's, by the number of digits.
     private static readonly double[] LastOverFirst =

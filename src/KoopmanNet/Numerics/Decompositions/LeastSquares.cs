@@ -70,7 +70,11 @@ internal static class LeastSquares
             // The rows below a block give their terms to all of it in one product.
             int first = Math.Max(0, end - RowsInBlock);
             int below = r.Rows - end;
-            Blas.Multiply(r.Block(first, end - first, end, below), x.RowRange(end, below), x.RowRange(first, end - first));
+            Blas.Multiply(
+                r.Block(first, end - first, end, below),
+                x.RowRange(end, below),
+                x.RowRange(first, end - first)
+            );
             for (int i = end - 1; i >= first; i--)
             {
                 int solved = end - i - 1;

@@ -196,7 +196,12 @@ internal sealed class TallQr(int pivots, int columns)
             UpdateInStrips(later, laterOfR, reflectors, t);
     }
 
-    private static void UpdateInStrips(Mat<double> later, Mat<double> laterOfR, Mat<double> reflectors, Mat<double> t) =>
+    private static void UpdateInStrips(
+        Mat<double> later,
+        Mat<double> laterOfR,
+        Mat<double> reflectors,
+        Mat<double> t
+    ) =>
         Cores.ForRanges(later.Rows, ColumnsInStrip, (at, count) =>
             Update(later.RowRange(at, count), laterOfR.RowRange(at, count), reflectors, t)
         );

@@ -80,7 +80,8 @@ internal static class Blas
 
     /// <summary>Copies between matrices of one shape that do not overlap. It is quick on short rows.</summary>
     public static void Copy<T>(in Mat<T> source, in Mat<T> target)
-        where T : unmanaged, IFloatingPointIeee754<T> => Lanes.Map(default(Same<T>), target.RowRange(0, source.Rows), source, source);
+        where T : unmanaged, IFloatingPointIeee754<T> =>
+        Lanes.Map(default(Same<T>), target.RowRange(0, source.Rows), source, source);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Transpose<T>(in Mat<T> source, in Mat<T> target)

@@ -105,7 +105,10 @@ internal static class PackedProduct<T>
             for (int col = 0; col < block.Cols; col += PanelCols)
             {
                 int cols = Math.Min(PanelCols, block.Cols - col);
-                Blas.Copy(block.Block(k, rows, col, cols), packed.Block((col / PanelCols * block.Rows) + k, rows, 0, cols));
+                Blas.Copy(
+                    block.Block(k, rows, col, cols),
+                    packed.Block((col / PanelCols * block.Rows) + k, rows, 0, cols)
+                );
             }
         }
     }
