@@ -120,7 +120,7 @@ internal sealed record LinearStart(Mat<double> Origin, Mat<double> Transition, M
         Place(bias, lastLayer, firstRow: shape.Decoder.Inputs);
     }
 
-    /// <summary>What is trained is the change over each coordinate's time scale τ: ([K c B]ᵀ − [I; 0; 0]) · τ.</summary>
+    /// <summary>What is trained is the change over a coordinate's time scale τ: ([K c B]ᵀ − [I; 0; 0]) · τ.</summary>
     private void SetTransition<T>(Mat<T> trained, Architecture shape)
         where T : unmanaged, IFloatingPointIeee754<T>
     {

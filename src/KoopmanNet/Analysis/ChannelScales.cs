@@ -61,9 +61,8 @@ internal sealed class ChannelScales
     /// <summary>Whether channels look like one field: many, and neighbours of about the same deviation.</summary>
     public static bool LookLikeField(IReadOnlyList<double> deviations)
     {
-        int jumps = deviations
-            .Zip(deviations.Skip(1), (a, b) => Math.Max(a, b) > 3 * Math.Min(a, b))
-            .Count(jump => jump);
+        var neighbours = deviations.Zip(deviations.Skip(1));
+        int jumps = neighbours.Count(pair => pair.First > 3 * pair.Second || pair.Second > 3 * pair.First);
         return deviations.Count >= FewestFieldChannels && jumps <= deviations.Count / 10;
     }
 

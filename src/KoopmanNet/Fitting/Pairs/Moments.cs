@@ -1,3 +1,4 @@
+using KoopmanNet.Analysis;
 using KoopmanNet.Data;
 using KoopmanNet.Models;
 using KoopmanNet.Numerics;
@@ -15,18 +16,8 @@ internal sealed record Moments(long Count, double[] Mean, double[] Deviation, do
     private const int MaxRow = 4;
     private const int TallyRows = 5;
 
-    private const int FewestFieldChannels = 17;
-
-    /// <summary>Whether the features look like one field: many, with neighbours of about the same deviation.</summary>
-    public bool IsField
-    {
-        get
-        {
-            var neighbours = Deviation.Zip(Deviation.Skip(1));
-            int jumps = neighbours.Count(pair => pair.First > 3 * pair.Second || pair.Second > 3 * pair.First);
-            return Deviation.Length >= FewestFieldChannels && jumps <= Deviation.Length / 10;
-        }
-    }
+    /// <summary>Whether the features look like the points of one field.</summary>
+    public bool IsField => ChannelScales.LookLikeField(Deviation);
 
     /// <summary>The moments of the pairs' first states, or of their images under <paramref name="map"/>.</summary>
     public static Moments Of(PairSource source, Pipeline? map = null)
