@@ -67,6 +67,9 @@ internal sealed class NetworkSearch
             ChooseHowMuchToLearn();
         if (asked.IsAuto(AutoKeys.Latent))
             ChooseLatentSize();
+        // Several outputs may be the plant's whole state, and the model then starts from a single row.
+        if (columns.States.Count > 1)
+            ChooseForm("the delays", [HistorySearch.WithHistory(form, asked, delays: 0, inputDelays: 0), form]);
         if (asked.IsAuto(AutoKeys.Integrators) && form.Model.Integrators is [_, ..] integrators)
             Choose("the integrators", [integrators, null], (model, names) => model with { Integrators = names });
         if (asked.IsAuto(AutoKeys.Feedthrough))

@@ -12,6 +12,9 @@ internal sealed class PlantSearch
     // A network's encoder undoes the nonlinearity as well as the noise, and gains from more rows than a linear one.
     private const int NetworkHistoryFactor = 3;
 
+    // Where a linear model is poor, no history helps it, yet a network needs some to see what is not measured.
+    private const int LeastNetworkHistory = 4;
+
     private const int ShortestHorizon = 80;
 
     // Dictionaries grow quickly with the history.
@@ -148,7 +151,8 @@ internal sealed class PlantSearch
     private Trial Network(Trial linear, LinearResponse? response)
     {
         var found = linear.Config.Model;
-        int history = linear.IsExact ? found.History : Math.Min(mostHistory, NetworkHistoryFactor * found.History);
+        int wanted = Math.Max(LeastNetworkHistory, NetworkHistoryFactor * found.History);
+        int history = linear.IsExact ? found.History : Math.Min(mostHistory, wanted);
         var start = HistorySearch
             .WithHistory(common, asked, history, history)
             .WithModel(model =>

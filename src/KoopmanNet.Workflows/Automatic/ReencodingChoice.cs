@@ -33,20 +33,38 @@ internal sealed record ReencodingChoice(int Steps, params IReadOnlyList<string> 
         if (parts.Encoder.IsAffine && parts.Decoder.IsAffine && parts.Layout.History == 0)
             return new(0);
 
+        bool isPlant = config.Evaluation.Mode == EvaluationMode.Simulation && parts.Layout.Inputs > 0;
+        var choice = isPlant ? BySimulation(model, config, data) : ByLeadTime(model, config, data);
+        return choice with { Steps = data.Training.Agreed(choice.Steps) };
+    }
+
+    private static ReencodingChoice BySimulation(KoopmanModel model, RunConfig config, Dataset data)
+    {
+        var options = config.Evaluation.ToOptions();
+        int history = options.HistoryOf(model.Parts.Layout);
+        var samples = new DataSplit(
+            data.Training.Sample(history, ReencodingSearch.LongestStretch),
+            data.Validation?.Sample(history, ReencodingSearch.LongestStretch)
+        );
+        return SimulatedReencoding.Choose(model, samples, options, data.Training.Scales);
+    }
+
+    private static ReencodingChoice ByLeadTime(KoopmanModel model, RunConfig config, Dataset data)
+    {
+        var parts = model.Parts;
         bool isHeldOut = data.Validation is not null && config.Evaluation.Mode != EvaluationMode.States;
         var part = isHeldOut ? data.Validation! : data.Training;
         int history = config.Evaluation.ToOptions().HistoryOf(parts.Layout);
-        var scales = data.Training.Scales;
         var sample = part.Sample(history, ReencodingSearch.LongestStretch);
         Run[] runs = parts.GoesByIndex(sample) ? [] : sample.AtStep(model.Dt).Grid.Runs;
-        int horizon = config.Training.Horizon ?? config.Evaluation.Horizon ?? Evaluator.UsualHorizon;
+        if (ForecastSample.Reach(runs, history) < 1)
+            return new(0, "Forecasts never re-encode: there are no evenly spaced rows to choose on.");
 
-        var choice =
-            ForecastSample.Reach(runs, history) < 1
-                ? new(0, "Forecasts never re-encode: there are no evenly spaced rows to choose on.")
-                : new ReencodingSearch(model, runs, history, scales, horizon) { IsHeldOut = isHeldOut }
-                    .Run()
-                    .Explained();
-        return choice with { Steps = part.Agreed(choice.Steps) };
+        int horizon = config.Training.Horizon ?? config.Evaluation.Horizon ?? Evaluator.UsualHorizon;
+        var search = new ReencodingSearch(model, runs, history, data.Training.Scales, horizon)
+        {
+            IsHeldOut = isHeldOut,
+        };
+        return search.Run().Explained();
     }
 }

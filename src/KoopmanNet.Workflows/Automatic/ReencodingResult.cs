@@ -1,12 +1,6 @@
 using KoopmanNet.Data;
-using KoopmanNet.Workflows.Reliability;
 
 namespace KoopmanNet.Workflows.Automatic;
-
-/// <summary>One period of re-encoding on some stretches of data.</summary>
-/// <param name="Period">The steps between encodings, or 0 for never.</param>
-/// <param name="Error">A geometric mean of the NMSE over the lead times, in which the late ones count most.</param>
-internal sealed record ReencodingTrial(int Period, double Error);
 
 /// <summary>The period that won, beside never re-encoding.</summary>
 internal sealed record ReencodingResult(ReencodingTrial Best, ReencodingTrial Never, int Steps, bool IsHeldOut)
@@ -26,14 +20,10 @@ internal sealed record ReencodingResult(ReencodingTrial Best, ReencodingTrial Ne
         if (Best.Period == 0)
             return $"Forecasts never re-encode: that gains nothing over {where}.";
 
-        string every = Best.Period == 1 ? "step" : $"{Best.Period} steps";
         string reason =
             Best.Error < Never.Error
-                ? $"the error over {where} is {Percent(Best)} of its deviation, against {Percent(Never)} without"
+                ? $"the error over {where} is {Best.Percent} of its deviation, against {Never.Percent} without"
                 : $"{where} cannot vouch for much longer stretches";
-        return $"Forecasts re-encode every {every}: {reason}.";
+        return $"Forecasts re-encode every {Best.Every}: {reason}.";
     }
-
-    private static string Percent(ReencodingTrial trial) =>
-        double.IsFinite(trial.Error) ? LeadTimeText.Percent(trial.Error) + "%" : "a blow-up";
 }

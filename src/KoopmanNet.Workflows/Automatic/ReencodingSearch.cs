@@ -37,8 +37,6 @@ internal sealed class ReencodingSearch
     // A period that stays in bounds beyond the data is preferred to one that leaves them, up to this much more error.
     private const double PriceOfBounds = 30;
 
-    private static readonly int[] Periods = [1, 2, 5, 10, 25, 50, 100];
-
     private readonly KoopmanModel model;
     private readonly ChannelScales scales;
     private readonly int horizon;
@@ -63,6 +61,9 @@ internal sealed class ReencodingSearch
         sample = new(runs, model.Parts.Layout, history, steps, Math.Max(1, affordable / steps));
         ranges = [.. LeadTimeTier.UpTo(steps).SelectMany(tier => tier.Ranges)];
     }
+
+    /// <summary>The periods that are tried, beside never and the horizon.</summary>
+    public static IReadOnlyList<int> Periods { get; } = [1, 2, 5, 10, 25, 50, 100];
 
     public bool IsHeldOut { get; init; } = true;
 

@@ -137,6 +137,31 @@ public sealed class AutomaticPlantTests : ToolFolder
         Assert.Equal("Chose latent: 4, delays: 0, input_delays: 3, feedthrough: false.", result.Choices[0]);
     }
 
+    [Fact]
+    public void A_simulation_re_encodes_where_that_makes_it_exact()
+    {
+        // The square's own step needs x⁴ and x u, which quadratics lack. Only the step of x is exact.
+        var plant = PlantRuns.Scalar((x, u) => (0.5 * x) - (0.1 * x * x) + (0.3 * u));
+        var (model, summary) = InitAndTrain(
+            plant.Runs(runs: 1, rows: 600),
+            "model={observables: polynomial, degree: 2}"
+        );
+
+        Assert.Equal(1, model.ReencodeEvery);
+        Assert.InRange(model.SimulationError(plant), 0, 1e-9);
+        Assert.Contains("Simulations re-encode every step", summary, Ordinal);
+    }
+
+    [Fact]
+    public void A_simulation_that_gains_nothing_from_it_never_re_encodes()
+    {
+        var data = Cases.HalfMeasured(runs: 1, rows: 3500, noise: 0.2);
+        var (model, summary) = InitAndTrain(data, "model.observables=subspace");
+
+        Assert.Equal(0, model.ReencodeEvery);
+        Assert.Contains("Simulations never re-encode", summary, Ordinal);
+    }
+
     [Theory]
     [InlineData(0.1, false)]
     [InlineData(0.45, true)]
