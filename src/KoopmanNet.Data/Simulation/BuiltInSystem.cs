@@ -16,6 +16,9 @@ internal sealed record BuiltInSystem(string Name, double Dt, int Steps, string[]
 {
     public string[] Inputs { get; init; } = [];
 
+    /// <summary>The equations of a system that has an input.</summary>
+    public Plant? Plant { get; init; }
+
     public required int TrainingRuns { get; init; }
 
     public int ValidationRuns { get; init; } = 1000;

@@ -11,6 +11,7 @@ internal static class Duffing
     private const double Damping = 0.3;
     private const double Stiffening = 0.5;
     private const double SensorNoise = 0.02;
+    private const int Substeps = 2;
 
     // The force is white noise through a first-order filter with this pole, and has this deviation.
     private const double ForcePole = 0.8;
@@ -23,6 +24,7 @@ internal static class Duffing
             TrainingRuns = 4,
             ValidationRuns = 1,
             TestRuns = 1,
+            Plant = new(Derivative, Rest: default) { Substeps = Substeps, SensorNoise = SensorNoise },
         };
 
     private static bool Sample(ref Rng rng, double dt, Mat<double> states, Mat<double> inputs)
@@ -34,7 +36,7 @@ internal static class Duffing
             force = (ForcePole * force) + (kick * rng.Normal());
             inputs[row, 0] = force;
         }
-        Ode.Solve(Derivative, new(0, 0), dt, states, inputs, substeps: 2);
+        Ode.Solve(Derivative, new(0, 0), dt, states, inputs, Substeps);
         for (int row = 0; row < states.Rows; row++)
             states[row, 0] += SensorNoise * rng.Normal();
         return true;

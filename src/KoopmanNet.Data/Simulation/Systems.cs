@@ -20,6 +20,7 @@ public static class Systems
         Lorenz.Definition,
         Pendulum.Forced,
         Duffing.Definition,
+        Motor.Definition,
     ];
 
     /// <summary>The names that <see cref="Simulate(string, int?, long)"/> takes.</summary>
