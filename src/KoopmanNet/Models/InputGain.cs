@@ -43,23 +43,36 @@ internal sealed record InputGain(Pipeline Map, double[] Centre)
             AddColumn(entries.RowRange(j * side, side), u.Row(j), Centre[j], next);
     }
 
-    /// <summary>
-    /// The derivative of the term by [y; u] at one point: Σⱼ (uⱼ − centreⱼ) · ∂Mⱼ/∂[y; u] + [0 M], where Mⱼ is
-    /// column j.
-    /// </summary>
+    /// <summary>The derivative of the term by [y; u] at one point.</summary>
     public Mat<double> Jacobian(Mat<double> y, Mat<double> u)
     {
         var point = y.Above(u);
-        var entries = Map.Apply(point);
-        var slopes = Map.Tangent(point, Mat.Identity(point.Rows));
         var jacobian = new Mat<double>(Side, point.Rows);
+        AddJacobian(point, Map.Apply(point), Map.Tangent(point, Mat.Identity(point.Rows)), jacobian);
+        return jacobian;
+    }
+
+    /// <summary>
+    /// Adds the derivative of the term by [y; u]: Σⱼ (uⱼ − centreⱼ) · ∂Mⱼ/∂[y; u] + [0 M], where Mⱼ is column j.
+    /// </summary>
+    /// <param name="point">The column [y; u].</param>
+    /// <param name="entries">The image of the point under <see cref="Map"/>.</param>
+    /// <param name="slopes">The derivative of <see cref="Map"/> there.</param>
+    /// <param name="jacobian">What it is added to.</param>
+    public void AddJacobian(
+        in Mat<double> point,
+        in Mat<double> entries,
+        in Mat<double> slopes,
+        in Mat<double> jacobian
+    )
+    {
+        int side = Side;
         for (int j = 0; j < Inputs; j++)
         {
-            Blas.Combine(jacobian, 1, jacobian, u[j, 0] - Centre[j], slopes.RowRange(j * Side, Side));
-            for (int i = 0; i < Side; i++)
-                jacobian[i, Side + j] += entries[(j * Side) + i, 0];
+            Blas.Combine(jacobian, 1, jacobian, point[side + j, 0] - Centre[j], slopes.RowRange(j * side, side));
+            for (int i = 0; i < side; i++)
+                jacobian[i, side + j] += entries[(j * side) + i, 0];
         }
-        return jacobian;
     }
 
     /// <summary>next += column · (input − centre), for each sample.</summary>

@@ -131,6 +131,15 @@ public sealed class KoopmanModel
     /// </summary>
     public double[] GetOperatingInput() => [.. Parts.Dynamics.Centre];
 
+    /// <summary>For each state that wraps, a whole turn in its units, such as 360. For the others, 0.</summary>
+    public double[] GetTurns()
+    {
+        double[] turns = new double[Parts.Layout.Channels];
+        foreach (var angle in Parts.Angles.Items)
+            turns[angle.Channel] = angle.Turn;
+        return turns;
+    }
+
     /// <summary>A copy of the first training state.</summary>
     public double[] GetFirstState() => [.. Parts.FirstState];
 
@@ -234,16 +243,38 @@ public sealed class KoopmanModel
         int reencodeEvery = 0
     )
     {
-        int channels = Parts.Layout.Channels;
-        if (destination.Length == 0 || destination.Length % channels != 0)
-        {
-            throw new KoopmanException(
-                $"The destination holds {destination.Length} numbers. Give it {channels} for each step."
-            );
-        }
-        int steps = destination.Length / channels;
+        int steps = StepsIn(destination);
         ForecastChecks.Require(Parts, start, inputs, 1, steps, reencodeEvery);
         Rollout.Run(Parts, start, inputs, 1, steps, reencodeEvery, destination);
+    }
+
+    /// <summary>
+    /// Forecasts under inputs, and gives the forecast's derivative by those inputs, as a predictive controller needs
+    /// it. It does not allocate, once warm.
+    /// </summary>
+    /// <param name="start">The state.</param>
+    /// <param name="destination">Takes the rows of steps 1, 2 and so on. Its length sets the number of steps.</param>
+    /// <param name="inputs">A row for each step. Feedthrough takes one row more.</param>
+    /// <param name="jacobian">
+    /// Takes a matrix, row after row. Its entry (i, j) is the derivative of destination[i] by inputs[j].
+    /// </param>
+    public void LinearizeForecast(
+        ReadOnlySpan<double> start,
+        Span<double> destination,
+        ReadOnlySpan<double> inputs,
+        Span<double> jacobian
+    )
+    {
+        ForecastChecks.Require(Parts, start, inputs, 1, StepsIn(destination), ReencodeEvery);
+        long entries = (long)destination.Length * inputs.Length;
+        if (jacobian.Length != entries)
+        {
+            throw new KoopmanException(
+                $"The Jacobian holds {jacobian.Length} numbers. "
+                    + $"Give it {entries}, for {destination.Length} rows of {inputs.Length}."
+            );
+        }
+        ForecastJacobian.Run(Parts, start, inputs, destination, jacobian);
     }
 
     /// <summary>
@@ -279,6 +310,18 @@ public sealed class KoopmanModel
     /// </summary>
     internal KoopmanModel WithTrust(Bands? bands, TrainingRange range) =>
         new(Parts with { Bands = bands, Range = range }, this);
+
+    private int StepsIn(Span<double> destination)
+    {
+        int channels = Parts.Layout.Channels;
+        if (destination.Length == 0 || destination.Length % channels != 0)
+        {
+            throw new KoopmanException(
+                $"The destination holds {destination.Length} numbers. Give it {channels} for each step."
+            );
+        }
+        return destination.Length / channels;
+    }
 
     private void RequireNoFeedthrough(string instead)
     {

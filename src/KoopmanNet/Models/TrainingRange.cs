@@ -60,7 +60,8 @@ internal sealed record TrainingRange(Mat<double> Bounds, RowCover? Cover)
         return null;
     }
 
-    private bool IsOutside(int column, double value)
+    /// <summary>The columns are the channels, and then the inputs.</summary>
+    public bool IsOutside(int column, double value)
     {
         const double Rounding = 1e-9;
         double lowest = Bounds[0, column];

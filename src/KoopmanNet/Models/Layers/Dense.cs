@@ -31,6 +31,9 @@ internal sealed class Dense(Mat<double> weights, double[]? bias = null) : Layer(
 
     public override Mat<double> Tangent(Mat<double> point, Mat<double> directions) => Weights * directions;
 
+    public override void PullBack(in Mat<double> points, in Mat<double> byOutputs, in Mat<double> byInputs) =>
+        Blas.TransposeMultiply(Weights, byOutputs, byInputs);
+
     public override void Write(ArchiveWriter file, string name)
     {
         file.Json.WriteString("type", Type);

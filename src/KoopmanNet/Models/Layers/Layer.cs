@@ -10,6 +10,9 @@ namespace KoopmanNet.Models;
 /// </summary>
 internal abstract class Layer(int inputs, int outputs)
 {
+    // Layers work on scaled values, where this step leaves a central difference about ten good digits.
+    private const double Step = 1e-5;
+
     public int Inputs { get; } = inputs;
 
     public int Outputs { get; } = outputs;
@@ -46,11 +49,41 @@ internal abstract class Layer(int inputs, int outputs)
     /// <summary>The derivative at a point along each column of <paramref name="directions"/>.</summary>
     public virtual Mat<double> Tangent(Mat<double> point, Mat<double> directions)
     {
-        // Layers work on scaled values, where this step leaves a central difference about ten good digits.
-        const double Step = 1e-5;
         return Moved(Step).Minus(Moved(-Step)).Times(0.5 / Step);
 
         Mat<double> Moved(double step) =>
             Apply(Mat.Build(Inputs, directions.Cols, (i, j) => point[i, 0] + (step * directions[i, j])));
+    }
+
+    /// <summary>
+    /// The chain rule backwards, at many points and without allocating: from gradients by the outputs to gradients by
+    /// the inputs. A layer that has no formula for it takes central differences.
+    /// </summary>
+    /// <param name="points">A column for each point. An affine layer does not read it.</param>
+    /// <param name="byOutputs">One or more blocks side by side, each with a column for each point.</param>
+    /// <param name="byInputs">Takes the same blocks.</param>
+    public virtual void PullBack(in Mat<double> points, in Mat<double> byOutputs, in Mat<double> byInputs)
+    {
+        using var scratch = Scratch.Open();
+        var moved = scratch.Take(Inputs, points.Cols);
+        var above = scratch.Take(Outputs, points.Cols);
+        var below = scratch.Take(Outputs, points.Cols);
+        points.CopyTo(moved);
+        for (int i = 0; i < Inputs; i++)
+        {
+            Blas.Affine<double>(moved.Row(i), points.Row(i), before: Step, factor: 1, after: 0);
+            Apply(moved, above);
+            Blas.Affine<double>(moved.Row(i), points.Row(i), before: -Step, factor: 1, after: 0);
+            Apply(moved, below);
+            points.Row(i).CopyTo(moved.Row(i));
+            for (int column = 0; column < byOutputs.Cols; column++)
+            {
+                int point = column % points.Cols;
+                double change = 0;
+                for (int output = 0; output < Outputs; output++)
+                    change += byOutputs[output, column] * (above[output, point] - below[output, point]);
+                byInputs[i, column] = change / (2 * Step);
+            }
+        }
     }
 }

@@ -86,6 +86,12 @@ internal sealed class Network(Dense[] hidden, Dense output, Mat<double> skip, Ac
         return (Output.Weights * tangents).Plus(Skip * directions);
     }
 
+    public override void PullBack(in Mat<double> points, in Mat<double> byOutputs, in Mat<double> byInputs)
+    {
+        PullBackFrom(0, points, byOutputs, byInputs);
+        Blas.TransposeMultiply(Skip, byOutputs, byInputs, add: true);
+    }
+
     public override void Write(ArchiveWriter file, string name)
     {
         file.Json.WriteString("type", Type);
@@ -107,5 +113,29 @@ internal sealed class Network(Dense[] hidden, Dense output, Mat<double> skip, Ac
         }
         var perceptron = Output.Operations(name + ".output", values, float32Suffices: true);
         return new MatrixProduct(name + ".skip", Skip, x, perceptron) { Float32Suffices = true };
+    }
+
+    /// <summary>Pulls back through the perceptron from one layer on, which takes <paramref name="x"/>.</summary>
+    private void PullBackFrom(int depth, in Mat<double> x, in Mat<double> byOutputs, in Mat<double> byX)
+    {
+        if (depth == Hidden.Length)
+        {
+            Output.PullBack(x, byOutputs, byX);
+            return;
+        }
+        using var scratch = Scratch.Open();
+        var layer = Hidden[depth];
+        var values = scratch.Take(layer.Outputs, x.Cols);
+        var slopes = scratch.Take(layer.Outputs, x.Cols);
+        var byValues = scratch.Take(layer.Outputs, byOutputs.Cols);
+        layer.Apply(x, values);
+        Activations.Apply(Activation, values.ForElementwise(), slopes.ForElementwise());
+        PullBackFrom(depth + 1, values, byOutputs, byValues);
+        for (int first = 0; first < byValues.Cols; first += x.Cols)
+        {
+            var block = byValues.ColRange(first, x.Cols);
+            Blas.Times(block, block, slopes);
+        }
+        layer.PullBack(x, byValues, byX);
     }
 }

@@ -24,6 +24,11 @@ internal sealed class Pipeline : Layer
 
     private readonly int widest;
 
+    // The layers from this one on are affine.
+    private readonly int firstOfAffineEnd;
+
+    private readonly Lazy<Mat<double>> constantJacobian;
+
     public Pipeline(int inputs, params Layer[] layers)
         : base(inputs, layers.Length == 0 ? inputs : layers[^1].Outputs)
     {
@@ -37,6 +42,8 @@ internal sealed class Pipeline : Layer
             width = layer.Outputs;
             widest = Math.Max(widest, width);
         }
+        firstOfAffineEnd = Array.FindLastIndex(Layers, layer => !layer.IsAffine) + 1;
+        constantJacobian = new(() => Tangent(new(Inputs, 1), Mat.Identity(Inputs)));
     }
 
     private delegate Layer LayerReader(StoredLayer stored);
@@ -44,7 +51,10 @@ internal sealed class Pipeline : Layer
     /// <summary>None of them is a pipeline.</summary>
     public Layer[] Layers { get; }
 
-    public override bool IsAffine => Layers.All(layer => layer.IsAffine);
+    public override bool IsAffine => firstOfAffineEnd == 0;
+
+    /// <summary>The derivative of a pipeline that <see cref="IsAffine"/>.</summary>
+    public Mat<double> ConstantJacobian => constantJacobian.Value;
 
     public override bool StartsWithConstant => Layers is [.., { StartsWithConstant: true }];
 
@@ -140,6 +150,14 @@ internal sealed class Pipeline : Layer
         return directions;
     }
 
+    public override void PullBack(in Mat<double> points, in Mat<double> byOutputs, in Mat<double> byInputs)
+    {
+        if (Layers.Length == 0)
+            byOutputs.CopyTo(byInputs);
+        else
+            PullBackFrom(0, points, byOutputs, byInputs);
+    }
+
     /// <summary>Writes the list of layers as a member of the manifest.</summary>
     public override void Write(ArchiveWriter file, string name)
     {
@@ -158,5 +176,24 @@ internal sealed class Pipeline : Layer
         foreach (var (i, layer) in Layers.Index())
             x = layer.Operations($"{name}.{i}", x);
         return x;
+    }
+
+    /// <summary>Pulls back through the layers from one on, which takes <paramref name="x"/>.</summary>
+    private void PullBackFrom(int depth, in Mat<double> x, in Mat<double> byOutputs, in Mat<double> byX)
+    {
+        var layer = Layers[depth];
+        if (depth == Layers.Length - 1)
+        {
+            layer.PullBack(x, byOutputs, byX);
+            return;
+        }
+        using var scratch = Scratch.Open();
+        var values = scratch.Take(layer.Outputs, x.Cols);
+        var byValues = scratch.Take(layer.Outputs, byOutputs.Cols);
+        bool laterLayersReadValues = depth + 1 < firstOfAffineEnd;
+        if (laterLayersReadValues)
+            layer.Apply(x, values);
+        PullBackFrom(depth + 1, values, byOutputs, byValues);
+        layer.PullBack(x, byValues, byX);
     }
 }

@@ -37,6 +37,21 @@ internal sealed class Saturation(double[] lower, double[] upper) : Layer(lower.L
     public override Mat<double> Tangent(Mat<double> point, Mat<double> directions) =>
         Mat.Build(Inputs, directions.Cols, (i, j) => Limited(point[i, 0], i) == point[i, 0] ? directions[i, j] : 0);
 
+    public override void PullBack(in Mat<double> points, in Mat<double> byOutputs, in Mat<double> byInputs)
+    {
+        byOutputs.CopyTo(byInputs);
+        for (int i = 0; i < Inputs; i++)
+        {
+            for (int point = 0; point < points.Cols; point++)
+            {
+                if (Limited(points[i, point], i) == points[i, point])
+                    continue;
+                for (int column = point; column < byInputs.Cols; column += points.Cols)
+                    byInputs[i, column] = 0;
+            }
+        }
+    }
+
     public override void Write(ArchiveWriter file, string name)
     {
         file.Json.WriteString("type", Type);

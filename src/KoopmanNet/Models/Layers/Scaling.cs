@@ -47,6 +47,12 @@ internal sealed class Scaling(double[] before, double[] factor, double[] after) 
     public override Mat<double> Tangent(Mat<double> point, Mat<double> directions) =>
         Mat.Build(Inputs, directions.Cols, (i, j) => Factor[i] * directions[i, j]);
 
+    public override void PullBack(in Mat<double> points, in Mat<double> byOutputs, in Mat<double> byInputs)
+    {
+        for (int i = 0; i < Inputs; i++)
+            Blas.Scale<double>(byInputs.Row(i), byOutputs.Row(i), Factor[i]);
+    }
+
     public override void Write(ArchiveWriter file, string name)
     {
         file.Json.WriteString("type", Type);

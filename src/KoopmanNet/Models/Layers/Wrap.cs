@@ -35,6 +35,9 @@ internal sealed class Wrap(Dense turns, Mat<double> shifts) : Layer(turns.Inputs
     /// <summary>A jump of a whole turn is no change of the angle.</summary>
     public override Mat<double> Tangent(Mat<double> point, Mat<double> directions) => directions;
 
+    public override void PullBack(in Mat<double> points, in Mat<double> byOutputs, in Mat<double> byInputs) =>
+        byOutputs.CopyTo(byInputs);
+
     public override void Write(ArchiveWriter file, string name)
     {
         file.Json.WriteString("type", Type);
