@@ -1,0 +1,66 @@
+namespace KoopmanNet.Control;
+
+/// <summary>
+/// The cost of a plan in one step of the loop:
+/// <code>½ Σ track · (x − reference)² + effort · u² + rate · Δu² + penalty · (x's excess over its limits)²</code>
+/// </summary>
+internal sealed class PlanCost(ControlProblem problem)
+{
+    private readonly double[] reference = new double[problem.Horizon * problem.Tracked.Length];
+    private readonly double[] lastInputs = new double[problem.Inputs];
+
+    /// <summary>The weight on each state's excess, which <see cref="PlanProgram"/> scales to the other terms.</summary>
+    public double[] Penalties { get; } = new double[problem.States];
+
+    /// <summary>The inputs that the plan follows.</summary>
+    public ReadOnlySpan<double> LastInputs => lastInputs;
+
+    /// <summary>Begins a step of the loop.</summary>
+    /// <param name="referenceRows">The tracked states of the coming steps. The last row holds.</param>
+    /// <param name="inputs">The inputs that the plan follows.</param>
+    public void Aim(ReadOnlySpan<double> referenceRows, ReadOnlySpan<double> inputs)
+    {
+        int given = Math.Min(referenceRows.Length, reference.Length);
+        referenceRows[..given].CopyTo(reference);
+        for (int i = given; i < reference.Length; i++)
+            reference[i] = reference[i - problem.Tracked.Length];
+        inputs.CopyTo(lastInputs);
+    }
+
+    /// <summary>x − reference at a step, for one of <see cref="ControlProblem.Tracked"/> by its place there.</summary>
+    public double Error(ReadOnlySpan<double> forecast, int step, int place)
+    {
+        int state = problem.Tracked[place];
+        double wanted = reference[(step * problem.Tracked.Length) + place];
+        return problem.Difference(state, forecast[(step * problem.States) + state], wanted);
+    }
+
+    /// <summary>Δu: one number of a plan, less the same input a step before.</summary>
+    public double Change(ReadOnlySpan<double> plan, int index) =>
+        plan[index] - (index < problem.Inputs ? lastInputs[index] : plan[index - problem.Inputs]);
+
+    /// <summary>The cost of a plan that leads to this forecast.</summary>
+    public double Of(ReadOnlySpan<double> plan, ReadOnlySpan<double> forecast)
+    {
+        double sum = 0;
+        for (int step = 0; step < problem.Horizon; step++)
+        {
+            for (int place = 0; place < problem.Tracked.Length; place++)
+                sum += problem.Track[problem.Tracked[place]] * Square(Error(forecast, step, place));
+            foreach (int state in problem.Limited)
+                sum += Penalties[state] * Square(Excess(forecast, step, state));
+            for (int input = 0; input < problem.Inputs; input++)
+            {
+                int index = (step * problem.Inputs) + input;
+                sum += problem.Effort[input] * Square(plan[index]);
+                sum += problem.Rate[input] * Square(Change(plan, index));
+            }
+        }
+        return sum / 2;
+    }
+
+    private static double Square(double value) => value * value;
+
+    private double Excess(ReadOnlySpan<double> forecast, int step, int state) =>
+        problem.StateLimits[state].Excess(forecast[(step * problem.States) + state]);
+}
