@@ -7,4 +7,5 @@ WindowsConsole.UseUtf8();
 var output = new StreamWriter(Console.OpenStandardOutput(), new UTF8Encoding(false), 1 << 16);
 bool live = !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb";
 using var interruption = Interruption.OfSignals();
-return Tool.Run(args, new Terminal(output, Console.Error, live), interruption);
+var input = new StreamReader(Console.OpenStandardInput(), Encoding.UTF8);
+return Tool.Run(args, new Terminal(output, Console.Error, live) { In = input }, interruption);

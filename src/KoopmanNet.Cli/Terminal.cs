@@ -23,6 +23,9 @@ internal sealed class Terminal : IProgress<WorkflowProgress>
 
     public static Terminal Silent => new(TextWriter.Null, TextWriter.Null);
 
+    /// <summary>What the tool is sent. Only `control` reads it.</summary>
+    public TextReader In { get; init; } = TextReader.Null;
+
     public TextWriter Out { get; }
 
     public TextWriter Error { get; }

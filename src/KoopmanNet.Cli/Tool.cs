@@ -59,6 +59,7 @@ internal static class Tool
             EvaluateCommand.Create(terminal),
             InspectCommand.Create(terminal),
             ExportCommand.Create(terminal),
+            ControlCommand.Create(terminal),
             SimulateCommand.Create(terminal),
         };
     }

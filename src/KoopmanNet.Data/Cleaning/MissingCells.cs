@@ -45,7 +45,7 @@ internal sealed class MissingCells(TableReading reading)
         FirstPlace ??= $"at {store.Locator(row)}, {reading.Table.Header.Describe(column)}";
         string place = FirstPlace;
         if (AreRefused)
-            throw new KoopmanException($"The cell {place}, is empty or NaN. Give every input a value at every step.");
+            throw new KoopmanException($"The cell {place}, is empty or NaN. Give it a value at every step.");
         string remedy =
             roles.Time is not null && reading.Options.Resample is null
                 ? " If that column is read less often than the others, data.resample interpolates it."

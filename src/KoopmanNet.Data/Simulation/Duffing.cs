@@ -24,7 +24,7 @@ internal static class Duffing
             TrainingRuns = 4,
             ValidationRuns = 1,
             TestRuns = 1,
-            Plant = new(Derivative, Rest: default) { Substeps = Substeps, SensorNoise = SensorNoise },
+            Plant = new(Derivative, Start: default) { Substeps = Substeps, SensorNoise = SensorNoise },
         };
 
     private static bool Sample(ref Rng rng, double dt, Mat<double> states, Mat<double> inputs)

@@ -33,7 +33,7 @@ internal static class Motor
             TrainingRuns = 200,
             ValidationRuns = 50,
             TestRuns = 50,
-            Plant = new(Derivative, Rest: new(-Load / Friction, Supply / Resistance)) { Substeps = Substeps },
+            Plant = new(Derivative, Start: new(0, Supply / Resistance)) { Substeps = Substeps },
         };
 
     private static bool Sample(ref Rng rng, double dt, Mat<double> states, Mat<double> inputs)

@@ -20,7 +20,7 @@ internal static class Pendulum
         {
             Inputs = ["torque"],
             TrainingRuns = 5_000,
-            Plant = new(ForcedDerivative, Rest: default),
+            Plant = new(ForcedDerivative, Start: default),
         };
 
     private static bool SampleFree(ref Rng rng, double dt, Mat<double> states, Mat<double> inputs)

@@ -29,6 +29,9 @@ internal sealed record RunConfig
     [Description("What koopman sweep searches. The other commands pass over it.")]
     public SweepConfig? Sweep { get; init; }
 
+    [Description("What koopman control aims for. The other commands pass over it.")]
+    public ControlConfig? Control { get; init; }
+
     /// <summary>The <see cref="AutoKeys"/> that are still to be chosen. Until then they hold their defaults.</summary>
     internal ImmutableSortedSet<string> Auto { get; init; } = [];
 

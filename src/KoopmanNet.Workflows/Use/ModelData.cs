@@ -22,9 +22,14 @@ internal static class ModelData
         Read(model, path, dataKeys, needsInputs: model.InputDelays > 0, thinsToStep: false);
 
     /// <summary>The inputs of a forecast, as the states of one run or of several. Each row acts on one step.</summary>
-    public static Trajectories ForDriving(KoopmanModel model, string path)
+    public static Trajectories ForDriving(KoopmanModel model, string path) =>
+        ForEachStep(model, path, model.Columns.Inputs);
+
+    /// <summary>Some of the model's columns, as the states of runs that have a row for each step and no gaps.</summary>
+    public static Trajectories ForEachStep(KoopmanModel model, string path, IReadOnlyList<string> names)
     {
-        var data = TrajectoryFile.ReadInputRuns(path, model.Columns, Cleaning(ModelSettings.Data(model)).ToOptions());
+        var columns = model.Columns with { Inputs = names };
+        var data = TrajectoryFile.ReadInputRuns(path, columns, Cleaning(ModelSettings.Data(model)).ToOptions());
         var gaps = data.SelectMany(run => Statistics.Steps(run.T ?? []));
         double[] otherGaps = [.. gaps.Where(gap => Math.Abs(gap - model.Dt) > InputSlack * model.Dt)];
         if (otherGaps.Length == 0)

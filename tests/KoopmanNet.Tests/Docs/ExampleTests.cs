@@ -49,6 +49,15 @@ public sealed class ExampleTests : ToolFolder
     }
 
     [Fact]
+    public void The_control_example_holds_the_pendulum_at_its_set_point()
+    {
+        const string Model = "models/forced-pendulum.koopman";
+        Save(File.ReadAllBytes(Path.Combine(Repository, Model)), Model);
+
+        Assert.Equal("theta is 0.5000", Run(Blocks("docs/control.md", "csharp")[0]).Trim());
+    }
+
+    [Fact]
     public void The_workflow_example_ranks_its_candidates_and_writes_its_report()
     {
         string[] lines = Run(Blocks("docs/library.md", "csharp")[0]).Split('\n');

@@ -19,6 +19,11 @@ internal abstract partial class ValueFormat
         [typeof(RidgeSetting)] = new RidgeFormat(),
         [typeof(ReencodingSetting)] = new ReencodingFormat(),
         [typeof(IReadOnlyList<AngleSetting>)] = new AnglesFormat(),
+        [typeof(IReadOnlyDictionary<string, double>)] = new ByNameFormat<double>(new RealFormat(), "1"),
+        [typeof(IReadOnlyDictionary<string, (double, double)>)] = new ByNameFormat<(double, double)>(
+            new LimitsFormat(),
+            "[-2, 2]"
+        ),
         [typeof(SplitSetting)] = new SplitFormat(),
         [typeof(MissingCode)] = new MissingCodeFormat(),
         [typeof(CandidateKeys)] = new CandidateFormat(),
