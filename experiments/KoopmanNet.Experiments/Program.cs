@@ -14,6 +14,7 @@ var root = new RootCommand("The benchmarks behind the figures in docs/. Run them
     PlantsBenchmark.Create(terminal),
     LongForecastBenchmark.Create(terminal),
     TrustBenchmark.Create(terminal),
+    ControlBenchmark.Create(terminal),
     CoverageBenchmark.Create(terminal),
     ScalingBenchmark.Create(terminal),
     DlKoopmanBenchmark.Create(terminal),
