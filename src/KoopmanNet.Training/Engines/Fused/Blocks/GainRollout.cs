@@ -16,8 +16,7 @@ internal sealed class GainRollout<T> : IRollout<T>
 
     private readonly Architecture shape;
     private readonly Mat<T> transition;
-    private readonly T[] stepScale;
-    private readonly int stepsPerStretch;
+        private readonly int stepsPerStretch;
     private readonly NetworkBlock<T>[] stretches;
 
     // A block of columns for each step: [y; 1; u], and the gradient at y.
@@ -28,13 +27,18 @@ internal sealed class GainRollout<T> : IRollout<T>
     private readonly Mat<T> gain;
     private readonly Mat<T> atGain;
 
+    // 1 / τᵢ all along row i.
+    private readonly Mat<T> stepScale;
+
     private int[] steps = [0];
 
     public GainRollout(Architecture shape, Packed<T> parameters, Mat<T> transition, int windows)
     {
         this.shape = shape;
         this.transition = transition;
-        stepScale = [.. shape.StepScale.Select(T.CreateTruncating)];
+        stepScale = Mat.Aligned<T>(shape.Latent, windows);
+        for (int i = 0; i < shape.Latent; i++)
+            stepScale.Row(i).Fill(T.CreateTruncating(shape.StepScale[i]));
 
         var network = shape.Gain!;
         stepsPerStretch = Math.Clamp(ColumnsPerStretch / windows, 1, shape.Horizon);
@@ -62,7 +66,7 @@ internal sealed class GainRollout<T> : IRollout<T>
         for (int step = 0; step < steps[^1]; step++)
             Step(step, count);
         for (int i = 1; i < steps.Length; i++)
-            LatentAt(steps[i], count).CopyTo(output.ColRange((i - 1) * count, count));
+            Blas.Copy(LatentAt(steps[i], count), output.ColRange((i - 1) * count, count));
     }
 
     public void Backward(in Mat<T> atOutput, in Mat<T> atInput, Packed<T> gradient)
@@ -71,7 +75,7 @@ internal sealed class GainRollout<T> : IRollout<T>
         int last = steps[^1];
         atPath.ColRange(0, (last + 1) * count).Fill(T.Zero);
         for (int i = 1; i < steps.Length; i++)
-            atOutput.ColRange((i - 1) * count, count).CopyTo(atPath.ColRange(steps[i] * count, count));
+            Blas.Copy(atOutput.ColRange((i - 1) * count, count), atPath.ColRange(steps[i] * count, count));
 
         for (int step = last - 1; step >= 0; step--)
         {
@@ -98,9 +102,9 @@ internal sealed class GainRollout<T> : IRollout<T>
         var u = Inputs.ColRange(step * count, count);
 
         var networkInput = network.Input.ColRange(column, count);
-        LatentAt(step, count).CopyTo(networkInput);
+        Blas.Copy(LatentAt(step, count), networkInput);
         if (networkInput.Rows > latent)
-            u.CopyTo(networkInput.RowRange(latent, u.Rows));
+            Blas.Copy(u, networkInput.RowRange(latent, u.Rows));
         var m = gain.ColRange(0, count);
         network.ForwardFrom(column, m);
 
@@ -109,8 +113,9 @@ internal sealed class GainRollout<T> : IRollout<T>
         Blas.TransposeMultiply(transition, path.ColRange(step * count, count), next);
         for (int j = 0; j < u.Rows; j++)
         {
-            for (int i = 0; i < latent; i++)
-                Lanes.Map<AddScaledProduct, T>(new(stepScale[i]), next.Row(i), m.Row((j * latent) + i), u.Row(j));
+            var columnOfM = m.RowRange(j * latent, latent);
+            Blas.Times(columnOfM, stepScale.ColRange(0, count), columnOfM);
+            Lanes.Map<AddProduct, T>(default, next, columnOfM, InEveryRow(u, j));
         }
     }
 
@@ -127,8 +132,9 @@ internal sealed class GainRollout<T> : IRollout<T>
         var atM = atGain.ColRange(column, count);
         for (int j = 0; j < u.Rows; j++)
         {
-            for (int i = 0; i < latent; i++)
-                Lanes.Map<ScaledProduct, T>(new(stepScale[i]), atM.Row((j * latent) + i), atNext.Row(i), u.Row(j));
+            var atColumnOfM = atM.RowRange(j * latent, latent);
+            Blas.Times(atColumnOfM, stepScale.ColRange(0, count), atNext);
+            Blas.Times(atColumnOfM, atColumnOfM, InEveryRow(u, j));
         }
         Blas.Multiply(transition.RowRange(0, latent), atNext, atNow, add: true);
         stretches[step / stepsPerStretch].BackwardFrom(column, atM, atNow);
@@ -136,21 +142,16 @@ internal sealed class GainRollout<T> : IRollout<T>
 
     private Mat<T> LatentAt(int step, int count) => path.Block(0, shape.Latent, step * count, count);
 
-    /// <summary>a = scale · b · c.</summary>
-    private readonly struct ScaledProduct(T scale) : ILaneOp<T>
+    /// <summary>A view that repeats one input for each latent coordinate.</summary>
+    private Mat<T> InEveryRow(in Mat<T> u, int input) =>
+        new(u.Data, u.Offset + (input * u.Stride), shape.Latent, u.Cols, stride: 0);
+
+    /// <summary>a += b · c.</summary>
+    private readonly struct AddProduct : ILaneOp<T>
     {
         public static int Writes => 1;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        void ILaneOp<T>.Apply<TS, TV>(ref TV a, ref TV b, ref TV c) => a = TS.Mul(TS.Mul(TS.Splat(scale), b), c);
-    }
-
-    /// <summary>a += scale · b · c.</summary>
-    private readonly struct AddScaledProduct(T scale) : ILaneOp<T>
-    {
-        public static int Writes => 1;
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        void ILaneOp<T>.Apply<TS, TV>(ref TV a, ref TV b, ref TV c) => a = TS.Fma(TS.Mul(TS.Splat(scale), b), c, a);
+        void ILaneOp<T>.Apply<TS, TV>(ref TV a, ref TV b, ref TV c) => a = TS.Fma(b, c, a);
     }
 }
