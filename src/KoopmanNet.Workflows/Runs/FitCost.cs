@@ -17,7 +17,8 @@ internal sealed record FitCost(long Long, long Side, string Advice)
 
     // As measured on one core with AVX2. Only the factoring uses more than one.
     private const double FactoringSecondsPerProduct = 2e-10;
-    private const double DecomposingSecondsPerCube = 1.5e-8;
+    private const double ManagedSecondsPerCube = 1.5e-8;
+    private const double LapackSecondsPerCube = 2e-9;
 
     private static readonly TimeSpan WorthTelling = TimeSpan.FromSeconds(20);
 
@@ -29,7 +30,8 @@ internal sealed record FitCost(long Long, long Side, string Advice)
         {
             double square = (double)Side * Side;
             double factoring = FactoringSecondsPerProduct * Long * square / Math.Min(2, Cores.Count);
-            return TimeSpan.FromSeconds(factoring + (DecomposingSecondsPerCube * square * Side));
+            double secondsPerCube = LibTorchLapack.IsInstalled ? LapackSecondsPerCube : ManagedSecondsPerCube;
+            return TimeSpan.FromSeconds(factoring + (secondsPerCube * square * Side));
         }
     }
 

@@ -19,6 +19,8 @@ internal sealed unsafe class LibTorchLapack : ILapack
 {
     private static readonly Lazy<Routines?> Loaded = new(Routines.TryLoad);
 
+    private const string FileName = "libtorch_cpu.so";
+
     // A workspace of this length asks a routine for the length that it wants.
     private const int Query = -1;
 
@@ -78,7 +80,10 @@ internal sealed unsafe class LibTorchLapack : ILapack
     /// <summary>Returns the number before. Zero stands for the process's own.</summary>
     private delegate int SetThreadsOfThisThread(int count);
 
-    /// <summary>Whether the library is there. Asking loads it.</summary>
+    /// <summary>Whether the library's file is there. Asking loads nothing.</summary>
+    public static bool IsInstalled => LibTorch.FindNativeLibrary(FileName) is not null;
+
+    /// <summary>Whether the library has all the routines. Asking loads it.</summary>
     public static bool IsAvailable => Loaded.Value is not null;
 
     /// <summary>Offers the library to every later decomposition. It is loaded by the first large one.</summary>
@@ -217,7 +222,7 @@ internal sealed unsafe class LibTorchLapack : ILapack
 
         public static Routines? TryLoad()
         {
-            string? path = LibTorch.FindNativeLibrary("libtorch_cpu.so");
+            string? path = LibTorch.FindNativeLibrary(FileName);
             if (path is null || !NativeLibrary.TryLoad(path, out nint library))
                 return null;
             try

@@ -72,17 +72,30 @@ public sealed class Spectrum
     /// </summary>
     public Complex[,] GetModes()
     {
-        var (images, scales) = decoded.Value;
-        var modes = new Complex[scales.Length, images.Cols];
-        for (int i = 0; i < scales.Length; i++)
+        var modes = new Complex[Eigenvalues.Count, decoded.Value.Images.Cols];
+        for (int i = 0; i < Eigenvalues.Count; i++)
         {
-            if (scales[i] == 0)
-                continue;
-            for (int channel = 0; channel < images.Cols; channel++)
-                modes[i, channel] = ComplexEntry(images, i, channel) / scales[i];
+            var mode = Mode(i);
+            for (int channel = 0; channel < mode.Length; channel++)
+                modes[i, channel] = mode[channel];
         }
         return modes;
     }
+
+    /// <summary>One row of <see cref="GetModes"/>, which for a field is far smaller than all.</summary>
+    internal Complex[] Mode(int index)
+    {
+        var (images, scales) = decoded.Value;
+        var mode = new Complex[images.Cols];
+        if (!ReachesAChannel(index))
+            return mode;
+        for (int channel = 0; channel < mode.Length; channel++)
+            mode[channel] = ComplexEntry(images, index, channel) / scales[index];
+        return mode;
+    }
+
+    /// <summary>Whether the decoder sees an eigenfunction, so that its mode is not zero.</summary>
+    internal bool ReachesAChannel(int index) => decoded.Value.Scales[index] != 0;
 
     /// <summary>The modes as the MathNet matrix Φ of the literature: a column for each eigenvalue.</summary>
     public ComplexMatrix GetModeMatrix() => ComplexMatrix.Build.DenseOfArray(GetModes()).Transpose();
@@ -195,6 +208,26 @@ public sealed class Spectrum
     private Complex Coordinate(Mat<double> modal, int i, int j) =>
         Complex.Conjugate(ComplexEntry(modal, i, j)) / (eigen.Values[i].Imaginary == 0 ? 1 : 2);
 
+    /// <summary>The first entry of the largest magnitude in a real row, or in a real and an imaginary row.</summary>
+    private static Complex LargestEntry(Mat<double> parts)
+    {
+        var real = parts.Row(0);
+        var imaginary = parts.Rows == 2 ? parts.Row(1) : default;
+        var largest = Complex.Zero;
+        double most = 0;
+        for (int i = 0; i < real.Length; i++)
+        {
+            var entry = new Complex(real[i], imaginary.IsEmpty ? 0 : imaginary[i]);
+            // The sum of the parts bounds the magnitude, and is far quicker to find.
+            if (Math.Abs(entry.Real) + Math.Abs(entry.Imaginary) > most && entry.Magnitude > most)
+            {
+                largest = entry;
+                most = entry.Magnitude;
+            }
+        }
+        return largest;
+    }
+
     private DecodedEigenvectors DecodeEigenvectors()
     {
         var observables = model.Encode(model.FirstState, model.FirstInput);
@@ -207,8 +240,7 @@ public sealed class Spectrum
         foreach (var (at, width) in eigen.Blocks())
         {
             double length = images.RowRange(at, width).Norm();
-            var entries = Enumerable.Range(0, images.Cols).Select(channel => ComplexEntry(images, at, channel));
-            var largest = entries.MaxBy(entry => entry.Magnitude);
+            var largest = LargestEntry(images.RowRange(at, width));
             scales[at] = length > negligible ? largest / largest.Magnitude * length : 0;
             if (width == 2)
                 scales[at + 1] = Complex.Conjugate(scales[at]);

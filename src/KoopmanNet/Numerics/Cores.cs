@@ -63,8 +63,8 @@ internal static class Cores
     {
         // High blocks make the most of a product's copy of B. A matrix of few columns needs low ones to be shared.
         const int Width = 128;
-        int height = cols >= 4 * Width ? 1536 : 192;
         int across = (cols + Width - 1) / Width;
+        int height = across >= 4 ? 1536 : 96 * across;
         int down = (rows + height - 1) / height;
         For(across * down, RunBlock);
 

@@ -32,7 +32,10 @@ internal static class RowSpace
 
         // G = (Q · Aᵀ)⁻¹ · Q for any Q of the same span. One that is nearly dual or orthonormal loses no more digits.
         if (error <= CorrectableError)
-            return dual.TimesTransposed(a).Inverse() * dual;
+        {
+            MultiplyInPlace(dual.TimesTransposed(a).Inverse(), dual);
+            return dual;
+        }
         var q = a.OrthonormalRows();
         return Svd.Of(q.TimesTransposed(a)).PseudoInverse() * q;
     }
@@ -46,6 +49,19 @@ internal static class RowSpace
         var svd = Svd.Of(a);
         double[] spreads = [.. svd.Values.Select(value => svd.Values[0] > 0 ? value / svd.Values[0] : 1)];
         return Mat.Build(spreads.Length, a.Cols, (i, j) => svd.V[j, i] / (floor + spreads[i]));
+    }
+
+    /// <summary>A ← M · A, in strips, since A may be as large as the data.</summary>
+    private static void MultiplyInPlace(Mat<double> m, Mat<double> a)
+    {
+        const int Strip = 128;
+        Cores.ForRanges(a.Cols, Strip, (first, count) =>
+        {
+            using var scratch = Scratch.Open();
+            var product = scratch.Take(a.Rows, count);
+            Blas.Multiply(m, a.ColRange(first, count), product);
+            product.CopyTo(a.ColRange(first, count));
+        });
     }
 
     /// <summary>‖(G · Aᵀ − I) · Z‖ / ‖Z‖ for a few random columns Z, which costs far less than G · Aᵀ.</summary>

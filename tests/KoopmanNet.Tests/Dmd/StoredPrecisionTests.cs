@@ -64,6 +64,13 @@ public class StoredPrecisionTests
     }
 
     [Fact]
+    public void A_start_in_round_numbers_does_not_pass_for_the_format_of_a_very_wide_field()
+    {
+        var field = Mat.Build(3, 600_000, (t, channel) => t == 0 ? 0.5 : Math.Sin(t + channel));
+        Assert.True(StoredPrecision.Of([field]).IsExact);
+    }
+
+    [Fact]
     public void A_given_rank_and_a_few_channels_are_left_alone()
     {
         Assert.Equal(59, RankOf(Fit(Stored(Field(60, 300), "G5"), rank: 59)));

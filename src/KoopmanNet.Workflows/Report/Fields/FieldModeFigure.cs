@@ -18,11 +18,10 @@ internal static class FieldModeFigure
         if (leading.Indexes.Length == 0)
             return null;
 
-        var modes = leading.Spectrum.GetModes();
         List<Chart[]> rows = [];
         foreach (int index in leading.Indexes.Take(MaxRows / view.Panels.Length))
         {
-            var (title, mode) = ModeOf(leading, modes, index, view.Grid);
+            var (title, mode) = ModeOf(leading, index, view.Grid);
             rows.AddRange(view.Panels.Select(panel => Parts(view, panel, mode, title)));
         }
 
@@ -43,17 +42,17 @@ internal static class FieldModeFigure
     /// <summary>A mode's title, and its complex value at each point that is not masked.</summary>
     private static (string Title, Complex[] Mode) ModeOf(
         LeadingEigenpairs leading,
-        Complex[,] modes,
         int index,
         FieldGrid grid
     )
     {
         if (!grid.IsComplex)
-            return (leading.Title(index), [.. Enumerable.Range(0, grid.States).Select(state => modes[index, state])]);
+            return (leading.Title(index), leading.Spectrum.Mode(index)[..grid.States]);
 
         // An eigenvalue is followed by its conjugate, and the field may hold either.
         bool holdsOwn = leading.Spectrum.GetSignShares()![index] >= 0.5;
         int held = holdsOwn ? index : index + 1;
+        var modes = leading.Spectrum.GetModes();
         Complex[] mode = [.. grid.Cells.Select((_, value) => ComplexChannels.Entry(modes, held, 2 * value))];
         double length = Length(mode);
         return (leading.Title(index).Replace('±', holdsOwn ? '+' : '−'), [.. mode.Select(value => value / length)]);

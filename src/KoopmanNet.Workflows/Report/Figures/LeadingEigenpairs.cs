@@ -49,7 +49,6 @@ internal sealed class LeadingEigenpairs(ReportData data, ShownModel shown)
     private int[] Choose()
     {
         var samples = SampleEigenfunctions();
-        var modes = Spectrum.GetModes();
         double residualLimit = ResidualLimit();
         return
         [
@@ -57,7 +56,7 @@ internal sealed class LeadingEigenpairs(ReportData data, ShownModel shown)
                 .Range(0, Spectrum.Eigenvalues.Count)
                 .Where(index => Spectrum.Eigenvalues[index].Value.Imaginary >= 0 && !IsSpurious(index))
                 .Where(index => double.IsFinite(Size(index)) && !IsConstant(index, samples))
-                .OrderByDescending(ReachesAChannel)
+                .OrderByDescending(Spectrum.ReachesAChannel)
                 .ThenByDescending(Size)
                 .Take(MaxCount),
         ];
@@ -65,8 +64,6 @@ internal sealed class LeadingEigenpairs(ReportData data, ShownModel shown)
         bool IsSpurious(int index) => shown.Fit.Residuals?[index] > residualLimit;
 
         double Size(int index) => samples.Sum(sample => sample[index].Magnitude);
-
-        bool ReachesAChannel(int index) => Enumerable.Range(0, modes.GetLength(1)).Any(c => modes[index, c] != 0);
     }
 
     /// <summary>

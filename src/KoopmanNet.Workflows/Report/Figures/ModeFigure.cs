@@ -11,8 +11,7 @@ internal static class ModeFigure
         if (leading.Data.Channels.Count <= 2 || leading.Indexes.Length == 0)
             return null;
 
-        var modes = leading.Spectrum.GetModes();
-        Chart[] charts = [.. leading.Indexes.Select(index => ChartOf(leading, modes, index))];
+        Chart[] charts = [.. leading.Indexes.Select(index => ChartOf(leading, index))];
         string caption =
             $"The leading modes of {leading.Shown.Name}: what each eigenfunction adds to each channel, "
             + $"scaled to length 1.{LocalityNote(leading.Spectrum)}";
@@ -25,8 +24,9 @@ internal static class ModeFigure
             ? " The decoder is nonlinear, so they are local: they hold near the first training state."
             : "";
 
-    private static Chart ChartOf(LeadingEigenpairs leading, Complex[,] modes, int index)
+    private static Chart ChartOf(LeadingEigenpairs leading, int index)
     {
+        var mode = leading.Spectrum.Mode(index);
         var data = leading.Data;
         int[] channels = Thinning.Spread(data.Channels.Count, Thinning.LinePoints);
         double[] x = ChartParts.Ordinals(channels.Length);
@@ -37,7 +37,7 @@ internal static class ModeFigure
 
         // Wide data is drawn as a line, and a few channels as points.
         Series Part(string name, Func<Complex, double> part, string colour, Mark mark) =>
-            new(x, [.. channels.Select(channel => part(modes[index, channel]))])
+            new(x, [.. channels.Select(channel => part(mode[channel]))])
             {
                 Name = name,
                 Colour = colour,

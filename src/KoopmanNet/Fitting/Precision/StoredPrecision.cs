@@ -15,6 +15,12 @@ internal readonly record struct StoredPrecision(bool IsSingle, int Digits, doubl
     // With more digits than this, any float64 would pass for a rounded decimal.
     private const int MostDigits = 12;
 
+    // About so many values of a run show its format, in rows that are spread over it.
+    private const int SampledValues = 500_000;
+
+    // A first row alone may be a start in round numbers, however many values it has.
+    private const int FewestSampledRows = 32;
+
     // The gap between 1 and the next float32.
     private const double SingleEpsilon = 1.0 / (1 << 23);
 
@@ -44,7 +50,9 @@ internal readonly record struct StoredPrecision(bool IsSingle, int Digits, doubl
         var precision = new StoredPrecision(IsSingle: true, Digits: 1, LastPlace: double.PositiveInfinity);
         foreach (var part in parts)
         {
-            for (int row = 0; row < part.Rows && precision.IsRounded; row++)
+            int sampledRows = Math.Max(FewestSampledRows, SampledValues / Math.Max(1, part.Cols));
+            int rowStep = Math.Max(1, part.Rows / sampledRows);
+            for (int row = 0; row < part.Rows && precision.IsRounded; row += rowStep)
             {
                 foreach (double value in part.Row(row))
                     precision = precision.Holding(Math.Abs(value));

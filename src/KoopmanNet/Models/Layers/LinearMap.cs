@@ -8,7 +8,7 @@ namespace KoopmanNet.Models;
 /// <summary>A constant matrix that multiplies blocks of samples, and is also quick on a single sample.</summary>
 internal sealed class LinearMap(Mat<double> matrix)
 {
-    // A single sample uses a second copy of the matrix, which is not worth its memory for wide data.
+    // A single sample uses a second copy of the matrix. A larger one is not worth that memory, but is worth all cores.
     private const int MostPackedEntries = 1 << 20;
 
     private const int VectorsInPanel = 4;
@@ -25,7 +25,9 @@ internal sealed class LinearMap(Mat<double> matrix)
     /// <summary>y = A · x, or y += A · x.</summary>
     public void Apply(in Mat<double> x, in Mat<double> y, bool add = false)
     {
-        if (isSmall && x.IsSingle() && y.IsSingle())
+        if (!isSmall)
+            Blas.MultiplyOnAllCores(matrix, x, y, add);
+        else if (x.IsSingle() && y.IsSingle())
             ApplyToSample(x.Features(), y.Features(), add);
         else
             Blas.Multiply(matrix, x, y, add);

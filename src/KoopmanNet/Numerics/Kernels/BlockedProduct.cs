@@ -14,6 +14,10 @@ internal static class BlockedProduct
     private const int BlockDepth = 128;
     private const int BlockRows = 256;
 
+    private const int FewColumns = 32;
+    private const int StreamedRows = 24;
+    private const int StreamedDepth = 1024;
+
     // The same for the rows of a product with Bᵀ.
     private const int DotDepth = 1024;
 
@@ -35,13 +39,18 @@ internal static class BlockedProduct
             MultiplyBlock(ref a.First, rowStep, depthStep, b, c, add);
             return;
         }
-        for (int i = 0; i < c.Rows; i += BlockRows)
+
+        // With few columns the time goes into reading A, which is quickest along a few long rows.
+        bool streamsA = c.Cols < FewColumns && depthStep == 1;
+        int blockRows = streamsA ? StreamedRows : BlockRows;
+        int blockDepth = streamsA ? StreamedDepth : BlockDepth;
+        for (int i = 0; i < c.Rows; i += blockRows)
         {
-            var blockOfC = c.RowRange(i, Math.Min(BlockRows, c.Rows - i));
-            for (int k = 0; k < depth; k += BlockDepth)
+            var blockOfC = c.RowRange(i, Math.Min(blockRows, c.Rows - i));
+            for (int k = 0; k < depth; k += blockDepth)
             {
                 ref T blockOfA = ref Unsafe.Add(ref a.First, (i * rowStep) + (k * depthStep));
-                var blockOfB = b.RowRange(k, Math.Min(BlockDepth, depth - k));
+                var blockOfB = b.RowRange(k, Math.Min(blockDepth, depth - k));
                 MultiplyBlock(ref blockOfA, rowStep, depthStep, blockOfB, blockOfC, add || k > 0);
             }
         }
