@@ -40,11 +40,7 @@ internal static class FieldModeFigure
     }
 
     /// <summary>A mode's title, and its complex value at each point that is not masked.</summary>
-    private static (string Title, Complex[] Mode) ModeOf(
-        LeadingEigenpairs leading,
-        int index,
-        FieldGrid grid
-    )
+    private static (string Title, Complex[] Mode) ModeOf(LeadingEigenpairs leading, int index, FieldGrid grid)
     {
         if (!grid.IsComplex)
             return (leading.Title(index), leading.Spectrum.Mode(index)[..grid.States]);

@@ -16,7 +16,7 @@ internal sealed class GainRollout<T> : IRollout<T>
 
     private readonly Architecture shape;
     private readonly Mat<T> transition;
-        private readonly int stepsPerStretch;
+    private readonly int stepsPerStretch;
     private readonly NetworkBlock<T>[] stretches;
 
     // A block of columns for each step: [y; 1; u], and the gradient at y.
