@@ -36,46 +36,66 @@ internal sealed class GainLimits
             return model;
 
         var limits = new GainLimits(parts);
-        int horizon = problem.Shape.Horizon;
-        foreach (var run in problem.Data.Train.Grid.Runs)
-        {
-            for (int start = parts.Layout.History; start < run.X.Rows; start += horizon)
-                limits.Follow(run, start, Math.Min(horizon, run.X.Rows - start));
-            if (problem.Evaluation.Mode == EvaluationMode.Simulation && run.X.Rows > parts.Layout.History)
-                limits.Follow(run, parts.Layout.History, run.X.Rows - parts.Layout.History);
-        }
+        foreach (var group in SideBySide.Groups(parts, Stretches(problem, parts.Layout), stretch => stretch.Rows))
+            limits.Follow(SideBySide.Padded(group));
         if (limits.Box(scaling) is not { } saturation)
             return model;
         var map = new Pipeline(gain.Map.Inputs, scaling, saturation, network);
         return new(parts with { Dynamics = parts.Dynamics with { Gain = gain with { Map = map } } });
     }
 
-    /// <summary>Simulates some rows of a run, and takes in each value that M reads.</summary>
-    private void Follow(Run run, int start, int rows)
+    /// <summary>The training runs in windows, and also whole where that is how they are scored.</summary>
+    private static IEnumerable<Stretch> Stretches(Problem problem, StateLayout layout)
     {
-        var direct = run.U.Row(start)[..model.Layout.DirectInputs];
-        var y = model.Encode(model.Layout.StateAt(run, start), direct);
-        var next = new Mat<double>(y.Rows, 1);
-        var u = new Mat<double>(model.Dynamics.Inputs, 1);
-        for (int row = start; row < start + rows; row++)
+        int horizon = problem.Shape.Horizon;
+        foreach (var run in problem.Data.Train.Grid.Runs)
         {
-            run.U.Row(row).CopyTo(u.Data);
-            Include(y.Data, first: 0);
-            Include(u.Data, first: y.Rows);
+            for (int start = layout.History; start < run.X.Rows; start += horizon)
+                yield return new(run, start, Math.Min(horizon, run.X.Rows - start));
+            if (problem.Evaluation.Mode == EvaluationMode.Simulation && run.X.Rows > layout.History)
+                yield return new(run, layout.History, run.X.Rows - layout.History);
+        }
+    }
+
+    /// <summary>Simulates stretches of one length, a column for each, and takes in each value that M reads.</summary>
+    private void Follow(Stretch[] stretches)
+    {
+        var y = new Mat<double>(model.Dynamics.Side, stretches.Length);
+        var next = new Mat<double>(y.Rows, y.Cols);
+        var u = new Mat<double>(model.Dynamics.Inputs, y.Cols);
+        foreach (var (column, (run, start, _)) in stretches.Index())
+        {
+            var direct = run.U.Row(start)[..model.Layout.DirectInputs];
+            model.Encode(model.Layout.StateAt(run, start), direct).CopyTo(y.ColRange(column, 1));
+        }
+
+        for (int step = 0; step < stretches[0].Rows; step++)
+        {
+            for (int column = 0; column < stretches.Length; column++)
+            {
+                var inputs = stretches[column].Run.U.Row(stretches[column].Start + step);
+                for (int input = 0; input < inputs.Length; input++)
+                    u[input, column] = inputs[input];
+            }
+            Include(y, first: 0);
+            Include(u, first: y.Rows);
             model.Dynamics.Step(y, u, next);
             (y, next) = (next, y);
         }
     }
 
-    private void Include(double[] values, int first)
+    private void Include(in Mat<double> values, int first)
     {
-        for (int i = 0; i < values.Length; i++)
+        for (int i = 0; i < values.Rows; i++)
         {
-            // A run's last input may be missing, and NaN is neither less nor greater.
-            if (values[i] < least[first + i])
-                least[first + i] = values[i];
-            if (values[i] > greatest[first + i])
-                greatest[first + i] = values[i];
+            foreach (double value in values.Row(i))
+            {
+                // A run's last input may be missing, and NaN is neither less nor greater.
+                if (value < least[first + i])
+                    least[first + i] = value;
+                if (value > greatest[first + i])
+                    greatest[first + i] = value;
+            }
         }
     }
 
@@ -92,4 +112,6 @@ internal sealed class GainLimits
         }
         return lower.Concat(upper).All(double.IsFinite) ? new(lower, upper) : null;
     }
+
+    private readonly record struct Stretch(Run Run, int Start, int Rows);
 }

@@ -22,15 +22,19 @@ internal static class ForecastErrors
         });
     }
 
-    /// <summary>Of any windows, one by one.</summary>
-    public static ErrorSums OfEach(KoopmanModel model, WindowSelection windows) =>
-        InPieces(windows.Count, windows.MostSteps, model.Parts.Layout.Channels, (number, sums) =>
-        {
-            if (windows.IsEven)
-                AddSimulation(model.Parts, windows[number], sums);
-            else
-                AddByIndex(model, windows[number], sums);
-        });
+    /// <summary>Of whole runs in even steps, or of any windows whose rows are each forecast at their index.</summary>
+    public static ErrorSums OfEach(KoopmanModel model, WindowSelection windows)
+    {
+        int channels = model.Parts.Layout.Channels;
+        if (!windows.IsEven)
+            return InPieces(windows.Count, windows.MostSteps, channels, (i, sums) =>
+                AddByIndex(model, windows[i], sums)
+            );
+
+        var runs = Enumerable.Range(0, (int)windows.Count).Select(i => windows[i]);
+        var groups = SideBySide.Groups(model.Parts, runs, run => run.Steps);
+        return InPieces(groups.Length, windows.MostSteps, channels, (i, sums) => AddRuns(model.Parts, groups[i], sums));
+    }
 
     /// <summary>Shares tasks among pieces that depend on the work alone, so that the cores change no digit.</summary>
     private static ErrorSums InPieces(long tasks, int steps, int channels, Action<long, ErrorSums> add)
@@ -77,15 +81,29 @@ internal static class ForecastErrors
         AddRollout(model, starts, inputs, truths, reencodeEvery, sums);
     }
 
-    private static void AddSimulation(ModelParts model, ScoredWindow window, ErrorSums sums)
+    private static void AddRuns(ModelParts model, ScoredWindow[] runs, ErrorSums sums)
     {
         var layout = model.Layout;
-        var rows = window.InputsFor(layout);
-        var inputs = layout.Inputs > 0 ? rows.Flat(0, rows.Rows) : default;
-        double[] start = layout.StateAt(window.Run, window.Start);
-        AddRollout(model, start, inputs, [window.Truth], model.ReencodingPeriod(window.Options.AskedReencoding), sums);
+        var members = SideBySide.Padded(runs);
+        double[] starts = [.. members.SelectMany(run => layout.StateAt(run.Run, run.Start))];
+        var inputs = layout.Inputs > 0 ? InputsOf(members, layout) : default;
+        int reencodeEvery = model.ReencodingPeriod(runs[0].Options.AskedReencoding);
+        AddRollout(model, starts, inputs, [.. runs.Select(run => run.Truth)], reencodeEvery, sums);
     }
 
+    /// <summary>[run, row, input]. The inputs of a single run, which may be very long, are not copied.</summary>
+    private static ReadOnlySpan<double> InputsOf(ScoredWindow[] runs, StateLayout layout)
+    {
+        int rows = layout.InputRows(runs[0].Steps);
+        if (runs is [var single])
+            return single.InputsFor(layout).Flat(0, rows);
+        var all = new Mat<double>(runs.Length * rows, layout.Inputs);
+        foreach (var (member, run) in runs.Index())
+            run.InputsFor(layout).CopyTo(all.RowRange(member * rows, rows));
+        return all.Data;
+    }
+
+    /// <summary>Starts beyond the last of the truths are padding, and are not scored.</summary>
     private static void AddRollout(
         ModelParts model,
         ReadOnlySpan<double> starts,
@@ -95,14 +113,14 @@ internal static class ForecastErrors
         ErrorSums sums
     )
     {
-        int batch = truths.Length;
+        int batch = starts.Length / model.Layout.Size;
         int steps = truths[0].Rows;
         using var scratch = Scratch.Open();
         var rows = scratch.Take(1, Rollout.LongestBlock(model, batch, steps) * model.Layout.Channels).Row(0);
         var rollout = new Rollout(model, starts, inputs, batch, steps, reencodeEvery, scratch);
         while (rollout.MoveNext())
         {
-            for (int member = 0; member < batch; member++)
+            for (int member = 0; member < truths.Length; member++)
             {
                 rollout.CopyRows(member, rows);
                 sums.Add(rows, truths[member].Flat(rollout.Done, rollout.Count), model.Angles, rollout.Done);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using KoopmanNet.Numerics;
 
 namespace KoopmanNet.Models;
@@ -40,7 +41,7 @@ internal sealed record InputGain(Pipeline Map, double[] Centre)
         SingleSample.Copy(u, arguments.RowRange(side, Inputs));
         Map.Apply(arguments, entries);
         for (int j = 0; j < Inputs; j++)
-            AddColumn(entries.RowRange(j * side, side), u.Row(j), Centre[j], next);
+            AddColumn(entries.RowRange(j * side, side), u.RowRange(j, 1), Centre[j], next);
     }
 
     /// <summary>The derivative of the term by [y; u] at one point.</summary>
@@ -76,23 +77,27 @@ internal sealed record InputGain(Pipeline Map, double[] Centre)
     }
 
     /// <summary>next += column · (input − centre), for each sample.</summary>
-    private static void AddColumn(in Mat<double> column, ReadOnlySpan<double> input, double centre, in Mat<double> next)
+    private static void AddColumn(in Mat<double> column, in Mat<double> input, double centre, in Mat<double> next)
     {
         if (column.IsSingle() && next.IsSingle())
         {
             var sums = next.Features();
             var gains = column.Features();
-            double deviation = input[0] - centre;
+            double deviation = input[0, 0] - centre;
             for (int i = 0; i < sums.Length; i++)
                 sums[i] += gains[i] * deviation;
             return;
         }
-        for (int i = 0; i < column.Rows; i++)
-        {
-            var sums = next.Row(i);
-            var gains = column.Row(i);
-            for (int sample = 0; sample < sums.Length; sample++)
-                sums[sample] += gains[sample] * (input[sample] - centre);
-        }
+        Lanes.Map(new AddTimesDeviation(centre), next.RowRange(0, column.Rows), column, input.Repeated(column.Rows));
+    }
+
+    /// <summary>The product is rounded before it is added, as it is for a single sample.</summary>
+    private readonly struct AddTimesDeviation(double centre) : ILaneOp<double>
+    {
+        public static int Writes => 1;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        void ILaneOp<double>.Apply<TS, TV>(ref TV sum, ref TV gain, ref TV input) =>
+            sum = TS.Add(sum, TS.Mul(gain, TS.Sub(input, TS.Splat(centre))));
     }
 }

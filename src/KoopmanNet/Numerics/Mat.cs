@@ -75,6 +75,9 @@ internal readonly struct Mat<T>
 
     public Mat<T> ColRange(int col, int cols) => Block(0, Rows, col, cols);
 
+    /// <summary>A view that shows the first row so many times, for the element-wise kernels to read.</summary>
+    public Mat<T> Repeated(int rows) => new(Data, Offset, rows, Cols, stride: 0);
+
     public void Fill(T value)
     {
         for (int i = 0; i < Rows; i++)

@@ -32,7 +32,9 @@ public sealed class SimulationTests
     public void The_scores_of_each_channel_are_those_of_the_windows_forecasts(EvaluationMode mode, int reencodeEvery)
     {
         var model = PlantedPlants.Random(new(2, 2, 1, 3, Feedthrough: true), InputEffect.Neural);
-        var data = new Trajectories(Enumerable.Range(0, 20).Select(Run), model.Dt);
+        // Runs of one length are simulated side by side: here in groups of 8, 3 and 6, and the rest one by one.
+        int[] lengths = [.. Enumerable.Repeat(48, 11), 30, 201, 201, .. Enumerable.Repeat(93, 6)];
+        var data = new Trajectories(lengths.Select(Run), model.Dt);
         var options = new EvaluationOptions
         {
             Mode = mode,
@@ -58,8 +60,8 @@ public sealed class SimulationTests
             Assert.Equal(100 * (1 - (error / spread)), scores.Fit[channel], 1e-10);
         }
 
-        static Trajectory Run(int i) =>
-            new(Normal(30 + (9 * i), 2, i).ToArray(), inputs: Normal(30 + (9 * i), 2, 100 + i).ToArray());
+        static Trajectory Run(int rows, int i) =>
+            new(Normal(rows, 2, i).ToArray(), inputs: Normal(rows, 2, 100 + i).ToArray());
     }
 
     [Fact]

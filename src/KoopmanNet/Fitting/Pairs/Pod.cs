@@ -18,28 +18,84 @@ internal sealed record Pod(Mat<double> Modes, double[] Deviations)
     private const int Oversampling = 10;
     private const int Passes = 4;
 
+    // One factoring costs less than the passes while the channels are at most this many times the subspace's size.
+    private const int MostChannelsPerDirection = 4;
+
     /// <summary>The modes of the pairs' first states under a map, which centres them if that is wanted.</summary>
     public static Pod Of(PairSource source, Pipeline map, int modes, CancellationToken cancellation = default)
     {
         // The pairs span no more directions than their number.
         long mostDirections = source.All?.Count ?? (int.MaxValue / 2);
         int width = (int)Math.Min(2L * modes, mostDirections) + Oversampling;
-        bool isNarrow = map.Outputs <= Math.Max(LargestDirect, width);
-        Mat<double>? subspace = isNarrow ? null : LeadingSubspace(source, map, width, cancellation);
-        var reduced = subspace is null ? map : map.Then(new Dense(subspace.Value));
-        if (reduced.Outputs == 0)
-            return new(new(0, map.Outputs), []);
+        if (map.Outputs == 0)
+            return new(new(0, 0), []);
+        if (map.Outputs <= Math.Max(LargestDirect, width))
+        {
+            var (count, r) = Factor(source, map, cancellation);
+            return Leading(r, count, subspace: null, modes);
+        }
+        bool isTall = source.All?.Count >= 2L * map.Outputs;
+        return isTall && map.Outputs <= MostChannelsPerDirection * width
+            ? IteratedOnFactor(source, map, width, modes, cancellation)
+            : IteratedOnData(source, map, width, modes, cancellation);
+    }
 
-        var (count, r) = source.Factor(reduced.Outputs, reduced.Outputs, Fill, cancellation);
-        var svd = Svd.Of(r);
+    /// <summary>The R of the data's QR has the same scatter, Σ x · xᵀ = Rᵀ · R, in far fewer rows.</summary>
+    private static Pod IteratedOnFactor(
+        PairSource source,
+        Pipeline map,
+        int width,
+        int modes,
+        CancellationToken cancellation
+    )
+    {
+        var (count, r) = Factor(source, map, cancellation);
+        var subspace = LeadingSubspace(map.Outputs, width, basis => basis.TimesTransposed(r) * r);
+        return subspace.Rows == 0 ? new(subspace, []) : Leading(r.TimesTransposed(subspace), count, subspace, modes);
+    }
+
+    /// <summary>Each round of the iteration is one pass over the data.</summary>
+    private static Pod IteratedOnData(
+        PairSource source,
+        Pipeline map,
+        int width,
+        int modes,
+        CancellationToken cancellation
+    )
+    {
+        Mat<double> subspace;
+        // A source that is not in memory reports its own passes.
+        using (
+            var meter = source.All is { } all ? new WorkMeter("Finding the leading modes", Passes * all.Count) : null
+        )
+        {
+            subspace = LeadingSubspace(map.Outputs, width, basis =>
+                source.Reduce(pairs => TimesScatter(basis, pairs, map, meter, cancellation), AddInPlace).Values
+            );
+        }
+        if (subspace.Rows == 0)
+            return new(subspace, []);
+        var (count, r) = Factor(source, map.Then(new Dense(subspace)), cancellation);
+        return Leading(r, count, subspace, modes);
+    }
+
+    private static Summary Factor(PairSource source, Pipeline map, CancellationToken cancellation)
+    {
+        return source.Factor(map.Outputs, map.Outputs, Fill, cancellation);
+
+        void Fill(Windows pairs, long first, Mat<double> block) => map.Apply(pairs, first, step: 0, block);
+    }
+
+    /// <summary>The modes from a factor of so many states, whose columns are coordinates in the subspace.</summary>
+    private static Pod Leading(Mat<double> factor, long count, Mat<double>? subspace, int modes)
+    {
+        var svd = Svd.Of(factor);
         int kept = Math.Min(modes, svd.NumericalRank(count));
         var leading = svd.V.ColRange(0, kept).Transposed();
         var rows = subspace is null ? leading : leading * subspace.Value;
         for (int i = 0; i < kept; i++)
             FixSign(rows.Row(i));
         return new(rows, [.. svd.Values.Take(kept).Select(value => value / Math.Sqrt(count))]);
-
-        void Fill(Windows pairs, long first, Mat<double> block) => reduced.Apply(pairs, first, step: 0, block);
     }
 
     /// <summary>
@@ -57,26 +113,15 @@ internal sealed record Pod(Mat<double> Modes, double[] Deviations)
 
     /// <summary>
     /// Randomised subspace iteration (Halko, Martinsson and Tropp, 2011): Q ← orthonormalise(Q · Σ x · xᵀ), from a
-    /// seeded start, with one pass over the data each time.
+    /// seeded start.
     /// </summary>
-    private static Mat<double> LeadingSubspace(
-        PairSource source,
-        Pipeline map,
-        int width,
-        CancellationToken cancellation
-    )
+    private static Mat<double> LeadingSubspace(int channels, int width, Func<Mat<double>, Mat<double>> timesScatter)
     {
-        new ModeLimit(map.Outputs).RequireBasis(width);
+        new ModeLimit(channels).RequireBasis(width);
         var rng = new Rng(0);
-        var basis = Mat.Build(width, map.Outputs, (_, _) => rng.Uniform(-1, 1));
-
-        // A source that is not in memory reports its own passes.
-        using var meter = source.All is { } all ? new WorkMeter("Finding the leading modes", Passes * all.Count) : null;
+        var basis = Mat.Build(width, channels, (_, _) => rng.Uniform(-1, 1));
         for (int pass = 0; pass < Passes && basis.Rows > 0; pass++)
-        {
-            var image = source.Reduce(pairs => TimesScatter(basis, pairs, map, meter, cancellation), AddInPlace);
-            basis = PairSource.RequireFinite(image.Values).OrthonormalRows();
-        }
+            basis = PairSource.RequireFinite(timesScatter(basis)).OrthonormalRows();
         // Rows that are nearly orthonormal come out orthonormal to the last digit.
         return basis.OrthonormalRows();
     }

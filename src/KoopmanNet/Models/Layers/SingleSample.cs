@@ -23,7 +23,7 @@ internal static class SingleSample
     {
         if (source.Cols != 1)
         {
-            source.CopyTo(target);
+            Blas.Copy(source, target);
             return;
         }
         for (int i = 0; i < source.Rows; i++)

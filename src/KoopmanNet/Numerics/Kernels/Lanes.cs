@@ -111,7 +111,7 @@ internal static class Lanes
             typeof(T) == typeof(float) ? Unsafe.BitCast<float, T>((float)value) : Unsafe.BitCast<double, T>(value)
         );
 
-    /// <summary>Takes the widest vectors for the columns that fill them, and the rest one by one.</summary>
+    /// <summary>Takes the widest vectors for the columns that fill them, then half a vector, then single ones.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Map<TOp, T>(TOp op, in Rows<T> a, in Rows<T> b, in Rows<T> c, int rows, int cols)
         where TOp : struct, ILaneOp<T>
@@ -124,6 +124,8 @@ internal static class Lanes
             done = Run<TOp, Simd256<T>, Vector256<T>, T>(op, a, b, c, rows, 0, cols);
         else
             done = Run<TOp, Simd128<T>, Vector128<T>, T>(op, a, b, c, rows, 0, cols);
+        if (Vector512.IsHardwareAccelerated && done + Vector256<T>.Count <= cols)
+            done = Run<TOp, Simd256<T>, Vector256<T>, T>(op, a, b, c, rows, done, cols);
         if (done < cols)
             Run<TOp, Simd1<T>, T, T>(op, a, b, c, rows, done, cols);
     }

@@ -115,7 +115,7 @@ internal sealed class GainRollout<T> : IRollout<T>
         {
             var columnOfM = m.RowRange(j * latent, latent);
             Blas.Times(columnOfM, stepScale.ColRange(0, count), columnOfM);
-            Lanes.Map<AddProduct, T>(default, next, columnOfM, InEveryRow(u, j));
+            Lanes.Map<AddProduct, T>(default, next, columnOfM, u.RowRange(j, 1).Repeated(latent));
         }
     }
 
@@ -134,17 +134,13 @@ internal sealed class GainRollout<T> : IRollout<T>
         {
             var atColumnOfM = atM.RowRange(j * latent, latent);
             Blas.Times(atColumnOfM, stepScale.ColRange(0, count), atNext);
-            Blas.Times(atColumnOfM, atColumnOfM, InEveryRow(u, j));
+            Blas.Times(atColumnOfM, atColumnOfM, u.RowRange(j, 1).Repeated(latent));
         }
         Blas.Multiply(transition.RowRange(0, latent), atNext, atNow, add: true);
         stretches[step / stepsPerStretch].BackwardFrom(column, atM, atNow);
     }
 
     private Mat<T> LatentAt(int step, int count) => path.Block(0, shape.Latent, step * count, count);
-
-    /// <summary>A view that repeats one input for each latent coordinate.</summary>
-    private Mat<T> InEveryRow(in Mat<T> u, int input) =>
-        new(u.Data, u.Offset + (input * u.Stride), shape.Latent, u.Cols, stride: 0);
 
     /// <summary>a += b · c.</summary>
     private readonly struct AddProduct : ILaneOp<T>
