@@ -32,7 +32,10 @@ public sealed record ControlOptions
     /// <summary>The inputs before the loop starts. The default is zero, or the limit that is nearest to it.</summary>
     public IReadOnlyDictionary<string, double> Initial { get; init; } = ReadOnlyDictionary<string, double>.Empty;
 
-    /// <summary>The most times in one step that the model is linearised, and a quadratic program solved.</summary>
+    /// <summary>
+    /// The most times in one step that the model is linearised. With 1, a step that moves the plan only a little makes
+    /// do with the last linearisation.
+    /// </summary>
     public int Iterations { get; init; } = 1;
 
     /// <summary>

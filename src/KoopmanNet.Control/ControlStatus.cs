@@ -16,7 +16,7 @@ public enum ControlStatus
     /// <summary>The plan's forecast reaches or passes a limit on a state.</summary>
     StateLimit = 4,
 
-    /// <summary>The solver ran out of iterations. The plan is no worse than the last, but may not be the best.</summary>
+    /// <summary>The solver ran out of iterations. The plan may not be the best.</summary>
     Unfinished = 8,
 
     /// <summary>The forecast or the reference is not finite, so the inputs are those of the last plan.</summary>

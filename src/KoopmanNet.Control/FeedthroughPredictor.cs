@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using KoopmanNet.Control.Solver;
 
 namespace KoopmanNet.Control;
@@ -38,9 +37,9 @@ internal sealed class FeedthroughPredictor : Predictor
 
     public override void Reset() => firstFeedthrough.CopyTo(nextFeedthrough.Values, 0);
 
-    public override void Predict(ReadOnlySpan<double> plan, Span<double> forecast, int stepsAgo)
+    public override void Predict(ReadOnlySpan<double> plan, Span<double> forecast)
     {
-        Load(plan, stepsAgo);
+        Load(plan);
         PredictRows(forecast);
         AddFeedthroughOfChanges(forecast, inputs, sign: -1);
     }
@@ -48,8 +47,8 @@ internal sealed class FeedthroughPredictor : Predictor
     public override void Linearize(ReadOnlySpan<double> plan, Span<double> forecast, DenseRows jacobian)
     {
         nextFeedthrough.Values.CopyTo(feedthrough.Values, 0);
-        Load(plan, stepsAgo: 0);
-        if (!TensorPrimitives.IsFiniteAll<double>(State))
+        Load(plan);
+        if (!Vectors.AreFinite(State))
         {
             forecast.Fill(double.NaN);
             return;
@@ -65,19 +64,19 @@ internal sealed class FeedthroughPredictor : Predictor
     /// <summary>A measurement so large that its row overflows gives a forecast of NaN.</summary>
     private void PredictRows(Span<double> rows)
     {
-        if (TensorPrimitives.IsFiniteAll<double>(State))
+        if (Vectors.AreFinite(State))
             Model.PredictInto(State, rows, inputs);
         else
             rows.Fill(double.NaN);
     }
 
-    private void Load(ReadOnlySpan<double> plan, int stepsAgo)
+    private void Load(ReadOnlySpan<double> plan)
     {
         plan.CopyTo(inputs);
         plan[^Problem.Inputs..].CopyTo(inputs.AsSpan(plan.Length));
 
-        LoadState(stepsAgo);
-        var earlier = History.Inputs(Model.Delays + 1, stepsAgo);
+        LoadState();
+        var earlier = History.Inputs(Model.Delays + 1);
         AddFeedthroughOfChanges(State, earlier, sign: 1);
         Span<double> lastChange = stackalloc double[2 * Problem.Inputs];
         earlier[^Problem.Inputs..].CopyTo(lastChange);
@@ -120,7 +119,7 @@ internal sealed class FeedthroughPredictor : Predictor
             var derivatives = jacobian[i][..earlierInputs];
             byInputs[i][..earlierInputs].CopyTo(derivatives);
             var byLastInputs = derivatives[^Problem.Inputs..];
-            TensorPrimitives.Add(byLastInputs, byInputs[i].Slice(earlierInputs, Problem.Inputs), byLastInputs);
+            Vectors.AddScaled(byLastInputs, 1, byInputs[i][earlierInputs..]);
         }
     }
 
@@ -130,7 +129,7 @@ internal sealed class FeedthroughPredictor : Predictor
         for (int state = 0; state < Problem.States; state++)
         {
             var byOwnInputs = byInputs[state].Slice(Problem.Inputs, Problem.Inputs);
-            if (TensorPrimitives.IsFiniteAll<double>(byOwnInputs))
+            if (Vectors.AreFinite(byOwnInputs))
                 byOwnInputs.CopyTo(nextFeedthrough[state]);
         }
     }

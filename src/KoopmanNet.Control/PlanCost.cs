@@ -40,7 +40,13 @@ internal sealed class PlanCost(ControlProblem problem)
         plan[index] - (index < problem.Inputs ? lastInputs[index] : plan[index - problem.Inputs]);
 
     /// <summary>The cost of a plan that leads to this forecast.</summary>
-    public double Of(ReadOnlySpan<double> plan, ReadOnlySpan<double> forecast)
+    public double Of(ReadOnlySpan<double> plan, ReadOnlySpan<double> forecast) => Of(plan, forecast, forecast);
+
+    /// <summary>
+    /// The same, with the penalties taken to first order around the linearised forecast. They are so stiff that the
+    /// square of its error would turn down good moves along a limit (the Maratos effect).
+    /// </summary>
+    public double Of(ReadOnlySpan<double> plan, ReadOnlySpan<double> forecast, ReadOnlySpan<double> linearized)
     {
         double sum = 0;
         for (int step = 0; step < problem.Horizon; step++)
@@ -48,7 +54,12 @@ internal sealed class PlanCost(ControlProblem problem)
             for (int place = 0; place < problem.Tracked.Length; place++)
                 sum += problem.Track[problem.Tracked[place]] * Square(Error(forecast, step, place));
             foreach (int state in problem.Limited)
-                sum += Penalties[state] * Square(Excess(forecast, step, state));
+            {
+                int index = (step * problem.States) + state;
+                double excess = problem.StateLimits[state].Excess(linearized[index]);
+                double error = forecast[index] - linearized[index];
+                sum += Penalties[state] * excess * (excess + (2 * error));
+            }
             for (int input = 0; input < problem.Inputs; input++)
             {
                 int index = (step * problem.Inputs) + input;
@@ -59,8 +70,30 @@ internal sealed class PlanCost(ControlProblem problem)
         return sum / 2;
     }
 
-    private static double Square(double value) => value * value;
+    /// <summary>√Σ track · (a − b)², for two forecasts, over the rows of the first.</summary>
+    public double Distance(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
+    {
+        double sum = 0;
+        foreach (int state in problem.Tracked)
+        {
+            for (int i = state; i < a.Length; i += problem.States)
+                sum += problem.Track[state] * Square(problem.Difference(state, a[i], b[i]));
+        }
+        return Math.Sqrt(sum);
+    }
 
-    private double Excess(ReadOnlySpan<double> forecast, int step, int state) =>
-        problem.StateLimits[state].Excess(forecast[(step * problem.States) + state]);
+    public bool ReachesStateLimit(ReadOnlySpan<double> forecast)
+    {
+        foreach (int state in problem.Limited)
+        {
+            for (int i = state; i < forecast.Length; i += problem.States)
+            {
+                if (problem.StateLimits[state].Excess(forecast[i]) != 0)
+                    return true;
+            }
+        }
+        return false;
+    }
+
+    private static double Square(double value) => value * value;
 }

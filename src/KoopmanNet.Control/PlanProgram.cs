@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using KoopmanNet.Control.Solver;
 
 namespace KoopmanNet.Control;
@@ -22,9 +21,13 @@ internal sealed class PlanProgram
     private readonly int[] limitedInputs;
     private readonly int[] rateLimitedInputs;
 
-    // √track · J, transposed, and √track · (x − reference). They have a column for each step and tracked state.
+    // √track · J and √track · (x − reference). They have a row for each step and tracked state.
     private readonly DenseRows slopes;
     private readonly double[] errors;
+    private readonly double[] columnOfSlopes;
+
+    // The diagonal of H, inverted.
+    private readonly double[] inverseCurvatures;
 
     public PlanProgram(ControlProblem problem, PlanCost cost)
     {
@@ -36,7 +39,9 @@ internal sealed class PlanProgram
         ConstraintsPerStep = limitedInputs.Length + rateLimitedInputs.Length + problem.Limited.Length;
         Program = new(problem.PlanSize, ConstraintsPerStep * problem.Horizon);
         errors = new double[problem.Horizon * problem.Tracked.Length];
-        slopes = new(problem.PlanSize, errors.Length);
+        slopes = new(errors.Length, problem.PlanSize);
+        columnOfSlopes = new double[errors.Length];
+        inverseCurvatures = new double[problem.PlanSize];
     }
 
     public QuadraticProgram Program { get; }
@@ -53,6 +58,8 @@ internal sealed class PlanProgram
         AddEffortAndRate(plan);
         for (int input = 0; input < problem.Inputs; input++)
             AddDamping(input);
+        for (int i = 0; i < problem.PlanSize; i++)
+            inverseCurvatures[i] = 1 / Program.Hessian[i, i];
         foreach (int state in problem.Limited)
             cost.Penalties[state] = Penalty(state, jacobian);
         for (int step = 0; step < problem.Horizon; step++)
@@ -66,25 +73,26 @@ internal sealed class PlanProgram
     private void WriteTracking(ReadOnlySpan<double> forecast, DenseRows jacobian)
     {
         int tracked = problem.Tracked.Length;
-        for (int column = 0; column < errors.Length; column++)
+        Array.Clear(slopes.Values);
+        for (int row = 0; row < errors.Length; row++)
         {
-            var (step, place) = Math.DivRem(column, tracked);
+            var (step, place) = Math.DivRem(row, tracked);
             int state = problem.Tracked[place];
             double scale = Math.Sqrt(problem.Track[state]);
-            errors[column] = scale * cost.Error(forecast, step, place);
-            var derivatives = ByPlan(jacobian, step, state);
-            for (int i = 0; i < derivatives.Length; i++)
-                slopes[i, column] = scale * derivatives[i];
+            errors[row] = scale * cost.Error(forecast, step, place);
+            Vectors.AddScaled(slopes[row], scale, ByPlan(jacobian, step, state));
         }
+        Array.Clear(Program.Gradient);
+        slopes.AddRows(Program.Gradient, errors, firstRow: 0, firstColumn: 0);
+
+        Array.Clear(Program.Hessian.Values);
         for (int i = 0; i < problem.PlanSize; i++)
         {
             // An input moves no row before its own step.
             int first = i / problem.Inputs * tracked;
-            ReadOnlySpan<double> response = slopes[i][first..];
-            Program.Gradient[i] = TensorPrimitives.Dot(response, errors.AsSpan(first));
-            var curvatures = Program.Hessian[i];
-            for (int j = 0; j <= i; j++)
-                curvatures[j] = TensorPrimitives.Dot(response, slopes[j][first..]);
+            for (int row = first; row < errors.Length; row++)
+                columnOfSlopes[row] = slopes[row, i];
+            slopes.AddRows(Program.Hessian[i][i..], columnOfSlopes.AsSpan(first), first, firstColumn: i);
         }
     }
 
@@ -102,7 +110,7 @@ internal sealed class PlanProgram
             if (before < 0)
                 continue;
             hessian[before, before] += rate;
-            hessian[i, before] -= rate;
+            hessian[before, i] -= rate;
             Program.Gradient[before] -= pull;
         }
     }
@@ -127,7 +135,7 @@ internal sealed class PlanProgram
         {
             var derivatives = ByPlan(jacobian, step, state);
             for (int i = 0; i < (step + 1) * problem.Inputs; i++)
-                relativeCurvature += derivatives[i] * derivatives[i] / Program.Hessian[i, i];
+                relativeCurvature += derivatives[i] * derivatives[i] * inverseCurvatures[i];
         }
         return relativeCurvature > 0 ? Stiffness * problem.PlanSize / relativeCurvature : Stiffness;
     }

@@ -1,18 +1,18 @@
-using System.Numerics.Tensors;
 using KoopmanNet.Control.Solver;
 
 namespace KoopmanNet.Control;
 
 /// <summary>
 /// Keeps a plan, and improves it at each step of the loop by the Gauss-Newton method: linearise the forecast along the
-/// plan, solve a quadratic program, and go as far towards its solution as lowers the true cost. The plan is always
-/// within the hard limits.
+/// plan, solve a quadratic program, and go as far towards its solution as lowers the cost on the model. The derivative
+/// takes most of that time, so a move within the <see cref="TrustRegion"/> makes do with the last one. The plan is
+/// always within the hard limits.
 /// </summary>
 internal sealed class Planner
 {
     private const int MostHalvings = 4;
 
-    // A change must gain this share of what the linearised forecast promises.
+    // A move must gain this share of what the linearised forecast promises.
     private const double LeastShareOfPromise = 0.1;
 
     // A promise below this share of the cost is lost in rounding.
@@ -24,9 +24,17 @@ internal sealed class Planner
     private readonly PlanCost cost;
     private readonly PlanProgram program;
     private readonly ActiveSetSolver solver;
+    private readonly TrustRegion trust;
+
+    private readonly double[] plan;
+    private readonly double[] forecast;
     private readonly DenseRows jacobian;
-    private Candidate current;
-    private Candidate trial;
+
+    // A plan that is tried, its difference from the plan, and its forecasts by the derivative and by the model.
+    private readonly double[] trial;
+    private readonly double[] move;
+    private readonly double[] linearForecast;
+    private readonly double[] trialForecast;
 
     public Planner(ControlProblem problem, Predictor predictor, OffsetEstimator offsets)
     {
@@ -36,23 +44,28 @@ internal sealed class Planner
         cost = new(problem);
         program = new(problem, cost);
         solver = new(program.Program);
-        current = new(problem);
-        trial = new(problem);
-        jacobian = new(current.Forecast.Length, problem.PlanSize);
+        trust = new(problem);
+        plan = new double[problem.PlanSize];
+        forecast = new double[problem.Horizon * problem.States];
+        jacobian = new(forecast.Length, plan.Length);
+        trial = new double[plan.Length];
+        move = new double[plan.Length];
+        linearForecast = new double[forecast.Length];
+        trialForecast = new double[forecast.Length];
     }
 
-    public ReadOnlySpan<double> Plan => current.Plan;
+    public ReadOnlySpan<double> Plan => plan;
 
     /// <summary>The rows that the plan leads to, with their offsets.</summary>
-    public ReadOnlySpan<double> Forecast => current.Forecast;
+    public ReadOnlySpan<double> Forecast => forecast;
 
     /// <summary>Plans to hold the initial inputs.</summary>
     public void Reset()
     {
         for (int step = 0; step < problem.Horizon; step++)
-            problem.Initial.CopyTo(current.Plan, step * problem.Inputs);
-        Array.Fill(current.Forecast, double.NaN);
-        solver.Reset();
+            problem.Initial.CopyTo(plan, step * problem.Inputs);
+        Array.Fill(forecast, double.NaN);
+        ForgetEarlierSteps();
     }
 
     /// <summary>Takes the plan's first row as done, and plans again.</summary>
@@ -61,60 +74,128 @@ internal sealed class Planner
     {
         cost.Aim(reference, Plan[..problem.Inputs]);
         MoveOn();
-        var status = ControlStatus.Ok;
-        for (int iteration = 0; iteration < problem.Iterations; iteration++)
+        var status = trust.IsOpen ? ImproveOnOldDerivative() : ImproveOnNewDerivative();
+        if (status == ControlStatus.Failed)
         {
-            if (!Linearize())
-                return ControlStatus.Failed;
-            status = solver.Solve() ? ControlStatus.Ok : ControlStatus.Unfinished;
-            if (!TensorPrimitives.IsFiniteAll(solver.Solution))
-            {
-                solver.Reset();
-                return ControlStatus.Failed;
-            }
-            if (!SearchLine())
-                break;
+            ForgetEarlierSteps();
+            return status;
         }
-        return ReachesStateLimit() ? status | ControlStatus.StateLimit : status;
+        offsets.Expect(forecast);
+        return cost.ReachesStateLimit(forecast) ? status | ControlStatus.StateLimit : status;
+    }
+
+    private void ForgetEarlierSteps()
+    {
+        solver.Reset();
+        trust.Reset();
+        offsets.Reset();
     }
 
     /// <summary>The last row of the plan is held for one more step.</summary>
     private void MoveOn()
     {
-        Plan[problem.Inputs..].CopyTo(current.Plan);
+        Plan[problem.Inputs..].CopyTo(plan);
         solver.ShiftActiveSet(program.ConstraintsPerStep);
     }
 
-    /// <summary>Returns whether the program that it builds is finite.</summary>
-    private bool Linearize()
+    private ControlStatus ImproveOnNewDerivative()
     {
-        predictor.Linearize(current.Plan, current.Forecast, jacobian);
-        TensorPrimitives.Add(current.Forecast, offsets.Offsets, current.Forecast);
-        if (!TensorPrimitives.IsFiniteAll<double>(current.Forecast))
-            return false;
-        program.Build(current.Plan, current.Forecast, jacobian);
-        current.Cost = cost.Of(current.Plan, current.Forecast);
-        return double.IsFinite(current.Cost) && TensorPrimitives.IsFiniteAll<double>(program.Program.Gradient);
+        Linearize();
+        offsets.Learn(forecast);
+        return Iterate();
     }
 
-    /// <summary>Takes the program's solution, or a half, a quarter and so on. Returns whether the plan gained.</summary>
+    private ControlStatus ImproveOnOldDerivative()
+    {
+        MoveDerivativeOn();
+        double revision = ReviseForecast();
+        offsets.Learn(forecast);
+        if (Solve() == ControlStatus.Ok)
+        {
+            Propose(share: 1);
+            if (trust.TryMove(revision + LengthOfMove()))
+            {
+                Accept(linearForecast);
+                return ControlStatus.Ok;
+            }
+        }
+        Linearize();
+        return Iterate();
+    }
+
+    /// <summary>Its last row stays, as a guess at the new one. That is exact for a linear model.</summary>
+    private void MoveDerivativeOn()
+    {
+        for (int i = problem.States; i < forecast.Length; i++)
+            jacobian[i][problem.Inputs..].CopyTo(jacobian[i - problem.States]);
+    }
+
+    /// <summary>Forecasts from the new measurement. Returns how far that is from the last step's forecast.</summary>
+    private double ReviseForecast()
+    {
+        Predict(plan, trialForecast);
+        double revision = cost.Distance(Forecast[problem.States..], trialForecast);
+        trialForecast.CopyTo(forecast, 0);
+        return revision;
+    }
+
+    /// <summary>Starts from a new derivative.</summary>
+    private ControlStatus Iterate()
+    {
+        var status = Solve();
+        int iterationsLeft = problem.Iterations - 1;
+        while (status != ControlStatus.Failed && SearchLine() && iterationsLeft > 0)
+        {
+            Linearize();
+            status = Solve();
+            iterationsLeft--;
+        }
+        return status;
+    }
+
+    private void Predict(ReadOnlySpan<double> inputs, Span<double> rows)
+    {
+        predictor.Predict(inputs, rows);
+        offsets.AddTo(rows);
+    }
+
+    private void Linearize()
+    {
+        predictor.Linearize(plan, forecast, jacobian);
+        offsets.AddTo(forecast);
+        trust.Recentre();
+    }
+
+    /// <summary>Builds and solves the program for a move from the plan.</summary>
+    private ControlStatus Solve()
+    {
+        if (!Vectors.AreFinite(forecast))
+            return ControlStatus.Failed;
+        program.Build(plan, forecast, jacobian);
+        if (!double.IsFinite(cost.Of(plan, forecast)) || !Vectors.AreFinite(program.Program.Gradient))
+            return ControlStatus.Failed;
+        var status = solver.Solve() ? ControlStatus.Ok : ControlStatus.Unfinished;
+        return Vectors.AreFinite(solver.Solution) ? status : ControlStatus.Failed;
+    }
+
+    /// <summary>Takes the whole move, or a half, a quarter and so on. Returns whether the plan gained.</summary>
     private bool SearchLine()
     {
+        double costNow = cost.Of(plan, forecast);
         double share = 1;
         for (int halvings = 0; halvings <= MostHalvings; halvings++)
         {
-            TensorPrimitives.MultiplyAdd(solver.Solution, share, current.Plan, trial.Plan);
-            problem.Confine(trial.Plan, cost.LastInputs);
-            double promise = current.Cost - LinearizedCostOfTrial();
-            if (!double.IsFinite(promise) || promise <= Rounding * current.Cost)
+            Propose(share);
+            double promise = costNow - cost.Of(trial, linearForecast);
+            if (!double.IsFinite(promise) || promise <= Rounding * costNow)
                 return false;
 
-            predictor.Predict(trial.Plan, trial.Forecast, stepsAgo: 0);
-            TensorPrimitives.Add(trial.Forecast, offsets.Offsets, trial.Forecast);
-            trial.Cost = cost.Of(trial.Plan, trial.Forecast);
-            if (current.Cost - trial.Cost >= LeastShareOfPromise * promise)
+            Predict(trial, trialForecast);
+            trust.Measure(LengthOfMove(), cost.Distance(trialForecast, linearForecast));
+            double gain = costNow - cost.Of(trial, trialForecast, linearForecast);
+            if (gain >= LeastShareOfPromise * promise)
             {
-                (current, trial) = (trial, current);
+                Accept(trialForecast);
                 return true;
             }
             share /= 2;
@@ -122,36 +203,23 @@ internal sealed class Planner
         return false;
     }
 
-    /// <summary>The trial's cost with the forecast x + J · (its plan − the current one).</summary>
-    private double LinearizedCostOfTrial()
+    /// <summary>Tries a share of the program's solution, whose linear forecast is x + J · move.</summary>
+    private void Propose(double share)
     {
-        Span<double> change = stackalloc double[problem.PlanSize];
-        TensorPrimitives.Subtract(trial.Plan, current.Plan, change);
-        for (int i = 0; i < trial.Forecast.Length; i++)
-            trial.Forecast[i] = current.Forecast[i] + TensorPrimitives.Dot<double>(jacobian[i], change);
-        return cost.Of(trial.Plan, trial.Forecast);
+        plan.CopyTo(trial, 0);
+        Vectors.AddScaled(trial, share, solver.Solution);
+        problem.Confine(trial, cost.LastInputs);
+        for (int i = 0; i < move.Length; i++)
+            move[i] = trial[i] - plan[i];
+        for (int i = 0; i < forecast.Length; i++)
+            linearForecast[i] = forecast[i] + Vectors.Dot(jacobian[i], move);
     }
 
-    private bool ReachesStateLimit()
+    private double LengthOfMove() => program.Program.Norm(move);
+
+    private void Accept(double[] forecastOfTrial)
     {
-        foreach (int state in problem.Limited)
-        {
-            for (int i = state; i < current.Forecast.Length; i += problem.States)
-            {
-                if (problem.StateLimits[state].Excess(current.Forecast[i]) != 0)
-                    return true;
-            }
-        }
-        return false;
-    }
-
-    /// <summary>A plan, with what it leads to.</summary>
-    private sealed class Candidate(ControlProblem problem)
-    {
-        public double[] Plan { get; } = new double[problem.PlanSize];
-
-        public double[] Forecast { get; } = new double[problem.Horizon * problem.States];
-
-        public double Cost { get; set; }
+        trial.CopyTo(plan, 0);
+        forecastOfTrial.CopyTo(forecast, 0);
     }
 }

@@ -1,3 +1,5 @@
+using KoopmanNet.Control.Solver;
+
 namespace KoopmanNet.Control;
 
 /// <summary>
@@ -7,25 +9,26 @@ namespace KoopmanNet.Control;
 /// </summary>
 public sealed class PredictiveController
 {
+    // Enough for most models to fill their history, and to take a step on an old derivative.
+    private const int TrialSteps = 10;
+
     private readonly ControlProblem problem;
     private readonly History history;
     private readonly Predictor predictor;
-    private readonly OffsetEstimator offsets;
     private readonly Planner planner;
 
     // The best guess at the next row. Before the loop starts, it is the latest reading of each state, or NaN.
     private readonly double[] expected;
     private bool hasStarted;
 
-    /// <summary>Checks the options against the model, and takes one trial step, so that the first is not slow.</summary>
+    /// <summary>Checks the options against the model, and takes trial steps, so that the first is not slow.</summary>
     /// <exception cref="KoopmanException">The model has no inputs, or a name, a weight or a limit is wrong.</exception>
     public PredictiveController(KoopmanModel model, ControlOptions options)
     {
         problem = new(model, options);
         history = new(problem);
         predictor = model.Feedthrough ? new FeedthroughPredictor(problem, history) : new Predictor(problem, history);
-        offsets = new(problem, history, predictor);
-        planner = new(problem, predictor, offsets);
+        planner = new(problem, predictor, new OffsetEstimator(problem, history));
         expected = new double[problem.States];
         Tracked = [.. problem.Tracked.Select(state => model.Columns.States[state])];
         WarmUp();
@@ -64,7 +67,6 @@ public sealed class PredictiveController
         hasStarted = false;
         Array.Fill(expected, double.NaN);
         predictor.Reset();
-        offsets.Reset();
         planner.Reset();
     }
 
@@ -84,27 +86,26 @@ public sealed class PredictiveController
 
     private ControlStatus Advance(ReadOnlySpan<double> measured, ReadOnlySpan<double> reference)
     {
-        bool isComplete = history.Add(measured, expected, applied: Plan[..problem.Inputs]);
-        offsets.Update();
+        history.Add(measured, expected, applied: Plan[..problem.Inputs]);
         var status = planner.Replan(reference);
-        if (status == ControlStatus.Failed)
-        {
-            offsets.Reset();
-            history.Rows(1).CopyTo(expected);
-        }
-        else
-        {
-            Forecast[..problem.States].CopyTo(expected);
-        }
-        return isComplete ? status : status | ControlStatus.Bridged;
+        var nextRow = status == ControlStatus.Failed ? history.Rows(1) : Forecast[..problem.States];
+        nextRow.CopyTo(expected);
+        return Vectors.AreFinite(measured) ? status : status | ControlStatus.Bridged;
     }
 
-    /// <summary>Has the code compiled, and the model's working memory made, on the first training row.</summary>
+    /// <summary>Has the code compiled, and the model's working memory made, in a loop around the model.</summary>
     private void WarmUp()
     {
-        var row = problem.Model.GetFirstState().AsSpan(problem.Model.Delays * problem.States, problem.States);
+        int newest = problem.Model.Delays * problem.States;
+        double[] row = problem.Model.GetFirstState()[newest..(newest + problem.States)];
+        double[] reference = [.. problem.Tracked.Select(state => row[state])];
+        double[] inputs = new double[problem.Inputs];
         Reset();
-        Step(row, new double[Tracked.Count], new double[problem.Inputs]);
+        for (int step = 0; step < TrialSteps; step++)
+        {
+            Step(row, reference, inputs);
+            row = expected;
+        }
         Reset();
     }
 

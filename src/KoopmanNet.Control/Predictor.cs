@@ -17,24 +17,24 @@ internal class Predictor(ControlProblem problem, History history)
     /// <summary>Forgets what earlier steps have shown.</summary>
     public virtual void Reset() { }
 
-    /// <summary>Writes a row for each step of a plan that starts so many steps ago.</summary>
-    public virtual void Predict(ReadOnlySpan<double> plan, Span<double> forecast, int stepsAgo)
+    /// <summary>Writes a row for each step of a plan.</summary>
+    public virtual void Predict(ReadOnlySpan<double> plan, Span<double> forecast)
     {
-        LoadState(stepsAgo);
+        LoadState();
         Model.PredictInto(State, forecast, plan);
     }
 
-    /// <summary>The same for a plan that starts now, with the forecast's derivative by the plan.</summary>
+    /// <summary>The same, with the forecast's derivative by the plan.</summary>
     public virtual void Linearize(ReadOnlySpan<double> plan, Span<double> forecast, DenseRows jacobian)
     {
-        LoadState(stepsAgo: 0);
+        LoadState();
         Model.LinearizeForecast(State, forecast, plan, jacobian.Values);
     }
 
-    protected void LoadState(int stepsAgo)
+    protected void LoadState()
     {
-        var outputs = History.Rows(Model.Delays + 1, stepsAgo);
+        var outputs = History.Rows(Model.Delays + 1);
         outputs.CopyTo(State);
-        History.Inputs(Model.InputDelays, stepsAgo).CopyTo(State.AsSpan(outputs.Length));
+        History.Inputs(Model.InputDelays).CopyTo(State.AsSpan(outputs.Length));
     }
 }

@@ -1,7 +1,6 @@
 using System.CommandLine;
 using System.Diagnostics;
 using KoopmanNet.Control;
-using KoopmanNet.Data;
 using KoopmanNet.Workflows;
 using KoopmanNet.Workflows.Control;
 
@@ -16,6 +15,9 @@ internal sealed class ControlBenchmark(Terminal terminal, Peers peers, string fo
 
     // The runtime compiles hot code again in the background, and has done so after this long.
     private static readonly TimeSpan WarmUp = TimeSpan.FromSeconds(1.5);
+
+    // About as long as one loop of a peer, so that both are as likely to meet an interruption.
+    private static readonly TimeSpan Timed = TimeSpan.FromSeconds(0.5);
 
     public static Command Create(Terminal terminal)
     {
@@ -39,10 +41,18 @@ internal sealed class ControlBenchmark(Terminal terminal, Peers peers, string fo
         return command;
     }
 
-    private static double Median(IEnumerable<double> values) => Statistics.Median([.. values]);
-
     private static string Milliseconds(IReadOnlyList<double> seconds) =>
-        $"{1e3 * Median(seconds):G3} / {1e3 * seconds.Max():G3}";
+        $"{1e3 * seconds.Average():G3} / {1e3 * seconds.Max():G3}";
+
+    /// <summary>The time of each step, over as many loops as take this long.</summary>
+    private static List<double> TimeSteps(ControlScenario scenario, KoopmanModel model, TimeSpan duration)
+    {
+        List<double> seconds = [];
+        var clock = Stopwatch.StartNew();
+        while (clock.Elapsed < duration)
+            seconds.AddRange(scenario.Run(model, scenario.Options()).Seconds);
+        return seconds;
+    }
 
     private KoopmanModel ModelOf(string system)
     {
@@ -74,7 +84,7 @@ internal sealed class ControlBenchmark(Terminal terminal, Peers peers, string fo
 
     private void PrintLoops(ControlScenario[] scenarios)
     {
-        string[] header = ["scenario", "horizon", "cost", "input excess", "state excess", "ms, median / worst"];
+        string[] header = ["scenario", "horizon", "cost", "input excess", "state excess", "ms, mean / worst"];
         var ofPeers = Solvers.SelectMany(solver => new[] { $"cost over {solver}'s", $"{solver} ms", "times faster" });
         terminal.Table([
             [.. header, .. ofPeers],
@@ -85,9 +95,8 @@ internal sealed class ControlBenchmark(Terminal terminal, Peers peers, string fo
     private string[] Row(ControlScenario scenario)
     {
         var model = ModelOf(scenario.System);
-        var clock = Stopwatch.StartNew();
-        while (clock.Elapsed < WarmUp)
-            scenario.Run(model, scenario.Options());
+        TimeSteps(scenario, model, WarmUp);
+        var seconds = TimeSteps(scenario, model, Timed);
         var loop = scenario.Run(model, scenario.Options());
         var summary = new LoopSummary(loop);
         terminal.Warn(summary.Troubles);
@@ -98,8 +107,8 @@ internal sealed class ControlBenchmark(Terminal terminal, Peers peers, string fo
             $"{summary.Cost:G5}",
             $"{summary.LargestExcess(model.Columns.Inputs[0]):G2}",
             scenario.Limit is var (state, _) ? $"{summary.LargestExcess(state):G2}" : "",
-            Milliseconds(loop.Seconds),
-            .. Solvers.SelectMany(solver => AgainstPeer(solver, scenario, summary.Cost, Median(loop.Seconds))),
+            Milliseconds(seconds),
+            .. Solvers.SelectMany(solver => AgainstPeer(solver, scenario, summary.Cost, seconds.Average())),
         ];
     }
 
@@ -112,12 +121,7 @@ internal sealed class ControlBenchmark(Terminal terminal, Peers peers, string fo
         if ((int)peer["failures"]! is > 0 and var failures)
             terminal.Warn($"{solver} did not converge in {failures} steps of {scenario.System}, {scenario.Name}.");
         double[] times = [.. peer["seconds"]!.AsArray().Select(time => (double)time!)];
-        return
-        [
-            $"{(cost / (double)peer["cost"]!) - 1:+0.00%;-0.00%}",
-            Milliseconds(times),
-            $"{Median(times) / seconds:F1}",
-        ];
+        return [$"{(cost / (double)peer["cost"]!) - 1:P2}", Milliseconds(times), $"{times.Average() / seconds:F1}"];
     }
 
     private void PrintOffsets()

@@ -1,5 +1,3 @@
-using System.Numerics.Tensors;
-
 namespace KoopmanNet.Control.Solver;
 
 /// <summary>
@@ -11,7 +9,7 @@ namespace KoopmanNet.Control.Solver;
 internal sealed class ActiveSet
 {
     private readonly QuadraticProgram program;
-    private readonly Cholesky hessian;
+    private readonly InverseFactor hessian;
     private readonly double[] v;
 
     // These have an entry for each constraint of the program. A side is 1 or −1 for a member, and else 0.
@@ -38,7 +36,7 @@ internal sealed class ActiveSet
     }
 
     /// <summary>‖v‖, which is the size of the step to the minimum without constraints, in the norm of H.</summary>
-    public double FreeDistance => TensorPrimitives.Norm<double>(v);
+    public double FreeDistance => Math.Sqrt(Vectors.Dot(v, v));
 
     public bool Contains(int constraint) => sides[constraint] != 0;
 
@@ -51,11 +49,8 @@ internal sealed class ActiveSet
     /// <summary>Factors the program as it is now. The members stay, with multipliers of zero.</summary>
     public void Restart()
     {
-        hessian.Clear();
-        for (int i = 0; i < v.Length; i++)
-            hessian.Append(program.Hessian[i]);
-        program.Gradient.CopyTo(v, 0);
-        hessian.SolveLower(v);
+        hessian.Factor(program.Hessian);
+        hessian.Multiply(program.Gradient, v);
 
         gram.Clear();
         members.Clear();
@@ -70,15 +65,14 @@ internal sealed class ActiveSet
     public void Add(int constraint, int side)
     {
         var normal = normals[constraint];
-        program.Constraints[constraint].CopyTo(normal);
-        hessian.SolveLower(normal);
+        hessian.Multiply(program.Constraints[constraint], normal);
         for (int i = 0; i < members.Count; i++)
-            work[i] = TensorPrimitives.Dot<double>(normal, normals[members[i].Constraint]);
-        work[members.Count] = TensorPrimitives.SumOfSquares<double>(normal) + program.Softness[constraint];
+            work[i] = Vectors.Dot(normal, normals[members[i].Constraint]);
+        work[members.Count] = Vectors.Dot(normal, normal) + program.Softness[constraint];
         gram.Append(work);
 
         double bound = side > 0 ? program.Bounds[constraint].Upper : program.Bounds[constraint].Lower;
-        double freeExcess = -TensorPrimitives.Dot<double>(normal, v) - bound;
+        double freeExcess = -Vectors.Dot(normal, v) - bound;
         members.Add(new(constraint, freeExcess, Multiplier: 0));
         sides[constraint] = side;
     }
@@ -110,10 +104,11 @@ internal sealed class ActiveSet
     /// <summary>Writes the x of the present multipliers.</summary>
     public void WriteMinimum(Span<double> x)
     {
-        TensorPrimitives.Negate(v, x);
+        x.Clear();
+        Vectors.AddScaled(x, -1, v);
         foreach (var member in members)
-            TensorPrimitives.MultiplyAdd(normals[member.Constraint], -member.Multiplier, x, x);
-        hessian.SolveUpper(x);
+            Vectors.AddScaled(x, -member.Multiplier, normals[member.Constraint]);
+        hessian.MultiplyTransposed(x);
     }
 
     /// <summary>The member, or −1 for none, and the share of the way to the targets at which it does.</summary>

@@ -1,5 +1,3 @@
-using System.Numerics.Tensors;
-
 namespace KoopmanNet.Control.Solver;
 
 /// <summary>
@@ -17,7 +15,6 @@ internal sealed class ActiveSetSolver(QuadraticProgram program)
 
     // The diagonal of H, inverted. It puts the violations of constraints in any units on one scale.
     private readonly double[] inverseCurvatures = new double[program.Gradient.Length];
-    private readonly double[] squares = new double[program.Gradient.Length];
 
     /// <summary>The most changes of the active set in one solve. Few take more than one for each constraint.</summary>
     public int MostIterations { get; init; } = 10 + (5 * program.Bounds.Length);
@@ -61,11 +58,12 @@ internal sealed class ActiveSetSolver(QuadraticProgram program)
             if (active.Contains(constraint))
                 continue;
             ReadOnlySpan<double> row = program.Constraints[constraint];
-            double excess = program.Bounds[constraint].Excess(TensorPrimitives.Dot<double>(row, solution));
+            double excess = program.Bounds[constraint].Excess(Vectors.Dot(row, solution));
             if (excess == 0)
                 continue;
-            TensorPrimitives.Multiply(row, row, squares);
-            double reach = TensorPrimitives.Dot<double>(squares, inverseCurvatures) + program.Softness[constraint];
+            double reach = program.Softness[constraint];
+            for (int i = 0; i < row.Length; i++)
+                reach += row[i] * row[i] * inverseCurvatures[i];
             double violation = Math.Abs(excess) / Math.Sqrt(reach);
             if (violation > largest)
             {

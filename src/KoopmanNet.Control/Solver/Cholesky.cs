@@ -1,5 +1,3 @@
-using System.Numerics.Tensors;
-
 namespace KoopmanNet.Control.Solver;
 
 /// <summary>The factor L of a positive definite matrix L · Lᵀ, which gains and loses rows without allocating.</summary>
@@ -15,6 +13,9 @@ internal sealed class Cholesky(int capacity)
 
     public int Size { get; private set; }
 
+    /// <summary>A diagonal entry of L, from what elimination has left of the matrix's.</summary>
+    public static double Pivot(double square, double diagonal) => Math.Sqrt(Math.Max(square, LeastPivot * diagonal));
+
     public void Clear() => Size = 0;
 
     /// <summary>Adds a last row and column to the matrix, given up to and with its diagonal entry.</summary>
@@ -24,8 +25,8 @@ internal sealed class Cholesky(int capacity)
         entries[..Size].CopyTo(row);
         SolveLower(row);
         double diagonal = entries[Size];
-        double squaredPivot = diagonal - TensorPrimitives.SumOfSquares<double>(row);
-        lower[Size, Size] = Math.Sqrt(Math.Max(squaredPivot, LeastPivot * diagonal));
+        double squaredPivot = diagonal - Vectors.Dot(row, row);
+        lower[Size, Size] = Pivot(squaredPivot, diagonal);
         inversePivots[Size] = 1 / lower[Size, Size];
         Size++;
     }
@@ -58,7 +59,7 @@ internal sealed class Cholesky(int capacity)
     public void SolveLower(Span<double> x)
     {
         for (int i = 0; i < x.Length; i++)
-            x[i] = (x[i] - TensorPrimitives.Dot<double>(lower[i][..i], x[..i])) * inversePivots[i];
+            x[i] = (x[i] - Vectors.Dot(lower[i][..i], x[..i])) * inversePivots[i];
     }
 
     /// <summary>x ← L⁻ᵀ · x.</summary>
@@ -67,7 +68,7 @@ internal sealed class Cholesky(int capacity)
         for (int i = x.Length - 1; i >= 0; i--)
         {
             x[i] *= inversePivots[i];
-            TensorPrimitives.MultiplyAdd(lower[i][..i], -x[i], x[..i], x[..i]);
+            Vectors.AddScaled(x[..i], -x[i], lower[i]);
         }
     }
 }

@@ -6,7 +6,7 @@ namespace KoopmanNet.Control.Solver;
 /// </summary>
 internal sealed class QuadraticProgram(int variables, int constraints)
 {
-    /// <summary>H. Only its lower triangle is read.</summary>
+    /// <summary>H. Only its upper triangle is read.</summary>
     public DenseRows Hessian { get; } = new(variables, variables);
 
     /// <summary>g.</summary>
@@ -19,4 +19,16 @@ internal sealed class QuadraticProgram(int variables, int constraints)
 
     /// <summary>Zero for a hard constraint.</summary>
     public double[] Softness { get; } = new double[constraints];
+
+    /// <summary>√(xᵀ H x).</summary>
+    public double Norm(ReadOnlySpan<double> x)
+    {
+        double sum = 0;
+        for (int i = 0; i < x.Length; i++)
+        {
+            double offDiagonal = Vectors.Dot(Hessian[i][(i + 1)..], x[(i + 1)..]);
+            sum += x[i] * ((Hessian[i, i] * x[i]) + (2 * offDiagonal));
+        }
+        return Math.Sqrt(sum);
+    }
 }

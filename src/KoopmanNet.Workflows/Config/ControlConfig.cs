@@ -31,7 +31,7 @@ internal sealed record ControlConfig
     [Description("The inputs before the loop starts. The default is zero, or the limit that is nearest to it.")]
     public IReadOnlyDictionary<string, double>? Initial { get; init; }
 
-    [Description("The most times in one step that the model is linearised, and a quadratic program solved.")]
+    [Description("The most times in one step that the model is linearised. With 1, a small move reuses the last.")]
     public int Iterations { get; init; } = Defaults.Iterations;
 
     [Description(

@@ -42,9 +42,8 @@ internal sealed class LoopSummary(SimulatedLoop loop)
             double excess = LargestExcess(name);
             yield return excess > 0 ? $"{name} passed its limits by at most {excess:G3}." : $"{name} kept its limits.";
         }
-        double[] milliseconds = [.. loop.Seconds.Select(seconds => 1e3 * seconds).Order()];
-        yield return $"The cost was {Cost:G5}. A step took {milliseconds[loop.Steps / 2]:G2} ms at the median, "
-            + $"and {milliseconds[^1]:G2} ms at most.";
+        yield return $"The cost was {Cost:G5}. A step took {1e3 * loop.Seconds.Average():G2} ms on average, "
+            + $"and {1e3 * loop.Seconds.Max():G2} ms at most.";
     }
 
     /// <summary>A header, and a row for each state and input.</summary>

@@ -57,18 +57,7 @@ public class ControllerTests
     [InlineData(1e6)]
     public void A_state_stops_at_its_limit_in_any_units(double unit)
     {
-        var model = Fit(
-            new[,]
-            {
-                { 0.9 },
-            },
-            new[,]
-            {
-                { unit },
-            },
-            ["x"],
-            ["u"]
-        );
+        var model = Scalar(a: 0.9, b: unit);
         var options = Usual with { Track = Of("x", 1 / (unit * unit)), Limits = Of("x", (-unit, unit)) };
         var rows = Close(new(model, options), (x, u) => (0.9 * x) + (unit * u), reference: 2 * unit, steps: 40);
 
@@ -103,18 +92,7 @@ public class ControllerTests
     [Fact]
     public void An_unstable_plant_under_load_is_held_with_no_offset()
     {
-        var model = Fit(
-            new[,]
-            {
-                { 1.2 },
-            },
-            new[,]
-            {
-                { 1.0 },
-            },
-            ["x"],
-            ["u"]
-        );
+        var model = Scalar(a: 1.2, b: 1.0);
         var rows = Close(new(model, Usual), (x, u) => (1.2 * x) + u + 0.3, reference: 1, steps: 400);
 
         Assert.Equal(1, rows[^1].X, 1e-8);
@@ -226,18 +204,7 @@ public class ControllerTests
     [Fact]
     public void An_angle_takes_the_short_way_round_and_cannot_be_limited()
     {
-        var heading = Fit(
-            new[,]
-            {
-                { 1.0 },
-            },
-            new[,]
-            {
-                { 1.0 },
-            },
-            ["x"],
-            ["u"]
-        );
+        var heading = Scalar(a: 1.0, b: 1.0);
         var model = new KoopmanModel(new Angles([new(Channel: 0, Turn: 360, Lowest: 0)]).AddTo(heading.Parts));
         var rows = Close(new(model, Usual), (x, u) => (x + u + 360.5) % 360, reference: 10, steps: 300, start: 350);
 

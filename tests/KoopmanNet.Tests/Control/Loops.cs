@@ -6,19 +6,16 @@ namespace KoopmanNet.Tests.Control;
 internal static class Loops
 {
     /// <summary>x' = 0.9 x + u, fitted exactly.</summary>
-    public static KoopmanModel FirstOrder { get; } =
-        Fit(
-            new[,]
-            {
-                { 0.9 },
-            },
-            new[,]
-            {
-                { 1.0 },
-            },
-            ["x"],
-            ["u"]
-        );
+    public static KoopmanModel FirstOrder { get; } = Scalar(a: 0.9, b: 1.0);
+
+    /// <summary>x' = a x + b u, fitted exactly.</summary>
+    public static KoopmanModel Scalar(double a, double b) => Fit(OneByOne(a), OneByOne(b), ["x"], ["u"]);
+
+    public static double[,] OneByOne(double value) =>
+        new[,]
+        {
+            { value },
+        };
 
     public static KoopmanModel Fit(double[,] a, double[,] b, string[] states, string[] inputs) =>
         Dmd.Fit(new(Planted.Runs(a, runs: 3, rows: 12, b), dt: 1, new() { States = states, Inputs = inputs }));

@@ -10,18 +10,7 @@ public class LqrTests
     [Fact]
     public void An_integrator_has_its_closed_form_beside_a_constant_observable()
     {
-        var data = Planted.Runs(
-            new[,]
-            {
-                { 1.0 },
-            },
-            runs: 3,
-            rows: 12,
-            new[,]
-            {
-                { 1.0 },
-            }
-        );
+        var data = Planted.Runs(OneByOne(1), runs: 3, rows: 12, OneByOne(1));
         var model = Edmd.Fit(data, new PolynomialOptions { Degree = 1 });
         double[] rest = model.Encode([2]);
 

@@ -98,6 +98,35 @@ public class RealLoopTests
     }
 
     [Fact]
+    public void One_wild_measurement_does_not_stay_in_the_offsets()
+    {
+        static double Plant(double x, double u) => (0.9 * x) + u;
+        var controller = new PredictiveController(FirstOrder, Usual with { Limits = Of("u", (-1.0, 1.0)) });
+        double x = Close(controller, Plant, reference: 1, steps: 40)[^1].X;
+        double[] u = [0];
+
+        controller.Step([-9999], [1], u);
+        var after = Close(controller, Plant, reference: 1, steps: 20, start: Plant(x, u[0]));
+
+        Assert.Equal(1, after[^1].X, 1e-6);
+    }
+
+    [Fact]
+    public void A_sensor_that_is_read_at_every_third_step_leaves_no_offset()
+    {
+        var controller = new PredictiveController(FirstOrder, Usual);
+        double x = 0;
+        double[] u = [0];
+        for (int step = 0; step < 400; step++)
+        {
+            controller.Step([step % 3 == 0 ? x : double.NaN], [1], u);
+            x = (0.9 * x) + u[0] + 0.2;
+        }
+
+        Assert.Equal(1, x, 1e-9);
+    }
+
+    [Fact]
     public void Wrong_options_are_refused_by_name()
     {
         Refused("track names 'y', but the model's states are: x", Usual with { Track = Of("y", 1.0) });
