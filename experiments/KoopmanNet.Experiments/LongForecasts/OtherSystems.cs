@@ -6,7 +6,7 @@ namespace KoopmanNet.Experiments;
 /// <summary>Systems that the tool does not ship, on which its defaults must work as well.</summary>
 internal static class OtherSystems
 {
-    private const int Substeps = 2;
+    private const int Substeps = 8;
 
     public static BuiltInSystem[] All { get; } =
     [
@@ -16,6 +16,11 @@ internal static class OtherSystems
         Of("wilson-cowan", WilsonCowan, dt: 0.05, steps: 100, runs: 1000, (0, 1), (0, 1)),
         Of("quadratic-drag", QuadraticDrag, dt: 0.05, steps: 100, runs: 1000, (-2, 2), (-2, 2)),
         Of("repressilator", Repressilator, dt: 0.05, steps: 150, runs: 1000, (0, 5), (0, 5), (0, 5)),
+        Of("reactor", Reactor, dt: 0.02, steps: 100, runs: 500, (0.2, 1), (0, 3)),
+        Of("fitzhugh-nagumo", FitzHughNagumo, dt: 0.2, steps: 100, runs: 500, (-2, 2), (-0.5, 1.5)),
+        Of("morse", Morse, dt: 0.05, steps: 50, runs: 1000, (-0.4, 1), (-0.6, 0.6)),
+        Of("morris-lecar", MorrisLecar, dt: 0.5, steps: 150, runs: 500, (-60, 40), (0, 0.6)),
+        Of("goodwin", Goodwin, dt: 0.1, steps: 150, runs: 1000, (0, 2), (0, 2), (0, 2)),
     ];
 
     /// <summary>Sel'kov's model of glycolysis, on its way to a limit cycle.</summary>
@@ -49,6 +54,36 @@ internal static class OtherSystems
 
         static double Made(double repressor) => 5 / (1 + Math.Pow(repressor, 4));
     }
+
+    /// <summary>Conversion and temperature in a cooled, stirred tank, which ignites within a few steps.</summary>
+    private static OdeState Reactor(OdeState s, double _)
+    {
+        double rate = 0.1 * (1 - s.X) * Math.Exp(s.Y);
+        return new(rate - s.X, (8 * rate) - (1.3 * s.Y));
+    }
+
+    private static OdeState FitzHughNagumo(OdeState s, double _) =>
+        new(s.X - (Math.Pow(s.X, 3) / 3) - s.Y + 0.5, 0.08 * (s.X + 0.7 - (0.8 * s.Y)));
+
+    /// <summary>A chemical bond, without friction.</summary>
+    private static OdeState Morse(OdeState s, double _) => new(s.Y, -2 * (1 - Math.Exp(-s.X)) * Math.Exp(-s.X));
+
+    /// <summary>A spiking neuron: its voltage in mV, and the share of its potassium channels that are open.</summary>
+    private static OdeState MorrisLecar(OdeState s, double _)
+    {
+        double calcium = 4.4 * Open(s.X, midpoint: -1.2, width: 18) * (s.X - 120);
+        double potassium = 8 * s.Y * (s.X + 84);
+        double leak = 2 * (s.X + 60);
+        double rate = 0.04 * Math.Cosh((s.X - 2) / 60);
+        return new((100 - calcium - potassium - leak) / 20, rate * (Open(s.X, midpoint: 2, width: 30) - s.Y));
+
+        static double Open(double voltage, double midpoint, double width) =>
+            (1 + Math.Tanh((voltage - midpoint) / width)) / 2;
+    }
+
+    /// <summary>A gene whose end product switches it off, sharply enough to oscillate.</summary>
+    private static OdeState Goodwin(OdeState s, double _) =>
+        new((1 / (1 + Math.Pow(s.Z, 12))) - (0.5 * s.X), s.X - (0.5 * s.Y), s.Y - (0.5 * s.Z));
 
     /// <summary>Runs that start anywhere in a box, which has a range for each state.</summary>
     private static BuiltInSystem Of(

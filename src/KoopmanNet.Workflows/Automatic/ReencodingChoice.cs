@@ -22,6 +22,20 @@ internal sealed record ReencodingChoice(int Steps, params IReadOnlyList<string> 
             : new(model.Parts with { ReencodeEvery = Steps, Warnings = [.. model.Parts.Warnings, .. Warnings] });
 
     /// <summary>
+    /// A network's best step is picked before its period is known. One without delays can re-encode, and so is not
+    /// judged on longer stretches than those that it trains on: its error on them says little of its training.
+    /// </summary>
+    public static RunConfig WhileTraining(RunConfig config)
+    {
+        var evaluation = config.Evaluation;
+        bool isOpen = evaluation is { ReencodeEvery.Steps: null, ReencodeWhileFitting: null };
+        bool isScoredBeyondTraining = config.Model.IsTrained && config.Training.Horizon < evaluation.Horizon;
+        if (!isOpen || !isScoredBeyondTraining || config.Model.History > 0)
+            return config;
+        return config with { Evaluation = evaluation with { ReencodeWhileFitting = config.Training.Horizon } };
+    }
+
+    /// <summary>
     /// The config's number, or else the best on the validation data, or failing that on the training data.
     /// </summary>
     public static ReencodingChoice Of(KoopmanModel model, RunConfig config, Dataset data)

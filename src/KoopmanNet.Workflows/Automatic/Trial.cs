@@ -20,6 +20,6 @@ internal sealed record Trial(RunConfig Config, double Error)
             > 1e4 => "diverges",
             < Negligible => "exact",
             >= 1 => $"{100 * Math.Sqrt(Error):F0}%",
-            _ => $"{100 * Math.Sqrt(Error):G2}%",
+            _ => $"{100 * Math.Sqrt(Error):g2}%",
         };
 }

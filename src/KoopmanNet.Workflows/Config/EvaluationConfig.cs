@@ -29,7 +29,8 @@ internal sealed record EvaluationConfig
 
     [Description(
         "The re-encoding under which a network's best step, or a ridge, is picked. "
-            + "The default is reencode_every, or 0 where that is auto."
+            + "The default is reencode_every. Where that is auto it is 0, or the training horizon of a network "
+            + "without delays that is scored beyond it."
     )]
     public int? ReencodeWhileFitting { get; init; }
 

@@ -36,7 +36,8 @@ internal static class HeldOutMotion
             return null;
 
         double share = moving.Max(quantity => held[quantity] / trained[quantity]);
-        return $"The {part} data hardly moves: it varies by {100 * share:G2}% as much as the training data. "
+        string percent = share < 1e-4 ? "less than 0.01" : $"{100 * share:G2}";
+        return $"The {part} data hardly moves: it varies by {percent}% as much as the training data. "
             + $"So its scores say little about the dynamics. Give data.{part} a run that moves, "
             + "or cut the quiet end off the recording.";
 

@@ -53,8 +53,27 @@ internal static class LeadTimeText
     {
         string count = steps == 1 ? "1 step" : $"{steps:N0} steps";
         double time = steps * model.Dt;
-        if (model.Columns.TimeUnit is { } unit)
-            return $"{count} ({time:G4} {unit})";
-        return model.Dt == 1 ? count : $"{count} ({time:G4} in {model.Columns.Time ?? "t"})";
+        return model.Columns.TimeUnit switch
+        {
+            "s" => $"{count} ({Seconds(time)})",
+            { } unit when model.Dt == 1 => $"{count} of 1 {unit}",
+            { } unit => $"{count} ({Number(time)} {unit})",
+            null when model.Dt == 1 => count,
+            null => $"{count} ({Number(time)} in {model.Columns.Time ?? "t"})",
+        };
     }
+
+    private static string Seconds(double time)
+    {
+        const double Hour = 3600;
+        const double Day = 24 * Hour;
+        return time switch
+        {
+            >= 2 * Day => $"{Number(time / Day)} days",
+            >= 2 * Hour => $"{Number(time / Hour)} hours",
+            _ => $"{Number(time)} s",
+        };
+    }
+
+    private static string Number(double value) => value is >= 1e3 and < 1e9 ? $"{value:N0}" : $"{value:g4}";
 }

@@ -37,7 +37,8 @@ internal static class Fitter
             bool takesPlantDefaults = !config.HasAuto && PlantTraining.AppliesTo(config, data.Columns);
             return takesPlantDefaults ? PlantTraining.WithDefaults(config, data.Columns, data.Training.Rows) : config;
         }
-        return config with { Evaluation = config.Evaluation with { Horizon = Horizon(config, data, history) } };
+        var evaluation = config.Evaluation with { Horizon = Horizon(config, data, history) };
+        return ReencodingChoice.WhileTraining(config with { Evaluation = evaluation });
     }
 
     /// <inheritdoc cref="Fit(RunConfig, Dataset, FitContext)"/>

@@ -87,7 +87,8 @@ internal static class TrainWorkflow
         if (run.Resume && folder is not null && SavedChoice.Find(folder, run.Config) is { } saved)
             return saved;
         var choice = Fitter.Choose(run.Config, data, run.FitContext);
-        foreach (string line in choice.Explanation)
+        // The summary has these too, and only a network keeps the user waiting for it.
+        foreach (string line in choice.Config.Model.IsTrained ? choice.Explanation : [])
             run.Reporter.Notice(line);
         if (run.Resume)
             ResumeCheck.RequireSameTraining(folder, choice.Config);

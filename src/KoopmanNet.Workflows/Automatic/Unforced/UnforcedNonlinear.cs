@@ -22,13 +22,11 @@ internal sealed class UnforcedNonlinear(Trials trials, RunConfig common, Motion 
     private const double RidgeWithDelays = 1e-6;
 
     private const int ShortestTrainingHorizon = 10;
-    private const int HorizonForReencoding = 2;
 
     // What the state leaves unexplained is chance above this share, and no history can remove it.
     private const double MostlyChance = 0.05;
 
     private static readonly int[] QuadraticModes = [6, 10, 16, 22];
-    private static readonly int[] TrialSteps = [300, 1_200];
 
     private int? embedding;
 
@@ -76,28 +74,10 @@ internal sealed class UnforcedNonlinear(Trials trials, RunConfig common, Motion 
             model = model with { Latent = Latent(model) };
 
         var network = common with { Model = model };
-        return common.IsAuto(AutoKeys.TrainingHorizon) ? WithBestHorizon(network) : network;
-    }
-
-    /// <summary>
-    /// The error that a full training promises. Errors fall about as a power of the steps, so two short trainings give
-    /// that power. It flattens as training goes on, and only a part of it is counted on.
-    /// </summary>
-    public Trial ExpectedOf(RunConfig network)
-    {
-        const double CountedOn = 0.75;
-        const string Work = "Trying a network";
-        int full = network.Training.Steps;
-        if (full <= TrialSteps[^1])
-            return trials.TryAll(Work, [network])[0];
-
-        var shortened = TrialSteps.Select(steps => Shortened(network, steps));
-        double[] errors = [.. trials.TryAll(Work, shortened).Select(trial => trial.Error)];
-        if (!(errors[1] < errors[0]) || double.IsInfinity(errors[0]))
-            return new(network, errors.Min());
-        double power = Math.Log(errors[1] / errors[0]) / Math.Log((double)TrialSteps[1] / TrialSteps[0]);
-        double expected = errors[1] * Math.Pow((double)full / TrialSteps[1], CountedOn * Math.Max(power, -2));
-        return new(network, Math.Max(expected, Math.Min(errors[1], motion.NoiseError)));
+        if (!common.IsAuto(AutoKeys.TrainingHorizon))
+            return network;
+        var usual = network with { Training = network.Training with { Horizon = TrainingHorizon(model.Delays) } };
+        return new NetworkTrials(trials, motion).UsualOrOneStep(usual);
     }
 
     /// <summary>
@@ -153,35 +133,6 @@ internal sealed class UnforcedNonlinear(Trials trials, RunConfig common, Motion 
         int channels = motion.Scales.Means.Length;
         return channels <= 2 && model.Delays == 0 ? 8 : Math.Max(16, 2 * channels);
     }
-
-    /// <summary>
-    /// A network that re-encodes often needs to be linear for only a few steps, which is far easier where the motion is
-    /// abrupt. But it cannot average noise away, and its eigenvalues mean less. So it is tried, and must win clearly.
-    /// </summary>
-    private RunConfig WithBestHorizon(RunConfig network)
-    {
-        const double ClearGain = 2;
-        var usual = WithHorizon(TrainingHorizon(network.Model.Delays));
-        bool mayBeShort =
-            common.Evaluation.ReencodeEvery.Steps is null
-            && motion is { IsFullyMeasured: true, IsWide: false, NoiseError: 0 }
-            && usual.Training is { Horizon: > HorizonForReencoding, Steps: > 0 };
-        if (!mayBeShort)
-            return usual;
-
-        var brief = WithHorizon(HorizonForReencoding);
-        int steps = Math.Min(network.Training.Steps, TrialSteps[^1]);
-        var tried = trials.TryAll("Choosing the training horizon", [Shortened(usual, steps), Shortened(brief, steps)]);
-        return ClearGain * tried[1].Error < tried[0].Error ? brief : usual;
-
-        RunConfig WithHorizon(int horizon) => network with { Training = network.Training with { Horizon = horizon } };
-    }
-
-    private static RunConfig Shortened(RunConfig network, int steps) =>
-        network with
-        {
-            Training = network.Training with { Steps = steps },
-        };
 
     /// <summary>
     /// Re-encoding carries a measured state on, so half a time scale serves. Delays need a whole one.

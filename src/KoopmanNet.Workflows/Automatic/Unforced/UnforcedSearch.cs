@@ -24,8 +24,8 @@ internal sealed class UnforcedSearch
     private const double BeyondNetworks = 1e-9;
 
     // A network's error is only a promise, so it must beat a model that is accurate already by this factor.
-    private const double Accurate = 1e-4;
-    private const double PromisedGain = 4;
+    private const double Accurate = 1e-5;
+    private const double PromisedGain = 10;
 
     private readonly RunConfig asked;
     private readonly Trajectories train;
@@ -102,10 +102,12 @@ internal sealed class UnforcedSearch
         {
             ObservableKind.Linear => linear.AsAsked(),
             ObservableKind.Subspace => linear.Subspace(),
-            ObservableKind.Neural => nonlinear.Network(() => linear.Best().Config.Model),
+            ObservableKind.Neural => Network(),
             _ => nonlinear.DictionaryAsAsked(),
         };
     }
+
+    private RunConfig Network() => nonlinear.Network(() => linear.Best().Config.Model);
 
     private RunConfig SimplestKind()
     {
@@ -122,7 +124,7 @@ internal sealed class UnforcedSearch
         bool hasRows = train.Sum(run => (long)run.Length) >= FewestNeuralRows;
         if (hasRows && !candidates.Any(trial => IsGoodEnough(trial) || trial.Error < BeyondNetworks))
         {
-            var network = nonlinear.ExpectedOf(nonlinear.Network(() => linear.Best().Config.Model));
+            var network = new NetworkTrials(trials, motion).ExpectedOf(Network());
             candidates.Add(network);
             bool isCloseEnough = best.Error < Accurate && best.Error < PromisedGain * network.Error;
             best = isCloseEnough ? best : Trials.Simplest([best, network]);

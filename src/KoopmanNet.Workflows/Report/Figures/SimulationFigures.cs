@@ -12,6 +12,9 @@ internal sealed class SimulationFigures(ForecastExamples examples)
     private const int CloseUpSteps = 200;
     private const int RowHeight = 150;
 
+    // A run of up to this many steps can be read whole, and a close-up would show much of it again.
+    private const int ReadableSteps = 3 * CloseUpSteps;
+
     private readonly ReportData data = examples.Data;
 
     private ForecastExample WorstRun => examples.Items[^1];
@@ -37,7 +40,7 @@ internal sealed class SimulationFigures(ForecastExamples examples)
     public Figure? CloseUp()
     {
         int steps = WorstRun.Window.Steps;
-        if (steps <= CloseUpSteps)
+        if (steps <= ReadableSteps)
             return null;
         int largest = Enumerable.Range(0, steps).MaxBy(ScaledError);
         int first = Math.Clamp(largest - (CloseUpSteps / 2), 0, steps - CloseUpSteps);
@@ -65,7 +68,7 @@ internal sealed class SimulationFigures(ForecastExamples examples)
             $"The whole simulation of {run}: {steps:N0} steps from {start}. "
             + $"The error is the simulation minus the truth.{thinning}{LeftOutNote()}";
         // Several models would hide each other in a long run.
-        int models = steps <= CloseUpSteps ? examples.Models.Length : 1;
+        int models = steps <= ReadableSteps ? examples.Models.Length : 1;
         return Stack(name, caption, Charts(example, 0, steps, models));
     }
 
