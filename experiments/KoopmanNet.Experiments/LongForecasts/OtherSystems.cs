@@ -21,6 +21,9 @@ internal static class OtherSystems
         Of("morse", Morse, dt: 0.05, steps: 50, runs: 1000, (-0.4, 1), (-0.6, 0.6)),
         Of("morris-lecar", MorrisLecar, dt: 0.5, steps: 150, runs: 500, (-60, 40), (0, 0.6)),
         Of("goodwin", Goodwin, dt: 0.1, steps: 150, runs: 1000, (0, 2), (0, 2), (0, 2)),
+        Of("rosenzweig-macarthur", RosenzweigMacArthur, dt: 0.1, steps: 150, runs: 1000, (0.1, 3), (0.2, 3)),
+        Of("power-swing", PowerSwing, dt: 0.05, steps: 100, runs: 1000, (-0.5, 1.5), (-0.8, 0.8)),
+        Of("enzyme", Enzyme, dt: 0.05, steps: 100, runs: 1000, (0, 3), (0, 3)),
     ];
 
     /// <summary>Sel'kov's model of glycolysis, on its way to a limit cycle.</summary>
@@ -84,6 +87,24 @@ internal static class OtherSystems
     /// <summary>A gene whose end product switches it off, sharply enough to oscillate.</summary>
     private static OdeState Goodwin(OdeState s, double _) =>
         new((1 / (1 + Math.Pow(s.Z, 12))) - (0.5 * s.X), s.X - (0.5 * s.Y), s.Y - (0.5 * s.Z));
+
+    /// <summary>Prey, and a predator whose appetite saturates.</summary>
+    private static OdeState RosenzweigMacArthur(OdeState s, double _)
+    {
+        double eaten = s.X * s.Y / (1 + s.X);
+        return new((s.X * (1 - (s.X / 3))) - eaten, eaten - (0.45 * s.Y));
+    }
+
+    /// <summary>The angle and the speed of a generator against its grid, with a damping that saturates.</summary>
+    private static OdeState PowerSwing(OdeState s, double _) =>
+        new(s.Y, 0.4 - Math.Sin(s.X) - (0.05 * Math.Tanh(5 * s.Y)));
+
+    /// <summary>A substrate that is fed in, and two steps with Michaelis-Menten rates that use it up.</summary>
+    private static OdeState Enzyme(OdeState s, double _)
+    {
+        double converted = s.X / (0.3 + s.X);
+        return new(0.6 - converted, converted - (0.8 * s.Y / (0.5 + s.Y)));
+    }
 
     /// <summary>Runs that start anywhere in a box, which has a range for each state.</summary>
     private static BuiltInSystem Of(

@@ -9,6 +9,9 @@ internal static class Recordings
     public static BuiltInSystem VanDerPol { get; } =
         new("van-der-pol", Dt: 0.05, Steps: 150, ["x", "v"], SampleVanDerPol) { TrainingRuns = 40 };
 
+    /// <summary>A gene whose end product switches it off, too sharply for a polynomial.</summary>
+    public static BuiltInSystem Goodwin { get; } = new("goodwin", Dt: 0.1, Steps: 100, ["x", "y", "z"], SampleGoodwin) { TrainingRuns = 100 };
+
     /// <summary>A trend and two harmonics of a year, by the month.</summary>
     public static double Season(double month) =>
         100 + (2 * month) + (30 * Math.Sin(Math.Tau * month / 12)) + (10 * Math.Cos(2 * Math.Tau * month / 12));
@@ -64,6 +67,16 @@ internal static class Recordings
     /// <summary>One channel of some runs.</summary>
     public static Trajectories Sensor(Trajectories data, int channel) =>
         new(data.Select(run => new Trajectory(run.X.ColRange(channel, 1).ToArray())), data.Dt);
+
+    private static bool SampleGoodwin(ref Rng rng, double dt, Mat<double> states, Mat<double> inputs)
+    {
+        var start = new OdeState(rng.Uniform(0, 2), rng.Uniform(0, 2), rng.Uniform(0, 2));
+        Ode.Solve(Rates, start, dt, states, inputs);
+        return true;
+
+        static OdeState Rates(OdeState s, double _) =>
+            new((1 / (1 + Math.Pow(s.Z, 12))) - (0.5 * s.X), s.X - (0.5 * s.Y), s.Y - (0.5 * s.Z));
+    }
 
     private static bool SampleVanDerPol(ref Rng rng, double dt, Mat<double> states, Mat<double> inputs)
     {

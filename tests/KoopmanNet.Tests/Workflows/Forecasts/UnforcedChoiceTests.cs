@@ -18,6 +18,18 @@ public sealed class UnforcedChoiceTests : InitFolder
     }
 
     [Fact]
+    public void A_steep_law_gets_a_network_that_trains_and_is_picked_on_single_steps()
+    {
+        var result = InitAndTrain(Systems.Simulate(Recordings.Goodwin, 100, seed: 0), "training.steps=1000");
+
+        Assert.Contains("The network trains on windows of 1 step", result.Summary, Ordinal);
+        Assert.Contains("reencode_while_fitting: 1", result.Settings, Ordinal);
+        Assert.Equal(1, result.Model.ReencodeEvery);
+        // It is 7e-6, and moves with the processor's rounding.
+        Assert.InRange(result.Test!.Mse, 0, 3e-5);
+    }
+
+    [Fact]
     public void Lorenz_stays_on_its_attractor()
     {
         var truth = Systems.Simulate("lorenz", 200);
