@@ -10,7 +10,8 @@ internal static class Recordings
         new("van-der-pol", Dt: 0.05, Steps: 150, ["x", "v"], SampleVanDerPol) { TrainingRuns = 40 };
 
     /// <summary>A gene whose end product switches it off, too sharply for a polynomial.</summary>
-    public static BuiltInSystem Goodwin { get; } = new("goodwin", Dt: 0.1, Steps: 100, ["x", "y", "z"], SampleGoodwin) { TrainingRuns = 100 };
+    public static BuiltInSystem Goodwin { get; } =
+        new("goodwin", Dt: 0.1, Steps: 100, ["x", "y", "z"], SampleGoodwin) { TrainingRuns = 100 };
 
     /// <summary>A trend and two harmonics of a year, by the month.</summary>
     public static double Season(double month) =>
