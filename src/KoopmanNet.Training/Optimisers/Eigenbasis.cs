@@ -21,7 +21,14 @@ internal sealed class Eigenbasis<T>
     /// <summary>A slightly heavier diagonal makes C definite, so a vector that no gradient touched stays put.</summary>
     private const double DiagonalWeight = 1.001;
 
-    private const int MostGramSchmidtPasses = 5;
+    /// <summary>
+    /// C is symmetric, so a step updates it in bands of this many rows, each from its diagonal on. A band is whole
+    /// tiles of a product, and starts on a whole vector.
+    /// </summary>
+    private const int Band = 48;
+
+    /// <summary>A smaller C is quicker as one band.</summary>
+    private const int SmallestBanded = 2 * Band;
 
     private readonly int size;
     private readonly Mat<T> vectors;
@@ -30,7 +37,7 @@ internal sealed class Eigenbasis<T>
     // Work space.
     private readonly Mat<T> product;
     private readonly Mat<T> gram;
-    private readonly Mat<T> overlaps;
+    private readonly GramSchmidt<T> gramSchmidt;
 
     /// <summary>
     /// Starts at the identity. Both matrices are zeroed, and have the shape that <see cref="Shape"/> gives.
@@ -44,12 +51,12 @@ internal sealed class Eigenbasis<T>
             vectors[i, i] = T.One;
 
         var square = Shape(size);
-        var space = new Packed<T>([square, square, square, square, (1, square.Cols)]).Matrices;
+        var space = new Packed<T>([square, square, square, square]).Matrices;
         Rotation = space[0];
         RotationTransposed = space[1];
         product = space[2];
         gram = space[3];
-        overlaps = space[4];
+        gramSchmidt = new(Rotation, RotationTransposed);
         Order = new int[size];
     }
 
@@ -62,6 +69,8 @@ internal sealed class Eigenbasis<T>
     public int[] Order { get; }
 
     private bool IsIdentity => size == 0;
+
+    private int BandRows => size < SmallestBanded ? size : Band;
 
     /// <summary>The length of a row with its padding: a multiple of 4 up to 8, and of 16 beyond.</summary>
     public static int Padded(int length)
@@ -107,7 +116,13 @@ internal sealed class Eigenbasis<T>
             return;
         var values = covariance.Flat(0, size);
         Blas.Scale(values, values, T.CreateTruncating(decay));
-        Blas.Multiply(g, gTransposed, covariance, add: true);
+        for (int first = 0; first < size; first += BandRows)
+        {
+            int rows = Math.Min(BandRows, size - first);
+            int cols = covariance.Cols - first;
+            var band = covariance.Block(first, rows, first, cols);
+            Blas.Multiply(g.RowRange(first, rows), gTransposed.ColRange(first, cols), band, add: true);
+        }
     }
 
     /// <summary>
@@ -124,6 +139,7 @@ internal sealed class Eigenbasis<T>
     {
         if (IsIdentity)
             return false;
+        MirrorBands();
         SortByVariance();
         if (!TryFindRotation())
             return false;
@@ -139,6 +155,16 @@ internal sealed class Eigenbasis<T>
     private Mat<T> Unpadded(in Mat<T> matrix) => matrix.ColRange(0, size);
 
     private T Variance(int index) => covariance[index, index];
+
+    /// <summary>Fills in the part of C that lies left of the bands.</summary>
+    private void MirrorBands()
+    {
+        for (int first = BandRows; first < size; first += BandRows)
+        {
+            int rows = Math.Min(BandRows, size - first);
+            Blas.Transpose(covariance.Block(0, first, first, rows), covariance.Block(first, rows, 0, first));
+        }
+    }
 
     /// <summary>Fills <see cref="Order"/> by an insertion sort, since it hardly changes between refreshes.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -167,50 +193,8 @@ internal sealed class Eigenbasis<T>
             int old = Order[i];
             Blas.Scale(Rotation.Row(i), covariance.Row(old), T.One / T.Max(Variance(old), least));
             Rotation[i, old] = T.CreateTruncating(DiagonalWeight);
-            if (!TryOrthonormaliseRow(i))
-                return false;
         }
-        return true;
-    }
-
-    /// <summary>
-    /// Classical Gram-Schmidt of one row of R against those above it. A pass that cancels half of the squared length
-    /// has lost digits, and is repeated (Daniel, Gragg, Kaufman and Stewart, 1976).
-    /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool TryOrthonormaliseRow(int index)
-    {
-        var row = Rotation.Row(index);
-        T squaredLength = Blas.Dot<T>(row, row);
-        bool isOrthogonal = index == 0;
-        for (int pass = 0; pass < MostGramSchmidtPasses && !isOrthogonal; pass++)
-        {
-            T before = squaredLength;
-            SubtractProjectionOnRowsAbove(index);
-            squaredLength = Blas.Dot<T>(row, row);
-            isOrthogonal = squaredLength + squaredLength > before;
-        }
-        if (!isOrthogonal || !T.IsNormal(squaredLength))
-            return false;
-
-        T inverseLength = T.One / T.Sqrt(squaredLength);
-        for (int j = 0; j < size; j++)
-        {
-            row[j] *= inverseLength;
-            RotationTransposed[j, index] = row[j];
-        }
-        return true;
-    }
-
-    /// <summary>r ← r − (r·Aᵀ)·A, where r is a row of R and A holds the rows above it.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void SubtractProjectionOnRowsAbove(int index)
-    {
-        var row = Rotation.RowRange(index, 1);
-        int padded = Padded(index);
-        Blas.Multiply(Unpadded(row), RotationTransposed.ColRange(0, padded), overlaps.ColRange(0, padded));
-        Blas.Scale(overlaps.Row(0), overlaps.Row(0), -T.One);
-        Blas.Multiply(overlaps.ColRange(0, index), Rotation.RowRange(0, index), row, add: true);
+        return gramSchmidt.TryOrthonormalise();
     }
 
     /// <summary>

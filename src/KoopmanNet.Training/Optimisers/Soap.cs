@@ -15,7 +15,7 @@ internal sealed class Soap<T> : IOptimiser<T>
     private const int StepsBetweenRefreshes = 20;
 
     // With less work than this, moving the matrices to another core's cache takes as long as the work.
-    private const double FewestSharedFlops = 5e6;
+    private const double FewestSharedFlops = 1e6;
 
     private readonly SoapMatrix<T>[] matrices;
     private readonly int[] largestFirst;

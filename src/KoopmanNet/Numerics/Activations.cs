@@ -53,6 +53,8 @@ internal static class Activations
     {
         public static int Writes => typeof(TOutput) == typeof(WithSlope) ? 2 : 1;
 
+        public static bool IsLong => true;
+
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         void ILaneOp<T>.Apply<TS, TV>(ref TV value, ref TV slope, ref TV unused)
         {
@@ -67,6 +69,8 @@ internal static class Activations
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         public static int Writes => typeof(TOutput) == typeof(WithSlope) ? 2 : 1;
+
+        public static bool IsLong => true;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         void ILaneOp<T>.Apply<TS, TV>(ref TV value, ref TV slope, ref TV unused)

@@ -27,42 +27,44 @@ public sealed class OptimiserTests
         }
     }
 
-    [Fact]
-    public void The_basis_finds_planted_eigenvectors_across_ten_decades_in_float32()
+    [Theory]
+    [InlineData(6)]
+    [InlineData(110)] // In bands and blocks, with a rest.
+    public void The_basis_finds_planted_eigenvectors_across_ten_decades_in_float32(int size)
     {
-        const int Size = 6;
         var random = new Rng(0);
-        var planted = Mat.Build(Size, Size, (_, _) => random.Normal()).OrthonormalRows();
-        var g = Mat.Build(Size, Size, (i, j) => planted[j, i] * Math.Pow(10, -j)).As<float>();
-        var shape = Eigenbasis<float>.Shape(Size);
+        var planted = Mat.Build(size, size, (_, _) => random.Normal()).OrthonormalRows();
+        var g = Mat.Build(size, size, (i, j) => planted[j, i] * Math.Pow(10, -5.0 * j / (size - 1))).As<float>();
+        var shape = Eigenbasis<float>.Shape(size);
         var m = new Packed<float>([shape, shape, shape, shape]).Matrices;
         var basis = new Eigenbasis<float>(m[0], m[1]);
-        for (int round = 0; round < 30; round++)
+        for (int round = 0; round < 20 + size; round++)
         {
-            basis.Rotate(g, m[2].ColRange(0, Size));
-            Blas.Transpose(m[2].ColRange(0, Size), m[3].ColRange(0, Size));
-            basis.Accumulate(m[2].ColRange(0, Size), m[3], decay: 0.1);
+            basis.Rotate(g, m[2].ColRange(0, size));
+            Blas.Transpose(m[2].ColRange(0, size), m[3].ColRange(0, size));
+            basis.Accumulate(m[2].ColRange(0, size), m[3], decay: 0.1);
             Assert.True(basis.Refresh());
         }
-        var overlaps = m[0].ColRange(0, Size).As<double>().TimesTransposed(planted);
-        Assert.All(Enumerable.Range(0, Size), i => Assert.Equal(1, Math.Abs(overlaps[i, i]), 1e-3));
+        var overlaps = m[0].ColRange(0, size).As<double>().TimesTransposed(planted);
+        Assert.All(Enumerable.Range(0, size), i => Assert.Equal(1, Math.Abs(overlaps[i, i]), 1e-3));
     }
 
-    [Fact]
-    public void The_bases_stay_orthonormal_when_low_rank_gradients_jump_in_size_and_direction()
+    [Theory]
+    [InlineData(32)]
+    [InlineData(110)]
+    public void The_bases_stay_orthonormal_when_low_rank_gradients_jump_in_size_and_direction(int size)
     {
-        const int Size = 32;
         var random = new Rng(0);
-        var soap = new Soap<float>([(Size, Size)]);
-        var gradient = new Packed<float>([(Size, Size)]);
+        var soap = new Soap<float>([(size, size)]);
+        var gradient = new Packed<float>([(size, size)]);
         Mat<double> left = default,
             right = default;
         for (int step = 1; step <= 3000; step++)
         {
             if (step % 500 == 1)
             {
-                left = Mat.Build(Size, 2, (_, _) => random.Normal());
-                right = Mat.Build(2, Size, (_, _) => random.Normal());
+                left = Mat.Build(size, 2, (_, _) => random.Normal());
+                right = Mat.Build(2, size, (_, _) => random.Normal());
             }
             (left * Mat.Build(2, 2, (_, _) => random.Normal()) * right)
                 .Times(Math.Pow(10, -4 * (step / 500 % 2)))
@@ -70,10 +72,32 @@ public sealed class OptimiserTests
                 .CopyTo(gradient.Matrices[0]);
             soap.Precondition(gradient, step);
             // Adam's step is about 1 in each rotated coordinate, and a rotation keeps the length.
-            Assert.InRange(gradient.Matrices[0].As<double>().Norm(), 0, 2 * Size);
+            Assert.InRange(gradient.Matrices[0].As<double>().Norm(), 0, 2 * size);
         }
-        var basis = soap.State.Matrices[2].As<double>();
-        Assert.InRange(basis.TimesTransposed(basis).Minus(Mat.Identity(Size)).Norm(), 0, 1e-5);
+        var basis = soap.State.Matrices[2].ColRange(0, size).As<double>();
+        Assert.InRange(basis.TimesTransposed(basis).Minus(Mat.Identity(size)).Norm(), 0, 1e-5);
+    }
+
+    [Theory]
+    [InlineData(20)]
+    [InlineData(110)]
+    public void Gram_Schmidt_factors_rows_that_are_nearly_dependent(int size)
+    {
+        var random = new Rng(0);
+        var weights = Mat.Build(size, size, (_, j) => random.Normal() * Math.Pow(10, -6.0 * j / size));
+        var given = (weights * Planted.Normal(size, size, 1)).As<float>();
+        var shape = Eigenbasis<float>.Shape(size);
+        var space = new Packed<float>([shape, shape]).Matrices;
+        given.CopyTo(space[0]);
+
+        Assert.True(new GramSchmidt<float>(space[0], space[1]).TryOrthonormalise());
+
+        // A = L·Q with a lower triangular L.
+        var q = space[0].ColRange(0, size).As<double>();
+        var l = given.As<double>() * space[1].ColRange(0, size).As<double>();
+        var upper = Mat.Build(size, size, (i, j) => j > i ? l[i, j] : 0);
+        Assert.InRange(q.TimesTransposed(q).Minus(Mat.Identity(size)).Norm(), 0, 1e-5);
+        Assert.InRange(upper.Norm() / l.Norm(), 0, 1e-6);
     }
 
     [Theory]

@@ -12,8 +12,13 @@ namespace KoopmanNet.Training;
 internal sealed class FusedTile<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
+    private const int UsualStrip = 256;
+
+    // A decoder with this many hidden units takes half a strip, so that its values stay in the second-level cache.
+    private const int FewestWideUnits = 512;
+
     // The decoder runs forward and backward over this many samples at a time.
-    private const int Strip = 256;
+    private readonly int strip;
 
     private readonly int latent;
     private readonly Losses weights;
@@ -42,11 +47,12 @@ internal sealed class FusedTile<T>
     {
         this.weights = weights;
         latent = shape.Latent;
+        strip = shape.Decoder.Hidden.Sum() < FewestWideUnits ? UsualStrip : UsualStrip / 2;
         int columns = windows * (samples + 1);
         int encodedColumns = weights.IsPredictionOnly ? windows : columns;
 
         encoder = new(shape.Encoder, shape.Activation, parameters, encodedColumns);
-        decoder = new(shape.Decoder, shape.Activation, parameters, Strip);
+        decoder = new(shape.Decoder, shape.Activation, parameters, strip);
         rollout = shape.Gain is null
             ? new LinearRollout<T>(shape, transition, windows, samples)
             : new GainRollout<T>(shape, parameters, transition, windows);
@@ -62,7 +68,7 @@ internal sealed class FusedTile<T>
         atEncoded = Mat.Aligned<T>(latent, encodedColumns);
         forecast = Mat.Aligned<T>(latent, columns);
         atForecast = Mat.Aligned<T>(latent, columns);
-        decoded = Mat.Aligned<T>(shape.Decoder.Outputs, Strip);
+        decoded = Mat.Aligned<T>(shape.Decoder.Outputs, strip);
     }
 
     /// <summary>Returns these windows' share of the batch's losses, and adds their share to the gradient.</summary>
@@ -131,9 +137,9 @@ internal sealed class FusedTile<T>
         double values = samples * decoded.Rows;
         double sum = 0;
         var directInputs = decoder.Input.RowRange(latent, data.RowInputs.Rows);
-        for (int at = 0; at < y.Cols; at += Strip)
+        for (int at = 0; at < y.Cols; at += strip)
         {
-            int count = Math.Min(Strip, y.Cols - at);
+            int count = Math.Min(strip, y.Cols - at);
             var output = decoded.ColRange(0, count);
             data.RowInputs.ColRange(dataColumn + at, count).CopyTo(directInputs);
             decoder.Forward(y.ColRange(at, count), output);

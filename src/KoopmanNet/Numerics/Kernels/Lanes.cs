@@ -11,6 +11,9 @@ internal interface ILaneOp<T>
     /// <summary>How many of a, b and c, in that order, are stored afterwards.</summary>
     static abstract int Writes { get; }
 
+    /// <summary>Whether it is a long chain of operations, which runs faster on two vectors at a time.</summary>
+    static virtual bool IsLong => false;
+
     void Apply<TS, TV>(ref TV a, ref TV b, ref TV c)
         where TS : ISimd<TV, T>
         where TV : struct;
@@ -119,15 +122,27 @@ internal static class Lanes
     {
         int done;
         if (Vector512.IsHardwareAccelerated)
-            done = Run<TOp, Simd512<T>, Vector512<T>, T>(op, a, b, c, rows, 0, cols);
+            done = RunWidest<TOp, Simd512<T>, Vector512<T>, T>(op, a, b, c, rows, cols);
         else if (Vector256.IsHardwareAccelerated)
-            done = Run<TOp, Simd256<T>, Vector256<T>, T>(op, a, b, c, rows, 0, cols);
+            done = RunWidest<TOp, Simd256<T>, Vector256<T>, T>(op, a, b, c, rows, cols);
         else
-            done = Run<TOp, Simd128<T>, Vector128<T>, T>(op, a, b, c, rows, 0, cols);
+            done = RunWidest<TOp, Simd128<T>, Vector128<T>, T>(op, a, b, c, rows, cols);
         if (Vector512.IsHardwareAccelerated && done + Vector256<T>.Count <= cols)
             done = Run<TOp, Simd256<T>, Vector256<T>, T>(op, a, b, c, rows, done, cols);
         if (done < cols)
             Run<TOp, Simd1<T>, T, T>(op, a, b, c, rows, done, cols);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int RunWidest<TOp, TS, TV, T>(TOp op, in Rows<T> a, in Rows<T> b, in Rows<T> c, int rows, int cols)
+        where TOp : struct, ILaneOp<T>
+        where TS : ISimd<TV, T>
+        where TV : struct
+    {
+        int done = 0;
+        if (TOp.IsLong && cols >= 2 * TS.Count)
+            done = Run<TOp, SimdPair<TS, TV, T>, Pair<TV>, T>(op, a, b, c, rows, done, cols);
+        return done + TS.Count <= cols ? Run<TOp, TS, TV, T>(op, a, b, c, rows, done, cols) : done;
     }
 
     /// <summary>Works from a column on while whole vectors fit, and returns the first column that is left.</summary>
