@@ -1,5 +1,4 @@
 using KoopmanNet.Analysis;
-using KoopmanNet.Data;
 using KoopmanNet.Numerics;
 using KoopmanNet.Training;
 
