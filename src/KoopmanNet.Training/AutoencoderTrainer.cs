@@ -40,11 +40,16 @@ public static class AutoencoderTrainer
         ArgumentNullException.ThrowIfNull(data);
         if (resume && checkpoint is null)
             throw new KoopmanException("There is no checkpoint to resume from. Give the path of its file.");
+        training ??= new();
+        var saved = resume && File.Exists(checkpoint) ? Checkpoint.Read(checkpoint) : null;
+        // The automatic choice depends on the machine, and a run must end on the engine that it began on.
+        if (saved is not null && training.Engine == TrainingEngine.Auto)
+            training = training with { Engine = RunSettings.EngineOf(saved.Settings) };
         // libtorch takes a good part of a second to load, which preparing the data can hide.
-        if (training?.Engine == TrainingEngine.Torch)
+        if (training.Engine == TrainingEngine.Torch)
             LibTorch.StartLoading();
-        bool continuesByMse = resume && File.Exists(checkpoint) && !Checkpoint.Read(checkpoint).HasErrors;
-        var problem = new Problem(data, model ?? new(), training ?? new(), evaluation ?? new(), continuesByMse);
+        bool continuesByMse = saved is { HasErrors: false };
+        var problem = new Problem(data, model ?? new(), training, evaluation ?? new(), continuesByMse);
         if (problem.Training.Engine == TrainingEngine.Torch)
             LibTorch.Load();
         return problem.Training.Precision == TrainingPrecision.Float32 ? Run<float>() : Run<double>();

@@ -60,8 +60,7 @@ internal sealed class Problem
         RequireRoom(Shape, training);
 
         Model = model with { Hidden = hidden };
-        var engine = training.Engine == TrainingEngine.Auto ? TrainingEngine.Fused : training.Engine;
-        Training = training with { Horizon = horizon, Engine = engine };
+        Training = training with { Horizon = horizon, Engine = EngineChoice.Of(Shape, training) };
         Evaluation =
             evaluation.Mode == EvaluationMode.Simulation ? evaluation : evaluation with { Horizon = scoredHorizon };
         Warnings = warnings;
@@ -140,10 +139,7 @@ internal sealed class Problem
 
         // The fused engine holds a tile of the batch at a time, and autograd all of it.
         long windows = training.Engine == TrainingEngine.Torch ? training.BatchSize : Math.Min(training.BatchSize, 64);
-        long perStep = shape.Shapes[shape.Transition..].Sum(matrix => matrix.Rows);
-        long perSample = shape.Shapes.Sum(matrix => matrix.Rows);
-        long samples = Math.Min(training.HorizonSamples, shape.Horizon) + 1L;
-        long values = windows * ((shape.Horizon * perStep) + (samples * perSample));
+        long values = shape.ValuesOfStep(windows, training.HorizonSamples);
         KoopmanException.Require(
             values <= Limits.Values,
             "training.batch_size",

@@ -6,7 +6,10 @@ namespace KoopmanNet.Training;
 /// <summary>What computes the losses and their gradients.</summary>
 public enum TrainingEngine
 {
-    /// <summary>The fused engine.</summary>
+    /// <summary>
+    /// The fused engine, or libtorch if it is present, a layer has a million weights, and the batch has too few windows
+    /// to keep half of the cores busy.
+    /// </summary>
     Auto,
 
     /// <summary>TorchSharp's autograd.</summary>

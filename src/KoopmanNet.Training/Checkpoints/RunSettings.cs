@@ -29,6 +29,10 @@ internal static class RunSettings
             .. Options(model, training, evaluation).Where(setting => AffectsResult(setting.Name, training.Engine)),
         ];
 
+    /// <summary>The engine of a run with these settings.</summary>
+    public static TrainingEngine EngineOf(IReadOnlyList<(string Name, string Value)> saved) =>
+        saved.Contains(("training.engine", Text(TrainingEngine.Torch))) ? TrainingEngine.Torch : TrainingEngine.Fused;
+
     /// <summary>Refuses to resume the checkpoint at <paramref name="path"/> under other data or settings.</summary>
     public static void RequireSame(
         string path,

@@ -92,6 +92,14 @@ internal sealed class Architecture
         return FlopsPerWeight * weights;
     }
 
+    /// <summary>The values that a step keeps for its backward pass, if it takes so many windows at once.</summary>
+    public long ValuesOfStep(long windows, int samples)
+    {
+        long perStep = Shapes[Transition..].Sum(matrix => matrix.Rows);
+        long perSample = Shapes.Sum(matrix => matrix.Rows);
+        return windows * ((Horizon * perStep) + ((Math.Min(samples, Horizon) + 1L) * perSample));
+    }
+
     /// <summary>[K c B]ᵀ = [I; 0; 0] + D / τ, the matrix that takes [y; 1; u] to the next y where M is zero.</summary>
     public void WriteTransition<T>(in Mat<T> d, in Mat<T> transition)
         where T : unmanaged, IFloatingPointIeee754<T>

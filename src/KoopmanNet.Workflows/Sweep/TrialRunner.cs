@@ -50,6 +50,18 @@ internal sealed class TrialRunner(SweepPlan plan, long memory)
     private static string DataKey(RunConfig config) =>
         ConfigWriter.ToJson(new() { Data = config.Data, Evaluation = config.Evaluation }).ToJsonString();
 
+    /// <summary>The automatic engine goes by the cores, so a trial takes the fused one. Its config stays auto.</summary>
+    private static Fit FitAlikeOnAnyRank(RunConfig config, Dataset data, CancellationToken cancellation)
+    {
+        if (config.Training.Engine != TrainingEngine.Auto)
+            return Fitter.Fit(config, data, new(cancellation));
+        var fit = Fitter.Fit(WithEngine(config, TrainingEngine.Fused), data, new(cancellation));
+        return fit with { Config = WithEngine(fit.Config, TrainingEngine.Auto) };
+
+        static RunConfig WithEngine(RunConfig config, TrainingEngine engine) =>
+            config with { Training = config.Training with { Engine = engine } };
+    }
+
     private TrialOutcome Fit(Trial trial, int steps, CancellationToken cancellation)
     {
         var (data, config) = Open(trial);
@@ -60,7 +72,7 @@ internal sealed class TrialRunner(SweepPlan plan, long memory)
                 Training = config.Training with { Steps = steps },
                 LeftOut = config.LeftOut.Remove("training.steps"),
             };
-        var fit = Fitter.Fit(config, data, new(cancellation));
+        var fit = FitAlikeOnAnyRank(config, data, cancellation);
         // An interrupted training returns its best step so far, which must not pass for the trial's result.
         cancellation.ThrowIfCancellationRequested();
 

@@ -32,6 +32,19 @@ public sealed class CheckpointTests : DataFolder
 
     private string FilePath => PathOf("checkpoint");
 
+    [Fact]
+    public void An_automatic_engine_goes_on_with_that_of_the_checkpoint()
+    {
+        var onTorch = FixtureTraining with { Engine = TrainingEngine.Torch, Threads = 1 };
+        var unbroken = AutoencoderTrainer.Train(FixtureData, FixtureModel, onTorch, checkpoint: FilePath);
+
+        var automatic = onTorch with { Engine = TrainingEngine.Auto };
+        var resumed = AutoencoderTrainer.Train(FixtureData, FixtureModel, automatic, checkpoint: FilePath, resume: true);
+
+        Assert.Equal(TrainingEngine.Torch, resumed.Engine);
+        Assert.Equal(unbroken.History[^1].Mse, resumed.History[^1].Mse);
+    }
+
     /// <summary>Breaks a run off again and again, by cancelling it and by killing it in turn.</summary>
     internal static void RequireExactResume(AutoencoderOptions model, TrainingOptions training)
     {

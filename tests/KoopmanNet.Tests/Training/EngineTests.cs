@@ -87,6 +87,25 @@ public sealed class EngineTests
         Assert.Equal(0, GC.GetAllocatedBytesForCurrentThread() - before);
     }
 
+    [Theory]
+    [InlineData(1024, 8, 2, TrainingEngine.Torch)]
+    [InlineData(1024, 8, 1, TrainingEngine.Fused)]
+    [InlineData(1024, 128, 2, TrainingEngine.Fused)]
+    [InlineData(512, 8, 2, TrainingEngine.Fused)]
+    public void Auto_takes_torch_for_very_wide_layers_on_cores_that_the_batch_leaves_idle(
+        int width,
+        int batch,
+        int threads,
+        TrainingEngine withCores
+    )
+    {
+        var shape = new Architecture(2, 2, inputs: 0, latent: 8, [width, width], Activation.Silu, horizon: 50);
+        var options = new TrainingOptions { BatchSize = batch, Threads = threads };
+
+        Assert.Equal(Cores.Count > 1 ? withCores : TrainingEngine.Fused, EngineChoice.Of(shape, options));
+        Assert.Equal(TrainingEngine.Fused, EngineChoice.Of(shape, options with { Engine = TrainingEngine.Fused }));
+    }
+
     private static void RequireAgreement<T>(int seed, double tolerance)
         where T : unmanaged, IFloatingPointIeee754<T>
     {

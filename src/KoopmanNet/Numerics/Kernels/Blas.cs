@@ -46,7 +46,7 @@ internal static class Blas
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         Require(a.Rows == c.Rows && a.Cols == b.Cols && b.Rows == c.Cols);
-        if (PackedProduct<T>.Pays(c.Rows, c.Cols, a.Cols))
+        if (PackedProduct<T>.Pays(c.Rows, c.Cols, a.Cols) || PackedProduct<T>.BeatsDotProducts(c.Rows, c.Cols, a.Cols))
             PackedProduct<T>.Multiply(a, b, isTransposed: true, c, add);
         else
             BlockedProduct.MultiplyTranspose(a, b, c, add);

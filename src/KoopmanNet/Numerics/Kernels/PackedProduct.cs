@@ -15,6 +15,7 @@ internal static class PackedProduct<T>
     private const int BlockDepth = 256;
     private const int BlockBytes = 256 * 1024;
     private const int StripRows = 6;
+    private const int ShortestSide = 32;
 
     // Rows of B that are copied side by side, so that their misses of the cache overlap.
     private const int RowsCopiedTogether = 16;
@@ -39,9 +40,20 @@ internal static class PackedProduct<T>
     public static bool Pays(int rows, int cols, int depth)
     {
         const int FewestRows = 64;
-        const int ShortestSide = 32;
         long bytesOfLarger = (long)Math.Max(rows, cols) * depth * Unsafe.SizeOf<T>();
         return rows >= FewestRows && Math.Min(cols, depth) >= ShortestSide && bytesOfLarger > 2 * BlockBytes;
+    }
+
+    /// <summary>
+    /// Whether the dot products of A·Bᵀ would be slower. Where they are short, much of their time goes into the last
+    /// terms, which fill no vector, and into their scattered writes to a large C.
+    /// </summary>
+    public static bool BeatsDotProducts(int rows, int cols, int depth)
+    {
+        int lanes = Vector512.IsHardwareAccelerated ? Vector512<T>.Count : Vector<T>.Count;
+        bool isLarge = (long)rows * cols * Unsafe.SizeOf<T>() > 2 * BlockBytes;
+        bool isShort = depth is > 0 and <= BlockDepth;
+        return isShort && Math.Min(rows, cols) >= ShortestSide && (isLarge || depth % lanes != 0);
     }
 
     /// <summary>C = A·B, or C += A·B. B may be given as its transpose.</summary>
