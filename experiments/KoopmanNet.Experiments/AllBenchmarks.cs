@@ -10,7 +10,7 @@ internal static class AllBenchmarks
     public static Command Create(Terminal terminal)
     {
         var (python, folder) = (Peers.Python(), TaskConfig.DataFolder());
-        var command = new Command("all", "classical, scaling, engines, dlkoopman and accuracy, one after another.")
+        var command = new Command("all", "classical, scaling, engines, jax, dlkoopman and accuracy, one after another.")
         {
             python,
             folder,
@@ -25,6 +25,7 @@ internal static class AllBenchmarks
                 ["classical", .. peers],
                 ["scaling"],
                 ["engines", .. data],
+                ["jax", .. peers],
                 ["dlkoopman", .. peers],
                 ["accuracy", .. data],
             ];

@@ -4,6 +4,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using KoopmanNet.Numerics;
 using KoopmanNet.Training;
+using KoopmanNet.Workflows.Config;
 using KoopmanNet.Workflows.Runs;
 
 namespace KoopmanNet.Experiments;
@@ -14,12 +15,38 @@ namespace KoopmanNet.Experiments;
 /// </summary>
 internal static class EnginesBenchmark
 {
+    private static readonly string[] Header =
+    [
+        "task",
+        "engine",
+        "threads",
+        "seconds",
+        "GFLOP/s",
+        "of peak",
+        "against the best torch",
+        "validation mse",
+    ];
+
+    private static readonly Network[] Networks =
+    [
+        new("pendulum"),
+        new("double-pendulum"),
+        new("pendulum") { Hidden = [256, 256], StepsDivisor = 10 },
+        new("pendulum")
+        {
+            Hidden = [1024, 1024],
+            StepsDivisor = 50,
+            BatchSize = 8,
+            Runs = 100,
+        },
+    ];
+
     public static Command Create(Terminal terminal)
     {
         var folder = TaskConfig.DataFolder();
         var steps = new Option<int>("--steps")
         {
-            Description = "The steps of each training. The wide network takes a tenth.",
+            Description = "The steps of each training. The wide networks take a tenth and a fiftieth.",
             DefaultValueFactory = _ => 5000,
         };
         var command = new Command(
@@ -40,83 +67,65 @@ internal static class EnginesBenchmark
             Vector512.IsHardwareAccelerated ? Peak<Simd512<float>, Vector512<float>>()
             : Vector256.IsHardwareAccelerated ? Peak<Simd256<float>, Vector256<float>>()
             : Peak<Simd128<float>, Vector128<float>>();
-        int[] threadCounts =
-        [
-            .. new[] { 1, 2, Environment.ProcessorCount }
-                .Where(count => count <= Environment.ProcessorCount)
-                .Distinct(),
-        ];
-        List<string[]> rows =
-        [
-            ["task", "engine", "threads", "seconds", "GFLOP/s", "of peak", "against the best torch", "validation mse"],
-        ];
-        foreach (
-            var (name, hidden) in new (string, int[]?)[]
-            {
-                ("pendulum", null),
-                ("double-pendulum", null),
-                ("pendulum", [256, 256]),
-            }
-        )
-        {
-            if (TaskConfig.Load(terminal, name, folder) is not var (config, data))
-                continue;
-            config = config with
-            {
-                Model = config.Model with { Hidden = hidden },
-                Training = config.Training with { Steps = hidden is null ? steps : steps / 10 },
-            };
-            var problem = new Problem(
-                data,
-                config.Model.ToAutoencoder(),
-                config.Training,
-                config.Evaluation.ToOptions()
-            );
-            double gigaflops =
-                problem.Shape.FlopsPerWindow(config.Training.HorizonSamples)
-                * config.Training.BatchSize
-                * config.Training.Steps
-                / 1e9;
-            var runs = (
-                from engine in new[] { TrainingEngine.Torch, TrainingEngine.Fused }
-                from threads in threadCounts
-                select (engine, threads, fit: Time(engine, threads))
-            ).ToList();
-            double torch = runs.Where(run => run.engine == TrainingEngine.Torch).Min(run => run.fit.Seconds);
-            rows.AddRange(
-                runs.Select(run =>
-                    new[]
-                    {
-                        hidden is null ? name : $"{name}, hidden [{string.Join(", ", hidden)}]",
-                        $"{run.engine}".ToLowerInvariant(),
-                        $"{run.threads}",
-                        $"{run.fit.Seconds:F2}",
-                        $"{gigaflops / run.fit.Seconds:F0}",
-                        $"{100 * gigaflops / run.fit.Seconds / (peak * run.threads):F0}%",
-                        $"{torch / run.fit.Seconds:F1}×",
-                        $"{run.fit.Validation!.Mse:0.0e+0}",
-                    }
-                )
-            );
-
-            Fit Time(TrainingEngine engine, int threads)
-            {
-                var training = config.Training with { Engine = engine, Threads = threads };
-                Fitter.Fit(
-                    config with
-                    {
-                        Training = training with { Steps = training.Steps / 20 },
-                    },
-                    data,
-                    new(default)
-                );
-                var fit = Fitter.Fit(config with { Training = training }, data, new(default));
-                terminal.Say($"{name}, {engine}, threads {threads}: {fit.Seconds:F2} s");
-                return fit;
-            }
-        }
-        terminal.Table(rows);
+        terminal.Table([Header, .. Networks.SelectMany(network => Rows(terminal, network, folder, steps, peak))]);
         terminal.Out.WriteLine($"The measured float32 peak of one core is {peak:F0} GFLOP/s.");
+    }
+
+    private static IEnumerable<string[]> Rows(
+        Terminal terminal,
+        Network network,
+        string? folder,
+        int steps,
+        double peak
+    )
+    {
+        if (TaskConfig.Load(terminal, network.Task, folder) is not var (usual, allData))
+            return [];
+        var data = network.Runs is { } count ? FirstRuns(allData, count) : allData;
+        var config = network.Apply(usual, steps);
+        var training = config.Training;
+        var shape = new Problem(data, config.Model.ToAutoencoder(), training, config.Evaluation.ToOptions()).Shape;
+        double gigaflops = shape.FlopsPerWindow(training.HorizonSamples) * training.BatchSize * training.Steps / 1e9;
+
+        int cores = Environment.ProcessorCount;
+        int[] threadCounts = [.. new[] { 1, Math.Min(2, cores), cores }.Distinct()];
+        Timing[] torch = [.. threadCounts.Select(threads => Time(TrainingEngine.Torch, threads))];
+        Timing[] fused = [.. threadCounts.Select(threads => Time(TrainingEngine.Fused, threads))];
+        Timing[] all = [.. torch, .. fused, Time(TrainingEngine.Auto, threads: null)];
+        double bestTorch = torch.Min(timing => timing.Fit.Seconds);
+        return all.Select(Row);
+
+        Timing Time(TrainingEngine engine, int? threads)
+        {
+            var chosen = training with { Engine = engine, Threads = threads };
+            Fitter.Fit(config with { Training = chosen with { Steps = chosen.Steps / 20 } }, data, new(default));
+            var fit = Fitter.Fit(config with { Training = chosen }, data, new(default));
+            terminal.Say($"{network.Name}, {engine}, threads {threads}: {fit.Seconds:F2} s");
+            return new(threads, fit);
+        }
+
+        string[] Row(Timing timing)
+        {
+            double rate = gigaflops / timing.Fit.Seconds;
+            return
+            [
+                network.Name,
+                $"{timing.Fit.Training!.Engine}".ToLowerInvariant(),
+                timing.Threads is null ? "auto" : $"{timing.Threads}",
+                $"{timing.Fit.Seconds:F2}",
+                $"{rate:F0}",
+                timing.Threads is { } threads ? $"{100 * rate / (peak * threads):F0}%" : "",
+                $"{bestTorch / timing.Fit.Seconds:F1}×",
+                $"{timing.Fit.Validation!.Mse:0.0e+0}",
+            ];
+        }
+    }
+
+    private static DataSplit FirstRuns(DataSplit data, int count)
+    {
+        return new(First(data.Train), First(data.Validation!));
+
+        Trajectories First(Trajectories runs) => new(runs.Take(count), runs.Dt, runs.Columns);
     }
 
     /// <summary>
@@ -164,5 +173,36 @@ internal static class EnginesBenchmark
             (i, j, k, l) = (TS.Fma(x, y, i), TS.Fma(x, y, j), TS.Fma(x, y, k), TS.Fma(x, y, l));
         }
         return TS.Fma(TS.Fma(a, b, c), TS.Fma(d, e, f), TS.Mul(TS.Fma(g, h, i), TS.Fma(j, k, l)));
+    }
+
+    private sealed record Timing(int? Threads, Fit Fit);
+
+    /// <summary>A task in configs/, and what is changed in it.</summary>
+    private sealed record Network(string Task)
+    {
+        public int[]? Hidden { get; init; }
+
+        public int? BatchSize { get; init; }
+
+        public int StepsDivisor { get; init; } = 1;
+
+        /// <summary>The most runs of each part, so that validation does not outlast a few steps.</summary>
+        public int? Runs { get; init; }
+
+        public string Name =>
+            Task
+            + (Hidden is null ? "" : $", hidden [{string.Join(", ", Hidden)}]")
+            + (BatchSize is null ? "" : $", batch {BatchSize}");
+
+        public RunConfig Apply(RunConfig config, int steps) =>
+            config with
+            {
+                Model = config.Model with { Hidden = Hidden },
+                Training = config.Training with
+                {
+                    Steps = steps / StepsDivisor,
+                    BatchSize = BatchSize ?? config.Training.BatchSize,
+                },
+            };
     }
 }

@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Diagnostics;
 using System.Runtime.InteropServices;
 using System.Text.Json.Nodes;
+using KoopmanNet.Numerics;
 using KoopmanNet.Storage;
 
 namespace KoopmanNet.Experiments;
@@ -28,6 +29,12 @@ internal sealed class Peers(string python) : IDisposable
         foreach (var run in data)
             stream.Write(MemoryMarshal.AsBytes(run.X.Flat(0, run.Length)));
         return path;
+    }
+
+    public void Save(string name, Mat<double> values)
+    {
+        using var stream = File.Create(Path.Combine(Folder, name + ".npy"));
+        Npy.Write(stream, values);
     }
 
     /// <summary>Saves runs of any lengths as rows, each of which starts with the number of its run.</summary>

@@ -7,6 +7,7 @@ var root = new RootCommand("The benchmarks behind the figures in docs/. Run them
     AllBenchmarks.Create(terminal),
     AccuracyBenchmark.Create(terminal),
     EnginesBenchmark.Create(terminal),
+    JaxBenchmark.Create(terminal),
     ClassicalBenchmark.Create(terminal),
     CompareBenchmark.Create(terminal),
     MeasuredBenchmark.Create(terminal),

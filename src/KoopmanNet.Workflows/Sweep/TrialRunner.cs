@@ -59,7 +59,10 @@ internal sealed class TrialRunner(SweepPlan plan, long memory)
         return fit with { Config = WithEngine(fit.Config, TrainingEngine.Auto) };
 
         static RunConfig WithEngine(RunConfig config, TrainingEngine engine) =>
-            config with { Training = config.Training with { Engine = engine } };
+            config with
+            {
+                Training = config.Training with { Engine = engine },
+            };
     }
 
     private TrialOutcome Fit(Trial trial, int steps, CancellationToken cancellation)

@@ -39,7 +39,13 @@ public sealed class CheckpointTests : DataFolder
         var unbroken = AutoencoderTrainer.Train(FixtureData, FixtureModel, onTorch, checkpoint: FilePath);
 
         var automatic = onTorch with { Engine = TrainingEngine.Auto };
-        var resumed = AutoencoderTrainer.Train(FixtureData, FixtureModel, automatic, checkpoint: FilePath, resume: true);
+        var resumed = AutoencoderTrainer.Train(
+            FixtureData,
+            FixtureModel,
+            automatic,
+            checkpoint: FilePath,
+            resume: true
+        );
 
         Assert.Equal(TrainingEngine.Torch, resumed.Engine);
         Assert.Equal(unbroken.History[^1].Mse, resumed.History[^1].Mse);
