@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using KoopmanNet.Data;
 using KoopmanNet.Numerics;
 
@@ -142,12 +143,33 @@ internal ref struct Rollout
     /// <summary>Writes the current block's rows of one member of the batch.</summary>
     public readonly void CopyRows(int member, Span<double> rows)
     {
+        // A field goes in tiles of channels, whose cache lines are then used up before they are dropped.
+        const int Tile = 64;
         int channels = layout.Channels;
+        if (channels > Tile)
+        {
+            for (int first = 0; first < channels; first += Tile)
+                CopyTile(member, first, Math.Min(Tile, channels - first), rows);
+            return;
+        }
         for (int channel = 0; channel < channels; channel++)
         {
             var values = decoded.Row(channel);
             for (int step = 0; step < Count; step++)
                 rows[(step * channels) + channel] = values[(step * batch) + member];
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private readonly void CopyTile(int member, int firstChannel, int channels, Span<double> rows)
+    {
+        var tile = decoded.RowRange(firstChannel, channels);
+        for (int step = 0; step < Count; step++)
+        {
+            var row = rows.Slice((step * layout.Channels) + firstChannel, channels);
+            int column = (step * batch) + member;
+            for (int channel = 0; channel < row.Length; channel++)
+                row[channel] = tile[channel, column];
         }
     }
 

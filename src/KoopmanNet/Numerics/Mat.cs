@@ -100,7 +100,7 @@ internal readonly struct Mat<T>
     public Mat<T> Transposed()
     {
         var result = new Mat<T>(Cols, Rows);
-        Blas.Transpose(this, result);
+        Blas.TransposeOnAllCores(this, result);
         return result;
     }
 

@@ -105,6 +105,19 @@ internal static class Blas
         }
     }
 
+    public static void TransposeOnAllCores<T>(Mat<T> source, Mat<T> target)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        const int FewestSharedEntries = 1 << 20;
+        const int RowsOfPiece = 64;
+        if ((long)source.Rows * source.Cols < FewestSharedEntries)
+            Transpose(source, target);
+        else
+            Cores.ForRanges(target.Rows, RowsOfPiece, TransposePiece);
+
+        void TransposePiece(int row, int rows) => Transpose(source.ColRange(row, rows), target.RowRange(row, rows));
+    }
+
     public static T Dot<T>(ReadOnlySpan<T> a, ReadOnlySpan<T> b)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
