@@ -16,7 +16,7 @@ internal sealed class TrustRegion(ControlProblem problem)
     private const double FarthestReach = 100;
 
     // Each step on an old derivative guesses one more of its last rows. Up to one row in this many may be a guess.
-    private const int RowsForEachGuess = 6;
+    private const int RowsForEachGuess = 4;
 
     // Whoever asks for several linearisations in a step wants at least one in each.
     private readonly int mostSteps = problem.Iterations > 1 ? 0 : problem.Horizon / RowsForEachGuess;
