@@ -44,28 +44,35 @@ internal sealed class LinearMap(Mat<double> matrix)
         panels ??= Pack();
         ReadOnlySpan<Vector<double>> weights = MemoryMarshal.Cast<double, Vector<double>>(panels.AsSpan());
         int panelLength = VectorsInPanel * x.Length;
-        while (y.Length >= PanelRows)
+        int row = 0;
+        while (y.Length - row >= Vector<double>.Count)
         {
-            AddPanel(weights[..panelLength], x, y);
+            int rows = Math.Min(PanelRows, y.Length - row);
+            AddPanel(weights[..panelLength], x, y.Slice(row, rows));
             weights = weights[panelLength..];
-            y = y[PanelRows..];
+            row += rows;
         }
-        if (y.IsEmpty)
-            return;
-        Span<double> padded = stackalloc double[PanelRows];
-        y.CopyTo(padded);
-        AddPanel(weights, x, padded);
-        padded[..y.Length].CopyTo(y);
+        for (; row < y.Length; row++)
+            y[row] = AddProducts(y[row], matrix.Row(row), x);
     }
+
+    /// <summary>
+    /// The row of a panel at which one of its vectors starts. In a short panel they overlap, and so compute some rows
+    /// twice, with the same result.
+    /// </summary>
+    private static int FirstRow(int vector, int rows) =>
+        Math.Min(vector * Vector<double>.Count, rows - Vector<double>.Count);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void AddPanel(ReadOnlySpan<Vector<double>> weights, ReadOnlySpan<double> x, Span<double> y)
     {
-        var sums = MemoryMarshal.Cast<double, Vector<double>>(y);
-        var sum0 = sums[0];
-        var sum1 = sums[1];
-        var sum2 = sums[2];
-        var sum3 = sums[3];
+        var rows1 = y[FirstRow(1, y.Length)..];
+        var rows2 = y[FirstRow(2, y.Length)..];
+        var rows3 = y[FirstRow(3, y.Length)..];
+        var sum0 = new Vector<double>(y);
+        var sum1 = new Vector<double>(rows1);
+        var sum2 = new Vector<double>(rows2);
+        var sum3 = new Vector<double>(rows3);
         for (int j = 0; j < x.Length; j++)
         {
             var column = weights.Slice(VectorsInPanel * j, VectorsInPanel);
@@ -75,23 +82,35 @@ internal sealed class LinearMap(Mat<double> matrix)
             sum2 = Vector.MultiplyAddEstimate(column[2], factor, sum2);
             sum3 = Vector.MultiplyAddEstimate(column[3], factor, sum3);
         }
-        sums[0] = sum0;
-        sums[1] = sum1;
-        sums[2] = sum2;
-        sums[3] = sum3;
+        sum0.CopyTo(y);
+        sum1.CopyTo(rows1);
+        sum2.CopyTo(rows2);
+        sum3.CopyTo(rows3);
     }
 
-    /// <summary>The matrix in panels of rows, each stored column after column. Zeros pad the last panel.</summary>
+    private static double AddProducts(double sum, ReadOnlySpan<double> weights, ReadOnlySpan<double> x)
+    {
+        for (int j = 0; j < x.Length; j++)
+            sum = double.MultiplyAddEstimate(weights[j], x[j], sum);
+        return sum;
+    }
+
+    /// <summary>The matrix in panels of rows, each stored column after column. Each has a vector of rows or more.</summary>
     private double[] Pack()
     {
-        int count = (matrix.Rows + PanelRows - 1) / PanelRows;
+        int lanes = Vector<double>.Count;
+        int count = (matrix.Rows + PanelRows - lanes) / PanelRows;
         double[] packed = new double[count * PanelRows * matrix.Cols];
-        for (int i = 0; i < matrix.Rows; i++)
+        for (int panel = 0; panel < count; panel++)
         {
-            var (panel, row) = Math.DivRem(i, PanelRows);
-            int panelStart = panel * matrix.Cols * PanelRows;
-            for (int j = 0; j < matrix.Cols; j++)
-                packed[panelStart + (j * PanelRows) + row] = matrix[i, j];
+            int top = panel * PanelRows;
+            int rows = Math.Min(PanelRows, matrix.Rows - top);
+            for (int place = 0; place < PanelRows; place++)
+            {
+                var entries = matrix.Row(top + FirstRow(place / lanes, rows) + (place % lanes));
+                for (int j = 0; j < entries.Length; j++)
+                    packed[(top * matrix.Cols) + (j * PanelRows) + place] = entries[j];
+            }
         }
         return packed;
     }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using KoopmanNet.Numerics;
 using KoopmanNet.Storage;
 
@@ -19,10 +20,12 @@ internal sealed class Saturation(double[] lower, double[] upper) : Layer(lower.L
 
     public override void Apply(in Mat<double> x, in Mat<double> y)
     {
-        if (x.Cols == 1)
+        if (x.IsSingle() && y.IsSingle())
         {
-            for (int i = 0; i < Inputs; i++)
-                y[i, 0] = Limited(x[i, 0], i);
+            var values = x.Features();
+            var limited = y.Features();
+            for (int i = 0; i < values.Length; i++)
+                limited[i] = Limited(values[i], i);
             return;
         }
         for (int i = 0; i < Inputs; i++)
@@ -76,6 +79,7 @@ internal sealed class Saturation(double[] lower, double[] upper) : Layer(lower.L
     }
 
     /// <summary>NaN passes, so that it is not hidden.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double Limited(double value, int feature)
     {
         if (value < Lower[feature])

@@ -34,10 +34,12 @@ internal sealed class Scaling(double[] before, double[] factor, double[] after) 
 
     public override void Apply(in Mat<double> x, in Mat<double> y)
     {
-        if (x.Cols == 1)
+        if (x.IsSingle() && y.IsSingle())
         {
-            for (int i = 0; i < Inputs; i++)
-                y[i, 0] = double.MultiplyAddEstimate(x[i, 0] + Before[i], Factor[i], After[i]);
+            var values = x.Features();
+            var scaled = y.Features();
+            for (int i = 0; i < values.Length; i++)
+                scaled[i] = double.MultiplyAddEstimate(values[i] + Before[i], Factor[i], After[i]);
             return;
         }
         for (int i = 0; i < Inputs; i++)
