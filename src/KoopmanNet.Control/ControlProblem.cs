@@ -2,7 +2,7 @@ using static System.FormattableString;
 
 namespace KoopmanNet.Control;
 
-/// <summary>A model with <see cref="ControlOptions"/> that have been checked against it, and put in its order.</summary>
+/// <summary>A model with <see cref="ControlOptions"/> that are checked against it, and put in its order.</summary>
 internal sealed class ControlProblem
 {
     // The program is dense, so a step's time grows with the cube of the first, and its memory with the others.

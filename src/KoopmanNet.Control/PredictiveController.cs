@@ -37,7 +37,7 @@ public sealed class PredictiveController
     /// <summary>The states in a row of the reference: those with a positive weight, in the model's order.</summary>
     public IReadOnlyList<string> Tracked { get; }
 
-    /// <summary>The latest plan: a row of inputs for each step of the horizon. It is valid until the next step.</summary>
+    /// <summary>The latest plan: a row of inputs for each step of the horizon, valid until the next step.</summary>
     public ReadOnlySpan<double> Plan => planner.Plan;
 
     /// <summary>The row of states that each step of <see cref="Plan"/> is expected to lead to.</summary>
@@ -104,7 +104,7 @@ public sealed class PredictiveController
         for (int step = 0; step < TrialSteps; step++)
         {
             Step(row, reference, inputs);
-            row = expected;
+            expected.CopyTo(row, 0);
         }
         Reset();
     }

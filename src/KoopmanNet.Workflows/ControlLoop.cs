@@ -45,7 +45,7 @@ public sealed class ControlLoop
         IProgress<WorkflowProgress>? progress = null
     ) => Invariant.Run(() => new LineProtocol(setup, answers, withStatus, new(progress)).Serve(measurements));
 
-    /// <summary>Closes the loop around a built-in system, from a standstill, and writes loop.csv and report.html.</summary>
+    /// <summary>Closes the loop around a built-in system at a standstill. Writes loop.csv and report.html.</summary>
     /// <param name="system">One of <see cref="Systems.Names"/>, with the model's states, inputs and step.</param>
     /// <param name="folder">Where to write.</param>
     /// <param name="steps">The default is the rows of the reference, or ten horizons if it has only one.</param>

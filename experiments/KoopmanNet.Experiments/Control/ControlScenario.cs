@@ -5,7 +5,7 @@ using KoopmanNet.Workflows.Control;
 
 namespace KoopmanNet.Experiments;
 
-/// <summary>A task for a controller: the first state of a built-in system follows a reference, with a weight of 1.</summary>
+/// <summary>A task: the first state of a built-in system follows a reference, with a weight of 1.</summary>
 /// <param name="System">The built-in system, whose input stays within ±1.</param>
 /// <param name="Name">What the tables call it.</param>
 /// <param name="Horizon">The steps that are planned.</param>

@@ -3,7 +3,7 @@ using KoopmanNet.Numerics;
 
 namespace KoopmanNet.Experiments;
 
-/// <summary>The motor's speed, forecast over one second of a random binary input, from starts in the unit box.</summary>
+/// <summary>The motor's speed, forecast over 1 s of a random binary input, from starts in the unit box.</summary>
 internal static class MotorPrediction
 {
     private const int Starts = 100;

@@ -1,6 +1,5 @@
 using KoopmanNet.Data;
 using KoopmanNet.Storage;
-using KoopmanNet.Workflows.Files;
 using KoopmanNet.Workflows.Output;
 using KoopmanNet.Workflows.Runs;
 

@@ -21,7 +21,8 @@ internal sealed record LoopSetup(
     {
         var config = file.Config.Control
             ?? throw new KoopmanException(
-                $"{file.Path} has no control section. Add one, as in: control: {{track: {{{model.Columns.States[0]}: 1}}}}"
+                $"{file.Path} has no control section. "
+                    + $"Add one, as in: control: {{track: {{{model.Columns.States[0]}: 1}}}}"
             );
         ControlOptions options;
         PredictiveController controller;
@@ -41,7 +42,7 @@ internal sealed record LoopSetup(
     public ControlStatus Step(long step, ReadOnlySpan<double> measured, Span<double> inputs) =>
         Controller.Step(measured, Reference.From(step + 1), inputs);
 
-    /// <summary>A controller looks for whatever its model says is best, and so finds where the model is wrong.</summary>
+    /// <summary>A controller seeks what its model says is best, and so finds where the model is wrong.</summary>
     private static IEnumerable<string> BeyondTraining(KoopmanModel model, ControlOptions options, Reference reference)
     {
         if (model.Parts.Range is not { } range)

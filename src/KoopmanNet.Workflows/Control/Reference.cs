@@ -1,4 +1,3 @@
-using KoopmanNet.Data;
 using KoopmanNet.Workflows.Use;
 
 namespace KoopmanNet.Workflows.Control;

@@ -143,7 +143,7 @@ public sealed class ControlCommandTests : ToolFolder
         Assert.Contains("left as it is", Refuses([.. loop, "@run"]));
     }
 
-    /// <summary>At a constant input, x1 = (19.108 − 32.2293 x2 u) / 39.3153 and the torque bears load and friction.</summary>
+    /// <summary>At rest, x1 = (19.108 − 32.2293 x2 u) / 39.3153 and the torque bears load and friction.</summary>
     [Fact]
     public void The_motor_settles_at_its_closed_form()
     {

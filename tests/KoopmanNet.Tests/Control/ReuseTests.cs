@@ -5,7 +5,7 @@ using static KoopmanNet.Tests.Control.Loops;
 
 namespace KoopmanNet.Tests.Control;
 
-/// <summary>Steps that make do with an earlier derivative, against steps that linearise until the plan settles.</summary>
+/// <summary>Steps that reuse an earlier derivative, against steps that linearise until the plan settles.</summary>
 public class ReuseTests
 {
     private const int Steps = 100;
@@ -37,7 +37,7 @@ public class ReuseTests
         Assert.All(settled, pair => Assert.Equal(pair.Second, pair.First, 1e-4));
     }
 
-    /// <summary>In x' = (0.95 + 0.3 u) x the input's effect changes sign with x, so the old derivative misleads.</summary>
+    /// <summary>In x' = (0.95 + 0.3 u) x the effect of u changes sign with x, so an old derivative misleads.</summary>
     [Theory]
     [InlineData(30)]
     [InlineData(31)]

@@ -55,7 +55,7 @@ public class SolverTests
         }
     }
 
-    /// <summary>Each variable is at its limit and at its rate limit at once, as in a plan that ramps to a limit.</summary>
+    /// <summary>Each variable is at its limit and its rate limit at once, as in a plan that ramps to a limit.</summary>
     [Fact]
     public void Constraints_that_depend_on_each_other_are_met_exactly()
     {

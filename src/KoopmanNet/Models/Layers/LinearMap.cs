@@ -95,7 +95,9 @@ internal sealed class LinearMap(Mat<double> matrix)
         return sum;
     }
 
-    /// <summary>The matrix in panels of rows, each stored column after column. Each has a vector of rows or more.</summary>
+    /// <summary>
+    /// The matrix in panels of rows, each stored column after column. Last rows that fill no vector are left out.
+    /// </summary>
     private double[] Pack()
     {
         int lanes = Vector<double>.Count;
