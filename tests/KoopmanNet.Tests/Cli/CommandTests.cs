@@ -305,7 +305,7 @@ public sealed class CommandTests : ToolFolder
     [InlineData("predict m --steps 1 --at 2", "one of")]
     [InlineData("inspect no.koopman", "no.koopman")]
     [InlineData("simulate pendulum", "--out")]
-    [InlineData("simulate duffing --out x.csv", "lorenz")]
+    [InlineData("simulate rossler --out x.csv", "lorenz")]
     public void Bad_arguments_exit_with_2(string line, string mend) => Assert.Contains(mend, Refuses(line.Split(' ')));
 
     private void Train(

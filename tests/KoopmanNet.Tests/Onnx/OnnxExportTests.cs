@@ -46,7 +46,7 @@ public sealed class OnnxExportTests : DataFolder
         double[] inputs = [.. ModelKinds.Inputs(model, 10).Cast<double>()];
         foreach (int every in new[] { 0, 1, 4 })
         {
-            double[] expected = new double[20];
+            double[] expected = new double[10 * model.Columns.States.Count];
             model.PredictInto(model.GetFirstState(), expected, inputs, every);
             var options = new OnnxOptions
             {
