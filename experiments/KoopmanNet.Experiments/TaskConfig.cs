@@ -24,21 +24,27 @@ internal static class TaskConfig
         string? dataSet = null
     )
     {
-        dataSet ??= name;
-        string files = Path.GetFullPath(Path.Combine(folder ?? Repository.PathOf("data"), dataSet));
-        bool isPublicData = dataSet is "double-pendulum" or "naca0012";
-        if (isPublicData && !Directory.Exists(files))
-        {
-            terminal.Warn(
-                $"{name} is skipped, because there is no {files}. Give the public data's folder with --data."
-            );
+        if (DataSettings(terminal, dataSet ?? name, folder) is not { } settings)
             return null;
-        }
-        string[] parts = isPublicData ? ["train", "validation", "test"] : [];
-        var settings = parts.Select(part => $"data.{part}={YamlQuoted(Path.Combine(files, part + ".csv"))}");
         var config = ConfigFile.Load(Repository.PathOf($"configs/{name}.yaml"), settings).Config;
         var data = DataLoader.Load(config.Data, config.Model.Delays);
         return (Fitter.Resolve(config, data), data);
+    }
+
+    /// <summary>The keys that point a config to a data set. Returns null, with a warning, if that is not there.</summary>
+    public static string[]? DataSettings(Terminal terminal, string dataSet, string? folder)
+    {
+        bool isPublicData = dataSet is "double-pendulum" or "naca0012";
+        if (!isPublicData)
+            return [];
+        string files = Path.GetFullPath(Path.Combine(folder ?? Repository.PathOf("data"), dataSet));
+        if (!Directory.Exists(files))
+        {
+            terminal.Warn($"{dataSet} is skipped: there is no {files}. Give the public data's folder with --data.");
+            return null;
+        }
+        string[] parts = ["train", "validation", "test"];
+        return [.. parts.Select(part => $"data.{part}={YamlQuoted(Path.Combine(files, part + ".csv"))}")];
     }
 
     private static string YamlQuoted(string text) => $"'{text.Replace("'", "''", StringComparison.Ordinal)}'";

@@ -32,7 +32,7 @@ internal sealed class ToolJobs : IDisposable
     public long Bytes(string pattern) => Directory.GetFiles(folder, pattern).Sum(path => new FileInfo(path).Length);
 
     /// <summary>Runs a command on a config.</summary>
-    /// <param name="command">train or sweep.</param>
+    /// <param name="command">train, compare or sweep.</param>
     /// <param name="config">The config's text.</param>
     /// <param name="ranks">If given, the command runs under mpirun, with one core for each rank.</param>
     /// <param name="heap">A cap on the managed memory, in bytes.</param>
@@ -137,7 +137,9 @@ internal sealed class ToolJobs : IDisposable
 
         public double TrainSeconds => (double)Metrics["train_seconds"]!;
 
-        public KoopmanModel Model => KoopmanModel.Load(Path.Combine(Folder, "model.koopman"));
+        public string ModelFile => Path.Combine(Folder, "model.koopman");
+
+        public KoopmanModel Model => KoopmanModel.Load(ModelFile);
 
         private JsonNode Metrics => JsonNode.Parse(File.ReadAllText(Path.Combine(Folder, "metrics.json")))!;
 

@@ -25,6 +25,10 @@ def numpy_dmd(rows: np.ndarray, rank: int) -> Fit:
     return fit
 
 
+def numpy_svd(rows: np.ndarray, rank: int) -> Fit:
+    return lambda: np.linalg.svd(rows.T, full_matrices=False)[1][:rank]
+
+
 def pydmd_dmd(rows: np.ndarray, rank: int) -> Fit:
     from pydmd import DMD
 
@@ -48,8 +52,9 @@ def pykoop_edmd(runs: np.ndarray, degree: int, joined: bool) -> Fit:
 
 def main(peer: str, path: str, size: int, fits: int) -> None:
     data = np.load(path)
-    if peer in ("numpy", "pydmd"):
-        fit = (numpy_dmd if peer == "numpy" else pydmd_dmd)(data, size)
+    by_rank = {"numpy": numpy_dmd, "numpy-svd": numpy_svd, "pydmd": pydmd_dmd}
+    if peer in by_rank:
+        fit = by_rank[peer](data, size)
     else:
         fit = pykoop_edmd(data, size, joined=peer == "pykoop-joined")
     times = []

@@ -30,6 +30,8 @@ internal sealed record Shape(string Name, Func<Trajectories> Data)
     /// <summary>As run_classical.py names them.</summary>
     public string[] Peers => Degree is null ? ["numpy", "pydmd"] : ["pykoop", "pykoop-joined"];
 
+    public static Shape Named(string name) => All.Single(shape => shape.Name == name);
+
     public KoopmanModel Fit(Trajectories data) =>
         Degree is { } degree
             ? Edmd.Fit(data, new PolynomialOptions { Degree = degree })
