@@ -19,7 +19,7 @@ internal sealed record ReencodingChoice(int Steps, params IReadOnlyList<string> 
     public KoopmanModel ApplyTo(KoopmanModel model) =>
         Warnings.Count == 0
             ? model.WithReencoding(Steps)
-            : new(model.Parts with { ReencodeEvery = Steps, Warnings = [.. model.Parts.Warnings, .. Warnings] });
+            : model.With(model.Parts with { ReencodeEvery = Steps, Warnings = [.. model.Parts.Warnings, .. Warnings] });
 
     /// <summary>
     /// A network's best step is picked before its period is known. One without delays can re-encode, and so is not

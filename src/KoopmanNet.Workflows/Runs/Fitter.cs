@@ -85,7 +85,7 @@ internal static class Fitter
         var model = training?.Model ?? FitWithProgress(config, data, context);
         if (config.Model.ToBagging(config.Training.Seed) is { } bagging)
             model = WithIntervals(model, data.Split!.Train, bagging, isTrained: training is not null, context);
-        return (angles.IsEmpty ? model : new(angles.AddTo(model.Parts)), training);
+        return (angles.IsEmpty ? model : model.With(angles.AddTo(model.Parts)), training);
     }
 
     /// <summary>Turns the keys that are auto into values. A config without any stays as it is.</summary>
@@ -209,7 +209,7 @@ internal static class Fitter
         {
             // A long training is worth keeping without them.
             string warning = $"The model has no intervals. {e.Message}";
-            return new(model.Parts with { Warnings = [.. model.Parts.Warnings, warning] });
+            return model.With(model.Parts with { Warnings = [.. model.Parts.Warnings, warning] });
         }
     }
 }

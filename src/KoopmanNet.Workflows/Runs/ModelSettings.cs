@@ -22,7 +22,7 @@ internal static class ModelSettings
             Training = config.Training with { CheckpointEvery = new TrainingOptions().CheckpointEvery },
             Evaluation = config.Evaluation,
         };
-        return new(model.Parts with { Config = ConfigWriter.ToJson(kept).ToJsonString() });
+        return model.With(model.Parts with { Config = ConfigWriter.ToJson(kept).ToJsonString() });
 
         static string FileName(string path) => Path.GetFileName(FilePatterns.Split(path).File);
     }

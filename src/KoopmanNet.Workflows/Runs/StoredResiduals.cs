@@ -25,7 +25,7 @@ internal static class StoredResiduals
         if (residuals is null)
             return model;
         var eigenvalues = model.Spectrum.Eigenvalues.Select(eigenvalue => eigenvalue.Value);
-        return new(model.Parts with { Residuals = [.. eigenvalues.Zip(residuals)] });
+        return model.With(model.Parts with { Residuals = [.. eigenvalues.Zip(residuals)] });
     }
 
     /// <summary>In the order of the model's eigenvalues, which another processor may find in another order.</summary>

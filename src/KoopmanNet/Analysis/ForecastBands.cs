@@ -45,7 +45,7 @@ public static class ForecastBands
                 $"Bands at the level {level} need {FewestForecasts(level)} forecasts of evenly spaced held-out rows, "
                     + $"and at most {MostGroups} quantities. Hold out more data, or lower the level."
             );
-        return new(model.Parts with { Bands = bands });
+        return model.With(model.Parts with { Bands = bands });
     }
 
     /// <summary>The share of some runs' measurements that lie within the bands of forecasts of them.</summary>

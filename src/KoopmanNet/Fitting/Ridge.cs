@@ -47,7 +47,7 @@ public readonly record struct Ridge
             return best.Model;
         var parts = best.Model.Parts;
         string note = $"The ridge chosen on validation is {best.Weight:0e0}.";
-        return new(parts with { Warnings = [.. parts.Warnings, note] });
+        return best.Model.With(parts with { Warnings = [.. parts.Warnings, note] });
     }
 
     private static double NanAsWorst(double error) => double.IsNaN(error) ? double.PositiveInfinity : error;

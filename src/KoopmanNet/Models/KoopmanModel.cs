@@ -16,12 +16,14 @@ public sealed class KoopmanModel
     private readonly Lazy<Spectrum> spectrum;
     private readonly Lazy<KoopmanModel[]> members;
 
-    internal KoopmanModel(ModelParts parts)
+    /// <param name="parts">The model.</param>
+    /// <param name="knownPower">The decomposition of its K, if that has been begun.</param>
+    internal KoopmanModel(ModelParts parts, Lazy<MatrixPower>? knownPower = null)
     {
         if (!parts.IsConsistent)
             throw new ArgumentException("The parts of the model differ in size.");
         Parts = parts;
-        power = new(() => new(parts.Dynamics.K));
+        power = knownPower ?? new(() => new(parts.Dynamics.K));
         members = new(() => parts.Ensemble?.Members(parts) ?? []);
         spectrum = new(() => new(parts, Power, members.Value));
     }
@@ -111,7 +113,7 @@ public sealed class KoopmanModel
     /// <summary>The same model with another <see cref="ReencodeEvery"/>.</summary>
     /// <exception cref="KoopmanException">The number of steps is negative.</exception>
     public KoopmanModel WithReencoding(int steps) =>
-        steps == ReencodeEvery ? this : new(Parts with { ReencodeEvery = Parts.ReencodingPeriod(steps) });
+        steps == ReencodeEvery ? this : With(Parts with { ReencodeEvery = Parts.ReencodingPeriod(steps) });
 
     /// <summary>A copy of K in y' = K · y + B · u.</summary>
     public double[,] GetK() => Parts.Dynamics.K.ToArray();
@@ -304,6 +306,10 @@ public sealed class KoopmanModel
         Stretches.RequireReach(steps[0], ReencodeEvery);
         Stretches.Forecast(this, start, steps, ReencodeEvery, destination);
     }
+
+    /// <summary>A model of other parts. If the dynamics are the same, K is not decomposed again.</summary>
+    internal KoopmanModel With(ModelParts parts) =>
+        new(parts, ReferenceEquals(parts.Dynamics, Parts.Dynamics) ? power : null);
 
     /// <summary>
     /// The same model with bands and a training range. It keeps the decompositions that have been made.

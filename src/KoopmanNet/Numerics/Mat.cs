@@ -17,6 +17,7 @@ internal readonly struct Mat<T>
     public Mat(T[] data, int rows, int cols)
         : this(data, 0, rows, cols, cols) { }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Mat(T[] data, int offset, int rows, int cols, int stride)
     {
         bool anyNegative = (offset | rows | cols | stride) < 0;

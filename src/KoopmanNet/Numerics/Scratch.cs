@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace KoopmanNet.Numerics;
 
 /// <summary>
@@ -33,6 +35,7 @@ internal readonly ref struct Scratch
     }
 
     /// <summary>A matrix with stale contents, valid until this frame is disposed.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Mat<double> Take(int rows, int cols)
     {
         int stride = cols < NumbersInCacheLine ? cols : Alignment.Stride<double>(cols);

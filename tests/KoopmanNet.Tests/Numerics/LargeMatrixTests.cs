@@ -119,6 +119,29 @@ public class LargeMatrixTests
     }
 
     [Fact]
+    public void Eigenvalues_that_are_found_beside_the_modes_are_those_of_a_fit_on_one_core()
+    {
+        var data = new Trajectories([new(Planted.Normal(Lapack.SmallestSide + 2, 600, 1).ToArray())]);
+
+        var beside = Dmd.Fit(data);
+        var inTurn = Cores.Using(1, () => Dmd.Fit(data));
+
+        Assert.Equal(inTurn.Parts.Dynamics.K.Data, beside.Parts.Dynamics.K.Data);
+        Assert.Equal(inTurn.Power.Eigen.Values, beside.Power.Eigen.Values);
+    }
+
+    [Fact]
+    public void A_model_with_other_parts_decomposes_K_again_only_if_its_dynamics_differ()
+    {
+        var data = new Trajectories([new(Planted.Normal(30, 4, 1).ToArray())]);
+        var model = Dmd.Fit(data);
+        var other = Dmd.Fit(data, new() { Ridge = 0.5 });
+
+        Assert.Same(model.Power, model.With(model.Parts with { Warnings = ["A note."] }).Power);
+        Assert.Equal(other.Power.Eigen.Values, model.With(other.Parts).Power.Eigen.Values);
+    }
+
+    [Fact]
     public void A_factor_of_many_columns_keeps_their_lengths_and_angles()
     {
         var wide = Planted.Normal(421, 900, 1);

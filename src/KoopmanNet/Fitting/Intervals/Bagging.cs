@@ -51,7 +51,7 @@ public static class Bagging
 
         bool isBiased = parts is { Method.Solver: DmdSolver.LeastSquares, Observables: not ObservableKind.Neural };
         var warnings = isBiased ? parts.Warnings.Union([BiasWarning]) : parts.Warnings.Distinct();
-        return new(parts with { Ensemble = new(members, options.Level), Warnings = [.. warnings] });
+        return model.With(parts with { Ensemble = new(members, options.Level), Warnings = [.. warnings] });
     }
 
     private static void RequireRoom(Mat<double> own, int bags)

@@ -45,7 +45,38 @@ internal sealed class LinearDmd
     {
         var fit = regression.Solve(ridge);
         bool isWholeState = fit.K.Rows == Size && compressed.Restore is null;
-        return isWholeState ? ModelOfWholeState(fit) : ModelOfModes(fit);
+        if (isWholeState)
+            return ModelOfWholeState(fit);
+
+        // Most candidates for the ridge, and the start of an optimisation, never need their eigenvalues.
+        bool isFinal = options.Ridge.ValidationError is null && options.Solver != DmdSolver.Optimized;
+        bool isLarge = fit.K.Rows >= Lapack.SmallestSide;
+        // Under inputs, the model's K need not be the fit's.
+        bool keepsK = source.Layout.Inputs == 0;
+        return isFinal && isLarge && keepsK && Cores.Count > 1 ? ModelWithEigenvalues(fit) : ModelOfModes(fit);
+    }
+
+    /// <summary>A large Schur form keeps one core busy for long, so the others find the modes meanwhile.</summary>
+    private KoopmanModel ModelWithEigenvalues(LinearFit fit)
+    {
+        new ModeLimit(Size).Require(fit.K.Rows);
+        var power = new Lazy<MatrixPower>(() => new(fit.K));
+        KoopmanModel? model = null;
+        Action[] tasks = [Decompose, () => model = ModelOfModes(fit)];
+        Cores.For(tasks.Length, i => tasks[i]());
+        return new(model!.Parts, power);
+
+        void Decompose()
+        {
+            try
+            {
+                _ = power.Value;
+            }
+            catch (ArithmeticException)
+            {
+                // The Lazy keeps it for whoever asks for the eigenvalues.
+            }
+        }
     }
 
     private KoopmanModel ModelOfWholeState(LinearFit fit)

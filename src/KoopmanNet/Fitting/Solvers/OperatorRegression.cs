@@ -21,6 +21,9 @@ internal sealed class OperatorRegression
     private readonly Mat<double> now;
     private readonly Lazy<Mat<double>> next;
 
+    // The SVD that gave the basis, where it also solves the fit without a ridge.
+    private readonly Svd? solvingSvd;
+
     // U, and then the products on the basis.
     private readonly Mat<double> drivers;
 
@@ -72,6 +75,8 @@ internal sealed class OperatorRegression
         int[] newProducts = IndependentColumns.Among(products, given: now.Beside(pairs.U), pairs.Count);
         usedDrivers = [.. Enumerable.Range(0, pairs.U.Cols), .. newProducts.Select(j => pairs.U.Cols + j)];
         usedObservables = NewObservables(now);
+        bool isSolvedBySvd = basis is not null && drivers.Cols == 0 && rank <= svd!.NumericalRank(pairs.Count);
+        solvingSvd = isSolvedBySvd ? svd : null;
 
         var inputs = pairs.U.ColRange(PastInputs.Cols, pairs.Terms.Inputs);
         if (InputIdentifiability.Warning(now.Beside(PastInputs), inputs, pairs.Count) is { } warning)
@@ -89,7 +94,9 @@ internal sealed class OperatorRegression
     public LinearFit Solve(double ridge)
     {
         // All the next observables are fitted, since exact modes need what they have outside the basis.
-        var whole = Regress(now, usedObservables, pairs.Y, ridge);
+        var whole = ridge == 0 && solvingSvd is { } svd
+            ? RegressOnBasis(svd)
+            : Regress(now, usedObservables, pairs.Y, ridge);
         var inside = basis is null ? whole : basis.Value.Transposed() * whole;
         var outside = basis is null ? default : whole.Minus(basis.Value * inside);
         var k = inside.ColRange(0, Side).Copy();
@@ -152,6 +159,13 @@ internal sealed class OperatorRegression
         var given = observables.ColRange(0, constants).Beside(PastInputs);
         int[] others = IndependentColumns.Among(observables.ColRange(constants, Side - constants), given, pairs.Count);
         return [.. Enumerable.Range(0, constants), .. others.Select(j => constants + j)];
+    }
+
+    /// <summary>With the first states as the rows of X = U · Σ · Vᵀ, the fit on the basis V is Yᵀ · U · Σ⁻¹.</summary>
+    private Mat<double> RegressOnBasis(Svd svd)
+    {
+        var uOverSigma = Mat.Build(svd.U.Rows, Side, (i, j) => svd.U[i, j] / svd.Values[j]);
+        return pairs.Y.Transposed() * uOverSigma;
     }
 
     /// <summary>The [K B] that takes some observables and the drivers closest to the targets.</summary>
