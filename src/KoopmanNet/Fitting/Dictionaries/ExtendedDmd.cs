@@ -40,6 +40,8 @@ internal static class ExtendedDmd
         bool unitsMayDiffer = kind == ObservableKind.Custom && options.Rank == Rank.Auto;
         var scaled = unitsMayDiffer ? pairs.InCommonUnits() : pairs;
         var regression = new OperatorRegression(scaled, options, lift.Outputs);
+        // The ridge has no effect on the decoder, so every candidate shares one.
+        Dense? decoder = null;
         return options.Ridge.Fit(FitAt);
 
         KoopmanModel FitAt(double ridge)
@@ -57,7 +59,7 @@ internal static class ExtendedDmd
 
             // Truncation may cut into the constant, and a large mean would magnify that. So the decoder gets an offset.
             bool needsOffset = pairs.HasConstant && fit.Basis is not null && options.Rank != Rank.Auto;
-            var decoder = FitDecoder(pairs, encoded, needsOffset);
+            decoder ??= FitDecoder(pairs, encoded, needsOffset);
             fit = fit with { Warnings = [.. notes, .. fit.Warnings] };
             return ClassicalFit.Model(source, terms, kind, fit, encoder, new(encoded.Cols, decoder));
         }

@@ -21,6 +21,9 @@ internal sealed record Pod(Mat<double> Modes, double[] Deviations)
     // One factoring costs less than the passes while the channels are at most this many times the subspace's size.
     private const int MostChannelsPerDirection = 4;
 
+    // Up to this, a copy of the snapshots takes no more memory than the passes' bases do.
+    private const int MostSnapshotsPerDirection = 3;
+
     /// <summary>The modes of the pairs' first states under a map, which centres them if that is wanted.</summary>
     public static Pod Of(PairSource source, Pipeline map, int modes, CancellationToken cancellation = default)
     {
@@ -34,10 +37,43 @@ internal sealed record Pod(Mat<double> Modes, double[] Deviations)
             var (count, r) = Factor(source, map, cancellation);
             return Leading(r, count, subspace: null, modes);
         }
+        if (width > LargestDirect && source.All is { } pairs && IsFewSnapshots(pairs.Count, map.Outputs, width))
+            return FromSnapshots(source, map, modes, cancellation);
         bool isTall = source.All?.Count >= 2L * map.Outputs;
         return isTall && map.Outputs <= MostChannelsPerDirection * width
             ? IteratedOnFactor(source, map, width, modes, cancellation)
             : IteratedOnData(source, map, width, modes, cancellation);
+    }
+
+    private static bool IsFewSnapshots(long snapshots, int channels, int width) =>
+        snapshots < channels && snapshots <= MostSnapshotsPerDirection * width;
+
+    /// <summary>
+    /// The method of snapshots (Sirovich, 1987), by QR: with the states as the rows of X, Xᵀ = Q · R and R = U · Σ · Vᵀ,
+    /// the modes are the rows of Σ⁻¹ · Vᵀ · X.
+    /// </summary>
+    private static Pod FromSnapshots(PairSource source, Pipeline map, int modes, CancellationToken cancellation)
+    {
+        var pairs = source.All!;
+        int snapshots = (int)pairs.Count;
+        new ModeLimit(map.Outputs).RequireBasis(snapshots);
+        var states = new Mat<double>(snapshots, map.Outputs);
+        Cores.ForRanges(snapshots, map.BlockSize, WriteStates);
+
+        var svd = Svd.Of(PairSource.RequireFinite(TallQr.OfRows(states)));
+        cancellation.ThrowIfCancellationRequested();
+        int kept = Math.Min(modes, svd.NumericalRank(map.Outputs));
+        // Rounding leaves the small modes only nearly orthonormal.
+        var subspace = (svd.VOverSigma(kept).Transposed() * states).OrthonormalRows();
+        return Within(subspace, source, map, modes, cancellation);
+
+        void WriteStates(int first, int count)
+        {
+            using var scratch = Scratch.Open();
+            var block = scratch.Take(map.Outputs, count);
+            map.Apply(pairs, first, step: 0, block);
+            Blas.Transpose(block, states.RowRange(first, count));
+        }
     }
 
     /// <summary>The R of the data's QR has the same scatter, Σ x · xᵀ = Rᵀ · R, in far fewer rows.</summary>
@@ -73,6 +109,18 @@ internal sealed record Pod(Mat<double> Modes, double[] Deviations)
                 source.Reduce(pairs => TimesScatter(basis, pairs, map, meter, cancellation), AddInPlace).Values
             );
         }
+        return Within(subspace, source, map, modes, cancellation);
+    }
+
+    /// <summary>The modes among those that the orthonormal rows of a subspace span.</summary>
+    private static Pod Within(
+        Mat<double> subspace,
+        PairSource source,
+        Pipeline map,
+        int modes,
+        CancellationToken cancellation
+    )
+    {
         if (subspace.Rows == 0)
             return new(subspace, []);
         var (count, r) = Factor(source, map.Then(new Dense(subspace)), cancellation);
