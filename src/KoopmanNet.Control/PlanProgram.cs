@@ -54,29 +54,32 @@ internal sealed class PlanProgram
     /// <param name="jacobian">Their derivative by the plan.</param>
     public void Build(ReadOnlySpan<double> plan, ReadOnlySpan<double> forecast, DenseRows jacobian)
     {
-        WriteTracking(forecast, jacobian);
-        AddEffortAndRate(plan);
-        for (int input = 0; input < problem.Inputs; input++)
-            AddDamping(input);
-        for (int i = 0; i < problem.PlanSize; i++)
-            inverseCurvatures[i] = 1 / Program.Hessian[i, i];
+        WriteGradient(plan, forecast, jacobian);
+        WriteHessian();
         foreach (int state in problem.Limited)
             cost.Penalties[state] = Penalty(state, jacobian);
-        for (int step = 0; step < problem.Horizon; step++)
-            WriteConstraints(step, plan, forecast, jacobian);
+        WriteConstraints(plan, forecast, jacobian);
+    }
+
+    /// <summary>
+    /// The same with the H and the penalties that were last built. H sets how fast plans converge, and not where to.
+    /// </summary>
+    public void BuildOnOldHessian(ReadOnlySpan<double> plan, ReadOnlySpan<double> forecast, DenseRows jacobian)
+    {
+        WriteGradient(plan, forecast, jacobian);
+        WriteConstraints(plan, forecast, jacobian);
     }
 
     private ReadOnlySpan<double> ByPlan(DenseRows jacobian, int step, int state) =>
         jacobian[(step * problem.States) + state];
 
-    /// <summary>H = Jᵀ · track · J and g = Jᵀ · track · (x − reference).</summary>
-    private void WriteTracking(ReadOnlySpan<double> forecast, DenseRows jacobian)
+    /// <summary>g = Jᵀ · track · (x − reference), plus the terms of effort and rate.</summary>
+    private void WriteGradient(ReadOnlySpan<double> plan, ReadOnlySpan<double> forecast, DenseRows jacobian)
     {
-        int tracked = problem.Tracked.Length;
         Array.Clear(slopes.Values);
         for (int row = 0; row < errors.Length; row++)
         {
-            var (step, place) = Math.DivRem(row, tracked);
+            var (step, place) = Math.DivRem(row, problem.Tracked.Length);
             int state = problem.Tracked[place];
             double scale = Math.Sqrt(problem.Track[state]);
             errors[row] = scale * cost.Error(forecast, step, place);
@@ -85,33 +88,47 @@ internal sealed class PlanProgram
         Array.Clear(Program.Gradient);
         slopes.AddRows(Program.Gradient, errors, firstRow: 0, firstColumn: 0);
 
+        for (int i = 0; i < plan.Length; i++)
+        {
+            int input = i % problem.Inputs;
+            double pull = problem.Rate[input] * cost.Change(plan, i);
+            Program.Gradient[i] += (problem.Effort[input] * plan[i]) + pull;
+            if (i >= problem.Inputs)
+                Program.Gradient[i - problem.Inputs] -= pull;
+        }
+    }
+
+    /// <summary>H = Jᵀ · track · J, from the gradient's slopes, plus the terms of effort, rate and damping.</summary>
+    private void WriteHessian()
+    {
         Array.Clear(Program.Hessian.Values);
         for (int i = 0; i < problem.PlanSize; i++)
         {
             // An input moves no row before its own step.
-            int first = i / problem.Inputs * tracked;
+            int first = i / problem.Inputs * problem.Tracked.Length;
             for (int row = first; row < errors.Length; row++)
                 columnOfSlopes[row] = slopes[row, i];
             slopes.AddRows(Program.Hessian[i][i..], columnOfSlopes.AsSpan(first), first, firstColumn: i);
         }
+        AddEffortAndRate();
+        for (int input = 0; input < problem.Inputs; input++)
+            AddDamping(input);
+        for (int i = 0; i < problem.PlanSize; i++)
+            inverseCurvatures[i] = 1 / Program.Hessian[i, i];
     }
 
-    private void AddEffortAndRate(ReadOnlySpan<double> plan)
+    private void AddEffortAndRate()
     {
         var hessian = Program.Hessian;
-        for (int i = 0; i < plan.Length; i++)
+        for (int i = 0; i < problem.PlanSize; i++)
         {
-            double effort = problem.Effort[i % problem.Inputs];
             double rate = problem.Rate[i % problem.Inputs];
-            double pull = rate * cost.Change(plan, i);
-            hessian[i, i] += effort + rate;
-            Program.Gradient[i] += (effort * plan[i]) + pull;
+            hessian[i, i] += problem.Effort[i % problem.Inputs] + rate;
             int before = i - problem.Inputs;
             if (before < 0)
                 continue;
             hessian[before, before] += rate;
             hessian[before, i] -= rate;
-            Program.Gradient[before] -= pull;
         }
     }
 
@@ -138,6 +155,12 @@ internal sealed class PlanProgram
                 relativeCurvature += derivatives[i] * derivatives[i] * inverseCurvatures[i];
         }
         return relativeCurvature > 0 ? Stiffness * problem.PlanSize / relativeCurvature : Stiffness;
+    }
+
+    private void WriteConstraints(ReadOnlySpan<double> plan, ReadOnlySpan<double> forecast, DenseRows jacobian)
+    {
+        for (int step = 0; step < problem.Horizon; step++)
+            WriteConstraints(step, plan, forecast, jacobian);
     }
 
     private void WriteConstraints(

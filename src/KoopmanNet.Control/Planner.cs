@@ -5,8 +5,8 @@ namespace KoopmanNet.Control;
 /// <summary>
 /// Keeps a plan, and improves it at each step of the loop by the Gauss-Newton method: linearise the forecast along the
 /// plan, solve a quadratic program, and go as far towards its solution as lowers the cost on the model. The derivative
-/// takes most of that time, so a move within the <see cref="TrustRegion"/> makes do with the last one. The plan is
-/// always within the hard limits.
+/// and the program's Hessian take most of that time, so a move within the <see cref="TrustRegion"/> makes do with the
+/// last ones. The plan is always within the hard limits.
 /// </summary>
 internal sealed class Planner
 {
@@ -110,7 +110,7 @@ internal sealed class Planner
         MoveDerivativeOn();
         double revision = ReviseForecast();
         offsets.Learn(forecast);
-        if (Solve() == ControlStatus.Ok)
+        if (Solve(keepsHessian: true) == ControlStatus.Ok)
         {
             Propose(share: 1);
             if (trust.TryMove(revision + LengthOfMove()))
@@ -167,14 +167,18 @@ internal sealed class Planner
     }
 
     /// <summary>Builds and solves the program for a move from the plan.</summary>
-    private ControlStatus Solve()
+    private ControlStatus Solve(bool keepsHessian = false)
     {
         if (!Vectors.AreFinite(forecast))
             return ControlStatus.Failed;
-        program.Build(plan, forecast, jacobian);
+        if (keepsHessian)
+            program.BuildOnOldHessian(plan, forecast, jacobian);
+        else
+            program.Build(plan, forecast, jacobian);
         if (!double.IsFinite(cost.Of(plan, forecast)) || !Vectors.AreFinite(program.Program.Gradient))
             return ControlStatus.Failed;
-        var status = solver.Solve() ? ControlStatus.Ok : ControlStatus.Unfinished;
+        bool isSolved = keepsHessian ? solver.SolveOnOldHessian() : solver.Solve();
+        var status = isSolved ? ControlStatus.Ok : ControlStatus.Unfinished;
         return Vectors.AreFinite(solver.Solution) ? status : ControlStatus.Failed;
     }
 

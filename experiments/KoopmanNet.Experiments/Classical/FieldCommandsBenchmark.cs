@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Diagnostics;
+using System.Text.Json.Nodes;
 using KoopmanNet.Workflows;
 using KoopmanNet.Workflows.Compare;
 using KoopmanNet.Workflows.Config;
@@ -110,10 +111,13 @@ internal sealed class FieldCommandsBenchmark(Terminal terminal, Peers peers, Too
 
         var command = jobs.Run("compare", ConfigWriter.ToYaml(config with { Compare = classical }));
         double? svd = NumPySeconds("numpy-svd", data);
-        terminal.Out.WriteLine(
-            $"compare on {shape.Name}, with its {classical.Length} classical candidates: {command.Seconds:F1} s and "
-                + $"{command.Peak / 1e6:F0} MB. NumPy's SVD takes {svd:F1} s, so that is {command.Seconds / svd:F1} SVDs."
-        );
+        var table = JsonNode.Parse(File.ReadAllText(Path.Combine(command.Folder, RunFolder.Comparison)))!;
+        double fits = table["models"]!.AsArray().Sum(model => (double)model!["train_seconds"]!);
+        terminal.Table([
+            [$"compare on {shape.Name}", "seconds", "NumPy SVDs"],
+            [$"its {classical.Length} classical fits", $"{fits:F1}", $"{fits / svd:F1}"],
+            ["the whole command", $"{command.Seconds:F1}", $"{command.Seconds / svd:F1}"],
+        ]);
     }
 
     /// <summary>The config of the last job, and its data.</summary>

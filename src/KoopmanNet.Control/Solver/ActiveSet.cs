@@ -46,10 +46,12 @@ internal sealed class ActiveSet
     /// <summary>The next <see cref="Restart"/> gives each constraint the side of the one so many rows later.</summary>
     public void Shift(int rows) => sides.AsSpan(rows).CopyTo(sides);
 
-    /// <summary>Factors the program as it is now. The members stay, with multipliers of zero.</summary>
+    /// <summary>Takes in the program's H as it is now.</summary>
+    public void FactorHessian() => hessian.Factor(program.Hessian);
+
+    /// <summary>Takes in the rest of the program. The members stay, with multipliers of zero.</summary>
     public void Restart()
     {
-        hessian.Factor(program.Hessian);
         hessian.Multiply(program.Gradient, v);
 
         gram.Clear();

@@ -31,9 +31,16 @@ internal sealed class ActiveSetSolver(QuadraticProgram program)
     /// <summary>Returns false if it ran out of iterations.</summary>
     public bool Solve()
     {
-        active.Restart();
+        active.FactorHessian();
         for (int i = 0; i < solution.Length; i++)
             inverseCurvatures[i] = 1 / program.Hessian[i, i];
+        return SolveOnOldHessian();
+    }
+
+    /// <summary>The same, where H has not changed since the last solve.</summary>
+    public bool SolveOnOldHessian()
+    {
+        active.Restart();
         for (int iteration = 0; iteration < MostIterations; iteration++)
         {
             if (!active.MoveMultipliers())

@@ -94,9 +94,8 @@ internal sealed class OperatorRegression
     public LinearFit Solve(double ridge)
     {
         // All the next observables are fitted, since exact modes need what they have outside the basis.
-        var whole = ridge == 0 && solvingSvd is { } svd
-            ? RegressOnBasis(svd)
-            : Regress(now, usedObservables, pairs.Y, ridge);
+        var whole =
+            ridge == 0 && solvingSvd is { } svd ? RegressOnBasis(svd) : Regress(now, usedObservables, pairs.Y, ridge);
         var inside = basis is null ? whole : basis.Value.Transposed() * whole;
         var outside = basis is null ? default : whole.Minus(basis.Value * inside);
         var k = inside.ColRange(0, Side).Copy();
