@@ -3,18 +3,14 @@ using System.CommandLine;
 namespace KoopmanNet.Experiments;
 
 /// <summary>
-/// Every table of docs/benchmarks.md in one run, so that all its ratios come from one state of one machine.
+/// The tables of docs/benchmarks.md on speed and accuracy in one run, so that their ratios come from one state of one machine.
 /// </summary>
 internal static class AllBenchmarks
 {
     public static Command Create(Terminal terminal)
     {
         var (python, folder) = (Peers.Python(), TaskConfig.DataFolder());
-        var command = new Command("all", "classical, scaling, engines, jax, dlkoopman and accuracy, one after another.")
-        {
-            python,
-            folder,
-        };
+        var command = new Command("all", "The benchmarks of speed and accuracy, one after another.") { python, folder };
         command.SetAction(args =>
         {
             string[] peers = ["--python", args.GetRequiredValue(python)],
@@ -23,8 +19,10 @@ internal static class AllBenchmarks
             string[][] parts =
             [
                 ["classical", .. peers],
+                ["field-commands", .. peers],
                 ["scaling"],
                 ["engines", .. data],
+                ["train-commands", .. data],
                 ["jax", .. peers],
                 ["dlkoopman", .. peers],
                 ["accuracy", .. data],

@@ -99,7 +99,10 @@ internal static class EnginesBenchmark
         {
             var chosen = training with { Engine = engine, Threads = threads };
             Fitter.Fit(config with { Training = chosen with { Steps = chosen.Steps / 20 } }, data, new(default));
-            var fit = Fitter.Fit(config with { Training = chosen }, data, new(default));
+            var fit = Repeats.Median(
+                () => Fitter.Fit(config with { Training = chosen }, data, new(default)),
+                run => run.Seconds
+            );
             terminal.Say($"{network.Name}, {engine}, threads {threads}: {fit.Seconds:F2} s");
             return new(threads, fit);
         }

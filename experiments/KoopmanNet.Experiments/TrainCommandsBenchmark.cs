@@ -16,7 +16,6 @@ internal static class TrainCommandsBenchmark
         "2 threads",
         "defaults",
         "against the best torch",
-        "against the best of all",
     ];
 
     public static Command Create(Terminal terminal)
@@ -51,19 +50,15 @@ internal static class TrainCommandsBenchmark
         double[] torch = [Seconds("torch", threads: 1), Seconds("torch", threads: 2)];
         double[] fused = [Seconds("fused", threads: 1), Seconds("fused", threads: 2)];
         double defaults = Train();
-        double best = Math.Min(torch.Min(), fused.Min());
         double[] all = [.. torch, .. fused, defaults];
-        return
-        [
-            name,
-            .. all.Select(seconds => $"{seconds:F1}"),
-            $"{torch.Min() / defaults:F1}×",
-            $"{(defaults / best) - 1:+0%;-0%}",
-        ];
+        return [name, .. all.Select(seconds => $"{seconds:F1}"), $"{torch.Min() / defaults:F1}×"];
 
         double Seconds(string engine, int threads) => Train($"training.engine={engine}", $"training.threads={threads}");
 
-        double Train(params string[] more) =>
-            jobs.Train(Repository.PathOf($"configs/{task}.yaml"), [.. settings, .. more]).Seconds;
+        double Train(params string[] more)
+        {
+            string config = Repository.PathOf($"configs/{task}.yaml");
+            return Repeats.Median(() => jobs.Train(config, [.. settings, .. more]), run => run.Seconds).Seconds;
+        }
     }
 }
