@@ -18,3 +18,4 @@ training:
 evaluation:
   mode: simulation
   warm_up: 100
+  reencode_every: auto   # without it, a long simulation drifts more the longer the training
