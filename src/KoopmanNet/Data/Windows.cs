@@ -130,7 +130,7 @@ internal sealed class Windows
         var totals = new Mat<double>[pieces];
         Cores.For(pieces, piece =>
         {
-            totals[piece] = new(rows, cols);
+            totals[piece] = Mat.ForSums(rows, cols);
             long firstBlock = blocks * piece / pieces;
             long endBlock = blocks * (piece + 1) / pieces;
             for (long block = firstBlock; block < endBlock; block++)

@@ -167,6 +167,16 @@ internal static class Mat
         return result;
     }
 
+    /// <summary>
+    /// Zeros that are to be added to. They are written here, since a new page of memory that is read first faults twice.
+    /// </summary>
+    public static Mat<double> ForSums(int rows, int cols)
+    {
+        double[] zeros = GC.AllocateUninitializedArray<double>(checked(rows * cols));
+        Array.Clear(zeros);
+        return new(zeros, rows, cols);
+    }
+
     public static Mat<double> Identity(int size) => Build(size, size, (i, j) => i == j ? 1 : 0);
 
     public static Mat<double> Column(ReadOnlySpan<double> values) => new(values.ToArray(), values.Length, 1);

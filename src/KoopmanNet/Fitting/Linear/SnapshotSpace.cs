@@ -65,7 +65,7 @@ internal sealed class SnapshotSpace
                     weights.ColRange(first, rows.Rows),
                     rows.ColRange(firstChannel, count),
                     target,
-                    add: true
+                    add: first > 0
                 );
         });
         return result;

@@ -24,7 +24,7 @@ internal sealed class TallQr(int pivots, int columns)
     private const long MostNumbersInPieces = 16_000_000;
 
     // Rᵀ, so that its layout matches the blocks'.
-    private readonly Mat<double> rTransposed = new(columns, pivots);
+    private readonly Mat<double> rTransposed = Mat.ForSums(columns, pivots);
 
     /// <summary>A copy of R, pivots × columns.</summary>
     public Mat<double> R => rTransposed.Transposed();

@@ -198,6 +198,8 @@ internal static class Blas
     {
         public static int Writes => 1;
 
+        public static bool OnlyWritesA => true;
+
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         void ILaneOp<T>.Apply<TS, TV>(ref TV target, ref TV x, ref TV y) =>
             target = TS.Fma(TS.Splat(q), y, TS.Mul(TS.Splat(p), x));
@@ -206,6 +208,8 @@ internal static class Blas
     private readonly struct AffineMap<T>(T before, T factor, T after) : ILaneOp<T>
     {
         public static int Writes => 1;
+
+        public static bool OnlyWritesA => true;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         void ILaneOp<T>.Apply<TS, TV>(ref TV target, ref TV x, ref TV unused) =>
@@ -216,6 +220,8 @@ internal static class Blas
     {
         public static int Writes => 1;
 
+        public static bool OnlyWritesA => true;
+
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         void ILaneOp<T>.Apply<TS, TV>(ref TV target, ref TV x, ref TV unused) => target = x;
     }
@@ -223,6 +229,8 @@ internal static class Blas
     private readonly struct Product<T> : ILaneOp<T>
     {
         public static int Writes => 1;
+
+        public static bool OnlyWritesA => true;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         void ILaneOp<T>.Apply<TS, TV>(ref TV target, ref TV x, ref TV y) => target = TS.Mul(x, y);

@@ -11,6 +11,12 @@ internal interface ILaneOp<T>
     /// <summary>How many of a, b and c, in that order, are stored afterwards.</summary>
     static abstract int Writes { get; }
 
+    /// <summary>
+    /// Whether a's old value plays no part. It is then not read, since a new page of memory that is read before it is
+    /// written faults twice, and the second time stops every core.
+    /// </summary>
+    static virtual bool OnlyWritesA => false;
+
     /// <summary>Whether it is a long chain of operations, which runs faster on two vectors at a time.</summary>
     static virtual bool IsLong => false;
 
@@ -168,7 +174,7 @@ internal static class Lanes
             ref T rowOfC = ref c.Start(row);
             for (nint i = firstCol; i < end; i += TS.Count)
             {
-                TV x = TS.Load(ref rowOfA, i);
+                TV x = TOp.OnlyWritesA ? default : TS.Load(ref rowOfA, i);
                 TV y = TS.Load(ref rowOfB, i);
                 TV z = TS.Load(ref rowOfC, i);
                 op.Apply<TS, TV>(ref x, ref y, ref z);
