@@ -119,7 +119,8 @@ public sealed class WideWorkTests : FieldFolder
         var listener = new Listener(progress =>
         {
             news.Add(progress);
-            if (progress.Share > 0)
+            // The first news may be the end of a short pass before the long one.
+            if (progress.Share is > 0 and < 1)
                 stop.Cancel();
         });
         var config = WorkflowConfig.Load(Config(", delays: 500"));
