@@ -26,14 +26,14 @@ internal static class ComplexChannels
     }
 
     /// <summary>m_a + i·m_b, for the channel whose real part is a given state.</summary>
-    public static Complex Entry(Complex[,] modes, int mode, int realPart) =>
-        modes[mode, realPart] + (Complex.ImaginaryOne * modes[mode, realPart + 1]);
+    public static Complex Entry(Complex[] mode, int realPart) =>
+        mode[realPart] + (Complex.ImaginaryOne * mode[realPart + 1]);
 
     /// <summary>‖m_a + i·m_b‖² / (2·‖m_a‖² + 2·‖m_b‖²). The shares of a conjugate pair add up to 1.</summary>
-    public static double Share(Complex[,] modes, int mode, int[] realParts)
+    public static double Share(Complex[] mode, int[] realParts)
     {
-        double own = realParts.Sum(state => Square(Entry(modes, mode, state)));
-        double both = 2 * realParts.Sum(state => Square(modes[mode, state]) + Square(modes[mode, state + 1]));
+        double own = realParts.Sum(state => Square(Entry(mode, state)));
+        double both = 2 * realParts.Sum(state => Square(mode[state]) + Square(mode[state + 1]));
         return both > 0 ? Math.Min(1, own / both) : 0.5;
 
         static double Square(Complex value) => value.Magnitude * value.Magnitude;

@@ -109,10 +109,9 @@ public sealed class Spectrum
         int[] realParts = ComplexChannels.RealParts(model.Columns);
         if (realParts.Length == 0)
             return null;
-        var modes = GetModes();
         return
         [
-            .. eigen.Values.Select((value, i) => value.Imaginary == 0 ? 1 : ComplexChannels.Share(modes, i, realParts)),
+            .. eigen.Values.Select((value, i) => value.Imaginary == 0 ? 1 : ComplexChannels.Share(Mode(i), realParts)),
         ];
     }
 

@@ -48,8 +48,8 @@ internal static class FieldModeFigure
         // An eigenvalue is followed by its conjugate, and the field may hold either.
         bool holdsOwn = leading.Spectrum.GetSignShares()![index] >= 0.5;
         int held = holdsOwn ? index : index + 1;
-        var modes = leading.Spectrum.GetModes();
-        Complex[] mode = [.. grid.Cells.Select((_, value) => ComplexChannels.Entry(modes, held, 2 * value))];
+        var byState = leading.Spectrum.Mode(held);
+        Complex[] mode = [.. grid.Cells.Select((_, value) => ComplexChannels.Entry(byState, 2 * value))];
         double length = Length(mode);
         return (leading.Title(index).Replace('±', holdsOwn ? '+' : '−'), [.. mode.Select(value => value / length)]);
     }

@@ -31,19 +31,18 @@ internal static class ModeArrays
         if (spectrum.GetSignShares() is { } shares)
             arrays.Add(OutputArray.Vector(names.Unique("share"), axis, shares));
 
-        var modes = spectrum.GetModes();
-        var rows = Enumerable.Range(0, values.Count).Select(mode => Row(modes, mode, states.IsComplex));
+        var rows = Enumerable.Range(0, values.Count).Select(index => Row(spectrum.Mode(index), states.IsComplex));
         return [.. arrays, .. states.Of(ending: "", [axis], rows, areComplex: true)];
     }
 
     /// <summary>The real and the imaginary part of a mode at each value of the data.</summary>
-    private static double[] Row(Complex[,] modes, int mode, bool isComplexData)
+    private static double[] Row(Complex[] mode, bool isComplexData)
     {
-        int values = modes.GetLength(1) / (isComplexData ? 2 : 1);
+        int values = mode.Length / (isComplexData ? 2 : 1);
         double[] row = new double[2 * values];
         for (int i = 0; i < values; i++)
         {
-            var entry = isComplexData ? ComplexChannels.Entry(modes, mode, 2 * i) : modes[mode, i];
+            var entry = isComplexData ? ComplexChannels.Entry(mode, 2 * i) : mode[i];
             row[2 * i] = entry.Real;
             row[(2 * i) + 1] = entry.Imaginary;
         }
