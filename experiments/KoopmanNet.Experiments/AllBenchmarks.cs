@@ -3,7 +3,8 @@ using System.CommandLine;
 namespace KoopmanNet.Experiments;
 
 /// <summary>
-/// The tables of docs/benchmarks.md on speed and accuracy in one run, so that their ratios come from one state of one machine.
+/// The tables of docs/benchmarks.md on speed and accuracy in one run, so that their ratios come from one state of one
+/// machine.
 /// </summary>
 internal static class AllBenchmarks
 {

@@ -34,14 +34,12 @@ internal sealed class JaxBenchmark
         return command;
     }
 
-    private static double Median(IEnumerable<double> values) => values.Order().ElementAt(Stretches / 2);
-
     private void Run(Terminal terminal, Peers peers)
     {
         using var soap = new Steps(data, TrainingOptimizer.Soap);
         using var adam = new Steps(data, TrainingOptimizer.Adamw);
-        double soapSeconds = Median(Enumerable.Range(0, Stretches).Select(_ => soap.SecondsPerStep()));
-        double adamSeconds = Median(Enumerable.Range(0, Stretches).Select(_ => adam.SecondsPerStep()));
+        double soapSeconds = Statistics.Median(Enumerable.Range(0, Stretches).Select(_ => soap.SecondsPerStep()));
+        double adamSeconds = Statistics.Median(Enumerable.Range(0, Stretches).Select(_ => adam.SecondsPerStep()));
         var (loss, gradientNorm) = adam.SaveFor(peers);
 
         var options = adam.Options;

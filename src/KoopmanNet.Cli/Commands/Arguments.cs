@@ -9,12 +9,10 @@ internal static class Arguments
     public static Argument<string> Model() =>
         new("MODEL") { Description = "A model.koopman file, or the run folder that holds it." };
 
-    public static Option<string[]> Layout() =>
-        new("--set")
-        {
-            Description = "Describes the file with a data key, as in data.sheet=Run2. It may be repeated.",
-            HelpName = "KEY=VALUE",
-        };
+    public static Option<string[]> Layout() => Settings("Describes the file with a data key, as in data.sheet=Run2.");
+
+    public static Option<string[]> Settings(string description) =>
+        new("--set") { Description = $"{description} It may be repeated.", HelpName = "KEY=VALUE" };
 
     public static Option<bool> Overwrite() =>
         Flag("--force", "Also replaces a file that koopman did not write, unless this command reads it.");

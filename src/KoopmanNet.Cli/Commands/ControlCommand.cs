@@ -16,11 +16,7 @@ internal static class ControlCommand
             "A row of the tracked states for each step, from the first measurement on. The last row holds."
         );
         reference.Required = true;
-        var overrides = new Option<string[]>("--set")
-        {
-            Description = "Changes a config key, as in control.horizon=40. It may be repeated.",
-            HelpName = "KEY=VALUE",
-        };
+        var overrides = Arguments.Settings("Changes a config key, as in control.horizon=40.");
         var status = Arguments.Flag("--status", "Adds each step's status to the answers, as a last column.");
         var system = Arguments.Text("--system", "NAME", "Closes the loop around this built-in system instead.");
         var output = Arguments.Text("--out", "DIR", "With --system: the folder for loop.csv and report.html.");

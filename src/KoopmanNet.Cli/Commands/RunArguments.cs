@@ -12,11 +12,7 @@ internal sealed class RunArguments
         Description = "The folder for the outputs. The default is a new one under runs/.",
         HelpName = "DIR",
     };
-    private readonly Option<string[]> overrides = new("--set")
-    {
-        Description = "Overrides a config key, as in model.latent=4. It may be repeated.",
-        HelpName = "KEY=VALUE",
-    };
+    private readonly Option<string[]> overrides = Arguments.Settings("Overrides a config key, as in model.latent=4.");
     private readonly Option<bool> force = new("--force") { Description = "Replaces the run that the folder holds." };
     private readonly Option<bool>? resume;
     private readonly string folderSuffix;

@@ -23,10 +23,13 @@ internal static class Trust
         var range = RangeOf(fit, data);
         if (bands is not null && data.Split?.Test is { } test)
         {
-            double coverage = ForecastBands.Coverage(model.WithTrust(bands, range), test);
+            double coverage = ForecastBands.Coverage(
+                model.With(model.Parts with { Bands = bands, Range = range }),
+                test
+            );
             bands = bands with { Coverage = double.IsNaN(coverage) ? null : coverage };
         }
-        return fit with { Model = model.WithTrust(bands, range) };
+        return fit with { Model = model.With(model.Parts with { Bands = bands, Range = range }) };
     }
 
     /// <summary>Null for a model without bands.</summary>

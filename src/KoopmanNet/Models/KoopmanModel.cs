@@ -28,14 +28,6 @@ public sealed class KoopmanModel
         spectrum = new(() => new(parts, Power, members.Value));
     }
 
-    private KoopmanModel(ModelParts parts, KoopmanModel sameDynamics)
-    {
-        Parts = parts;
-        power = sameDynamics.power;
-        members = sameDynamics.members;
-        spectrum = sameDynamics.spectrum;
-    }
-
     /// <summary>How the model lifts a state.</summary>
     public ObservableKind Observables => Parts.Observables;
 
@@ -310,12 +302,6 @@ public sealed class KoopmanModel
     /// <summary>A model of other parts. If the dynamics are the same, K is not decomposed again.</summary>
     internal KoopmanModel With(ModelParts parts) =>
         new(parts, ReferenceEquals(parts.Dynamics, Parts.Dynamics) ? power : null);
-
-    /// <summary>
-    /// The same model with bands and a training range. It keeps the decompositions that have been made.
-    /// </summary>
-    internal KoopmanModel WithTrust(Bands? bands, TrainingRange range) =>
-        new(Parts with { Bands = bands, Range = range }, this);
 
     private int StepsIn(Span<double> destination)
     {

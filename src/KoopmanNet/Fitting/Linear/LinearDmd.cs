@@ -47,6 +47,7 @@ internal sealed class LinearDmd
         bool isWholeState = fit.K.Rows == Size && compressed.Restore is null;
         if (isWholeState)
             return ModelOfWholeState(fit);
+        new ModeLimit(Size).Require(fit.K.Rows);
 
         // Most candidates for the ridge, and the start of an optimisation, never need their eigenvalues.
         bool isFinal = options.Ridge.ValidationError is null && options.Solver != DmdSolver.Optimized;
@@ -59,7 +60,6 @@ internal sealed class LinearDmd
     /// <summary>A large Schur form keeps one core busy for long, so the others find the modes meanwhile.</summary>
     private KoopmanModel ModelWithEigenvalues(LinearFit fit)
     {
-        new ModeLimit(Size).Require(fit.K.Rows);
         var power = new Lazy<MatrixPower>(() => new(fit.K));
         KoopmanModel? model = null;
         Action[] tasks = [Decompose, () => model = ModelOfModes(fit)];
@@ -89,7 +89,6 @@ internal sealed class LinearDmd
     private KoopmanModel ModelOfModes(LinearFit fit)
     {
         int rank = fit.K.Rows;
-        new ModeLimit(Size).Require(rank);
         var compressedModes = Modes(fit);
         if (fit.Basis is { } basis && fit.B.Cols > 0)
         {
